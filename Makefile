@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+VIEW := build/view/homebound
+
+.PHONY: demo test lint format view
+
+demo: .venv/ready
+	$(BIN)/homebound run demo --out out/demo --force
+
+test: .venv/ready
+	$(BIN)/pytest -n 2 --dist loadscope
+
+lint: .venv/ready view
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p homebound
+	PYTHONPATH=build/view $(BIN)/lint-imports --cache-dir build/imports
+
+format: .venv/ready
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+
+# mypy, import-linter and editors need the tree in the shape that it is installed in.
+view:
+	@mkdir -p $(VIEW)
+	@find $(VIEW) -mindepth 1 -maxdepth 1 ! -exec test -e {} \; -delete
+	@for part in app/* reports scenarios sim solvers; do ln -sfn ../../../$$part $(VIEW)/$${part##*/}; done
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	@touch $@

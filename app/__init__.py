@@ -1,0 +1,1 @@
+"""Homebound: a simulator for bringing stranded people home by air."""

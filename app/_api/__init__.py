@@ -1,0 +1,1 @@
+"""The functions that `homebound` exports, one module for each command."""

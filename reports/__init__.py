@@ -1,0 +1,1 @@
+"""Internal. Stored tables to HTML."""

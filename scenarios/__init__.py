@@ -1,0 +1,1 @@
+"""Internal. What the user says: schema, table reading, generators and bundled examples."""

@@ -1,0 +1,1 @@
+"""Internal. Playing a scenario forward, once or many times."""

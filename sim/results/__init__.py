@@ -1,0 +1,1 @@
+"""The run folder, its metrics and its audit, from stored tables alone."""

@@ -1,0 +1,1 @@
+"""Many runs or solves of one scenario: stress, comparison and sensitivity."""

@@ -1,0 +1,1 @@
+"""Internal. Optimisation as pure functions: `method(problem, *, budget, seed, start=None) -> Result`."""

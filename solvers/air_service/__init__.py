@@ -1,0 +1,1 @@
+"""One day of a humanitarian air service."""

@@ -1,0 +1,1 @@
+"""One phase: which aircraft flies to which city."""

@@ -1,0 +1,81 @@
+"""How much a solver may do, and the meter that counts what it has done."""
+
+import math
+import threading
+import time
+from dataclasses import dataclass
+
+from numba.core import event
+
+UNLIMITED = 2**62
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A limit on work, which repeats exactly, or on seconds, which does not.
+
+    With neither, a method uses its own default work. With seconds alone, work is unlimited.
+    """
+
+    work: int | None = None
+    seconds: float | None = None
+
+
+class _CompilerWatch(event.Listener):  # type: ignore[misc]
+    """Adds up the time that each thread spends compiling kernels or loading them from the cache."""
+
+    def __init__(self) -> None:
+        self._thread = threading.local()
+
+    @property
+    def seconds(self) -> float:
+        return float(getattr(self._thread, "seconds", 0.0))
+
+    def on_start(self, _: object) -> None:
+        self._thread.depth = getattr(self._thread, "depth", 0) + 1
+        if self._thread.depth == 1:
+            self._thread.since = time.perf_counter()
+
+    def on_end(self, _: object) -> None:
+        self._thread.depth -= 1
+        if self._thread.depth == 0:
+            self._thread.seconds = self.seconds + time.perf_counter() - self._thread.since
+
+
+_compiler = _CompilerWatch()
+event.register("numba:compiler_lock", _compiler)
+
+
+class Meter:
+    """The work and seconds spent against a budget, compilation left out, and the trace of improvements."""
+
+    def __init__(self, budget: Budget, default_work: int = UNLIMITED) -> None:
+        if budget.work is not None:
+            self.work_limit = budget.work
+        else:
+            self.work_limit = default_work if budget.seconds is None else UNLIMITED
+        self.seconds_limit = math.inf if budget.seconds is None else budget.seconds
+        self.work = 0
+        self.iterations = 0
+        self.trace: list[tuple[int, float]] = []
+        self._started = time.perf_counter() - _compiler.seconds
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - _compiler.seconds - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.seconds_limit - self.seconds)
+
+    @property
+    def work_left(self) -> int:
+        return max(0, self.work_limit - self.work)
+
+    @property
+    def spent(self) -> bool:
+        return self.work >= self.work_limit or self.seconds >= self.seconds_limit
+
+    def note(self, objective: float) -> None:
+        """Record a new best objective at the work done so far."""
+        self.trace.append((self.work, float(objective)))

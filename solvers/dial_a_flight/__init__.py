@@ -1,0 +1,1 @@
+"""One day of dial-a-flight bookings."""

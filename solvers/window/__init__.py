@@ -1,0 +1,1 @@
+"""The rolling window of a repatriation."""
