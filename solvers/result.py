@@ -10,7 +10,7 @@ S = TypeVar("S")
 
 @dataclass(frozen=True)
 class Result(Generic[S]):
-    """A solution with its objective. `optimal` is true only with a proof, and `bound` only ever a true one."""
+    """A solution with its objective. `optimal` is true only with a proof, and a `bound` is a true one."""
 
     solution: S
     objective: float
