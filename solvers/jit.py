@@ -29,6 +29,30 @@ def inlined(function: F) -> F:
     return _compile(function, inline="always")
 
 
+def lean(function: F) -> F:
+    """As `kernel`, for a function that allocates nothing and returns no array.
+
+    It counts no references, so passing it a named tuple of arrays is cheap.
+    """
+    return _once_per_type(_compile(function, inline="never", _nrt=False))
+
+
+def inner(function: F) -> F:
+    """As `lean`, but quicker to compile. Only other kernels may call it: it has no entry from Python."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return _once_per_type(cast(F, numba.njit(**options)(function)))
+
+
+def _once_per_type(compiled: F) -> F:
+    """Numba would compile a function anew for each constant that another kernel passes to it."""
+    resolve = getattr(compiled, "get_call_template", None)
+    if resolve is not None:
+        cast(Any, compiled).get_call_template = lambda args, kws: resolve(
+            tuple(map(numba.types.unliteral, args)), kws
+        )
+    return compiled
+
+
 def source_digest(root: Path, family: str) -> str:
     """A hash of all the source that a kernel of the subpackage `family` may call.
 
@@ -41,13 +65,13 @@ def source_digest(root: Path, family: str) -> str:
     return digest.hexdigest()[:16]
 
 
-def _compile(function: F, *, inline: str) -> F:
+def _compile(function: F, *, inline: str, **options: bool) -> F:
     folder = _cache_folder(function.__module__.removeprefix("homebound.solvers.").partition(".")[0])
     # Numba reads this setting when it decorates; putting it back leaves the user's own kernels alone.
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")
     try:
-        return cast(F, numba.njit(cache=folder is not None, nogil=True, inline=inline)(function))
+        return cast(F, numba.njit(cache=folder is not None, nogil=True, inline=inline, **options)(function))
     finally:
         numba.config.CACHE_DIR = users_folder
 
