@@ -1,0 +1,57 @@
+"""The steps from tables as read to cleaned tables, in order."""
+
+from dataclasses import replace
+
+from homebound.scenarios.deriving.closures import add_closures
+from homebound.scenarios.deriving.defaults import fill_defaults, fix_types
+from homebound.scenarios.deriving.demand import difference_running_totals
+from homebound.scenarios.deriving.draft import Draft
+from homebound.scenarios.deriving.fleet import resize_fleet, settle_fleet
+from homebound.scenarios.deriving.groups import settle_groups
+from homebound.scenarios.deriving.names import unify_names
+from homebound.scenarios.deriving.needs import require_keys
+from homebound.scenarios.deriving.places import require_whereabouts, settle_places
+from homebound.scenarios.deriving.sites import scale_rooms, settle_sites
+from homebound.scenarios.findings import Findings
+from homebound.scenarios.reading.folder import Reading
+from homebound.scenarios.reading.table import empty_table
+from homebound.scenarios.settings import Settings
+from homebound.scenarios.settings.overrides import Overrides
+from homebound.scenarios.tables import TABLES
+
+STEPS = (
+    add_closures,
+    unify_names,
+    settle_groups,
+    difference_running_totals,
+    settle_places,
+    require_keys,
+    require_whereabouts,
+    settle_fleet,
+    settle_sites,
+    fill_defaults,
+    resize_fleet,
+    scale_rooms,
+)
+
+
+def derive(reading: Reading, settings: Settings, overrides: Overrides) -> Draft:
+    """The cleaned tables, as far as the faults allow. `reading` is left as it was."""
+    tables = {
+        name: reading.tables[name].copy() if name in reading.tables else empty_table(name, settings.timezone)
+        for name in TABLES
+    }
+    tables["demand"]["generated"] = False
+    draft = Draft(settings, overrides, tables, _copy(reading.findings))
+    for step in STEPS:
+        step(draft)
+    if not draft.findings.problems:
+        fix_types(draft)
+    return draft
+
+
+def _copy(found: Findings) -> Findings:
+    origins = {name: replace(origin, skipped=dict(origin.skipped)) for name, origin in found.origins.items()}
+    return replace(
+        found, origins=origins, problems=[*found.problems], obstacles=[], warnings=[*found.warnings]
+    )

@@ -1,0 +1,94 @@
+"""The built-in airports, from the `airportsdata` package, by code and by the name of a place."""
+
+import difflib
+import re
+from collections import defaultdict
+from functools import cache
+
+import airportsdata
+from airportsdata import Airport as Airport
+
+from homebound.scenarios.spelling import fold, without_accents
+
+
+def by_code(code: str) -> Airport | None:
+    """The airport with this IATA or ICAO code, in any letter case."""
+    return _codes().get(code.upper()) if re.fullmatch("[A-Za-z]{3}|[A-Za-z][A-Za-z0-9]{3}", code) else None
+
+
+def is_also_a_place(code: str) -> bool:
+    """Whether a code may be the name of somewhere else, as GOA (Genoa) and LIMA (in Turin) may."""
+    airport, namesakes = by_code(code), _places().get(_key(code), [])
+    if airport is None or not namesakes or airport in namesakes:
+        return False
+    return not (code.isupper() and _is_international(airport))
+
+
+def candidates(place: str, most: int = 6) -> list[Airport]:
+    """Airports that a typed place may mean, the likelier first. Only the user can say which."""
+    places = _places()
+    keys = [_key(place), *(_key(part) for part in re.split(r"[,(/]| - ", place))]
+    key = next((key for key in keys if key in places), None)
+    if key is None:
+        key = next(iter(difflib.get_close_matches(keys[1], places, n=1, cutoff=0.82)), None)
+    found = list(places[key]) if key else []
+    if len(keys[1]) > 3:
+        found += [airport for words, airport in _descriptions() if f" {keys[1]} " in words]
+    served = _metropolitan().get(key or keys[0], set())
+    found += [airport for code in sorted(served) if (airport := by_code(code))]
+    found.sort(key=lambda airport: (airport["iata"] not in served, not _is_international(airport)))
+    ranked = list({airport["icao"]: airport for airport in found}.values())[:most]
+    own = by_code(place)
+    return [*ranked, own] if own and own not in ranked else ranked
+
+
+def describe(airport: Airport) -> str:
+    where = ", ".join(filter(None, (airport["name"], airport["city"], airport["country"])))
+    return f"{airport['iata'] or airport['icao']} ({where})"
+
+
+def _key(name: str) -> str:
+    return " ".join(re.findall(r"\w+", without_accents(fold(name))))
+
+
+def _is_international(airport: Airport) -> bool:
+    return "International" in airport["name"]
+
+
+@cache
+def _codes() -> dict[str, Airport]:
+    airports = airportsdata.load("ICAO")
+    return airports | {airport["iata"]: airport for airport in airports.values() if airport["iata"]}
+
+
+@cache
+def _with_service() -> list[Airport]:
+    return [airport for code, airport in _codes().items() if code == airport["iata"]]
+
+
+@cache
+def _places() -> dict[str, list[Airport]]:
+    places = defaultdict(list)
+    key = cache(_key)
+    for airport in _with_service():
+        places[key(airport["city"])].append(airport)
+    regions = {key(airport["subd"]) for airport in _with_service() if _is_international(airport)}
+    for airport in _with_service():
+        if key(airport["subd"]) in regions and key(airport["subd"]) != key(airport["city"]):
+            places[key(airport["subd"])].append(airport)
+    places.pop("", None)
+    return dict(places)
+
+
+@cache
+def _descriptions() -> list[tuple[str, Airport]]:
+    return [(f" {_key(airport['name'])} | {_key(airport['city'])} ", airport) for airport in _with_service()]
+
+
+@cache
+def _metropolitan() -> dict[str, set[str]]:
+    """The airports of cities that have several, by the city's name and by its own code, such as LON."""
+    cities = airportsdata.load_iata_macs()
+    return {
+        _key(name): set(city["airports"]) for code, city in cities.items() for name in (code, city["name"])
+    }

@@ -1,0 +1,78 @@
+"""From what the user names to a scenario."""
+
+import os
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from homebound.scenarios import limits
+from homebound.scenarios.bundled import SETTINGS_FILE, example_folders
+from homebound.scenarios.deriving.derive import derive
+from homebound.scenarios.deriving.draft import Draft
+from homebound.scenarios.errors import InputError, Problem, nearest, quote
+from homebound.scenarios.reading.delimited import decode
+from homebound.scenarios.reading.files import SUFFIXES, digest, read_bytes
+from homebound.scenarios.reading.folder import read_folder
+from homebound.scenarios.scenario import Inputs, Scenario, resolve_settings
+from homebound.scenarios.settings.overrides import Changes, Overrides
+
+
+def load(
+    source: str | os.PathLike[str], *, seed: int | None = None, set: Changes = None, close: Iterable[str] = ()
+) -> Scenario:
+    """Read a scenario.toml, its folder or a bundled example. Raises InputError with every fault found."""
+    draft, inputs = load_draft(source, Overrides().plus(seed, set, close))
+    return Scenario.of(draft, os.fspath(source), inputs)
+
+
+def load_draft(source: str | os.PathLike[str], overrides: Overrides) -> tuple[Draft, Inputs]:
+    """As much as can be made of a scenario, faults and all. Only faulty settings raise InputError."""
+    path = find_settings(os.fspath(source))
+    data = read_bytes(path, path.name, limits.SETTINGS_BYTES)
+    document = _parse(data, path.name)
+    settings = resolve_settings(path, document, overrides)
+    reading = read_folder(path.parent, settings, path.name)
+    return derive(reading, settings, overrides), Inputs(path, digest(data), document, reading)
+
+
+def find_settings(source: str) -> Path:
+    """The settings file that `source` names. The user's own scenario wins over an example of that name."""
+    path, examples = Path(os.path.abspath(os.path.expanduser(source))), example_folders()  # noqa: PTH100, PTH111
+    if os.path.isfile(path):  # noqa: PTH113 (false, rather than an error, for an impossible name)
+        if path.suffix.lower() in SUFFIXES:
+            remedy = f"Name the folder that holds {SETTINGS_FILE} and the tables"
+            raise InputError(Problem("This is a table, not a scenario", remedy, source))
+        return path
+    if os.path.isfile(path / SETTINGS_FILE):  # noqa: PTH113
+        return path / SETTINGS_FILE
+    if source in examples:
+        return examples[source] / SETTINGS_FILE
+    if os.path.isdir(path):  # noqa: PTH112
+        remedy = "Name the .toml file itself, or start from an example with `homebound init`"
+        raise InputError(Problem(f"This folder has no {SETTINGS_FILE}", remedy, source))
+    match = nearest(source, examples)
+    remedy = f"Did you mean {quote(match)}?" if match else "`homebound examples` lists the examples"
+    raise InputError(
+        Problem(f"There is no file, folder or example called {quote(source)}", remedy, value=source)
+    )
+
+
+def _parse(data: bytes, file: str) -> dict[str, Any]:
+    text = re.sub(r"\r\n?", "\n", decode(data, file)[0])
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        found = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1].strip() if found else None
+        message = f"This is not valid TOML: {error}"
+        raise InputError(Problem(message, _toml_remedy(line or ""), file, value=line)) from None
+
+
+def _toml_remedy(line: str) -> str:
+    if re.search("[\u201c\u201d\u2018\u2019]", line):
+        return 'Use straight quotes (") instead of curly ones'
+    if "\\" in line:
+        return "Write a path with forward slashes"
+    return "Give each key once, with text in quotes, numbers without separators and dates like 2020-05-31"

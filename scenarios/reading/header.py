@@ -1,0 +1,142 @@
+"""Finding the header row, and our columns in it."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from homebound.scenarios.errors import InputError, Problem, listing, nearest, quote, suggestion
+from homebound.scenarios.findings import Findings
+from homebound.scenarios.reading.grid import Grid, cell_text
+from homebound.scenarios.reading.totals import is_total
+from homebound.scenarios.settings.sources import TableSource
+from homebound.scenarios.spelling import fold, fold_heading
+from homebound.scenarios.tables.schema import Table
+
+SEARCHED_ROWS = 100
+
+
+@dataclass
+class Header:
+    grid: Grid
+    row: int
+    cells: list[str]
+    columns: dict[str, int] = field(default_factory=dict)  # ours -> position
+    groups: dict[str, int] = field(default_factory=dict)  # of demand with groups across the columns
+    filters: dict[str, int] = field(default_factory=dict)  # the headings of `where`
+
+    @property
+    def positions(self) -> list[int]:
+        return sorted({*self.columns.values(), *self.groups.values(), *self.filters.values()})
+
+    @property
+    def unused(self) -> list[str]:
+        used = set(self.positions)
+        return [cell for position, cell in enumerate(self.cells) if cell and position not in used]
+
+
+def find_header(grids: Sequence[Grid], table: Table, source: TableSource, groups: Sequence[str]) -> Header:
+    """The first row, under any delimiter, that names most of the table's columns."""
+    candidates, failures = [], []
+    for grid in grids:
+        try:
+            for number, row in enumerate(itertools.islice(grid.rows(), SEARCHED_ROWS), start=1):
+                header = Header(grid, number, [" ".join(cell_text(cell).split()) for cell in row])
+                if any(header.cells):
+                    candidates.append(_match(header, table, source, groups))
+                    if not _missing(header, table, source):
+                        break
+        except InputError as error:
+            failures.append(error)
+    best = max(candidates, key=lambda h: (not _missing(h, table, source), len(h.positions)), default=None)
+    if best is not None and best.columns:
+        return best
+    if failures:
+        raise failures[0]
+    # No cell is quoted: with no header in sight, any of them may be someone's name.
+    needed = ", ".join(
+        source.columns.get(column.name, column.name) for column in table.columns if column.required
+    )
+    message = f"None of its first {SEARCHED_ROWS} rows is a header" if candidates else "It is empty"
+    mapping = f'columns = {{ ours = "yours" }} under [tables.{table.name}]'
+    remedy = f"Give it the headings {needed}, or name yours with {mapping}"
+    raise InputError(Problem(message, remedy, grids[0].file, 1))
+
+
+def check_header(header: Header, table: Table, source: TableSource, findings: Findings) -> None:
+    """Raise if a column is missing or stands twice; report those that look misspelt."""
+    file, section = header.grid.file, f"[tables.{table.name}]"
+    ignored = set(map(fold_heading, source.ignore))
+    spare = [cell for cell in header.unused if fold_heading(cell) not in ignored]
+    problems = []
+    missing = _missing(header, table, source)
+    for name in missing:
+        typed = source.columns.get(name, name)
+        match = nearest(typed, spare)
+        hint = (
+            f"Did you mean {quote(match)}?"
+            if match
+            else f"Its other headings are: {listing(spare, 12) or 'none'}."
+        )
+        remedy = f'{hint} Add the column, or name yours with columns = {{ {name} = "..." }} under {section}'
+        problems.append(
+            Problem(
+                "This column is missing", hint if name in source.where else remedy, file, header.row, typed
+            )
+        )
+    for position in header.positions:
+        heading = header.cells[position]
+        if sum(fold(cell) == fold(heading) for cell in header.cells) > 1:
+            problems.append(
+                Problem("This heading stands twice", "Rename or remove one", file, header.row, heading)
+            )
+    absent = [name for name in table.names if name not in header.columns and name not in missing]
+    for heading in spare:
+        keep_out = f"or add ignore = [{quote(heading)}] under {section}"
+        if name := nearest(fold_heading(heading), absent, 0.82):
+            message = f"This column is not read, but its heading is much like {quote(name)}"
+            findings.problems.append(Problem(message, f"Correct it, {keep_out}", file, header.row, heading))
+        elif header.groups and not is_total(heading):
+            message = "Groups stand across the columns, and this heading is not one of them"
+            remedy = f"{suggestion(heading, header.groups)} Add it to [groups], {keep_out}"
+            findings.problems.append(Problem(message, remedy, file, header.row, heading))
+        elif name := _related(heading, absent):
+            remedy = f"If it is {name}, add columns = {{ {name} = {quote(heading)} }}; {keep_out}"
+            findings.warnings.append(f"{file}: the column {quote(heading)} is not read. {remedy}.")
+    if problems:
+        raise InputError(problems)
+
+
+def _match(header: Header, table: Table, source: TableSource, groups: Sequence[str]) -> Header:
+    ignored = set(map(fold_heading, source.ignore))
+    exact, loose = {}, {}
+    for position, cell in reversed(list(enumerate(header.cells))):
+        if cell and fold_heading(cell) not in ignored:
+            exact[fold(cell)] = loose[fold_heading(cell)] = position
+
+    def positions(headings: dict[str, str]) -> dict[str, int]:
+        found = {key: exact.get(fold(text), loose.get(fold_heading(text))) for key, text in headings.items()}
+        return {key: position for key, position in found.items() if position is not None}
+
+    mapped = positions(source.columns)
+    plain = positions({name: name for name in table.names if name not in source.columns})
+    header.columns = {name: at for name, at in plain.items() if at not in mapped.values()} | mapped
+    header.filters = positions({heading: heading for heading in source.where})
+    if table.name == "demand" and not {"people", "group"} & {*header.columns, *source.columns}:
+        across = positions({group: group for group in groups})
+        header.groups = dict(sorted(across.items(), key=lambda item: item[1]))
+    return header
+
+
+def _missing(header: Header, table: Table, source: TableSource) -> list[str]:
+    needed = [c.name for c in table.columns if c.required or c.name in source.columns]
+    missing = [
+        name for name in needed if name not in header.columns and not (name == "people" and header.groups)
+    ]
+    return missing + [heading for heading in source.where if heading not in header.filters]
+
+
+def _related(heading: str, absent: Sequence[str]) -> str | None:
+    """A column of ours that a heading may mean, as `Range (km)` or `Family size` may."""
+    words = set("".join(letter if letter.isalnum() else " " for letter in fold(heading)).split())
+    vague = {"per", "max", "name", "from", "until", "days", "minutes", "use", "other", "l", "m"}
+    return next((name for name in absent if words & set(name.split("_")) - vague), None)

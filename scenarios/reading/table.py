@@ -1,0 +1,89 @@
+"""Reading one table."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from homebound.scenarios.errors import InputError, suggestion
+from homebound.scenarios.findings import Findings, Origin
+from homebound.scenarios.reading.cells import ACROSS, read_cells
+from homebound.scenarios.reading.delimited import delimited_grids
+from homebound.scenarios.reading.header import check_header, find_header
+from homebound.scenarios.reading.values import Converter
+from homebound.scenarios.reading.workbook import SIGNATURES, sheet_grid
+from homebound.scenarios.settings import Settings
+from homebound.scenarios.settings.sources import TableSource
+from homebound.scenarios.tables import TABLES
+from homebound.scenarios.tables.schema import TIME_TYPES, Column, Table
+
+
+def read_table(data: bytes, file: str, table: Table, settings: Settings, findings: Findings) -> pd.DataFrame:
+    """Every declared column, typed, with no defaults yet. Raises InputError if no row can be read."""
+    source = settings.tables.get(table.name) or TableSource()
+    if unknown := [name for name in source.columns if name not in table.names]:
+        key, message = f"tables.{table.name}.columns", f"The {table.name} table has no such column"
+        order = 'Ours goes on the left, as in ours = "yours"'
+        raise InputError(
+            findings.setting(key, message, f"{suggestion(n, table.names)} {order}", n) for n in unknown
+        )
+    if data.startswith(SIGNATURES):
+        grids = [sheet_grid(data, file, table.name, source.sheet)]
+    else:
+        grids = delimited_grids(data, file, source.encoding)
+    header = find_header(grids, table, source, list(settings.groups))
+    check_header(header, table, source, findings)
+    headings = {name: header.cells[at] for name, at in header.columns.items()}
+    headings |= {ACROSS + group: header.cells[at] for group, at in header.groups.items()}
+    notes = [header.grid.note] if header.grid.note else []
+    findings.origins[table.name] = Origin(header.grid.file, headings, header.unused, notes=notes)
+    cells = read_cells(header, table, source, findings)
+    frame = Converter(cells, table, source, settings.timezone, findings).convert(header.grid.delimiter)
+    if header.groups:
+        frame = _one_row_for_each_group(frame, list(header.groups), source, findings)
+    return with_every_column(frame, table, settings.timezone)
+
+
+def with_every_column(frame: pd.DataFrame, table: Table, zone: str) -> pd.DataFrame:
+    """The declared columns in order, missing where the frame lacks them, and then `row`."""
+    frame = frame.reset_index(drop=True)
+    columns = {
+        column.name: frame[column.name] if column.name in frame else _missing(column, frame.index, zone)
+        for column in table.columns
+    }
+    return pd.DataFrame(columns | {"row": frame["row"] if "row" in frame else np.zeros(len(frame), np.int64)})
+
+
+def empty_table(name: str, zone: str) -> pd.DataFrame:
+    return _empty_table(name, zone).copy()
+
+
+@cache
+def _empty_table(name: str, zone: str) -> pd.DataFrame:
+    return with_every_column(pd.DataFrame(), TABLES[name], zone)
+
+
+def _missing(column: Column, index: pd.Index, zone: str) -> pd.Series:
+    if column.type in TIME_TYPES:
+        return pd.Series(pd.NaT, index=index, dtype=pd.DatetimeTZDtype("us", zone))
+    return pd.Series(
+        np.nan, index=index, dtype="str" if column.type in ("text", "list", "choice", "zone") else float
+    )
+
+
+def _one_row_for_each_group(
+    frame: pd.DataFrame, groups: list[str], source: TableSource, findings: Findings
+) -> pd.DataFrame:
+    findings.origins["demand"].notes.append("groups stand across the columns")
+    shared = [name for name in frame.columns if not name.startswith(ACROSS)]
+    parts = [frame[shared].assign(group=group, people=frame[ACROSS + group]) for group in groups]
+    long = pd.concat(parts).sort_values("row", kind="stable", ignore_index=True)
+    if source.cumulative:
+        begun = (
+            long.sort_values("date" if "date" in long else "row").groupby(["city", "group"])["people"].ffill()
+        )
+        gaps = long["row"][long["people"].isna() & (begun.reindex(long.index) > 0)]
+        findings.warn(
+            "demand", gaps, "an empty running total is taken as unchanged. Type 0 if everyone withdrew."
+        )
+    return long[long["people"].notna()].astype({"group": "str"})

@@ -1,0 +1,5 @@
+"""The keys of scenario.toml, one module for each section."""
+
+from homebound.scenarios.settings.top import Settings
+
+__all__ = ["Settings"]

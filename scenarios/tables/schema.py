@@ -1,0 +1,68 @@
+"""How a table and its columns are declared."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from homebound.scenarios import limits
+
+ColumnType = Literal[
+    "text",
+    "list",  # of names
+    "choice",
+    "zone",
+    "flag",
+    "count",
+    "number",
+    "date",  # a time of day is dropped
+    "time",  # a date is 00:00
+    "until",  # exclusive; a date is 00:00 of the next day
+    "clock",  # a time of day, as minutes after midnight
+    "window",  # a time, or a time of day on the row's date
+]
+Name = Literal["airport", "group", "site", "aircraft", "type"]
+
+NUMERIC_TYPES = ("count", "number")
+TIME_TYPES = ("date", "time", "until", "window")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: ColumnType
+    description: str
+    required: bool = False
+    default: float | bool | str | None = None
+    names: Name | None = None  # what its cells name; those are spelt one way in all tables
+    low: float = 0
+    high: float = limits.NUMBER
+    positive: bool = False
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # each with its synonyms
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+    key: str | None = None  # the column in which no value may stand twice
+    kinds: tuple[str, ...] = ()  # the kinds of scenario that use it; empty for all
+    max_rows: int = limits.ROWS
+
+    def __getitem__(self, name: str) -> Column:
+        return {column.name: column for column in self.columns}[name]
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+
+def period(what: str, *, required: bool = True) -> tuple[Column, Column]:
+    return (
+        Column("from", "time", f"When {what} begins.", required=required),
+        Column("until", "until", "When it ends. A date includes that day.", required=required),
+    )
+
+
+ANNOUNCED = Column("announced", "time", "When it becomes known. Default: `from`.")
+REPATRIATION = ("repatriation",)
