@@ -1,0 +1,56 @@
+"""The `homebound` command, and how its failures become exit statuses."""
+
+import io
+import os
+import signal
+import sys
+from importlib import import_module
+
+import typer
+
+from homebound.scenarios.errors import InputError
+
+# Each is a module beside this one, with a function `command`.
+_COMMANDS = (
+    "run",
+    "report",
+    "export",
+)
+
+app = typer.Typer(
+    help="Simulate bringing stranded people home by air. Start with: homebound run demo --out out/demo",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _name in _COMMANDS:
+    app.command(_name)(import_module(f"homebound._cli.{_name}").command)
+
+
+def main() -> None:
+    # Being terminated must unwind like Ctrl-C, so that a half-written folder is removed.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A Windows console may have no letters for a city's name.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="homebound")
+    except InputError as error:
+        _fail(str(error), 2)
+    except SystemExit as stop:
+        if stop.code == 130:
+            _fail("Interrupted.", 1)
+        raise
+    except Exception as error:
+        if os.environ.get("HOMEBOUND_TRACEBACK"):
+            raise
+        _fail(
+            f"Homebound failed: {type(error).__name__}: {error}\nSet HOMEBOUND_TRACEBACK=1 to see where.", 1
+        )
+
+
+def _fail(message: str, status: int) -> None:
+    print(message, file=sys.stderr)
+    raise SystemExit(status)

@@ -1,0 +1,151 @@
+"""Where and when aircraft may fly, as far as is known at one moment."""
+
+import math
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+from homebound.scenarios.geography import distance_nm
+from homebound.sim.engine.entities import NEVER, Aircraft, Airport, Stoppage
+from homebound.sim.engine.plan import Leg, Trip
+
+Intervals = tuple[tuple[int, int], ...]
+
+# For other airlines' aircraft, of which the scenario says nothing.
+OUTSIDE_SPEED_KT = 450
+OUTSIDE_TURNAROUND_MINUTES = 90
+
+
+class Airspace:
+    """Distances, turnarounds, and the closures, opening hours and outages that have been announced."""
+
+    def __init__(
+        self,
+        airports: Iterable[Airport],
+        fleet: Iterable[Aircraft],
+        homes: Sequence[str],
+        closures: Sequence[Stoppage],
+        outages: Sequence[Stoppage],
+        ground_stop: bool,
+    ) -> None:
+        self._airports = {airport.code: airport for airport in airports}
+        self._fleet = {aircraft.name: aircraft for aircraft in fleet}
+        self._homes = frozenset(homes)
+        self._closed = _by_name(closures)
+        self._out = _by_name(outages)
+        self._distances: dict[tuple[str, str], float | None] = {}
+        self.ground_stop = ground_stop
+        # Given flights due before this minute are history, and leave as printed.
+        self.first_announcement = min((each.announced for each in (*closures, *outages)), default=NEVER)
+
+    def closures(self, airport: str) -> Intervals:
+        """When the airport is closed, as merged [from, until) minutes."""
+        return self._closed.get(airport, ())
+
+    def shut(self, airport: str) -> Intervals:
+        """When the airport is closed or outside its opening hours."""
+        return merged((*self.closures(airport), *self._airports[airport].curfews))
+
+    def outages(self, aircraft: str) -> Intervals:
+        """When the aircraft may not take off."""
+        return self._out.get(aircraft, ())
+
+    def distance_nm(self, origin: str, destination: str) -> float | None:
+        """The great circle, or None where an airport has no coordinates."""
+        if (origin, destination) not in self._distances:
+            start, end = self._airports[origin], self._airports[destination]
+            distance = None
+            if not (
+                start.latitude is None
+                or start.longitude is None
+                or end.latitude is None
+                or end.longitude is None
+            ):
+                distance = float(distance_nm(start.latitude, start.longitude, end.latitude, end.longitude))
+            self._distances[origin, destination] = distance
+        return self._distances[origin, destination]
+
+    def flight_minutes(self, aircraft: str | None, origin: str, destination: str) -> int | None:
+        """A city's given time to or from home, else distance over speed rounded up; None if neither is known."""
+        for home, city in ((origin, destination), (destination, origin)):
+            given = self._airports[city].flight_minutes
+            if given is not None and home in self._homes and city not in self._homes:
+                return given
+        speed_kt = OUTSIDE_SPEED_KT if aircraft is None else self._fleet[aircraft].speed_kt
+        distance = self.distance_nm(origin, destination)
+        if distance is None or not speed_kt:
+            return None
+        return max(1, math.ceil(distance / speed_kt * 60 - 1e-9))
+
+    def turnaround_minutes(self, aircraft: str | None, airport: str) -> int:
+        ground_minutes = self._airports[airport].ground_minutes
+        if ground_minutes is not None:
+            return ground_minutes
+        return OUTSIDE_TURNAROUND_MINUTES if aircraft is None else self._fleet[aircraft].turnaround_minutes
+
+    def is_history(self, trip: Trip, leg: Leg) -> bool:
+        return trip.given and leg.departure == leg.scheduled < self.first_announcement
+
+    def reopening(self, airport: str, minute: int) -> int:
+        """The first minute from this one at which no closure covers the airport."""
+        return after(self.closures(airport), minute)
+
+    def earliest_departure(
+        self,
+        aircraft: str | None,
+        origin: str,
+        destination: str,
+        flight_minutes: int,
+        not_before: int,
+        *,
+        curfews: bool = True,
+    ) -> int:
+        """The first minute at which a leg may leave, so that it takes off and lands at open airports."""
+        leaving = [self.closures(origin), self.outages(aircraft or "")]
+        landing = [self.closures(destination)]
+        if self.ground_stop:
+            leaving.append(self.closures(destination))
+        if curfews:
+            leaving.append(self._airports[origin].curfews)
+            landing.append(self._airports[destination].curfews)
+        minute, last = not_before, None
+        while minute != last:
+            last = minute
+            for intervals in leaving:
+                minute = after(intervals, minute)
+            for intervals in landing:
+                minute = after(intervals, minute + flight_minutes) - flight_minutes
+        return minute
+
+    def earliest(self, trip: Trip, leg: Leg, not_before: int) -> int:
+        """As `earliest_departure`. A given flight that keeps its time was agreed with the airports."""
+        route = (trip.aircraft, leg.origin, leg.destination, leg.minutes, not_before)
+        as_agreed = trip.given and trip.aircraft is None and not_before == leg.scheduled
+        if as_agreed and self.earliest_departure(*route, curfews=False) == not_before:
+            return not_before
+        return self.earliest_departure(*route)
+
+
+def after(intervals: Intervals, minute: int) -> int:
+    """`minute`, or the end of the merged interval that covers it."""
+    if not intervals:
+        return minute
+    index = bisect_right(intervals, (minute, NEVER * 2)) - 1
+    return max(minute, intervals[index][1]) if index >= 0 else minute
+
+
+def merged(intervals: Iterable[tuple[int, int]]) -> Intervals:
+    joined: list[tuple[int, int]] = []
+    for start, until in sorted(intervals):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(until, joined[-1][1]))
+        elif start < until:
+            joined.append((start, until))
+    return tuple(joined)
+
+
+def _by_name(stoppages: Iterable[Stoppage]) -> Mapping[str, Intervals]:
+    intervals = defaultdict(list)
+    for each in stoppages:
+        intervals[each.name].append((each.start, each.until))
+    return {name: merged(spans) for name, spans in intervals.items()}

@@ -1,0 +1,1 @@
+"""Asking planners for plans, checking them, and putting them in force."""

@@ -1,0 +1,101 @@
+"""The things that a scenario is made of, in engine time."""
+
+from dataclasses import dataclass
+
+# Later than any run, and safe to add to.
+NEVER = 2**40
+# The destination of a party that may land at any home airport.
+HOME = -1
+
+
+@dataclass(frozen=True)
+class Airport:
+    code: str
+    latitude: float | None = None
+    longitude: float | None = None
+    # One way, from home.
+    flight_minutes: int | None = None
+    runway_m: float | None = None
+    # Replaces the aircraft's turnaround here.
+    ground_minutes: int | None = None
+    # Outside opening hours, as [from, until) minutes, in order.
+    curfews: tuple[tuple[int, int], ...] = ()
+
+
+@dataclass(frozen=True)
+class Aircraft:
+    name: str
+    type: str
+    base: str | None
+    turnaround_minutes: int
+    seats: int | None = None
+    speed_kt: float | None = None
+    range_nm: float | None = None
+    runway_m: float | None = None
+    cost_per_nm: float | None = None
+    max_trips_per_day: int | None = None
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where an aircraft stands, or will stand once the leg that it is flying has landed."""
+
+    airport: str | None
+    # The earliest departure that its turnaround and availability allow.
+    ready: int
+    landed: int | None = None
+
+
+@dataclass(frozen=True)
+class Crew:
+    name: str
+    types: tuple[str, ...]
+    available_from: int
+    # The end of its last finished trip.
+    last_landed: int | None = None
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    # None where it serves every home airport.
+    airport: str | None
+
+    def serves(self, airport: str) -> bool:
+        return self.airport in (None, airport)
+
+
+@dataclass(frozen=True)
+class Phase:
+    """Trips leave home in [start, until). No `cities` or `groups` means all of them."""
+
+    name: str
+    start: int
+    until: int
+    announced: int
+    cities: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    # In a snapshot, what is left of the limit after those who have boarded.
+    max_people: int | None = None
+
+
+@dataclass(frozen=True)
+class Stoppage:
+    """An airport closed, or an aircraft out of service, in [start, until)."""
+
+    name: str
+    start: int
+    until: int
+    announced: int
+    # When it really ended, if that was early. Nobody knows before then, so a snapshot never holds one.
+    reopened: int | None = None
+
+
+@dataclass(frozen=True)
+class Cap:
+    """At most `people` land at `airport` on the days [first_day, until_day). In a snapshot, so many more."""
+
+    airport: str
+    first_day: int
+    until_day: int
+    people: int

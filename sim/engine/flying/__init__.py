@@ -1,0 +1,1 @@
+"""What an aircraft does: board, leave, hold or divert, and land."""

@@ -1,0 +1,141 @@
+"""The gate: who of those booked gets on, and who takes the seats that fall free."""
+
+import numpy as np
+
+from homebound.sim.engine.flying.line import Line
+from homebound.sim.engine.plan import Leg, Trip
+from homebound.sim.engine.state.log import Event, Offers
+from homebound.sim.engine.state.people import NO_ROWS, NONE, Rows, Status
+from homebound.sim.engine.state.state import State
+
+# The settings of [behaviour] that apply when a seat is offered, in the order in which they would strike.
+_CHANCES = (
+    ("cancel_when_booked", "cancelled"),
+    ("decline", "declined"),
+    ("fail_test", "failed_test"),
+    ("no_show", "no_show"),
+)
+
+
+class Gate:
+    """One leg's boarding."""
+
+    def __init__(self, state: State, line: Line, trip: Trip, leg: Leg, arrival: int) -> None:
+        world = state.world
+        self._state, self._line, self._trip, self._leg = state, line, trip, leg
+        self._origin = world.airport_index[leg.origin]
+        self._aircraft = NONE if trip.aircraft is None else world.aircraft_index[trip.aircraft]
+        self._homeward = world.brings_home(leg.origin, leg.destination)
+        self._day = world.calendar.day(arrival)
+        self._aboard: list[Rows] = [NO_ROWS]
+        self.from_queue = 0
+        self.no_shows = 0
+        self.turned_away = False
+        self.missed = False
+
+    def board(self) -> Rows:
+        state = self._state
+        self._board_own_party()
+        manifest = state.schedule.manifest(self._leg.id)
+        for booking in manifest:
+            found = [
+                self._find(*each)
+                for each in zip(booking.parties.tolist(), booking.people.tolist(), strict=True)
+            ]
+            rows = np.array([row for rows in found for row in rows], dtype=np.int64)
+            owners = np.repeat(np.arange(len(found)), [len(rows) for rows in found])
+            present = np.bincount(owners, state.people.count[rows], len(found)).astype(np.int64)
+            self._log_absent(booking.parties, booking.people - present)
+            self._offer(rows, booking.site, standby=False)
+        if manifest and state.schedule.standby != "nobody":
+            self._refill(sum(int(booking.people.sum()) for booking in manifest), manifest[0].site)
+        return np.concatenate(self._aboard)
+
+    def _board_own_party(self) -> None:
+        state, party = self._state, self._state.own_party.get(self._leg.id)
+        if party is None:
+            return
+        rows = np.array(self._find(party, int(state.world.parties.size[party])), dtype=np.int64)
+        self._aboard.append(rows)
+        self._log("boarded", rows, standby=False)
+
+    def _refill(self, booked: int, site: str | None) -> None:
+        """Offer each seat that fell free in time to the next in line. Seats that the planner left empty stay so."""
+        parties = self._state.world.parties
+        while not self.turned_away and (free := booked - self.from_queue - self.no_shows) > 0:
+            rows: list[int] = []
+            for party in self._line.waiting(self._trip, self._leg):
+                if parties.splittable[party] or parties.size[party] <= free:
+                    found = self._find(party, free)
+                    rows += found
+                    free -= self._state.people.total(np.array(found, dtype=np.int64)) if found else 0
+                if free == 0:
+                    break
+            if not rows:
+                return
+            self._offer(np.array(rows, dtype=np.int64), site, standby=True)
+
+    def _find(self, party: int, wanted: int) -> list[int]:
+        state, people = self._state, self._state.people
+        transfer_minutes = state.world.settings.service.transfer_minutes
+        rows = people.find(party, wanted, self._origin, state.now, self._aircraft, transfer_minutes)
+        for row in rows:
+            people.status[row] = Status.TRAVELLING.value
+            people.waiting[party] -= people.count[row]
+        return rows
+
+    def _offer(self, rows: Rows, site: str | None, *, standby: bool) -> None:
+        state, airport = self._state, self._leg.destination
+        if self._homeward and len(rows):
+            rows, over_cap = state.reception.under_cap(rows, airport, self._day)
+            rows, no_room = state.reception.admit(rows, airport, self._day, site)
+            for outcome, refused in (("over_cap", over_cap), ("no_room", no_room)):
+                if len(refused):
+                    state.people.move(refused, Status.WAITING)
+                    self._log(outcome, refused, standby)
+                    self.turned_away = True
+                    self.missed |= not standby
+        for setting, outcome in _CHANCES:
+            chance = getattr(state.world.settings.behaviour, setting)
+            if chance and len(rows):
+                owners, persons = state.people.deciders(rows)
+                rows, struck = state.people.split_by(
+                    owners, persons, state.draw(setting, owners, persons) < chance
+                )
+                if struck.any():
+                    self._drop_out(rows[struck], outcome, standby)
+                rows = rows[~struck]
+        self._aboard.append(rows)
+        self.from_queue += state.people.total(rows)
+        self._log("boarded", rows, standby)
+
+    def _drop_out(self, rows: Rows, outcome: str, standby: bool) -> None:
+        state, people, behaviour = self._state, self._state.people, self._state.world.settings.behaviour
+        if self._homeward:
+            state.reception.give_up(rows, self._leg.destination)
+        self._log(outcome, rows, standby)
+        if outcome == "cancelled":
+            people.move(rows, Status.WITHDRAWN)
+            people.withdrawn[rows] = state.now
+            event = Event(state.now, "cancelled_at_gate", self._leg.origin, leg=self._leg.id)
+            state.log.events.append(event._replace(people=people.total(rows)))
+            return
+        people.move(rows, Status.WAITING)
+        people.attempt[rows] += 1
+        days = behaviour.retest_days if outcome == "failed_test" else behaviour.retry_days
+        people.ready[rows] = state.now + max(1, days * 1440)
+        self.no_shows += people.total(rows) if outcome == "no_show" else 0
+
+    def _log_absent(self, parties: Rows, absent: Rows) -> None:
+        state, parties, absent = self._state, parties[absent > 0], absent[absent > 0]
+        if len(parties):
+            sites = np.full(len(parties), NONE)
+            state.log.offers.append(Offers(self._leg.id, "absent", False, parties, absent, sites))
+            changing = parties[state.world.parties.origin[parties] != self._origin]
+            self.missed |= any(state.people.unfinished(party) for party in changing.tolist())
+
+    def _log(self, outcome: str, rows: Rows, standby: bool) -> None:
+        people = self._state.people
+        if len(rows):
+            columns = (people.party[rows], people.count[rows], people.site[rows])
+            self._state.log.offers.append(Offers(self._leg.id, outcome, standby, *columns))

@@ -1,0 +1,212 @@
+"""The state that a run begins with: what has really happened by then, from the user's own tables."""
+
+from typing import Any
+
+import numpy as np
+
+from homebound.scenarios.errors import InputError, counted
+from homebound.scenarios.scenario import Scenario
+from homebound.sim.engine.entities import NEVER, Position
+from homebound.sim.engine.flying.landing import arrive
+from homebound.sim.engine.news import registrations
+from homebound.sim.engine.news.releases import FINAL
+from homebound.sim.engine.state.people import NONE, Rows, Status
+from homebound.sim.engine.state.reception import Residents
+from homebound.sim.engine.state.state import State, empty_state
+from homebound.sim.engine.world.cells import records
+from homebound.sim.engine.world.world import world_of
+
+
+def first_state(scenario: Scenario, at: int | None = None) -> State:
+    """Without `at`, the programme is played from its start, whatever the tables say has happened since."""
+    state = empty_state(world_of(scenario, at or 0))
+    tables = scenario.tables
+    registry = tables["registry"]
+    has_flown = registry["landed"].notna() | registry["status"].isin(["travelling", "landed", "released"])
+    use_history = at is not None
+    if not use_history and (has_flown.any() or len(tables["flown"])):
+        state.log.warnings.append(
+            "The tables say that some people have already flown, but this run plays the programme from its start "
+            "as if nobody had. Give --at TIME to start from the real state."
+        )
+    elif len(tables["in_quarantine"]):
+        _residents(state)
+    if use_history and has_flown.any():
+        _registry(state, has_flown.to_numpy())
+    _counts(state, scenario, use_history, double=bool(has_flown.any()))
+    _given_flights(state)
+    _release_past(state)
+    registrations.draw_cancellations(state)
+    state.ask_for_plan("scheduled")
+    return state
+
+
+def _residents(state: State) -> None:
+    """People known only as a count. They hold rooms, and are in no other figure."""
+    world = state.world
+    quarantine, today = world.settings.quarantine, world.calendar.day(world.begin)
+    assumed = 0
+    for row in records(world.tables["in_quarantine"], world.calendar):
+        assumed += row["people"] if row["released"] is None else 0
+        until = (
+            today + quarantine.stay_days if row["released"] is None else world.calendar.day(row["released"])
+        )
+        rooms = row["people"] / quarantine.people_per_room if row["rooms"] is None else row["rooms"]
+        if until > today:
+            site = world.site_index.get(row["site"], 0)
+            state.reception.add_residents(Residents(site, row["people"], rooms, today, until - today))
+    state.first_night = today
+    if assumed:
+        state.log.warnings.append(
+            f"in_quarantine gives no release date for {assumed:,} people. They are assumed to have a whole stay "
+            f"ahead, and to leave on {world.calendar.date(today + quarantine.stay_days)}."
+        )
+
+
+def _registry(state: State, has_flown: Any) -> None:
+    world, people, calendar, now = state.world, state.people, state.world.calendar, state.world.begin
+    parties = np.flatnonzero(world.parties.source == "registry")
+    parties = parties[has_flown[world.parties.index[parties]] & (world.parties.registered[parties] <= now)]
+    table = world.tables["registry"].iloc[world.parties.index[parties]]
+    landed, released = (calendar.minutes(table[column], NEVER) for column in ("landed", "released"))
+    status = table["status"].fillna("").to_numpy(object)
+    stay = state.reception.stay(parties, calendar.day(now))
+
+    # Without a date of landing, work back from the release, or take it that they have just landed.
+    undated = landed == NEVER
+    leaves = np.where(released < NEVER, released, np.where(status == "released", now, NEVER))
+    worked_back = calendar.day_starts(calendar.days_of(np.minimum(leaves, now + stay * 1440)) - stay)
+    guess = np.where(leaves < NEVER, np.maximum(worked_back, world.parties.registered[parties]), now)
+    landed = np.maximum(np.where(undated, np.minimum(guess, now), landed), world.parties.registered[parties])
+    real = (landed <= now) | (status == "travelling")
+    _warn(
+        state,
+        parties[undated],
+        "have flown but have no date of landing, so the latest possible one is assumed",
+    )
+    _warn(state, parties[~real], "land after --at, so they are taken to be waiting")
+
+    day = calendar.days_of(landed)
+    nights = state.reception.stay(parties, day)
+    nights = np.where(status == "released", np.minimum(nights, calendar.day(now) - day), nights)
+    dated = released < NEVER
+    nights[dated] = calendar.days_of(released[dated]) - day[dated]
+    nights = np.maximum(nights, 0)
+    assumed = real & ~dated & (day + nights > calendar.day(now))
+    _warn(
+        state, parties[assumed], "have no date of release, so they are assumed to leave when their stay ends"
+    )
+    people.extended[parties[real & dated]] = FINAL
+    sites = table["site"].map(world.site_index).fillna(NONE).to_numpy(np.int64)
+    for site in np.unique(sites[real]).tolist():
+        chosen = real & (sites == site)
+        _bring_home(state, parties[chosen], landed[chosen], site, nights[chosen])
+
+
+def _counts(state: State, scenario: Scenario, use_history: bool, double: bool) -> None:
+    """The `flown` and `withdrawals` tables, in the order of time."""
+    world = state.world
+    flown = records(world.tables["flown"], world.calendar) if use_history else []
+    if flown and double:
+        remedy = "Say who has flown in one of them only"
+        raise InputError(
+            scenario.problem(
+                "flown", flown[0]["row"], "people", "The registry also says who has flown", remedy
+            )
+        )
+    later = sum(row["people"] for row in flown if row["date"] > world.begin)
+    if later:
+        state.log.warnings.append(
+            f"flown has {later:,} people who land after --at. They are taken to be waiting."
+        )
+    past = [(row, True) for row in flown] + [(row, False) for row in registrations.withdrawals(state)]
+    # With a count of those in quarantine, the rooms come from that alone.
+    roomless = bool(len(world.tables["in_quarantine"]))
+    for row, has_flown in sorted(past, key=lambda item: (item[0]["date"], item[1])):
+        if row["date"] > world.begin:
+            break
+        if not has_flown:
+            registrations.withdraw_count(state, row)
+            continue
+        # A date alone is read as midnight, but they may have registered later that day.
+        day_end = min(world.begin, world.calendar.day_start(world.calendar.day(row["date"]) + 1) - 1)
+        latest = max(day_end, 0)
+        rows = registrations.find_counted(state, row["city"], row["group"], row["people"], latest)
+        if state.people.total(rows) < row["people"]:
+            message = f"{row['people']:,} flew, but {state.people.total(rows):,} of that city and group were waiting"
+            remedy = "Check the count, and that demand includes those who have since flown"
+            raise InputError(scenario.problem("flown", row["row"], "people", message, remedy))
+        landed = np.maximum(
+            row["date"], np.minimum(world.parties.registered[state.people.party[rows]], latest)
+        )
+        _bring_home(state, rows, landed, NONE, roomless=roomless)
+    if flown and not roomless:
+        state.log.warnings.append("Those in flown are assumed to leave quarantine when their stay ends.")
+
+
+def _given_flights(state: State) -> None:
+    """Given flights that left before the run began are taken to have flown as printed."""
+    world = state.world
+    past = [flight for flight in world.given if flight.trip.departure < world.begin]
+    for flight in sorted(past, key=lambda flight: flight.trip.departure):
+        trip, leg = flight.trip, flight.trip.legs[0]
+        if trip.aircraft is not None:
+            ready = leg.arrival + state.airspace.turnaround_minutes(trip.aircraft, leg.destination)
+            state.positions[trip.aircraft] = Position(leg.destination, ready, leg.arrival)
+        elif flight.party is not None:
+            rows, site = np.array([flight.party]), world.site_index.get(flight.site or "", NONE)
+            roomless = bool(state.reception.residents)
+            _bring_home(
+                state, rows, np.array([leg.arrival]), site, airport=leg.destination, roomless=roomless
+            )
+    if left_out := sum(flight.trip.aircraft is not None for flight in past):
+        state.log.warnings.append(
+            f"{counted(left_out, 'flight')} left before the run begins, and are not in its figures."
+        )
+
+
+def _bring_home(
+    state: State,
+    rows: Rows,
+    landed: Rows,
+    site: int,
+    nights: Rows | None = None,
+    *,
+    airport: str | None = None,
+    roomless: bool = False,
+) -> None:
+    world, people = state.world, state.people
+    airport = airport or (world.sites[site].airport if site != NONE else None) or world.homes[0]
+    site = state.reception.sites_for(airport, spare=True)[0] if site == NONE else site
+    state.reception.impose(rows, airport, world.calendar.days_of(landed), site, nights)
+    if roomless:
+        state.reception.hold(rows, -1)
+        people.site[rows] = NONE
+    people.move(rows, Status.TRAVELLING)
+    people.final[rows], people.airport[rows], people.ready[rows] = True, world.airport_index[airport], landed
+    down = landed <= world.begin
+    arrive(state, rows[down], landed[down])
+    for minute in np.unique(landed[~down]).tolist():
+        state.on_road.setdefault(minute, []).append((rows[landed == minute], airport))
+    queued = people.party[rows] < world.parties.queued
+    # A landing belongs to the last phase that had opened, since its trip may have left before that one closed.
+    phase = np.searchsorted([each.start for each in world.phases], landed[queued], side="right") - 1
+    for index, count in enumerate(np.bincount(phase[phase >= 0], people.count[rows[queued][phase >= 0]])):
+        name = world.phases[index].name
+        state.phase_people[name] = state.phase_people.get(name, 0) + int(count)
+
+
+def _release_past(state: State) -> None:
+    people, calendar = state.people, state.world.calendar
+    rows = people.having(Status.QUARANTINED)
+    rows = rows[people.day[rows] + people.nights[rows] <= calendar.day(state.world.begin)]
+    people.move(rows, Status.RELEASED)
+    people.released[rows] = calendar.day_starts(people.day[rows] + people.nights[rows])
+
+
+def _warn(state: State, parties: Rows, what: str) -> None:
+    if len(parties):
+        example = state.world.parties.id[parties[0]]
+        state.log.warnings.append(
+            f"{counted(len(parties), 'row')} of the registry, such as {example}, {what}."
+        )

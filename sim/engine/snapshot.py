@@ -1,0 +1,136 @@
+"""What a planner is told: all that has been announced by now, and nothing else."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from homebound.scenarios.calendar import Calendar
+from homebound.scenarios.settings import Settings
+from homebound.sim.engine.airspace import Airspace
+from homebound.sim.engine.entities import Aircraft, Airport, Cap, Crew, Phase, Position, Site, Stoppage
+from homebound.sim.engine.plan import Leg, Plan, Trip
+from homebound.sim.engine.stays import Stays
+
+
+@dataclass(frozen=True)
+class Queue:
+    """Those who still need a flight, as read-only columns, in the order of their registration.
+
+    A party has several rows only when its people stand in different places or are ready at different times.
+    """
+
+    party: NDArray[np.int64]
+    people: NDArray[np.int64]
+    # Indices into `snapshot.airports`: where they stand, or will once their leg lands; where they set out
+    # from; and where they are going, which is -1 for any home airport.
+    airport: NDArray[np.int64]
+    origin: NDArray[np.int64]
+    destination: NDArray[np.int64]
+    # An index into `snapshot.groups`.
+    group: NDArray[np.int64]
+    registered: NDArray[np.int64]
+    # The earliest departure that they can take; a change of aircraft adds `service.transfer_minutes`.
+    ready: NDArray[np.int64]
+    # The index into `snapshot.fleet` of the aircraft that brought them this far, or -1.
+    aircraft: NDArray[np.int64]
+    # False for a family, which boards whole or not at all.
+    splittable: NDArray[np.bool_]
+    # A family's rooms are whole, so its members take more than strangers would.
+    rooms_per_person: NDArray[np.float64]
+
+    def __post_init__(self) -> None:
+        for column in fields(self):
+            getattr(self, column.name).flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.party)
+
+
+@dataclass(frozen=True)
+class Flown:
+    """A leg that has left. `arrival` and `landed_at` are what is expected while it is in the air."""
+
+    trip: Trip
+    leg: Leg
+    arrival: int
+    landed_at: str
+    people: int
+    # Whether it is the last leg of its trip.
+    final: bool
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The world at minute `now`. Changing anything that is announced later cannot change it."""
+
+    now: int
+    # start, scheduled, phase, registrations, cancellations, news, missed or recovery.
+    trigger: str
+    # For the solver's own draws, which are apart from the world's.
+    seed: int
+    calendar: Calendar
+    settings: Settings
+    groups: tuple[str, ...]
+    weights: NDArray[np.float64]
+    homes: tuple[str, ...]
+    airports: tuple[Airport, ...]
+    airspace: Airspace
+    fleet: tuple[Aircraft, ...]
+    positions: Mapping[str, Position]
+    crews: tuple[Crew, ...]
+    closures: tuple[Stoppage, ...]
+    outages: tuple[Stoppage, ...]
+    phases: tuple[Phase, ...]
+    caps: tuple[Cap, ...]
+    sites: tuple[Site, ...]
+    # [site, night]: rooms not held by people in quarantine, in the air or on agreed flights; inf if unlimited.
+    free_rooms: NDArray[np.float64]
+    stays: Stays
+    window_days: int
+    queue: Queue
+    # The plan in force, delayed as far as closures force it. Its bookings may name people who have gone.
+    plan: Plan
+    flown: tuple[Flown, ...]
+    # The cleaned input tables that hold no secrets, cut to the rows known by now.
+    tables: Mapping[str, pd.DataFrame]
+    # The ids that past legs have used up, and the highest n of any trip "Tn".
+    used_legs: frozenset[str]
+    last_trip_number: int
+
+    @property
+    def today(self) -> int:
+        return self.calendar.day(self.now)
+
+    @property
+    def open_from(self) -> int:
+        """The first minute past the notice period."""
+        return self.now + round(self.settings.planning.notice_hours * 60)
+
+    @cached_property
+    def airport_index(self) -> Mapping[str, int]:
+        return {airport.code: index for index, airport in enumerate(self.airports)}
+
+    @cached_property
+    def aircraft(self) -> Mapping[str, Aircraft]:
+        return {aircraft.name: aircraft for aircraft in self.fleet}
+
+    def is_frozen(self, trip: Trip) -> bool:
+        """Whether only recovery may change this trip of the plan in force."""
+        return trip.given or trip.started or trip.departure < self.open_from
+
+    def seats(self, trip: Trip) -> int | None:
+        return trip.seats if trip.aircraft is None else self.aircraft[trip.aircraft].seats
+
+    def new_trip_id(self, count: int) -> str:
+        """An unused id for the `count`-th new trip of a plan, counted from 0."""
+        return f"T{self.last_trip_number + 1 + count}"
+
+
+class Planner(Protocol):
+    def plan(self, snapshot: Snapshot) -> Plan:
+        """The trips and bookings from now on."""

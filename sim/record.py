@@ -1,0 +1,72 @@
+"""Wrapping a command's figures and tables with all that is needed to repeat it."""
+
+import platform
+from collections.abc import Iterable, Mapping
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from homebound.scenarios.scenario import Scenario
+from homebound.sim.results.folder import FORMAT, plain
+from homebound.sim.results.output import Output
+
+_TYPES = {
+    "run": "run",
+    "plan": "run",
+    "assign": "solve",
+    "recover": "solve",
+    "route": "solve",
+    "compare": "study",
+    "sensitivity": "study",
+    "stress": "study",
+}
+
+
+def output(
+    command: str,
+    scenario: Scenario | None,
+    summary: Mapping[str, Any],
+    tables: Mapping[str, pd.DataFrame],
+    *,
+    options: Mapping[str, Any] | None = None,
+    details: Mapping[str, Any] | None = None,
+    warnings: Iterable[str] = (),
+) -> Output:
+    """`options` are the command's own flags, as in {"method": "exact"}; `details` are figures for the report."""
+    record = {
+        "format": FORMAT,
+        "type": _TYPES[command],
+        "command": command,
+        "options": {name: value for name, value in (options or {}).items() if value is not None},
+        **_provenance(scenario),
+        "versions": _versions(),
+        "warnings": list(dict.fromkeys([*(scenario.warnings if scenario else ()), *warnings])),
+        "summary": summary,
+        "details": details or {},
+    }
+    inputs = {name: table for name, table in scenario.tables.items() if len(table)} if scenario else {}
+    return Output(plain(record), dict(tables), inputs)
+
+
+def _provenance(scenario: Scenario | None) -> dict[str, Any]:
+    if scenario is None:
+        return {"source": None, "overrides": [], "scenario": {}, "digests": {}, "seed": None}
+    settings = scenario.settings.model_dump(mode="json", by_alias=True)
+    # How the files were read may quote the user's own columns and values, and the tables are stored anyway.
+    settings.pop("tables", None)
+    return {
+        "source": scenario.source,
+        "overrides": scenario.overrides,
+        "scenario": {**settings, "groups": dict(scenario.groups)},
+        "homes": scenario.homes,
+        "digests": dict(scenario.digests),
+        "seed": scenario.settings.seed,
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    packages = ("homebound", "numba", "numpy", "ortools", "pandas", "simpy")
+    return {"python": platform.python_version(), **{name: version(name) for name in packages}}
