@@ -26,7 +26,7 @@ class Origin:
 
     def skip(self, why: str, rows: Any) -> None:
         if len(rows):
-            self.skipped.setdefault(why, []).extend(np.asarray(rows).tolist())
+            self.skipped[why] = self.skipped.get(why, []) + np.asarray(rows).tolist()
 
 
 @dataclass

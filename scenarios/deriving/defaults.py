@@ -20,9 +20,13 @@ def fill_defaults(draft: Draft) -> None:
             if draft.homes:
                 frame["destination"] = frame["destination"].fillna(draft.homes[0])
             _name_each_row(frame, name.removesuffix("s"))
+        if name == "timetable":
+            _name_each_row(frame, "flight")
         if name == "requests":
             frame["date"] = day_starts(frame["date"])
-            frame["booked"] = frame["booked"].fillna(frame["date"])
+            frame["booked"] = frame["booked"].fillna(
+                frame["date"].mask(frame["cancelled"] < frame["date"], frame["cancelled"])
+            )
 
 
 def fix_types(draft: Draft) -> None:
@@ -42,7 +46,8 @@ def fix_types(draft: Draft) -> None:
 
 def _name_each_row(frame: pd.DataFrame, column: str) -> None:
     """Make up the names that are missing, and tell apart a flight number that flies on several days."""
-    given, names = set(frame[column].dropna()), {}
+    given = set(frame[column].dropna())
+    names: dict[str, None] = {}
     for number, typed in enumerate(frame[column], start=1):
         made_up = not isinstance(typed, str)
         name = stem = f"{column.capitalize()} {number}" if made_up else typed

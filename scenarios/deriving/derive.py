@@ -3,14 +3,24 @@
 from dataclasses import replace
 
 from homebound.scenarios.deriving.closures import add_closures
+from homebound.scenarios.deriving.consistency import check_headcount, check_journeys, check_keys, check_order
+from homebound.scenarios.deriving.dates import warn_of_dates
 from homebound.scenarios.deriving.defaults import fill_defaults, fix_types
 from homebound.scenarios.deriving.demand import difference_running_totals
 from homebound.scenarios.deriving.draft import Draft
+from homebound.scenarios.deriving.expected import add_expected
 from homebound.scenarios.deriving.fleet import resize_fleet, settle_fleet
 from homebound.scenarios.deriving.groups import settle_groups
 from homebound.scenarios.deriving.names import unify_names
-from homebound.scenarios.deriving.needs import require_keys
+from homebound.scenarios.deriving.needs import (
+    drop_foreign_tables,
+    require_aircraft_data,
+    require_keys,
+    require_tables,
+)
 from homebound.scenarios.deriving.places import require_whereabouts, settle_places
+from homebound.scenarios.deriving.references import check_references
+from homebound.scenarios.deriving.registry import drop_duplicate_ids, order_dates
 from homebound.scenarios.deriving.sites import scale_rooms, settle_sites
 from homebound.scenarios.findings import Findings
 from homebound.scenarios.reading.folder import Reading
@@ -20,16 +30,28 @@ from homebound.scenarios.settings.overrides import Overrides
 from homebound.scenarios.tables import TABLES
 
 STEPS = (
+    drop_foreign_tables,
     add_closures,
+    drop_duplicate_ids,
     unify_names,
     settle_groups,
     difference_running_totals,
     settle_places,
-    require_keys,
-    require_whereabouts,
+    check_keys,
+    check_order,
+    order_dates,
     settle_fleet,
     settle_sites,
     fill_defaults,
+    check_references,
+    check_journeys,
+    check_headcount,
+    warn_of_dates,
+    add_expected,
+    require_keys,
+    require_tables,
+    require_whereabouts,
+    require_aircraft_data,
     resize_fleet,
     scale_rooms,
 )
@@ -51,7 +73,7 @@ def derive(reading: Reading, settings: Settings, overrides: Overrides) -> Draft:
 
 
 def _copy(found: Findings) -> Findings:
-    origins = {name: replace(origin, skipped=dict(origin.skipped)) for name, origin in found.origins.items()}
+    origins = {name: replace(origin, skipped={**origin.skipped}) for name, origin in found.origins.items()}
     return replace(
         found, origins=origins, problems=[*found.problems], obstacles=[], warnings=[*found.warnings]
     )

@@ -42,7 +42,7 @@ def settle_groups(draft: Draft) -> None:
 def _groups_in_use(draft: Draft, spell: Spellings) -> list[str]:
     names = [name for table in _NEEDING_A_GROUP for name in draft.tables[table]["group"].dropna().unique()]
     if expected := draft.settings.registrations:
-        names += [name for part in (expected, *expected.waves) for name in part.groups]
+        names += expected.named_groups()
     return list(dict.fromkeys(map(spell, names)))
 
 

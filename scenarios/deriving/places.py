@@ -80,14 +80,15 @@ def require_whereabouts(draft: Draft) -> None:
     for table, frame, column in draft.naming("airport"):
         if _is_flown_to(table, column.name, draft):
             names = one_name_a_row(frame, column)
-            names = names[names[column.name].isin(lost)]
+            names = names[names[column.name].isin(lost) & (names["row"] > 0)]
             draft.unplaced += names[column.name].unique().tolist()
             lost -= set(draft.unplaced)
             found = draft.findings.cells(
                 table, names, column.name, _why_lost, lambda name: _how_to_place(name, own)
             )
             draft.findings.obstacles += found
-    needed = {city: "registrations" for city in _expected_cities(draft) if city in lost}
+    expected = draft.settings.registrations.named_cities() if draft.settings.registrations else []
+    needed = {city: "registrations" for city in expected if city in lost}
     if (located & airports["flight_minutes"].isna() & airports.index.isin(cities_served(draft))).any():
         needed |= {home: "home" for home in draft.homes if not located[home]}
     for name, key in needed.items():
@@ -103,11 +104,6 @@ def cities_served(draft: Draft) -> set[str]:
         *draft.tables["demand"]["city"].dropna().unique(),
         *draft.tables["registry"]["city"].dropna().unique(),
     }
-
-
-def _expected_cities(draft: Draft) -> list[str]:
-    expected = draft.settings.registrations
-    return [city for part in (expected, *expected.waves) for city in part.cities] if expected else []
 
 
 def _is_flown_to(table: str, column: str, draft: Draft) -> bool:
@@ -155,7 +151,12 @@ def _respell_settings(draft: Draft, places: Places) -> None:
         )
         for alternate in settings.recovery.alternates
     )
-    changes: dict[str, object] = {"recovery": settings.recovery.model_copy(update={"alternates": alternates})}
+    needs = tuple(
+        need.model_copy(update={"airport": places(need.airport)})
+        for need in settings.recovery.aircraft_needed
+    )
+    recovery = settings.recovery.model_copy(update={"alternates": alternates, "aircraft_needed": needs})
+    changes: dict[str, object] = {"recovery": recovery}
 
     def shares(cities: dict[str, float]) -> dict[str, dict[str, float]]:
         merged: dict[str, float] = {}
@@ -174,7 +175,7 @@ def _fill_airports(draft: Draft, places: Places) -> None:
     for given, other in (("latitude", "longitude"), ("longitude", "latitude")):
         half = airports[given].notna() & airports[other].isna()
         draft.reject("airports", half, other, f"There is a {given} but no {other}", "Give both, or neither")
-    for ours, theirs in (("name", "name"), ("latitude", "lat"), ("longitude", "lon"), ("timezone", "tz")):
+    for ours, theirs in (("name", "name"), ("latitude", "lat"), ("longitude", "lon")):
         built_in = {code: dict(airport)[theirs] for code, airport in places.built_in.items()}
         airports[ours] = airports[ours].fillna(airports["code"].map(built_in).astype(airports[ours].dtype))
     airports["name"] = airports["name"].fillna(airports["code"])

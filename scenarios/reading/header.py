@@ -92,15 +92,15 @@ def check_header(header: Header, table: Table, source: TableSource, findings: Fi
     absent = [name for name in table.names if name not in header.columns and name not in missing]
     for heading in spare:
         keep_out = f"or add ignore = [{quote(heading)}] under {section}"
-        if name := nearest(fold_heading(heading), absent, 0.82):
-            message = f"This column is not read, but its heading is much like {quote(name)}"
+        if match := nearest(fold_heading(heading), absent, 0.82):
+            message = f"This column is not read, but its heading is much like {quote(match)}"
             findings.problems.append(Problem(message, f"Correct it, {keep_out}", file, header.row, heading))
         elif header.groups and not is_total(heading):
             message = "Groups stand across the columns, and this heading is not one of them"
             remedy = f"{suggestion(heading, header.groups)} Add it to [groups], {keep_out}"
             findings.problems.append(Problem(message, remedy, file, header.row, heading))
-        elif name := _related(heading, absent):
-            remedy = f"If it is {name}, add columns = {{ {name} = {quote(heading)} }}; {keep_out}"
+        elif match := _related(heading, absent):
+            remedy = f"If it is {match}, add columns = {{ {match} = {quote(heading)} }}; {keep_out}"
             findings.warnings.append(f"{file}: the column {quote(heading)} is not read. {remedy}.")
     if problems:
         raise InputError(problems)

@@ -44,7 +44,7 @@ def readings(text: str) -> dict[str, float]:
 
 def marks_shown(texts: Iterable[str], column: Column) -> set[str]:
     """The decimal marks that some cell of a column can only have been written with."""
-    shown = set()
+    shown: set[str] = set()
     for text in texts:
         if not text.isdecimal():
             fitting = [mark for mark, value in readings(text).items() if _fits(value, column)]

@@ -10,7 +10,7 @@ from homebound.scenarios.errors import listing, quote
 from homebound.scenarios.findings import Findings
 from homebound.scenarios.reading import times
 from homebound.scenarios.reading.cells import ACROSS
-from homebound.scenarios.reading.dates import read_clock
+from homebound.scenarios.reading.dates import NO_DAY, read_clock
 from homebound.scenarios.reading.numbers import BadNumber, NumberStyle, marks_shown
 from homebound.scenarios.settings.section import zone_name
 from homebound.scenarios.settings.sources import TableSource
@@ -136,7 +136,7 @@ class Converter:
             first = np.arange(len(self.cells)) == scanned.either.argmax()
             message = "{} may have the day or the month first, and no date in the table shows which"
             self._reject(column, first, message, f"Add day_first = true or day_first = false under {section}")
-            scanned.month_first[scanned.either] = times.NO_DAY
+            scanned.month_first[scanned.either] = NO_DAY
         elif day_first is not None:
             odd = scanned.only_month_first if day_first else scanned.only_day_first
             rule = "the other dates have" if self.source.day_first is None else "`day_first` puts"

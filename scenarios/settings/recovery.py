@@ -58,8 +58,8 @@ class Recovery(Section):
         default=None,
         ge=0,
         le=_DEAREST,
-        description="Cancelling a flight is as bad as this many minutes of its delay. Default: 360, or a last "
-        "resort if `cancel_after_minutes` is set.",
+        description="Cancelling a flight is as bad as this many minutes of its delay. Default: 360, or a "
+        "last resort if `cancel_after_minutes` is set.",
     )
     swap_cost: int = Field(
         default=0,
@@ -71,7 +71,8 @@ class Recovery(Section):
         default=None,
         ge=0,
         le=_DEAREST,
-        description="Allows swaps between types, and charges this on top for each flight. Default: not allowed.",
+        description="Allows swaps between types, and charges this on top for each flight. "
+        "Default: not allowed.",
     )
     weight_by_people: bool = Field(
         default=False, description="Whether a flight's delay counts once for each person on it."

@@ -23,7 +23,9 @@ class Registrations(Section):
         alias="from",
         description="The first day. Default: `start`, or the day after the registry's last registration.",
     )
-    until: Date | None = Field(default=None, description="The last day. Default: the end of the run.")
+    until: Date | None = Field(
+        default=None, description="The last day of the tail. Default: it runs on, past the run's end too."
+    )
     cities: dict[str, NonNegativeFloat] = Field(
         default={},
         description="Shares of cities, on any scale, such as `{ DEL = 3, DXB = 1 }`. "
@@ -40,3 +42,9 @@ class Registrations(Section):
         default=21.0, gt=0, le=DAYS, description="The rest come at a rate that halves in this many days."
     )
     waves: tuple[Wave, ...] = Field(default=(), description="Later waves.")
+
+    def named_cities(self) -> list[str]:
+        return [*self.cities, *(city for wave in self.waves for city in wave.cities)]
+
+    def named_groups(self) -> list[str]:
+        return [*self.groups, *(group for wave in self.waves for group in wave.groups)]

@@ -11,19 +11,14 @@ AIRPORTS = Table(
         Column("name", "text", "The name to show."),
         Column("latitude", "number", "Degrees north.", low=-90, high=90),
         Column("longitude", "number", "Degrees east.", low=-180, high=180),
-        Column(
-            "timezone",
-            "zone",
-            "The zone of `opens` and `closes`. Default: the airport's own if its coordinates are built in, "
-            "otherwise the scenario's.",
-        ),
+        Column("timezone", "zone", "The zone of `opens` and `closes`. Default: the scenario's."),
         Column("flight_minutes", "number", "One way, from home. Stands in for coordinates.", high=100_000),
         Column("stay_days", "count", "Nights of quarantine for people from here.", high=DAYS),
         Column("runway_m", "number", "The runway's length."),
         Column("fuel", "flag", "Whether aircraft can refuel.", default=True),
         Column("opens", "clock", "When it opens each day. Default: `service.opens`."),
         Column("closes", "clock", "When it closes each day. Default: `service.closes`."),
-        Column("ground_minutes", "count", "The least time on the ground here."),
+        Column("ground_minutes", "count", "The least time on the ground here, instead of the aircraft's."),
     ),
     key="code",
 )
@@ -44,6 +39,7 @@ CLOSURES = Table(
         Column("airport", "text", "The airport.", required=True, names="airport"),
         *period("the closure"),
         ANNOUNCED,
+        Column("reopened", "time", "When it really ends, if before `until`. Nobody knows this until then."),
     ),
 )
 
@@ -56,7 +52,7 @@ CAPS = Table(
         Column(
             "per",
             "choice",
-            "The span that the cap counts over.",
+            "Weeks are blocks of 7 days from `from`, or else from `start`.",
             required=True,
             choices={"day": ("daily", "per day", "days"), "week": ("weekly", "per week", "weeks")},
         ),

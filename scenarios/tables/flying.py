@@ -58,7 +58,7 @@ TIMETABLE = Table(
     "timetable",
     "The printed flights of a `timetable` scenario.",
     (
-        Column("flight", "text", "Its number, which no other row may have.", required=True),
+        Column("flight", "text", 'Its number. On a later day it comes out as "803 (2)".', required=True),
         Column("aircraft", "text", "The aircraft that is to fly it.", required=True, names="aircraft"),
         Column("origin", "text", "From where.", required=True, names="airport"),
         Column("destination", "text", "To where.", required=True, names="airport"),
