@@ -55,6 +55,8 @@ class Trip:
     # The engine sets these two: the trip comes from the user's tables; some of its legs have left.
     given: bool = False
     started: bool = False
+    # Where an agreed flight's people must stay, if the user has said.
+    site: str | None = None
 
     @property
     def departure(self) -> int:

@@ -37,6 +37,6 @@ def given_flights(scenario: Scenario, parties: Parties, airspace: Airspace, begi
         minutes = airspace.flight_minutes(None, row["origin"], row["destination"]) or 0
         departure = min(arrival, max(arrival - minutes, announced, begin))
         leg = Leg(name, row["origin"], row["destination"], departure, arrival, departure)
-        trip = Trip(name, None, (leg,), seats=whole(row["seats"]), given=True)
+        trip = Trip(name, None, (leg,), seats=whole(row["seats"]), given=True, site=row["site"])
         flights.append(Given(trip, announced, aboard.get(("flights", index)), row["site"]))
     return tuple(flights)

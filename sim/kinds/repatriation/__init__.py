@@ -1,0 +1,1 @@
+"""Bringing stranded people home, re-planned over a rolling window."""

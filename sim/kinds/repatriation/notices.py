@@ -1,0 +1,36 @@
+"""Telling the user about people whom no plan can bring home, and aircraft that cannot be used."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from homebound.sim.engine.plan import Notice
+from homebound.sim.engine.snapshot import Snapshot
+from homebound.sim.kinds.repatriation.framing import Frame
+from homebound.sim.kinds.repatriation.routes import home_of, obstacle, without_fuel
+from homebound.solvers.window.problem import NONE
+
+
+def notices(snapshot: Snapshot, frame: Frame) -> Iterator[Notice]:
+    window, queue = frame.window, snapshot.queue
+    seats = ((window.flight_minutes != NONE) * window.carriers["seats"][:, None]).max(axis=0, initial=0)
+    for city in np.flatnonzero((np.bincount(queue.airport, minlength=len(seats)) > 0) & (seats == 0)):
+        code = snapshot.airports[city].code
+        yield Notice("unreachable", f"No aircraft can reach {code}: {_reasons(snapshot, code)}.", code)
+    most = seats[queue.airport]
+    for row in np.flatnonzero(~queue.splittable & (queue.people > most) & (most > 0)):
+        code = snapshot.airports[queue.airport[row]].code
+        detail = f"A family of {queue.people[row]} is larger than any aircraft that can reach {code}."
+        yield Notice("unservable", detail, code, int(queue.party[row]))
+    for name, detail in frame.commitments.stranded.items():
+        yield Notice("unreachable", detail, snapshot.positions[name].airport)
+
+
+def _reasons(snapshot: Snapshot, code: str) -> str:
+    if code in snapshot.homes:
+        return "it is a home airport"
+    refuels = code not in without_fuel(snapshot)
+    found = (
+        obstacle(snapshot, each, home_of(snapshot, each), code, refuels=refuels) for each in snapshot.fleet
+    )
+    return ", or ".join(sorted(set(filter(None, found)))) or "the fleet has no seats"

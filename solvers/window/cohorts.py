@@ -1,0 +1,158 @@
+"""The search's objective: the loading rule applied to counts of people, and to cells in place of trips."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from homebound.solvers.arrays import Floats, Ints
+from homebound.solvers.linking import inner
+from homebound.solvers.window.cells import Cells, stages
+from homebound.solvers.window.problem import NONE, Row, Table, Window, columns
+from homebound.solvers.window.queues import Queues
+from homebound.solvers.window.space import (
+    Space,
+    copied,
+    free_rooms,
+    housed,
+    may_use,
+    rooms_at,
+    take_caps,
+    take_rooms,
+    under_caps,
+)
+
+# The means of one class of people in one city.
+COHORT = columns("", "weight rooms")
+
+
+class Cohorts(NamedTuple):
+    """A class is the people of one tier whose groups have the same stays and phases. Heaviest first."""
+
+    # [class]: one of its groups.
+    group: Ints
+    # [class, city, stage]: how many are ready by then; and [class, city].
+    people: Ints
+    means: Table
+    # What the promises have left, and scratch for an evaluation.
+    rooms: Floats
+    quotas: Ints
+    space: Space
+    seated: Ints
+
+
+def new_cohorts(window: Window, queues: Queues) -> Cohorts:
+    """The people who are still in `queues`."""
+    parties, left, airports = queues.parties, queues.left, window.airports
+    sizes = np.diff(queues.starts, axis=1)
+    tier = np.repeat(np.tile(np.arange(sizes.shape[1]), airports), sizes.ravel())
+    alike = _first_alike(window)
+    code = tier * len(alike) + alike[parties["group"]]
+    weights = left * parties["weight"]
+    counts = np.bincount(code, left)
+    codes = np.flatnonzero(counts)
+    codes = codes[np.argsort(-np.bincount(code, weights)[codes] / counts[codes], kind="stable")]
+    number = np.zeros(len(counts), np.int64)
+    number[codes] = np.arange(len(codes))
+    shape, stage_count = (max(1, len(codes)), airports), stages(window)
+    cohort, size = number[code] * airports + parties["city"], shape[0] * airports
+    # People count from the first day at whose start they are ready.
+    stage = np.searchsorted(window.day_starts[:stage_count], parties["ready"])
+    people = np.bincount(cohort * (stage_count + 1) + stage, left, size * (stage_count + 1))
+    people = people.reshape(*shape, -1).cumsum(axis=2)
+    means = np.zeros(shape, COHORT)
+    for name, sums in (("weight", weights), ("rooms", left * parties["rooms"])):
+        means[name] = np.bincount(cohort, sums, size).reshape(shape) / people[:, :, -1].clip(1)
+    space = queues.space
+    return Cohorts(
+        codes % len(alike),
+        np.ascontiguousarray(people[:, :, :-1], np.int64),
+        means,
+        space.rooms,
+        space.quotas,
+        copied(space),
+        np.zeros(airports, np.int64),
+    )
+
+
+def _first_alike(window: Window) -> Ints:
+    seen: dict[bytes, int] = {}
+    groups = range(window.phase_groups.shape[1])
+    keys = (window.nights[:, group].tobytes() + window.phase_groups[:, group].tobytes() for group in groups)
+    return np.array([seen.setdefault(key, group) for group, key in enumerate(keys)], np.int64)
+
+
+@inner
+def _reset(cohorts: Cohorts, board: Cells) -> None:
+    for site in range(len(cohorts.rooms)):
+        for night in range(cohorts.rooms.shape[1]):
+            cohorts.space.rooms[site, night] = cohorts.rooms[site, night]
+    for quota in range(len(cohorts.quotas)):
+        cohorts.space.quotas[quota] = cohorts.quotas[quota]
+    for day in range(len(board.length)):
+        for index in range(board.length[day]):
+            board.cells[day, index].load = 0
+
+
+@inner
+def _check_in(space: Space, cell: Row, day: int, nights: int, people: int, rooms: float) -> None:
+    take_caps(space, cell.home, day, people)
+    last = len(space.rooms) - 1
+    for site in range(last + 1):
+        if may_use(space, site, cell.home, cell.site):
+            here = rooms if site == last else min(rooms, free_rooms(space, site, day, nights))
+            take_rooms(space, site, day, nights, here)
+            rooms -= here
+
+
+@inner
+def _board_day(cohorts: Cohorts, cells: Table, count: int, day: int, rank: int) -> float:
+    """Load one class on one day's cells, and return its weight.
+
+    Neighbouring cells mostly draw on the same rooms, which are then looked up and taken once for them all.
+    """
+    space, group, weight = cohorts.space, cohorts.group[rank], 0.0
+    lead, nights, places, rooms, people, taken = NONE, 0, 0, 0.0, 0, 0.0
+    for index in range(count):
+        cell = cells[index]
+        wanted = min(
+            cell.seats - cell.load, cohorts.people[rank, cell.city, cell.stage] - cohorts.seated[cell.city]
+        )
+        if wanted <= 0 or not space.phase_groups[cell.phase, group]:
+            continue
+        stay = space.nights[cell.city, group, day]
+        if lead == NONE or stay != nights or cell.home != cells[lead].home or cell.site != cells[lead].site:
+            if people > 0:
+                _check_in(space, cells[lead], day, nights, people, taken)
+            lead, nights, people, taken = index, stay, 0, 0.0
+            places, rooms = (
+                under_caps(space, cell.home, day),
+                rooms_at(space, cell.home, cell.site, day, stay),
+            )
+        means = cohorts.means[rank, cell.city]
+        boarding = housed(min(wanted, places - people, space.quotas[cell.phase]), rooms - taken, means.rooms)
+        cell.load += boarding
+        cohorts.seated[cell.city] += boarding
+        space.quotas[cell.phase] -= boarding
+        people, taken = people + boarding, taken + boarding * means.rooms
+        weight += boarding * means.weight
+    if people > 0:
+        _check_in(space, cells[lead], day, nights, people, taken)
+    return weight
+
+
+@inner
+def evaluate(cohorts: Cohorts, board: Cells) -> tuple[float, int, int]:
+    """The weighted days that the cells save, the trips that fetch nobody, and the people short of `min_load`."""
+    _reset(cohorts, board)
+    days, saved, idle, short = len(board.length), 0.0, 0, 0
+    for rank in range(len(cohorts.group)):
+        for city in range(len(cohorts.seated)):
+            cohorts.seated[city] = 0
+        for day in range(days):
+            saved += (days - day) * _board_day(cohorts, board.cells[day], board.length[day], day, rank)
+    for day in range(days):
+        for index in range(board.length[day]):
+            cell = board.cells[day, index]
+            idle += cell.trips if cell.load == 0 else 0
+            short += max(0, cell.least - cell.load)
+    return saved, idle, short

@@ -1,0 +1,175 @@
+"""Shake and descent over a rota, for the BVNS loop."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from homebound.solvers.arrays import Ints
+from homebound.solvers.budget import Meter
+from homebound.solvers.jit import lean
+from homebound.solvers.linking import inner
+from homebound.solvers.reference import by_reference
+from homebound.solvers.rng import Rng, below, new_rng
+from homebound.solvers.vns import K_MAX, vns
+from homebound.solvers.window.cells import Cells, add_seats
+from homebound.solvers.window.cohorts import Cohorts, evaluate, new_cohorts
+from homebound.solvers.window.moves import make_move
+from homebound.solvers.window.problem import Table, Window
+from homebound.solvers.window.queues import Queues, unit_weight
+from homebound.solvers.window.rota import Rota, undo
+from homebound.solvers.window.seating import promised, seat
+
+# Moves drawn before giving up on one that can be flown.
+_DRAWS = 8
+# The first descent reports back after so many evaluations.
+_STRETCH = 500
+
+
+class Costs(NamedTuple):
+    # Of leaving everybody behind.
+    base: float
+    trip: float
+    change: float
+    # For each person short of `min_load`; more than any plan can save.
+    shortfall: float
+
+
+class Walk(NamedTuple):
+    rng: Rng
+    costs: Costs
+    # Where somebody waits.
+    cities: Ints
+    # The carrier and day of each place that the shake disturbed.
+    spots: Ints
+
+
+@inner
+def _value(rota: Rota, cohorts: Cohorts, costs: Costs) -> float:
+    saved, idle, short = evaluate(cohorts, rota.board)
+    totals = rota.totals[0]
+    # An empty trip will be dropped, so keeping it avoids no change.
+    changes = costs.change * (totals.changed + idle)
+    return float(costs.base - saved + costs.trip * totals.trips + changes + costs.shortfall * short)
+
+
+@inner
+def _draw_place(rota: Rota, walk: Walk, spots: int, near: int) -> tuple[int, int]:
+    """One of the first `spots`, or any carrier: mostly within two days of `near`, unless that is negative."""
+    rng, days = walk.rng, len(rota.board.length)
+    if spots > 0 and below(rng, 4) > 0:
+        spot = below(rng, spots)
+        return walk.spots[spot, 0], walk.spots[spot, 1]
+    carrier = below(rng, len(rota.length))
+    if near >= 0 and below(rng, 4) > 0:
+        return carrier, max(0, min(days - 1, near + below(rng, 3) - below(rng, 3)))
+    return carrier, below(rng, days)
+
+
+@inner
+def _step(rota: Rota, walk: Walk, spots: int, near: int, spot: int) -> bool:
+    """Make a random move that can be flown, and note its two places from `spot` on."""
+    mark = rota.totals[0].edits
+    for _ in range(_DRAWS):
+        carrier, day = _draw_place(rota, walk, spots, near)
+        other, other_day = _draw_place(rota, walk, spots if below(walk.rng, 2) else 0, day)
+        city = walk.cities[below(walk.rng, len(walk.cities))]
+        if make_move(rota, walk.rng, carrier, day, city, other, other_day):
+            walk.spots[spot, 0], walk.spots[spot, 1] = carrier, day
+            walk.spots[spot + 1, 0], walk.spots[spot + 1, 1] = other, other_day
+            return True
+        undo(rota, mark)
+    return False
+
+
+@inner
+def _journal_full(rota: Rota) -> bool:
+    """Whether the next move, which may retime two carriers' trips, might not fit."""
+    return bool(rota.totals[0].edits + 4 * rota.trips.shape[1] + 8 > len(rota.journal))
+
+
+@lean
+def _iterate(
+    rota: Rota, cohorts: Cohorts, walk: Walk, revert: bool, k: int, patience: int, work_left: int
+) -> tuple[float, int, int]:
+    """Settle the last trial, shake by k moves, then take random improving moves near the shake.
+
+    Ends after `patience` failures in a row. Returns the value, the evaluations, and those last failures.
+    """
+    rota, cohorts, walk = by_reference(rota), by_reference(cohorts), by_reference(walk)
+    if revert:
+        undo(rota, 0)
+    rota.totals[0].edits = 0
+    spots, near = 0, below(walk.rng, len(rota.board.length)) if k > 0 else -1
+    for _ in range(k):
+        if not _journal_full(rota) and _step(rota, walk, 0, near, spots):
+            spots += 2
+    value, work, failures = _value(rota, cohorts, walk.costs), 1, 0
+    while work < work_left and failures < patience and not _journal_full(rota):
+        mark = rota.totals[0].edits
+        work, failures = work + 1, failures + 1
+        if _step(rota, walk, spots, near, 2 * K_MAX):
+            trial = _value(rota, cohorts, walk.costs)
+            if trial < value - 1e-13 * abs(value):
+                value, failures = trial, 0
+            else:
+                undo(rota, mark)
+    return value, work, failures
+
+
+@lean
+def _offer_seats(board: Cells, trips: Table, seats: Ints) -> None:
+    board = by_reference(board)
+    for index in range(len(trips)):
+        if seats[index] > 0:
+            add_seats(board, trips[index], seats[index], 0)
+
+
+class RotaSearch:
+    """The rota is the trial, and the incumbent is what its journal leads back to."""
+
+    def __init__(self, window: Window, queues: Queues, rota: Rota, seed: int) -> None:
+        fixed = window.fixed
+        kept = seat(queues, fixed, np.argsort(fixed["land"], kind="stable"), promised(fixed))
+        _offer_seats(rota.board, fixed, fixed["seats"] - kept.loads)
+        parties, left = queues.parties, kept.queues.left
+        base = float(window.days * (parties["weight"] * left).sum())
+        # Ties go to fewer trips, and then to fewer changes.
+        tie = 1e-4 * unit_weight(window)
+        trip, change = window.trip_cost + tie, window.change_cost + tie / 2
+        costs = Costs(base, trip, change, base + trip + change * (len(window.announced) + 1))
+        cities = np.flatnonzero(np.bincount(parties["city"], left) > 0)
+        self._walk = Walk(new_rng(seed), costs, cities, np.zeros((2 * K_MAX + 2, 2), np.int64))
+        self._rota, self._cohorts, self._revert = rota, new_cohorts(window, kept.queues), False
+
+    def _run(self, k: int, patience: int, work_left: int) -> tuple[float, int, int]:
+        revert, self._revert = self._revert, False
+        return _iterate(self._rota, self._cohorts, self._walk, revert, k, patience, work_left)
+
+    def shake_and_descend(self, k: int, work_left: int) -> tuple[float, int]:
+        return self._run(k, 40 + 10 * k, min(work_left, 4 * _STRETCH))[:2]
+
+    def keep(self) -> None:
+        self._revert = False
+
+    def revert(self) -> None:
+        self._revert = True
+
+    def improve(self, meter: Meter, start_objective: float) -> None:
+        """Descend over the whole rota, then run BVNS. Leaves the rota at the best that was found."""
+        if not len(self._walk.cities) or not len(self._rota.length):
+            return
+        value = self._run(0, 0, 0)[0]
+        shift, first = start_objective - value, len(meter.trace)
+        patience, failures = 100 + 10 * int(self._rota.length.sum()), 0
+        while not meter.spent and failures < patience:
+            trial, work, last_failures = self._run(0, patience, min(meter.work_left, _STRETCH))
+            meter.work += work
+            failures = failures + work if trial == value else last_failures
+            if trial < value:
+                value = trial
+                meter.note(value)
+        meter.iterations += 1
+        vns(self, value, meter)
+        self._run(0, 0, 0)
+        # The search counts by cohorts and leaves out the promised; the trace is on the objective's scale.
+        meter.trace[first:] = [(work, value + shift) for work, value in meter.trace[first:]]
