@@ -58,7 +58,7 @@ def _provenance(scenario: Scenario | None) -> dict[str, Any]:
     settings.pop("tables", None)
     return {
         "source": scenario.source,
-        "overrides": scenario.overrides,
+        "overrides": scenario.overrides.arguments(),
         "scenario": {**settings, "groups": dict(scenario.groups)},
         "homes": scenario.homes,
         "digests": dict(scenario.digests),
