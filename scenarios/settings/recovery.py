@@ -65,7 +65,7 @@ class Recovery(Section):
         default=0,
         ge=0,
         le=_DEAREST,
-        description="Minutes of delay charged for each flight on another aircraft.",
+        description="Minutes charged for each flight on another aircraft.",
     )
     type_swap_cost: int | None = Field(
         default=None,
@@ -80,7 +80,7 @@ class Recovery(Section):
     max_movements: int | None = Field(
         default=None,
         ge=1,
-        description="Take-offs plus landings in each interval after an airport reopens. Default: unlimited.",
+        description="Take-offs plus landings in each interval after a reopening. Default: unlimited.",
     )
     movement_interval_minutes: int = Field(
         default=15, ge=1, le=1440, description="The length of that interval."

@@ -68,14 +68,14 @@ def count_needs(net: Network, tally: Ints, aircraft: int, place: int, ready: int
         need = net.needs[index]
         landed = ready - net.turnaround_minutes[aircraft, place]
         if need.airport == place and landed <= need.by and net.meets_need[index, aircraft]:
-            tally[need.counter] += change
+            tally[need.wanteder] += change
 
 
 @inner
 def shortfall_cost(net: Network, tally: Ints) -> int:
     missing = 0
     for index in range(len(net.needs)):
-        missing += max(0, net.needs[index].count - tally[net.needs[index].counter])
+        missing += max(0, net.needs[index].wanted - tally[net.needs[index].counter])
     return missing * net.shortfall_cost * net.scale
 
 

@@ -45,7 +45,7 @@ def shortfalls(problem: Problem, plan: Plan) -> list[int]:
     return [
         max(
             0,
-            need.count
+            need.wanted
             - sum(1 for a in need.aircraft if ends[a][0] == need.airport and ends[a][1] <= need.by),
         )
         for need in problem.needs

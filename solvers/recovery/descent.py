@@ -22,7 +22,7 @@ def next_stop(net: Network, chains: Chains, node: int) -> int:
     node = chains.links[node].next
     while node != END and not net.nodes[node].is_stop:
         node = chains.links[node].next
-    return node
+    return int(node)
 
 
 @inner

@@ -116,7 +116,7 @@ class Flow:
     def _meet_needs(self, programme: Programme) -> tuple[Ints, Ints, Ints]:
         """Columns for aircraft that stay at an airport from a deadline on, with their places and times."""
         needs, member = self.problem.needs, self.pools.member
-        rows = programme.add_rows([need.count for need in needs], np.inf)
+        rows = programme.add_rows([need.wanted for need in needs], np.inf)
         programme.put(rows, programme.add_columns(np.full(len(needs), self.problem.shortfall_cost)), 1)
         deadlines = sorted({(need.airport, need.by) for need in needs})
         airport, by = np.repeat(np.array(deadlines, np.int64).reshape(-1, 2), len(member), axis=0).T

@@ -39,7 +39,7 @@ AIRPORT = records("first_window end_window first_stop end_stop")
 # A closure has no `counter`. A movement limit's is its place in the tally.
 WINDOW = records("airport start end movements counter ground_stop")
 OUTAGE = records("aircraft start end")
-NEED = records("airport count by counter")
+NEED = records("airport wanted by counter")
 
 
 class Network(NamedTuple):
@@ -78,7 +78,7 @@ def build_network(problem: Problem, *, ghosts: bool = False) -> Network:
     needs = np.zeros(len(problem.needs), NEED)
     for index, need in enumerate(problem.needs):
         meets_need[index, list(need.aircraft)] = True
-        needs[index] = need.airport, need.count, need.by, len(problem.limits) + index
+        needs[index] = need.airport, need.wanted, need.by, len(problem.limits) + index
     return Network(
         nodes,
         _aircraft(problem, len(ghost_places), outages),

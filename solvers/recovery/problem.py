@@ -40,11 +40,11 @@ class Outage(NamedTuple):
 
 
 class Need(NamedTuple):
-    """`count` of these aircraft are to make their last landing at the airport, no later than `by`."""
+    """`wanted` of these aircraft are to make their last landing at the airport, no later than `by`."""
 
     airport: int
     aircraft: tuple[int, ...]
-    count: int
+    wanted: int
     by: int = NEVER
 
 
