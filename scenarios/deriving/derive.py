@@ -22,6 +22,7 @@ from homebound.scenarios.deriving.places import require_whereabouts, settle_plac
 from homebound.scenarios.deriving.references import check_references
 from homebound.scenarios.deriving.registry import drop_duplicate_ids, order_dates
 from homebound.scenarios.deriving.sites import scale_rooms, settle_sites
+from homebound.scenarios.deriving.timetable import check_needs, check_timetable
 from homebound.scenarios.findings import Findings
 from homebound.scenarios.reading.folder import Reading
 from homebound.scenarios.reading.table import empty_table
@@ -53,6 +54,8 @@ STEPS = (
     require_whereabouts,
     require_aircraft_data,
     resize_fleet,
+    check_timetable,
+    check_needs,
     scale_rooms,
 )
 
