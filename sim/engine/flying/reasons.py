@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from homebound.sim.engine.airspace import Airspace
 from homebound.sim.engine.flying.line import Line
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.state.log import Flight
@@ -11,17 +12,21 @@ from homebound.sim.engine.state.state import State
 
 def delay_cause(state: State, trip: Trip, leg: Leg) -> tuple[str, int]:
     """The first thing that stood in the way at the scheduled time, and the minutes that it forced on this leg."""
-    airspace, due = state.airspace, leg.scheduled
+    cause, direct = direct_delay(state.airspace, trip, leg)
+    late = trip.aircraft is not None and state.position(trip.aircraft).ready > leg.scheduled
+    return cause or ("knock_on" if late else "recovery"), direct
+
+
+def direct_delay(airspace: Airspace, trip: Trip, leg: Leg) -> tuple[str | None, int]:
+    """What would have delayed the leg even with its aircraft waiting, and by how many minutes."""
+    due = leg.scheduled
     route = (leg.origin, leg.destination, leg.minutes, due)
     direct = airspace.earliest(trip, leg, due) - due
     if direct and airspace.earliest_departure(None, *route, curfews=False) > due:
         return "closure", direct
     if direct and airspace.earliest_departure(trip.aircraft, *route, curfews=False) > due:
         return "outage", direct
-    if direct:
-        return "curfew", direct
-    late = trip.aircraft is not None and state.position(trip.aircraft).ready > due
-    return "knock_on" if late else "recovery", 0
+    return "curfew" if direct else None, direct
 
 
 def limited_by(state: State, line: Line, flight: Flight, seats: int | None, no_shows: int) -> str | None:

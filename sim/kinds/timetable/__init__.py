@@ -1,0 +1,1 @@
+"""A given timetable, which changes only when recovery repairs it."""
