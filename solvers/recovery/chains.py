@@ -68,7 +68,7 @@ def count_needs(net: Network, tally: Ints, aircraft: int, place: int, ready: int
         need = net.needs[index]
         landed = ready - net.turnaround_minutes[aircraft, place]
         if need.airport == place and landed <= need.by and net.meets_need[index, aircraft]:
-            tally[need.wanteder] += change
+            tally[need.counter] += change
 
 
 @inner
