@@ -7,19 +7,51 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from homebound._api.assign import assign as assign
+    from homebound._api.audit import audit as audit
+    from homebound._api.check import check as check
+    from homebound._api.examples import examples as examples
+    from homebound._api.examples import init as init
     from homebound._api.export import export as export
+    from homebound._api.plan import plan as plan
+    from homebound._api.planners import check_plan as check_plan
+    from homebound._api.planners import snapshot as snapshot
+    from homebound._api.recover import recover as recover
     from homebound._api.report import report as report
+    from homebound._api.route import route as route
     from homebound._api.run import run as run
+    from homebound._api.sensitivity import sensitivity as sensitivity
     from homebound.scenarios.errors import InputError as InputError
+    from homebound.sim.engine.plan import Booking as Booking
+    from homebound.sim.engine.plan import Leg as Leg
+    from homebound.sim.engine.plan import Plan as Plan
+    from homebound.sim.engine.plan import Trip as Trip
+    from homebound.sim.engine.snapshot import Snapshot as Snapshot
     from homebound.sim.results.output import Output as Output
 
 # Loaded on first use, so that `homebound --help` need not wait for pandas.
 _HOMES = {
+    "Booking": "homebound.sim.engine.plan",
     "InputError": "homebound.scenarios.errors",
+    "Leg": "homebound.sim.engine.plan",
     "Output": "homebound.sim.results.output",
+    "Plan": "homebound.sim.engine.plan",
+    "Snapshot": "homebound.sim.engine.snapshot",
+    "Trip": "homebound.sim.engine.plan",
+    "assign": "homebound._api.assign",
+    "check": "homebound._api.check",
+    "examples": "homebound._api.examples",
+    "init": "homebound._api.examples",
+    "audit": "homebound._api.audit",
+    "check_plan": "homebound._api.planners",
     "export": "homebound._api.export",
+    "recover": "homebound._api.recover",
+    "plan": "homebound._api.plan",
     "report": "homebound._api.report",
+    "route": "homebound._api.route",
     "run": "homebound._api.run",
+    "snapshot": "homebound._api.planners",
+    "sensitivity": "homebound._api.sensitivity",
 }
 
 __all__ = sorted(_HOMES)

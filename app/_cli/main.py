@@ -13,8 +13,17 @@ from homebound.scenarios.errors import InputError
 # Each is a module beside this one, with a function `command`.
 _COMMANDS = (
     "run",
+    "plan",
+    "examples",
+    "init",
+    "check",
     "report",
+    "audit",
     "export",
+    "assign",
+    "recover",
+    "route",
+    "sensitivity",
 )
 
 app = typer.Typer(

@@ -15,6 +15,7 @@ from homebound.sim.engine.kind import Kind
 from homebound.sim.engine.news import registrations
 from homebound.sim.engine.news.announcements import announce, bulletins
 from homebound.sim.engine.news.releases import release
+from homebound.sim.engine.plan import Plan
 from homebound.sim.engine.snapshot import Planner, Snapshot
 from homebound.sim.engine.state.schedule import Craft
 from homebound.sim.engine.state.state import State
@@ -64,6 +65,11 @@ class Engine:
         return self._controller.observer.snapshot(
             "recovery" if recovering else "start" if first else "scheduled"
         )
+
+    def run_to_plan(self) -> Plan:
+        """Play the first minute up to its departures, and return the plan that is then in force."""
+        self.env.run(At(self.env, self.state.now, Order.REPLAN, 1))
+        return self.state.schedule.plan()
 
     def _aircraft(self, craft: Craft) -> Story:
         state, (in_fleet, name) = self.state, craft

@@ -9,3 +9,8 @@ from homebound.sim.engine.snapshot import Snapshot
 def faults(snapshot: Snapshot, plan: Plan) -> list[str]:
     """A sentence for each breach. Later checks rest on earlier ones, so only the first kind found is listed."""
     return trip_faults(snapshot, plan) or booking_faults(snapshot, plan)
+
+
+def all_faults(snapshot: Snapshot, plan: Plan) -> list[str]:
+    """With the kind's own rules, which a user's planner must also keep."""
+    return faults(snapshot, plan) or (snapshot.rules(snapshot, plan) if snapshot.rules else [])

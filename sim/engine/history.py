@@ -100,7 +100,7 @@ def _registry(state: State, has_flown: Any) -> None:
     sites = table["site"].map(world.site_index).fillna(NONE).to_numpy(np.int64)
     for site in np.unique(sites[real]).tolist():
         chosen = real & (sites == site)
-        _bring_home(state, parties[chosen], landed[chosen], site, nights[chosen])
+        bring_home(state, parties[chosen], landed[chosen], site, nights[chosen])
 
 
 def _counts(state: State, scenario: Scenario, use_history: bool, double: bool) -> None:
@@ -139,7 +139,7 @@ def _counts(state: State, scenario: Scenario, use_history: bool, double: bool) -
         landed = np.maximum(
             row["date"], np.minimum(world.parties.registered[state.people.party[rows]], latest)
         )
-        _bring_home(state, rows, landed, NONE, roomless=roomless)
+        bring_home(state, rows, landed, NONE, roomless=roomless)
     if flown and not roomless:
         state.log.warnings.append("Those in flown are assumed to leave quarantine when their stay ends.")
 
@@ -156,16 +156,14 @@ def _given_flights(state: State) -> None:
         elif flight.party is not None:
             rows, site = np.array([flight.party]), world.site_index.get(flight.site or "", NONE)
             roomless = bool(state.reception.residents)
-            _bring_home(
-                state, rows, np.array([leg.arrival]), site, airport=leg.destination, roomless=roomless
-            )
+            bring_home(state, rows, np.array([leg.arrival]), site, airport=leg.destination, roomless=roomless)
     if left_out := sum(flight.trip.aircraft is not None for flight in past):
         state.log.warnings.append(
             f"{counted(left_out, 'flight')} left before the run begins, and are not in its figures."
         )
 
 
-def _bring_home(
+def bring_home(
     state: State,
     rows: Rows,
     landed: Rows,

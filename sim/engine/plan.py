@@ -52,9 +52,11 @@ class Trip:
     phase: str | None = None
     seats: int | None = None
     charter: str | None = None
-    # The engine sets these two: the trip comes from the user's tables; some of its legs have left.
+    # The engine sets these: the trip comes from the user's tables; some of its legs have left; an earlier
+    # morning's briefing announced it.
     given: bool = False
     started: bool = False
+    briefed: bool = False
     # Where an agreed flight's people must stay, if the user has said.
     site: str | None = None
 

@@ -1,6 +1,6 @@
 """What a planner is told: all that has been announced by now, and nothing else."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Protocol
@@ -101,6 +101,8 @@ class Snapshot:
     # The ids that past legs have used up, and the highest n of any trip "Tn".
     used_legs: frozenset[str]
     last_trip_number: int
+    # The kind's own check of a plan.
+    rules: Callable[["Snapshot", Plan], list[str]] | None = None
 
     @property
     def today(self) -> int:
@@ -121,7 +123,7 @@ class Snapshot:
 
     def is_frozen(self, trip: Trip) -> bool:
         """Whether only recovery may change this trip of the plan in force."""
-        return trip.given or trip.started or trip.departure < self.open_from
+        return trip.given or trip.started or trip.briefed or trip.departure < self.open_from
 
     def seats(self, trip: Trip) -> int | None:
         return trip.seats if trip.aircraft is None else self.aircraft[trip.aircraft].seats

@@ -106,5 +106,5 @@ def _stamped(state: State, snapshot: Snapshot, trip: Trip, recovering: bool) -> 
         )
     phase = trip.phase if trip.phase in state.world.phase else None
     phase = phase or (old.phase if old and binding else state.world.phase_at(trip.departure, state.now))
-    flags = (old.given, old.started) if old else (False, False)
-    return replace(trip, legs=tuple(legs), phase=phase, given=flags[0], started=flags[1])
+    given, started, briefed = (old.given, old.started, old.briefed) if old else (False, False, False)
+    return replace(trip, legs=tuple(legs), phase=phase, given=given, started=started, briefed=briefed)

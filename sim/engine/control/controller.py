@@ -5,7 +5,7 @@ import os
 from homebound.sim.engine.control.adoption import adopt, log_changes
 from homebound.sim.engine.control.observer import Observer
 from homebound.sim.engine.control.trip_faults import trip_faults
-from homebound.sim.engine.faults import faults
+from homebound.sim.engine.faults import all_faults, faults
 from homebound.sim.engine.kind import Kind
 from homebound.sim.engine.plan import Plan, Solve
 from homebound.sim.engine.snapshot import Planner, Snapshot
@@ -27,7 +27,7 @@ class Controller:
     def __init__(self, state: State, kind: Kind, planner: Planner | None = None) -> None:
         self._state, self._kind, self._own_planner = state, kind, planner
         self._planning = state.world.settings.planning
-        self.observer = Observer(state)
+        self.observer = Observer(state, kind)
 
     def notice_wave(self, trigger: str, people: int) -> None:
         """Count registrations or cancellations, and ask for a plan once they amount to a wave."""
@@ -110,9 +110,8 @@ class Controller:
         plan = planner.plan(snapshot)
         if not isinstance(plan, Plan):
             raise RejectedPlanError(f"The planner returned {type(plan).__name__}, not a Plan.")
-        found = trip_faults(snapshot, plan) if stage == "recovery" else faults(snapshot, plan)
-        if not found and planner is self._own_planner and self._kind.check is not None:
-            found = self._kind.check(snapshot, plan)
+        check = all_faults if planner is self._own_planner else trip_faults if stage == "recovery" else faults
+        found = check(snapshot, plan)
         if found:
             raise RejectedPlanError(" ".join(found[:3]))
         return plan

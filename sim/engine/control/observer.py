@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from homebound.sim.engine import draws
 from homebound.sim.engine.entities import NEVER, Phase
+from homebound.sim.engine.kind import Kind
 from homebound.sim.engine.snapshot import Queue, Snapshot
 from homebound.sim.engine.state.people import NONE, Status
 from homebound.sim.engine.state.state import State
@@ -24,8 +25,8 @@ _WITHHELD = frozenset(
 
 
 class Observer:
-    def __init__(self, state: State) -> None:
-        self._state = state
+    def __init__(self, state: State, kind: Kind) -> None:
+        self._state, self._kind = state, kind
         settings = state.world.settings
         # With the seed, these would let a planner work out who is going to register.
         hidden = {name: None for name in ("registrations", "uncertainty") if hasattr(settings, name)}
@@ -65,6 +66,7 @@ class Observer:
             tables=MappingProxyType(self._tables(len(airports))),
             used_legs=frozenset(state.used_legs),
             last_trip_number=state.last_trip_number,
+            rules=self._kind.check,
         )
 
     def _phase_left(self, phase: Phase) -> Phase:

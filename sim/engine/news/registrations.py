@@ -87,8 +87,23 @@ def withdrawals(state: State) -> list[dict[str, Any]]:
 
 def withdraw_count(state: State, row: dict[str, Any]) -> int:
     """So many of a city and group withdraw, the last to have registered first."""
+    if row.get("share") is not None:
+        return _withdraw(state, _swept_by(state, row), row["date"])
     rows = find_counted(state, row["city"], row["group"], row["people"], row["date"], newest=True)
     return _withdraw(state, rows, row["date"])
+
+
+def _swept_by(state: State, wave: dict[str, Any]) -> Rows:
+    """Those who withdraw in a study's wave, whose row has a share instead of a count. Each has their own draw."""
+    people, parties = state.people, state.world.parties
+    rows = people.having(Status.WAITING)
+    rows = rows[parties.registered[people.party[rows]] <= wave["date"]]
+    if wave["city"] is not None:
+        rows = rows[parties.origin[people.party[rows]] == state.world.airport_index[wave["city"]]]
+    owners, persons = people.deciders(rows)
+    going = state.draw(f"wave {wave['wave']}", owners, persons) < wave["share"]
+    pieces, goes = people.split_by(owners, persons, going)
+    return pieces[goes]
 
 
 def find_counted(

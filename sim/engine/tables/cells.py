@@ -15,7 +15,7 @@ def text(values: Iterable[str | None]) -> Any:
     return pd.array(list(values), dtype="str")
 
 
-def named(indices: NDArray[np.int64], names: Sequence[str] | NDArray[np.object_]) -> Any:
+def named(indices: NDArray[np.int64], names: Sequence[str | None] | NDArray[np.object_]) -> Any:
     """The name at each index, and a missing value for -1."""
     return pd.array([*names, None], dtype="str").take(indices)
 

@@ -1,0 +1,116 @@
+"""`plan`: one plan from the real state, stored for the next morning, and the forecast that follows from it."""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from homebound.scenarios.scenario import Scenario
+from homebound.sim.briefing.carrying_on import CarriedOn, carry_on
+from homebound.sim.briefing.differences import Comparison
+from homebound.sim.briefing.previous import BRIEFING_MINUTES, previous_plan
+from homebound.sim.engine.engine import Engine, Progress
+from homebound.sim.engine.history import first_state
+from homebound.sim.engine.kind import Kind
+from homebound.sim.engine.plan import Plan
+from homebound.sim.engine.snapshot import Planner
+from homebound.sim.engine.state.log import Flight
+from homebound.sim.engine.state.people import NO_ROWS
+from homebound.sim.engine.state.state import State
+from homebound.sim.engine.tables.cells import named
+from homebound.sim.engine.tables.legs import flights_table
+from homebound.sim.kinds.registry import kind_of
+from homebound.sim.results.folder import plain
+from homebound.sim.results.output import Output
+from homebound.sim.simulate import finished, minute_in_run
+
+_FLIGHT_COLUMNS = [
+    *("leg", "trip", "aircraft", "crew", "origin", "destination", "departure", "arrival"),
+    *("seats", "people", "phase", "purpose", "delay_minutes"),
+]
+
+
+def brief(
+    scenario: Scenario,
+    at: str | datetime,
+    earlier: Output | None,
+    *,
+    planner: Planner | None = None,
+    progress: Progress | None = None,
+    kind: Kind | None = None,
+) -> Output:
+    calendar, begin = scenario.calendar, minute_in_run(scenario, at) or 0
+    kind = kind or kind_of(scenario)
+    state = first_state(scenario, begin)
+    previous = None if earlier is None else previous_plan(scenario, earlier, begin)
+    carried = CarriedOn() if previous is None else carry_on(state, previous)
+    engine = Engine(state, kind, planner, progress)
+    plan = engine.run_to_plan()
+
+    comparison = Comparison(state, plan, previous, carried)
+    legs, bookings = _planned_legs(state, plan), _planned_bookings(state, plan)
+    ahead = legs[legs["departure"] >= calendar.time(begin)]
+    soon = ahead["trip"][ahead["departure"] < calendar.time(begin + BRIEFING_MINUTES)]
+    next_flights = ahead[ahead["trip"].isin(soon)][_FLIGHT_COLUMNS].reset_index(drop=True)
+    tables = {
+        "next_flights": next_flights,
+        "manifests": next_flights[["leg", "departure"]].merge(bookings, on="leg"),
+        "differences": comparison.table(),
+        "planned_legs": legs,
+        "planned_bookings": bookings,
+    }
+    details = {
+        "news": comparison.news(),
+        "previous_at": None if previous is None else calendar.time(previous.at),
+        "assumed_in_the_air": carried.assumed_in_the_air,
+        "last_trip_number": state.last_trip_number,
+    }
+
+    engine.run(calendar.end)
+    options = {"at": calendar.time(begin), "previous": None if earlier is None else str(earlier.folder or "")}
+    output = finished("plan", scenario, state, kind, options)
+    summary = {"next_flights": _objects(next_flights), "changes": _objects(tables["differences"])}
+    record = {
+        **output.record,
+        "summary": {**output.summary, **summary},
+        "details": {**output.record["details"], **plain(details)},
+    }
+    return replace(output, record=record, tables={**output.tables, **tables})
+
+
+def _planned_legs(state: State, plan: Plan) -> pd.DataFrame:
+    """The plan, after the legs that earlier plans are taken to have flown."""
+    flights = [
+        Flight(each.trip, each.leg, "planned", each.landed_at, each.arrival, people=each.people)
+        for each in state.flown
+    ]
+    for trip in plan.trips:
+        for leg in trip.legs:
+            people = sum(int(booking.people.sum()) for booking in state.schedule.manifest(leg.id))
+            people += state.people.total(state.own_people(leg)) if leg.id in state.own_party else 0
+            flights.append(Flight(trip, leg, "planned", leg.destination, leg.arrival, people=people))
+    return flights_table(state, flights)
+
+
+def _planned_bookings(state: State, plan: Plan) -> pd.DataFrame:
+    world = state.world
+    rides = [(leg, booking) for booking in plan.bookings for leg in booking.legs]
+    ride = np.repeat(np.arange(len(rides)), [len(booking.parties) for _, booking in rides])
+    party = np.concatenate([NO_ROWS, *(booking.parties for _, booking in rides)])
+    return pd.DataFrame(
+        {
+            "leg": named(ride, [leg for leg, _ in rides]),
+            "party": named(party, world.parties.id),
+            "city": named(world.parties.origin[party], [airport.code for airport in world.airports]),
+            "group": named(world.parties.group[party], world.groups),
+            "people": np.concatenate([NO_ROWS, *(booking.people for _, booking in rides)]),
+            "site": named(ride, [booking.site for _, booking in rides]),
+        }
+    )
+
+
+def _objects(table: pd.DataFrame) -> Any:
+    """For JSON, in which a count that may be missing must still be a whole number."""
+    return plain(table.convert_dtypes().astype(object).to_dict("records"))

@@ -1,0 +1,84 @@
+"""An earlier morning's plan, read back from its folder."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import pandas as pd
+
+from homebound.scenarios.errors import InputError
+from homebound.scenarios.scenario import Scenario
+from homebound.sim.engine.plan import Leg, Trip
+from homebound.sim.engine.world.cells import records, whole
+from homebound.sim.results.output import Output
+
+BRIEFING_MINUTES = 72 * 60
+
+
+@dataclass(frozen=True)
+class Previous:
+    at: int
+    # With all their legs, those that have left by now included. Given flights come from today's tables instead.
+    trips: tuple[Trip, ...]
+    # For each leg, the people booked of each party.
+    manifests: Mapping[str, Mapping[str, int]]
+    last_trip_number: int
+    output: Output
+
+
+def previous_plan(scenario: Scenario, output: Output, at: int) -> Previous:
+    """A `run` folder serves too: what it flew is then taken to have been the plan."""
+    record, calendar, name = output.record, scenario.calendar, output.folder or "given"
+    if record["type"] != "run" or record["scenario"]["kind"] != scenario.settings.kind:
+        raise InputError(
+            f"--previous '{name}' is no plan for this kind of scenario. Name a folder that `plan` wrote."
+        )
+    began = calendar.minute(pd.Timestamp(record["details"]["began"]))
+    if began > at:
+        raise InputError(
+            f"--previous '{name}' was made for {calendar.time(began)}, after --at. Name an earlier plan."
+        )
+    if record["command"] == "plan":
+        legs, bookings = output.tables["planned_legs"], output.tables["planned_bookings"]
+    else:
+        legs, bookings = output.tables["legs"], output.tables["bookings"]
+        legs, bookings = legs[legs["status"] == "flown"], bookings[bookings["outcome"] == "boarded"]
+    given = [
+        *output.inputs.get("flights", {}).get("flight", ()),
+        *output.inputs.get("timetable", {}).get("flight", ()),
+    ]
+    details = list(legs.columns[legs.columns.get_loc("cost") + 1 :])
+    rows = records(legs[~legs["trip"].isin(given)].sort_values(["trip", "departure"]), calendar)
+    briefed_until = (began if record["command"] == "plan" else at) + BRIEFING_MINUTES
+    trips = [
+        _trip(list(group), details, briefed_until) for _, group in groupby(rows, lambda row: row["trip"])
+    ]
+    manifests: dict[str, dict[str, int]] = {}
+    for (leg, party), people in bookings.groupby(["leg", "party"], sort=False)["people"].sum().items():
+        manifests.setdefault(leg, {})[party] = int(people)
+    numbers = [int(trip.id[1:]) for trip in trips if trip.id[:1] == "T" and trip.id[1:].isdecimal()]
+    last_number = max([record["details"].get("last_trip_number", 0), *numbers])
+    return Previous(
+        began, tuple(sorted(trips, key=lambda trip: trip.departure)), manifests, last_number, output
+    )
+
+
+def _trip(rows: list[dict[str, Any]], details: list[str], briefed_until: int) -> Trip:
+    legs = tuple(
+        Leg(
+            row["leg"],
+            row["origin"],
+            row["destination"],
+            row["departure"],
+            row["arrival"] - row["hold_minutes"],
+            row["scheduled_departure"],
+            row["purpose"] == "positioning",
+            {name: row[name] for name in details if row[name] is not None},
+        )
+        for row in rows
+    )
+    first = rows[0]
+    seats = whole(first["seats"]) if first["aircraft"] is None else None
+    crewed = (first["crew"], first["phase"], seats, first["charter"])
+    return Trip(first["trip"], first["aircraft"], legs, *crewed, briefed=legs[0].departure < briefed_until)

@@ -1,0 +1,115 @@
+"""Starting from the real state."""
+
+import numpy as np
+import pytest
+
+import homebound
+from tests.sim.builders import Shuttle, play, small, time
+
+AT = "2030-01-05 00:00"
+
+
+def first_snapshot(scenario, at=AT):
+    planner = Shuttle()
+    run = play(scenario, planner, at)
+    assert homebound.audit(run).breaches == ()
+    return planner.snapshots[0], run
+
+
+def same_state(one, other):
+    for name in ("people", "origin", "group", "registered"):
+        assert getattr(one.queue, name).tolist() == getattr(other.queue, name).tolist()
+    np.testing.assert_allclose(one.free_rooms[:, 4:], other.free_rooms[:, 4:])
+    assert (one.phases, one.caps) == (other.phases, other.caps)
+
+
+@pytest.mark.parametrize("form", ["registry", "flown", "flown and in_quarantine"])
+def test_a_runs_own_history_gives_the_state_that_it_had(tmp_path, form):
+    settings = {
+        "quarantine.rooms": 40,
+        "quarantine.stay_days": 3,
+        "quarantine.people_per_room": 2,
+        "quarantine.cleaning_days": 1,
+    }
+    tables = {
+        "fleet": "aircraft,seats\nP1,25",
+        "phases": "name,from,until,max_people\nOne,2030-01-01,2030-01-09,500",
+        "caps": "airport,people,per\nHOME,400,week",
+    }
+    rows = [
+        f"R{n},{('EAST', 'WEST')[n % 2]},{('urgent', 'other')[n % 3 > 0]},2030-01-0{1 + n % 7},{1 + n % 4}"
+        for n in range(90)
+    ]
+    if form == "registry":
+        tables |= {"demand": None, "registry": "\n".join(["id,city,group,registered,party_size", *rows])}
+    else:
+        settings["quarantine.cleaning_days"] = 0 if "in_quarantine" in form else 1
+        tables["demand"] = (
+            "city,group,people,date\nEAST,other,90,\nWEST,urgent,45,2030-01-02\nEAST,other,50,2030-01-03"
+        )
+    planner = Shuttle()
+    parties = play(small(tmp_path / "whole", settings, **tables), planner).parties
+    home = parties[parties["landed_at"] <= time("5 00:00")]
+    if form == "registry":
+        landed = home.set_index("party")["landed_at"].astype(str)
+        rows = [f"{row},{landed.get(row.split(',')[0], '')}" for row in rows]
+        tables["registry"] = "\n".join(["id,city,group,registered,party_size,landed", *rows])
+    else:
+        tables["flown"] = home.assign(date=home["landed_at"])[["date", "city", "group", "people"]].to_csv(
+            index=False
+        )
+    if "in_quarantine" in form:
+        inside = home[home["released_at"] > time("5 00:00")]
+        tables["in_quarantine"] = inside.assign(released=inside["released_at"])[
+            ["people", "released"]
+        ].to_csv(index=False)
+    snapshot, run = first_snapshot(small(tmp_path / "real", settings, **tables))
+    same_state(snapshot, next(each for each in planner.snapshots if each.now == 4 * 1440))
+    assert run.summary["registered"] == parties["people"].sum()
+    assert run.summary["landed"] == parties["people"][parties["landed_at"].notna()].sum()
+
+
+def test_assumed_dates_are_stated(tmp_path):
+    registry = """id,city,group,registered,status,landed,released
+A,EAST,other,2030-01-01,landed,2030-01-02 10:00,
+B,EAST,other,2030-01-01,landed,,
+C,EAST,other,2030-01-01,released,2030-01-02 10:00,2030-01-04
+D,EAST,other,2030-01-01,travelling,2030-01-05 03:00,
+E,EAST,other,2030-01-01,withdrawn,,
+F,EAST,other,2030-01-01,waiting,,"""
+    snapshot, run = first_snapshot(
+        small(tmp_path, {"quarantine.stay_days": 5}, demand=None, registry=registry)
+    )
+    assert snapshot.queue.people.tolist() == [1]
+    parties = run.parties.set_index("party")
+    assert parties["released_at"][list("ABCD")].tolist() == [time(f"{day} 00:00") for day in (7, 10, 4, 10)]
+    assert parties["landed_at"]["D"] == time("5 03:00")
+    assert "no date of landing" in run.warnings[0]
+    assert "3 rows of the registry, such as A, have no date of release" in run.warnings[1]
+
+
+def test_people_in_quarantine_hold_rooms_but_are_not_registered(tmp_path):
+    scenario = small(tmp_path, {"quarantine.rooms": 100}, in_quarantine="people,released\n70,2030-01-07\n10,")
+    snapshot, run = first_snapshot(scenario)
+    assert snapshot.free_rooms[0, 4:7].tolist() == [20, 20, 90]
+    assert (run.summary["registered"], run.summary["overflow_nights"]) == (250, 0)
+    assert "to leave on 2030-01-19" in run.warnings[0]
+
+
+def test_history_without_at_is_ignored_loudly(tmp_path):
+    run = play(small(tmp_path, flown="date,city,group,people\n2030-01-02,EAST,other,50"))
+    assert "Give --at" in run.warnings[0]
+    assert run.legs["people"].sum() == 250
+
+
+def test_more_flown_than_registered_is_refused_by_row(tmp_path):
+    scenario = small(
+        tmp_path, flown="date,city,group,people\n2030-01-02,EAST,other,100\n2030-01-03,EAST,other,51"
+    )
+    with pytest.raises(homebound.InputError, match=r"flown.csv, row 3, column .people.: 51 flew, but 50"):
+        play(scenario, at=AT)
+
+
+def test_at_must_lie_in_the_run(tmp_path):
+    with pytest.raises(homebound.InputError, match="2030-01-11"):
+        play(small(tmp_path), at="2030-01-11")
