@@ -23,7 +23,8 @@ class Problem:
         if self.row:
             place.append(f"row {self.row}")
         if self.column:
-            is_setting = not self.row and (self.file or "--").endswith((".toml", "--", "--set"))
+            source = self.file or "--"
+            is_setting = not self.row and (source.startswith("--") or source.endswith(".toml"))
             place.append(self.column if is_setting else f"column {quote(self.column)}")
         text = _sentence(self.message)
         if self.value is not None and quote(self.value) not in text:

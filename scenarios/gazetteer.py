@@ -42,6 +42,11 @@ def candidates(place: str, most: int = 6) -> list[Airport]:
     return [*ranked, own] if own and own not in ranked else ranked
 
 
+def town(airport: Airport) -> str:
+    """The name by which a reader knows the place: Istanbul, rather than the suburb that the runway is in."""
+    return _towns().get(airport["iata"]) or airport["city"] or airport["name"]
+
+
 def describe(airport: Airport) -> str:
     where = ", ".join(filter(None, (airport["name"], airport["city"], airport["country"])))
     return f"{airport['iata'] or airport['icao']} ({where})"
@@ -91,4 +96,11 @@ def _metropolitan() -> dict[str, set[str]]:
     cities = airportsdata.load_iata_macs()
     return {
         _key(name): set(city["airports"]) for code, city in cities.items() for name in (code, city["name"])
+    }
+
+
+@cache
+def _towns() -> dict[str, str]:
+    return {
+        code: city["name"] for city in airportsdata.load_iata_macs().values() for code in city["airports"]
     }

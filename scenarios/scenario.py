@@ -110,5 +110,6 @@ class Scenario:
 
 
 def resolve_settings(path: Path, document: Mapping[str, Any], overrides: Overrides) -> Settings:
-    settings = validate(overrides.apply(document), path.name, list(overrides.set))
+    flags = dict.fromkeys(overrides.set, "--set") | ({} if overrides.seed is None else {"seed": "--seed"})
+    settings = validate(overrides.apply(document), path.name, flags)
     return settings if settings.name else settings.model_copy(update={"name": path.parent.name})

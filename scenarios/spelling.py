@@ -32,5 +32,6 @@ def map_distinct(cells: pd.Series, convert: Callable[[Any], Any], dtype: Any = "
     """`convert` of every cell that is not missing, called once for each distinct value."""
     codes, values = pd.factorize(cells)
     missing = np.nan if dtype is float else False if dtype is bool else None
-    converted = pd.Series([*map(convert, values.tolist()), missing], dtype=dtype)
-    return converted.take(codes).set_axis(cells.index)
+    converted = [*map(convert, values.tolist()), missing]
+    array = pd.array(converted, dtype=dtype) if dtype == "str" else np.array(converted, dtype=dtype)
+    return pd.Series(array.take(codes), index=cells.index)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from homebound.scenarios.errors import Problem
 from homebound.scenarios.findings import Findings, Wording
+from homebound.scenarios.gazetteer import Airport
 from homebound.scenarios.reading.table import with_every_column
 from homebound.scenarios.settings import Settings
 from homebound.scenarios.settings.overrides import Overrides
@@ -25,6 +26,7 @@ class Draft:
     findings: Findings
     groups: dict[str, float] = field(default_factory=dict)
     homes: tuple[str, ...] = ()
+    built_in: dict[str, Airport] = field(default_factory=dict)  # by code, where it is used
     unplaced: list[str] = field(default_factory=list)  # places for which the user must name an airport
 
     def filled(self) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -41,7 +43,8 @@ class Draft:
         frame = self.tables[table]
         added = with_every_column(rows, TABLES[table], self.settings.timezone)
         added = added.assign(**{name: rows[name].to_numpy() for name in frame if name not in added})
-        self.tables[table] = pd.concat([frame, added.astype(frame.dtypes)], ignore_index=True)
+        added = added.astype({name: frame[name].dtype for name in rows if name in frame})
+        self.tables[table] = pd.concat([frame, added], ignore_index=True) if len(frame) else added
 
     def reject(self, table: str, faulty: Any, column: str, message: Wording, remedy: Wording) -> None:
         if faulty.any():

@@ -55,7 +55,7 @@ def _map_reasons(draft: Draft, spell: Spellings) -> None:
                 f"reasons.{reason}", "There is no such group", suggestion(group, settings.groups), group
             )
         groups[fold(reason)] = group
-    if not groups or registry["reason"].isna().all():
+    if not groups or registry.empty:
         return
     mapped = map_distinct(registry["reason"], lambda reason: groups.get(fold(reason)))
     # The reason "" stands for an empty cell.

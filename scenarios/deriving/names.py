@@ -60,22 +60,21 @@ def split_names(text: str, known: Collection[str]) -> list[str]:
     return names
 
 
-def one_name_a_row(frame: pd.DataFrame, column: Column) -> pd.DataFrame:
-    """A column and `row`, with a row for each name if it holds lists."""
-    names = frame[[column.name, "row"]]
-    return (names.explode(column.name) if column.type == "list" else names).dropna()
+def rows_naming(frame: pd.DataFrame, column: Column, chosen: Callable[[str], bool]) -> pd.DataFrame | None:
+    """The rows, one for each name, in which a column has a chosen name. None if there are none."""
+    rows = frame[[column.name, "row"]].explode(column.name) if column.type == "list" else frame
+    names = [name for name in rows[column.name].unique().tolist() if isinstance(name, str) and chosen(name)]
+    return rows[rows[column.name].isin(names)] if names else None
 
 
-def reject_unknown(
-    draft: Draft, what: Name, known: Collection[str], where: str, but: Collection[str] = ()
-) -> None:
+def reject_unknown(draft: Draft, what: Name, known: Collection[str], where: str) -> None:
     """Report every such name that is not among the `known`, which are defined in `where`."""
+    defined = set(known)
     for table, frame, column in draft.naming(what):
-        if table not in but:
-            names = one_name_a_row(frame, column)
+        if (rows := rows_naming(frame, column, lambda name: name not in defined)) is not None:
             draft.findings.reject(
                 table,
-                names[~names[column.name].isin(list(known))],
+                rows,
                 column.name,
                 f"There is no {what} {{}} in {where}",
                 lambda name: f"{suggestion(name, known)} Correct it, or add it to {where}",

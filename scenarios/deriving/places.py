@@ -1,10 +1,11 @@
 """From places as typed to airports, without guessing."""
 
+import numpy as np
 import pandas as pd
 
 from homebound.scenarios import gazetteer
 from homebound.scenarios.deriving.draft import Draft
-from homebound.scenarios.deriving.names import one_name_a_row, respell
+from homebound.scenarios.deriving.names import respell, rows_naming
 from homebound.scenarios.errors import nearest, quote
 from homebound.scenarios.reading.dates import read_clock
 from homebound.scenarios.spelling import fold, map_distinct
@@ -15,7 +16,9 @@ class Places:
 
     def __init__(self, airports: pd.DataFrame, places: pd.DataFrame) -> None:
         airports, places = airports.dropna(subset="code"), places.dropna()
-        self.confirmed = dict(zip(map(fold, places["place"]), places["airport"], strict=True))
+        # A drafted table guards a place such as "-" from being taken for a formula.
+        typed = places["place"].str.replace(r"^'([-=+@])", r"\1", regex=True)
+        self.confirmed = dict(zip(map(fold, typed), places["airport"], strict=True))
         self.own = set(map(fold, airports["code"][airports["latitude"].notna()]))
         self.codes: dict[str, str] = {}  # by folded spelling
         self.built_in: dict[str, gazetteer.Airport] = {}  # by code
@@ -63,7 +66,8 @@ def settle_places(draft: Draft) -> None:
         "airports",
         pd.DataFrame({"code": [c for c in dict.fromkeys(places.codes.values()) if c not in listed]}),
     )
-    _fill_airports(draft, places)
+    draft.built_in = places.built_in
+    _fill_airports(draft)
 
 
 def require_whereabouts(draft: Draft) -> None:
@@ -78,9 +82,11 @@ def require_whereabouts(draft: Draft) -> None:
     lost = set(airports.index[~usable])
     own = list(airports.index[usable & (airports["row"] > 0)])
     for table, frame, column in draft.naming("airport"):
-        if _is_flown_to(table, column.name, draft):
-            names = one_name_a_row(frame, column)
-            names = names[names[column.name].isin(lost) & (names["row"] > 0)]
+        names = (
+            rows_naming(frame, column, lost.__contains__) if _is_flown_to(table, column.name, draft) else None
+        )
+        if names is not None:
+            names = names[names["row"] > 0]
             draft.unplaced += names[column.name].unique().tolist()
             lost -= set(draft.unplaced)
             found = draft.findings.cells(
@@ -120,7 +126,7 @@ def _why_lost(name: str) -> str:
 
 def _how_to_place(name: str, own: list[str]) -> str:
     match = nearest(name, own, 0.75)
-    offers = [gazetteer.describe(airport) for airport in gazetteer.candidates(name, 3)]
+    offers = [gazetteer.describe(airport) for airport in gazetteer.candidates(name)]
     offer = (
         f"Did you mean {quote(match)}? " if match else f"It may be {' or '.join(offers)}. " if offers else ""
     )
@@ -170,15 +176,20 @@ def _respell_settings(draft: Draft, places: Places) -> None:
     draft.settings = settings.model_copy(update=changes)
 
 
-def _fill_airports(draft: Draft, places: Places) -> None:
+def _fill_airports(draft: Draft) -> None:
     airports, service = draft.tables["airports"], draft.settings.service
     for given, other in (("latitude", "longitude"), ("longitude", "latitude")):
         half = airports[given].notna() & airports[other].isna()
         draft.reject("airports", half, other, f"There is a {given} but no {other}", "Give both, or neither")
-    for ours, theirs in (("name", "name"), ("latitude", "lat"), ("longitude", "lon")):
-        built_in = {code: dict(airport)[theirs] for code, airport in places.built_in.items()}
-        airports[ours] = airports[ours].fillna(airports["code"].map(built_in).astype(airports[ours].dtype))
-    airports["name"] = airports["name"].fillna(airports["code"])
+    found = [draft.built_in.get(code) for code in airports["code"].tolist()]
+    names = [
+        gazetteer.town(airport) if airport else code
+        for airport, code in zip(found, airports["code"], strict=True)
+    ]
+    airports["name"] = airports["name"].fillna(pd.Series(names, dtype="str"))
+    points = np.array([(a["lat"], a["lon"]) if a else (np.nan, np.nan) for a in found]).reshape(-1, 2)
+    for name, degrees in zip(("latitude", "longitude"), points.T, strict=True):
+        airports[name] = np.where(airports[name].isna(), degrees, airports[name])
     airports["timezone"] = airports["timezone"].fillna(draft.settings.timezone)
     for name, text in (("opens", service.opens), ("closes", service.closes)):
         if text is not None:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from homebound.scenarios import gazetteer
 from homebound.scenarios.deriving.draft import Draft
-from homebound.scenarios.deriving.names import one_name_a_row, reject_unknown
+from homebound.scenarios.deriving.names import reject_unknown, rows_naming
 from homebound.scenarios.errors import Problem, listing, quote, suggestion
 
 # Tables that only restrict an airport. One that nothing else mentions is probably mistyped.
@@ -91,9 +91,9 @@ def _check_restrictions(draft: Draft) -> None:
         if table not in (*_RESTRICTING, "airports"):
             used.update(frame[column.name].dropna().unique())
     for table, frame, column in draft.naming("airport"):
-        if table in _RESTRICTING:
-            names = one_name_a_row(frame, column)
-            for name, rows in names[~names[column.name].isin(used)].groupby(column.name, sort=False):
+        strays = rows_naming(frame, column, lambda name: name not in used) if table in _RESTRICTING else None
+        if strays is not None:
+            for name, rows in strays.groupby(column.name, sort=False):
                 _report_stray(draft, table, column.name, name, rows, sorted(used))
 
 

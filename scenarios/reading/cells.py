@@ -1,15 +1,18 @@
 """The rows under a header, as tidy text. Only the columns that we read are ever held."""
 
 import itertools
+import re
 import unicodedata
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios.errors import InputError, Problem, listing, quote, suggestion
-from homebound.scenarios.findings import Findings
+from homebound.scenarios.errors import InputError, Problem, quote, suggestion
+from homebound.scenarios.findings import Findings, name_rows
 from homebound.scenarios.reading.grid import cell_text
 from homebound.scenarios.reading.header import Header
 from homebound.scenarios.reading.totals import drop_footnotes, drop_totals, is_total
@@ -27,13 +30,14 @@ def read_cells(header: Header, table: Table, source: TableSource, findings: Find
     origin.skip("above the header", range(1, header.row))
     columns = header.columns | {ACROSS + group: at for group, at in header.groups.items()}
     by_position = _extract(header, table, findings)
-    for why, unwanted in _not_data(by_position, header, source, table, findings):
-        origin.skip(why, by_position["row"][unwanted])
-        by_position = by_position[~unwanted]
-    cells = by_position[["row", "labelled_total"]].assign(
-        **{name: by_position[at] for name, at in columns.items()}
-    )
-    if sum(column.required for column in table.columns) > 1 or table.name == "fleet":
+    by_position = _drop_blank_and_headers(by_position, header, table, findings)
+    for heading, wanted in source.where.items():
+        by_position = _where(
+            by_position, header, heading, [wanted] if isinstance(wanted, str) else wanted, table, findings
+        )
+    kept = {"row": "row", "labelled_total": "labelled_total", **columns}
+    cells = pd.DataFrame({name: by_position[at] for name, at in kept.items()})
+    if len(columns) > 1:
         cells = drop_footnotes(cells, table.name, list(columns), findings)
     counts = [name for name in columns if name.startswith(ACROSS) or table[name].type in NUMERIC_TYPES]
     cells = drop_totals(cells, table.name, [name for name in columns if name not in counts], counts, findings)
@@ -42,60 +46,64 @@ def read_cells(header: Header, table: Table, source: TableSource, findings: Find
     return cells.drop(columns="labelled_total").reset_index(drop=True)
 
 
-def tidy(cells: list[Any] | tuple[Any, ...]) -> pd.Series:
+def tidy(cells: Sequence[Any]) -> pd.Series:
     """Cells as text, without stray spaces or invisible marks, and with accents composed."""
-    text = pd.Series([cell if type(cell) is str else cell_text(cell) for cell in cells], dtype="str")
-    odd = text.str.contains(r"[^!-~ ]|^ | $|  ")
-    if odd.any():
-        visible = text[odd].str.replace(f"[{INVISIBLE}]", "", regex=True)
-        text[odd] = map_distinct(visible, lambda cell: " ".join(unicodedata.normalize("NFC", cell).split()))
-    return text
+    texts = [cell if type(cell) is str else cell_text(cell) for cell in cells]
+    return pd.Series(
+        [" ".join(text.split()) if text.isascii() else _tidy(text) for text in texts], dtype="str"
+    )
+
+
+@lru_cache(maxsize=10_000)
+def _tidy(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", re.sub(f"[{INVISIBLE}]", "", text)).split())
 
 
 def _extract(header: Header, table: Table, findings: Findings) -> pd.DataFrame:
     """The used columns, by position, of every row that has anything in it."""
-    positions = header.positions
+    positions, batches = header.positions, []
     pick = itemgetter(*positions, positions[0])  # always a tuple, even of one column
+    totals: list[int] = []
+    rows = ((number, pick(row)) for number, row in _filled_rows(header, table, totals, findings))
+    for count in itertools.count():
+        batch = list(itertools.islice(rows, _BATCH))
+        if count * _BATCH + len(batch) > max(table.max_rows, 2 * _BATCH):
+            raise _too_long(header, table)
+        columns = {at: tidy([cells[index] for _, cells in batch]) for index, at in enumerate(positions)}
+        batches.append(pd.DataFrame(columns | {"row": np.array([number for number, _ in batch], np.int64)}))
+        if len(batch) < _BATCH:
+            break
+    frame = pd.concat(batches, ignore_index=True) if count else batches[0]
+    frame["labelled_total"] = np.isin(frame["row"], totals)
+    return frame
+
+
+def _filled_rows(
+    header: Header, table: Table, totals: list[int], findings: Findings
+) -> Iterator[tuple[int, list[Any]]]:
+    """Numbered rows. Those labelled as a total in a column to the left of ours are also put in `totals`."""
     anchor = min(header.columns.values())
     width = max(at for at, cell in enumerate(header.cells) if cell) + 1
-    numbered = itertools.islice(enumerate(header.grid.rows(), start=1), header.row, None)
-    batches, empty, overlong, totals = [], [], [], []
-    while True:
-        rows, picked, number = [], [], 0
-        for number, row in itertools.islice(numbered, _BATCH):
-            if len(row) < width:
-                row = row + [""] * (width - len(row))
-            elif header.grid.delimiter and len(row) > width and _spills(row, header, width):
-                overlong.append(number)
+    empty, overlong = [], []
+    for number, row in itertools.islice(enumerate(header.grid.rows(), start=1), header.row, None):
+        if len(row) < width:
+            row = row + [""] * (width - len(row))
+        elif header.grid.delimiter and len(row) > width and _spills(row, header, width):
+            overlong.append(number)
+            continue
+        if not str(row[anchor]).strip():
+            if not any(str(cell).strip() for cell in row):
+                empty.append(number)
                 continue
-            if row[anchor] == "" or row[anchor] == " ":
-                texts = [text for cell in row if (text := cell_text(cell).strip())]
-                if not texts:
-                    empty.append(number)
-                    continue
-            if anchor and any(
-                type(cell) is str and len(cell) < 16 and "otal" in cell.lower() and is_total(cell)
-                for cell in row[:anchor]
-            ):
+            if any(is_total(str(cell)) for cell in row[:anchor]):
                 totals.append(number)
-            rows.append(number)
-            picked.append(pick(row))
-        columns = zip(*picked, strict=True) if picked else [() for _ in positions]
-        batch = {at: tidy(cells) for at, cells in zip(positions, columns, strict=False)}
-        batches.append(pd.DataFrame(batch | {"row": np.array(rows, dtype=np.int64)}))
-        if number - header.row - len(empty) > max(table.max_rows, 100_000):
-            raise _too_long(header, table)
-        if not number:
-            break
+        yield number, row
     findings.origins[table.name].skip("empty", empty)
     if overlong:
-        message = f"This row has more cells than the header (also {listing(overlong[1:])})".removesuffix(
-            " (also )"
-        )
+        also = f" (also {name_rows(overlong[1:])})" if overlong[1:] else ""
         remedy = f"Put quotes round a cell that holds {quote(header.grid.delimiter)}, or add a heading"
+        message = f"This row has more cells than the header{also}"
         findings.problems.append(Problem(message, remedy, header.grid.file, overlong[0]))
-    frame = pd.concat(batches, ignore_index=True)
-    return frame.assign(labelled_total=frame["row"].isin(totals))
 
 
 def _spills(row: list[str], header: Header, width: int) -> bool:
@@ -105,37 +113,44 @@ def _spills(row: list[str], header: Header, width: int) -> bool:
     )
 
 
-def _not_data(
-    cells: pd.DataFrame, header: Header, source: TableSource, table: Table, findings: Findings
-) -> Any:
-    """Each reason to skip rows, with the rows that it applies to among those that are left."""
-    first, *others = header.positions
-    blank = cells[header.positions].eq("").all(axis=1)
+def _drop_blank_and_headers(
+    cells: pd.DataFrame, header: Header, table: Table, findings: Findings
+) -> pd.DataFrame:
+    blank, repeated = np.ones(len(cells), bool), np.ones(len(cells), bool)
+    for at in header.positions:
+        if blank.any():
+            blank &= np.asarray(cells[at].array == "")
+        if repeated.any():
+            repeated &= np.asarray(cells[at].array == header.cells[at])
+    if not (blank | repeated).any():
+        return cells
+    rows, origin = cells["row"].to_numpy(), findings.origins[table.name]
     findings.warn(
         table.name,
-        cells["row"][blank & ~cells["labelled_total"]],
+        rows[blank & ~cells["labelled_total"]],
         "nothing in the columns that are read, so skipped.",
     )
-    yield "nothing in the columns that are read", blank
-    cells = cells[~blank]
-    repeated = cells[first].str.lower() == header.cells[first].lower()
-    for at in others if repeated.any() else ():
-        repeated &= cells[at].str.lower() == header.cells[at].lower()
-    yield "the header again", repeated
-    cells = cells[~repeated]
-    for heading, wanted in source.where.items():
-        values = [wanted] if isinstance(wanted, str) else wanted
-        column, keys = cells[header.filters[heading]], set(map(fold, values))
-        kept = map_distinct(column, lambda cell, keys=keys: fold(cell) in keys, bool)  # type: ignore[misc]
-        if len(cells) and not kept.any():
-            # A column of the registry that we do not read may hold personal details.
-            offer = "" if table.name == "registry" else suggestion(" ".join(values), column.unique()[:1000])
-            remedy = f"{offer} Correct `where` under [tables.{table.name}]"
-            raise InputError(
-                Problem("No row has this value", remedy, header.grid.file, None, heading, ", ".join(values))
-            )
-        yield f"{heading} is not {' or '.join(map(quote, values))}", ~kept
-        cells = cells[kept]
+    origin.skip("nothing in the columns that are read", rows[blank])
+    origin.skip("the header again", rows[repeated])
+    return cells[~(blank | repeated)]
+
+
+def _where(
+    cells: pd.DataFrame, header: Header, heading: str, values: list[str], table: Table, findings: Findings
+) -> pd.DataFrame:
+    column, keys = cells[header.filters[heading]], set(map(fold, values))
+    kept = map_distinct(column, lambda cell: fold(cell) in keys, bool)
+    if len(cells) and not kept.any():
+        # A column of the registry that we do not read may hold personal details.
+        offer = "" if table.name == "registry" else suggestion(" ".join(values), column.unique()[:1000])
+        remedy = f"{offer} Correct `where` under [tables.{table.name}]"
+        raise InputError(
+            Problem("No row has this value", remedy, header.grid.file, None, heading, ", ".join(values))
+        )
+    findings.origins[table.name].skip(
+        f"{heading} is not {' or '.join(map(quote, values))}", cells["row"][~kept]
+    )
+    return cells[kept]
 
 
 def _too_long(header: Header, table: Table) -> InputError:

@@ -27,7 +27,7 @@ _END = "\x00end"
 def delimited_grids(data: bytes, file: str, encoding: str | None) -> list[Grid]:
     """The file as each delimiter would split it. The one in which a header is found is the right one."""
     text, encoding = decode(data, file, encoding)
-    if max(text.count("\n"), text.count("\r")) > 2 * limits.ROWS:
+    if max(text.count("\n"), text.count("\r")) > limits.ROWS + 100:
         raise InputError(Problem(f"It has more than the {limits.ROWS:,} rows allowed", "Shorten it", file))
     return [
         Grid(file, partial(_rows, text, delimiter, file), delimiter, f"{encoding.upper()}, split at {name}")
@@ -65,7 +65,7 @@ def _utf16(data: bytes) -> str | None:
 
 def _looks_garbled(text: str) -> bool:
     """Arabic or Cyrillic read as Windows-1252 gives runs of accented letters; UTF-8 gives telltale pairs."""
-    return bool(re.search("[\u00c0-\u00ff]{5}|\u00c3[\u00a1-\u00bf]", text))
+    return bool(re.search("[\u00c0-\u00ff]{4}|\u00c3[\u00a1-\u00bf]", text))
 
 
 def _rows(text: str, delimiter: str, file: str) -> Iterator[list[str]]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from homebound.scenarios.errors import InputError, Problem, listing, nearest, quote, suggestion
 from homebound.scenarios.findings import Findings
 from homebound.scenarios.reading.grid import Grid, cell_text
+from homebound.scenarios.reading.numbers import readings
 from homebound.scenarios.reading.totals import is_total
 from homebound.scenarios.settings.sources import TableSource
 from homebound.scenarios.spelling import fold, fold_heading
@@ -36,15 +37,20 @@ class Header:
 
 def find_header(grids: Sequence[Grid], table: Table, source: TableSource, groups: Sequence[str]) -> Header:
     """The first row, under any delimiter, that names most of the table's columns."""
-    candidates, failures = [], []
+    wanted = set(map(fold_heading, (*table.names, *source.columns.values())))
+    candidates, failures, is_empty = [], [], True
     for grid in grids:
+        last = SEARCHED_ROWS
         try:
-            for number, row in enumerate(itertools.islice(grid.rows(), SEARCHED_ROWS), start=1):
-                header = Header(grid, number, [" ".join(cell_text(cell).split()) for cell in row])
-                if any(header.cells):
-                    candidates.append(_match(header, table, source, groups))
-                    if not _missing(header, table, source):
-                        break
+            for number, row in enumerate(grid.rows(), start=1):
+                cells = [" ".join(cell_text(cell).split()) for cell in row]
+                is_empty = is_empty and not any(cells)
+                if wanted.intersection(map(fold_heading, filter(None, cells))):
+                    candidates.append(_match(Header(grid, number, cells), table, source, groups))
+                    if not _missing(candidates[-1], table, source):
+                        last = min(last, number + 5)  # a title may hold a heading or two by chance
+                if number >= last:
+                    break
         except InputError as error:
             failures.append(error)
     best = max(candidates, key=lambda h: (not _missing(h, table, source), len(h.positions)), default=None)
@@ -56,7 +62,7 @@ def find_header(grids: Sequence[Grid], table: Table, source: TableSource, groups
     needed = ", ".join(
         source.columns.get(column.name, column.name) for column in table.columns if column.required
     )
-    message = f"None of its first {SEARCHED_ROWS} rows is a header" if candidates else "It is empty"
+    message = "It is empty" if is_empty else f"None of its first {SEARCHED_ROWS} rows is a header"
     mapping = f'columns = {{ ours = "yours" }} under [tables.{table.name}]'
     remedy = f"Give it the headings {needed}, or name yours with {mapping}"
     raise InputError(Problem(message, remedy, grids[0].file, 1))
@@ -90,12 +96,13 @@ def check_header(header: Header, table: Table, source: TableSource, findings: Fi
                 Problem("This heading stands twice", "Rename or remove one", file, header.row, heading)
             )
     absent = [name for name in table.names if name not in header.columns and name not in missing]
+    folded = {fold_heading(name): name for name in absent}
     for heading in spare:
         keep_out = f"or add ignore = [{quote(heading)}] under {section}"
-        if match := nearest(fold_heading(heading), absent, 0.82):
-            message = f"This column is not read, but its heading is much like {quote(match)}"
+        if match := nearest(fold_heading(heading), folded, 0.82):
+            message = f"This column is not read, but its heading is much like {quote(folded[match])}"
             findings.problems.append(Problem(message, f"Correct it, {keep_out}", file, header.row, heading))
-        elif header.groups and not is_total(heading):
+        elif header.groups and not is_total(heading) and _holds_numbers(header, heading):
             message = "Groups stand across the columns, and this heading is not one of them"
             remedy = f"{suggestion(heading, header.groups)} Add it to [groups], {keep_out}"
             findings.problems.append(Problem(message, remedy, file, header.row, heading))
@@ -140,3 +147,9 @@ def _related(heading: str, absent: Sequence[str]) -> str | None:
     words = set("".join(letter if letter.isalnum() else " " for letter in fold(heading)).split())
     vague = {"per", "max", "name", "from", "until", "days", "minutes", "use", "other", "l", "m"}
     return next((name for name in absent if words & set(name.split("_")) - vague), None)
+
+
+def _holds_numbers(header: Header, heading: str) -> bool:
+    at = header.cells.index(heading)
+    rows = itertools.islice(header.grid.rows(), header.row, None)
+    return any(len(row) > at and readings(cell_text(row[at]).strip()) for row in rows)

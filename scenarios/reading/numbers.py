@@ -66,10 +66,8 @@ class NumberStyle:
         if not found:
             remedy = "Type a number" if column.required else "Type a number, or leave the cell empty"
             raise BadNumber("{} is not a number", remedy)
-        if len(set(found.values())) > 1:
-            value = found[self._mark(text, found, column)]
-        else:
-            value = next(iter(found.values()))
+        is_plain = len(set(found.values())) == 1
+        value = found[next(iter(found)) if is_plain else self._mark(text, found, column)]
         if column.type == "count" and not _is_whole(value):
             raise BadNumber("{} is not a whole number", "Round it")
         if not _fits(value, column):

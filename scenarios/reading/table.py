@@ -1,6 +1,7 @@
 """Reading one table."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from homebound.scenarios.reading.workbook import SIGNATURES, sheet_grid
 from homebound.scenarios.settings import Settings
 from homebound.scenarios.settings.sources import TableSource
 from homebound.scenarios.tables import TABLES
-from homebound.scenarios.tables.schema import TIME_TYPES, Column, Table
+from homebound.scenarios.tables.schema import TEXT_TYPES, TIME_TYPES, Column, Table
 
 
 def read_table(data: bytes, file: str, table: Table, settings: Settings, findings: Findings) -> pd.DataFrame:
@@ -46,12 +47,11 @@ def read_table(data: bytes, file: str, table: Table, settings: Settings, finding
 
 def with_every_column(frame: pd.DataFrame, table: Table, zone: str) -> pd.DataFrame:
     """The declared columns in order, missing where the frame lacks them, and then `row`."""
-    frame = frame.reset_index(drop=True)
+    size = len(frame)
     columns = {
-        column.name: frame[column.name] if column.name in frame else _missing(column, frame.index, zone)
-        for column in table.columns
+        c.name: frame[c.name].array if c.name in frame else _missing(c, size, zone) for c in table.columns
     }
-    return pd.DataFrame(columns | {"row": frame["row"] if "row" in frame else np.zeros(len(frame), np.int64)})
+    return pd.DataFrame(columns | {"row": frame["row"].array if "row" in frame else np.zeros(size, np.int64)})
 
 
 def empty_table(name: str, zone: str) -> pd.DataFrame:
@@ -63,12 +63,15 @@ def _empty_table(name: str, zone: str) -> pd.DataFrame:
     return with_every_column(pd.DataFrame(), TABLES[name], zone)
 
 
-def _missing(column: Column, index: pd.Index, zone: str) -> pd.Series:
+def _missing(column: Column, size: int, zone: str) -> Any:
     if column.type in TIME_TYPES:
-        return pd.Series(pd.NaT, index=index, dtype=pd.DatetimeTZDtype("us", zone))
-    return pd.Series(
-        np.nan, index=index, dtype="str" if column.type in ("text", "list", "choice", "zone") else float
-    )
+        return _one_missing(zone).repeat(size)
+    return _one_missing(None).repeat(size) if column.type in TEXT_TYPES else np.full(size, np.nan)
+
+
+@cache
+def _one_missing(zone: str | None) -> Any:
+    return pd.array([None], dtype=pd.DatetimeTZDtype("us", zone) if zone else "str")
 
 
 def _one_row_for_each_group(

@@ -107,6 +107,8 @@ class Converter:
             if column.type == "window":
                 self._date_the_clocks(column, scanned[column.name], scanned["date"])
         day_first = self._order(scanned)
+        for name, parts in scanned.items():
+            self._warn_if_half_converted(name, parts)
         return {column.name: self._place(column, scanned[column.name], day_first) for column in columns}
 
     def _date_the_clocks(self, column: Column, window: times.Scanned, date: times.Scanned) -> None:
@@ -128,6 +130,20 @@ class Converter:
                 f"dates have the {order} first, as some of them show"
             )
         return day >= month if day or month else None
+
+    def _warn_if_half_converted(self, name: str, scanned: times.Scanned) -> None:
+        """A spreadsheet set to the other order converts the dates that it can, wrongly, and leaves the rest."""
+        if scanned.either.any() or not (scanned.only_day_first | scanned.only_month_first).any():
+            return
+        iso = self.cells[name].str.extract(r"^\d{4}-(?P<month>\d\d)-(?P<day>\d\d)").dropna().astype(int)
+        if (iso["day"] <= 12).all():
+            message = (
+                "these dates were converted while others in the column were left as text. "
+                "Check that a spreadsheet has not exchanged their day and month."
+            )
+            self.findings.warn(
+                self.table.name, self.cells["row"][iso.index[iso["day"] != iso["month"]]], message
+            )
 
     def _place(self, column: Column, scanned: times.Scanned, day_first: bool | None) -> pd.Series:
         section, zone = f"[tables.{self.table.name}]", self.source.timezone or self.zone

@@ -1,6 +1,8 @@
 """[service]"""
 
-from pydantic import Field
+from typing import Any
+
+from pydantic import Field, field_validator
 
 from homebound.scenarios.settings.section import Section, TimeOfDay
 
@@ -18,6 +20,32 @@ class Service(Section):
         default=0, ge=0, description="The least gap between two take-offs, or two landings, at one airport."
     )
     max_legs: int | None = Field(default=None, ge=1, description="The most legs for one aircraft in a day.")
+
+    max_spill: int | None = Field(
+        default=None,
+        ge=0,
+        description="Air service: how many may be left behind on a day to save money. Default: the slope rule.",
+    )
+    cost_cap: float | None = Field(
+        default=None, ge=0, description="Air service: the most that a day may cost."
+    )
+    max_transfers: int | None = Field(
+        default=None, ge=0, description="Air service: the most changes of aircraft on one journey."
+    )
+    transfer_airports: tuple[str, ...] | None = Field(
+        default=None, description="Air service: the only airports at which people may change aircraft."
+    )
+    pins: dict[str, str] = Field(
+        default={},
+        description='Air service: requests that must fly on one aircraft, as `{ R07 = "Dash 8_1" }`.',
+    )
+    limit_route_shape: bool = Field(
+        default=False,
+        description="Air service: land at most twice at an airport, and repeat no leg that avoids the base.",
+    )
+    contract_weight: bool = Field(
+        default=True, description="Air service: prefer the aircraft that have the most guaranteed hours left."
+    )
 
     cost_per_km: float | None = Field(
         default=None, ge=0, description="Dial-a-flight: the price of a km flown."
@@ -41,3 +69,8 @@ class Service(Section):
         ge=1,
         description="Dial-a-flight: an aircraft ends a day at its base at least this often.",
     )
+
+    @field_validator("transfer_airports", mode="before")
+    @classmethod
+    def _accept_one_airport(cls, value: Any) -> Any:
+        return [code for code in value.split(",") if code.strip()] if isinstance(value, str) else value

@@ -14,6 +14,7 @@ from homebound.scenarios.settings.registrations import Registrations
 from homebound.scenarios.settings.section import Date, Section, Zone
 from homebound.scenarios.settings.service import Service
 from homebound.scenarios.settings.sources import TableSource
+from homebound.scenarios.settings.uncertainty import Uncertainty
 
 
 class Settings(Section):
@@ -56,6 +57,11 @@ class Settings(Section):
         default=None,
         description="Registrations drawn from the seed: an opening surge, a long tail and later waves. "
         "Beside a registry, they are the registrations still expected.",
+    )
+    uncertainty: Uncertainty | None = Field(
+        default=None,
+        description="What may go wrong, drawn anew for each run of `stress` and `compare`. `run` ignores it. "
+        "A length or share is a number, `[least, most]` or `[least, likeliest, most]`.",
     )
     tables: dict[str, TableSource] = Field(default={}, description="How to read one of your own files.")
 

@@ -24,8 +24,8 @@ _PLAIN_WORDS = {
 }
 
 
-def validate(document: Mapping[str, Any], file: str, overridden: Sequence[str] = ()) -> Settings:
-    """The settings in a parsed scenario.toml. Faults in `overridden` keys are laid at --set."""
+def validate(document: Mapping[str, Any], file: str, flags: Mapping[str, str]) -> Settings:
+    """The settings in a parsed scenario.toml. `flags` names the flag behind each key that was overridden."""
     if isinstance(version := document.get("format"), int) and version > 1:
         message = f"This version of Homebound reads format 1, not format {version}"
         raise InputError(Problem(message, "Upgrade Homebound", file, column="format"))
@@ -39,8 +39,8 @@ def validate(document: Mapping[str, Any], file: str, overridden: Sequence[str] =
         return settings
 
     def source(key: str) -> str:
-        related = any(f"{key}.".startswith(f"{set_}.") or set_.startswith(f"{key}.") for set_ in overridden)
-        return "--set" if related else file
+        related = (k for k in flags if f"{key}.".startswith(f"{k}.") or k.startswith(f"{key}."))
+        return next((flags[overridden] for overridden in related), file)
 
     raise InputError(
         Problem(text, remedy, source(key), None, key, value) for key, text, remedy, value in faults

@@ -8,7 +8,7 @@ AIRPORTS = Table(
     "Airports that are not built in, or what you know better. IATA and ICAO codes need no row.",
     (
         Column("code", "text", "Any text.", required=True, names="airport"),
-        Column("name", "text", "The name to show."),
+        Column("name", "text", "The name to show. Default: a built-in airport's town."),
         Column("latitude", "number", "Degrees north.", low=-90, high=90),
         Column("longitude", "number", "Degrees east.", low=-180, high=180),
         Column("timezone", "zone", "The zone of `opens` and `closes`. Default: the scenario's."),

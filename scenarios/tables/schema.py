@@ -22,6 +22,7 @@ ColumnType = Literal[
 ]
 Name = Literal["airport", "group", "site", "aircraft", "type"]
 
+TEXT_TYPES = ("text", "list", "choice", "zone")
 NUMERIC_TYPES = ("count", "number")
 TIME_TYPES = ("date", "time", "until", "window")
 

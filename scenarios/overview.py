@@ -1,0 +1,128 @@
+"""What was understood of a scenario, as figures and in plain words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from homebound.scenarios import gazetteer
+from homebound.scenarios.deriving.draft import Draft
+from homebound.scenarios.errors import counted, listing, quote
+from homebound.scenarios.findings import Origin, name_rows
+from homebound.scenarios.reading.cells import ACROSS
+from homebound.scenarios.spelling import fold, fold_heading
+from homebound.scenarios.tables import TABLES
+
+MOST_CITIES = 30
+# The columns whose sums a user can hold against their own file, and the word for each.
+_TOTALS = {
+    **{
+        name: {"people": "people"} for name in ("demand", "withdrawals", "flown", "requests", "in_quarantine")
+    },
+    "registry": {"party_size": "people"},
+    "fleet": {"seats": "seats"},
+    "flights": {"people": "people", "seats": "seats"},
+    "timetable": {"people": "people"},
+}
+_DATED_BY = ("date", "registered", "departure", "arrival", "from")
+
+
+def overview(draft: Draft) -> dict[str, Any]:
+    """The figures, ready for JSON. People are counted from `demand` and `registry`, expected ones included."""
+    settings, demand = draft.settings, draft.tables["demand"]
+    registry = draft.tables["registry"].rename(columns={"party_size": "people"})
+    people = pd.concat([frame[["city", "group", "people"]] for frame in (demand, registry)])
+    by_group = people.groupby("group")["people"].sum()
+    by_city = people.groupby("city")["people"].sum().sort_values(ascending=False, kind="stable")
+    names = dict(zip(draft.tables["airports"]["code"], draft.tables["airports"]["name"], strict=True))
+    names |= {code: f"{found['name']}, {found['country']}" for code, found in draft.built_in.items()}
+    return {
+        "name": settings.name,
+        "kind": settings.kind,
+        "start": settings.start and settings.start.isoformat(),
+        "days": settings.days,
+        "timezone": settings.timezone,
+        "homes": {code: names[code] for code in draft.homes},
+        "people": int(people["people"].sum()),
+        "expected": int(demand["people"][demand["generated"]].sum()),
+        "groups": {
+            group: {"weight": weight, "people": int(by_group.get(group, 0))}
+            for group, weight in draft.groups.items()
+        },
+        "cities": {code: {"name": names[code], "people": int(count)} for code, count in by_city.items()},
+        "tables": {name: _table(draft, name, origin) for name, origin in draft.findings.origins.items()},
+    }
+
+
+def in_words(figures: Mapping[str, Any], origins: Mapping[str, Origin]) -> Iterator[str]:
+    facts = [figures["kind"]]
+    if figures["start"] and figures["days"]:
+        facts.append(f"{counted(figures['days'], 'day')} from {figures['start']} ({figures['timezone']})")
+    if figures["homes"]:
+        facts.append("home " + " and ".join(_airport(*home) for home in figures["homes"].items()))
+    yield f"{figures['name']}: {', '.join(facts)}"
+    for name, table in figures["tables"].items():
+        yield from _table_in_words(name, table, origins[name])
+    if figures["people"]:
+        expected = (
+            f", of whom {figures['expected']:,} are drawn by [registrations]" if figures["expected"] else ""
+        )
+        yield f"\n{figures['people']:,} people{expected}"
+        for name, group in figures["groups"].items():
+            yield f"{group['people']:>11,}  {name}, weight {group['weight']:g}"
+        yield "\nWhere they are"
+        for code, city in list(figures["cities"].items())[:MOST_CITIES]:
+            yield f"{city['people']:>11,}  {_airport(code, city['name'])}"
+        if rest := list(figures["cities"].values())[MOST_CITIES:]:
+            yield f"{sum(city['people'] for city in rest):>11,}  {counted(len(rest), 'other place')}"
+
+
+def places_draft(draft: Draft) -> pd.DataFrame:
+    """A places table: the rows already confirmed, then each unknown place with its candidates and no airport."""
+    confirmed = draft.tables["places"].dropna()
+    rows = [
+        (place, airport, "") for place, airport in zip(confirmed["place"], confirmed["airport"], strict=True)
+    ]
+    for place in {fold(place): place for place in draft.unplaced}.values():
+        rows.append((place, "", "; ".join(map(gazetteer.describe, gazetteer.candidates(place)))))
+    return pd.DataFrame(rows, columns=["place", "airport", "candidates"], dtype="str")
+
+
+def _table(draft: Draft, name: str, origin: Origin) -> dict[str, Any]:
+    frame = draft.tables[name]
+    if name != "fleet":  # which `fleet.count` may have made longer
+        frame = frame[frame["row"] > 0]
+    totals = {word: frame[column] for column, word in _TOTALS.get(name, {}).items()}
+    dates = next((frame[column].dropna() for column in _DATED_BY if column in TABLES[name].names), ())
+    return {
+        "file": origin.file,
+        "rows": int(frame["row"].nunique()),
+        "totals": {word: int(values.sum()) for word, values in totals.items() if values.notna().any()},
+        "dates": [f"{time:%Y-%m-%d}" for time in (dates.min(), dates.max())] if len(dates) else None,
+        "columns": {ours.removeprefix(ACROSS): theirs for ours, theirs in origin.headings.items()},
+        "unused_columns": origin.unused,
+        "skipped": {why: len(rows) for why, rows in origin.skipped.items()},
+        "notes": origin.notes,
+    }
+
+
+def _table_in_words(name: str, table: Mapping[str, Any], origin: Origin) -> Iterator[str]:
+    facts = [counted(table["rows"], "row"), *(f"{total:,} {word}" for word, total in table["totals"].items())]
+    if table["dates"]:
+        facts.append(" to ".join(dict.fromkeys(table["dates"])))
+    yield f"\n{name}, from {table['file']}: {', '.join(facts)}"
+    columns = [
+        ours if fold_heading(ours) == fold_heading(theirs) else f"{ours} = {quote(theirs)}"
+        for ours, theirs in table["columns"].items()
+    ]
+    yield f"  Read: {', '.join(columns)}"
+    if table["notes"]:
+        yield f"  Taken as: {'; '.join(table['notes'])}"
+    if table["unused_columns"]:
+        yield f"  Not read: {listing(map(quote, table['unused_columns']), 12)}"
+    for why, rows in origin.skipped.items():
+        yield f"  Skipped {name_rows(sorted(rows))}: {why}"
+
+
+def _airport(code: str, name: str) -> str:
+    return code if name == code else f"{code} ({name})"
