@@ -1,0 +1,109 @@
+import pandas as pd
+import pytest
+
+import homebound
+from tests.sim.builders import time, write
+
+HEADER = "id,city,group,registered,party_size,landed"
+SETTINGS = {"quarantine.rooms": 500, "planning.notice_hours": 6, "planning.budget": 500, "days": 20}
+FLEET = "aircraft,seats,max_trips_per_day\nP1,20,1\nP2,20,1"
+PROMISE = ["leg", "aircraft", "origin", "destination", "departure"]
+
+
+class Cell:
+    """A crisis cell that keeps its registry up to date, and asks for a plan each morning."""
+
+    def __init__(self, folder):
+        self.folder, self.last, self.tables = folder, None, {"fleet": FLEET}
+        self.rows = {
+            f"R{n}": [("EAST", "WEST")[n % 2], "other", "2030-01-01", 1 + n % 3, ""] for n in range(120)
+        }
+
+    def morning(self, at, no_shows=(), **tables):
+        if self.last is not None:
+            flown = self.last.manifests.merge(self.last.next_flights[["leg", "arrival"]], on="leg")
+            for party, arrival in flown[flown["arrival"] <= time(at)][["party", "arrival"]].values:
+                self.rows[party][-1] = "" if party in no_shows else arrival.isoformat()
+        self.tables |= tables
+        registry = "\n".join([HEADER, *(",".join(map(str, [name, *row])) for name, row in self.rows.items())])
+        scenario = write(self.folder / "files", demand=None, registry=registry, **self.tables)
+        out = self.folder / at.replace(":", "")
+        self.last = homebound.plan(
+            scenario, at=time(at), previous=self.last and self.last.folder, out=out, set=SETTINGS
+        )
+        assert homebound.audit(out).breaches == ()
+        assert self.last.summary["failed_solves"] == 0
+        return self.last
+
+
+def promises(plan, since):
+    flights = plan.next_flights
+    return set(map(tuple, flights[flights["departure"] >= time(since)][PROMISE].values))
+
+
+def test_three_mornings_in_a_row(tmp_path):
+    cell = Cell(tmp_path)
+    first = cell.morning("1 00:00")
+    assert first.summary["changes"] == []
+    assert first.manifests.groupby("leg")["people"].sum().max() == 20
+    assert first.next_flights["departure"].min() == time("1 06:00")
+    assert first.next_flights.groupby("trip")["departure"].min().max() < time("4 00:00")
+    assert set(first.summary["next_flights"][0]) >= {
+        "aircraft",
+        "origin",
+        "destination",
+        "departure",
+        "people",
+    }
+
+    absent = first.manifests["party"][0]
+    cell.rows["NEW"] = ["EAST", "urgent", "2030-01-01 15:00", 4, ""]
+    second = cell.morning("1 23:00", no_shows=[absent])
+    assert second.replans["warm"][0]
+    assert promises(first, "1 23:00") <= promises(second, "1 23:00")
+    assert {"NEW", absent} <= set(second.manifests["party"])
+    news = " ".join(second.record["details"]["news"])
+    assert "4 people registered" in news
+    assert "still waiting" in news
+    home = {name for name, row in cell.rows.items() if row[-1]}
+    assert len(home) > 10
+    assert not home & set(second.manifests["party"])
+
+    closure = "airport,from,until,announced\nWEST,2030-01-03 00:00,2030-01-04 12:00,2030-01-02 20:00"
+    third = cell.morning("2 23:00", closures=closure)
+    west = third.next_flights[third.next_flights["origin"] == "WEST"]
+    assert (west["departure"] >= time("4 12:00")).all()
+    assert "WEST is closed" in [change["reason"] for change in third.summary["changes"]]
+    assert (third.summary["registered"], third.summary["waiting"]) == (244, 0)
+    assert pd.read_csv(third.folder / "manifests.csv")["party"].is_unique
+
+
+def test_people_on_a_flight_in_the_air_are_not_booked_again(tmp_path):
+    cell = Cell(tmp_path)
+    first = cell.morning("1 00:00")
+    leg = first.next_flights[first.next_flights["purpose"] == "homeward"].iloc[0]
+    aboard = set(first.manifests["party"][first.manifests["leg"] == leg["leg"]])
+    second = cell.morning(f"1 {leg['departure'] + pd.Timedelta(minutes=10):%H:%M}")
+    assert not aboard & set(second.manifests["party"])
+    assert set(second.parties["landed_at"][second.parties["party"].isin(aboard)]) == {leg["arrival"]}
+    assert any("is in the air" in warning for warning in second.warnings)
+
+
+def test_the_fleet_table_wins_over_the_last_plan(tmp_path):
+    cell = Cell(tmp_path)
+    cell.morning("1 00:00")
+    second = cell.morning(
+        "1 23:00", fleet="aircraft,seats,max_trips_per_day,available_from\nP1,20,1,2030-01-03 09:00"
+    )
+    assert set(second.next_flights["aircraft"]) == {"P1"}
+    assert second.next_flights["departure"].min() >= time("3 09:00")
+    assert {"P2 is no longer in the fleet", "its aircraft is not free in time"} <= set(
+        second.differences["reason"]
+    )
+
+
+def test_a_later_plan_is_no_previous_one(tmp_path):
+    cell = Cell(tmp_path)
+    cell.morning("2 00:00")
+    with pytest.raises(homebound.InputError, match="after --at"):
+        cell.morning("1 00:00")
