@@ -64,7 +64,7 @@ class _Proof:
     def __init__(self, problem: Problem, plan: Plan, meter: Meter) -> None:
         timed = schedule(problem, plan)
         self.problem, self.meter, self.net, self.step = problem, meter, timed.net, time_step(problem)
-        self.plan, self.objective, self.bound = plan, timed.objective, timed.floor
+        self.plan, self.objective, self.bound = plan, timed.objective, timed.bound
         meter.note(self.objective)
 
     @property

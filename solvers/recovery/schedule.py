@@ -8,6 +8,7 @@ import numpy as np
 from homebound.solvers.arrays import Ints
 from homebound.solvers.budget import Meter
 from homebound.solvers.jit import lean
+from homebound.solvers.recovery.bound import least_knock_on
 from homebound.solvers.recovery.chains import (
     Chains,
     add_up,
@@ -31,8 +32,19 @@ class Schedule:
     problem: Problem
     net: Network
     chains: Chains
-    # No plan costs less.
+    # What the legs would cost if an aircraft were always waiting.
     floor: int
+
+    @property
+    def bound(self) -> int:
+        """No plan costs less."""
+        if (self.plan().aircraft == CANCELLED).any():
+            return self.floor
+        bound = self.floor + least_knock_on(
+            self.problem, self.net.nodes["earliest"][len(self.net.aircraft) :]
+        )
+        cancel_cost = self.problem.trips.cancel_cost
+        return bound if cancel_cost is None else max(self.floor, int(cancel_cost.min(initial=bound)))
 
     @property
     def objective(self) -> int:
@@ -52,10 +64,10 @@ class Schedule:
         return int(((aircraft != CANCELLED) & (aircraft != self.net.nodes["printed"][heads:])).sum())
 
     def result(self, meter: Meter) -> Result[Plan]:
-        objective = self.objective
+        objective, bound = self.objective, self.bound
         if not meter.trace or objective < meter.trace[-1][1]:
             meter.note(objective)
-        return metered(meter, self.plan(), objective, bound=self.floor, optimal=objective == self.floor)
+        return metered(meter, self.plan(), objective, bound=bound, optimal=objective == bound)
 
 
 def schedule(

@@ -56,7 +56,7 @@ def vns(
     meter.note(current.objective)
     _limit(meter, budget, current, most_seconds)
     descend_by_swaps(current)
-    if current.objective == current.floor and current.swaps == 0:
+    if current.objective == current.bound and current.swaps == 0:
         return current.result(meter)
     meter.note(current.objective)
     rng = new_rng(seed)
@@ -111,7 +111,8 @@ def _search(
     )
     late = chains.links["excess"][chains.links["excess"] > 0]
     hottest = heat * float(np.median(late)) if len(late) else 0.0
-    while memory.best_excess[0] > 0 and len(net.nodes) > len(net.aircraft):
+    least_excess = (current.bound - current.floor) * net.scale
+    while memory.best_excess[0] > least_excess and len(net.nodes) > len(net.aircraft):
         progress = max((meter.work + 1) / (work_limit + 1), meter.seconds / max(1e-9, seconds_limit))
         if progress >= 1 and not (descend_first and totals["changed"] > 0):
             break

@@ -25,7 +25,7 @@ def findings(summary: Mapping[str, Any], found: Disruption, delay_only: int, met
     if summary["optimal"]:
         lines.append("No plan costs less.")
     else:
-        hint = "" if method == "exact" else " That bound is loose: --method exact gives a tight one."
+        hint = "" if method == "exact" else " --method exact narrows that gap."
         lines.append(
             f"No plan can cost less than {summary['bound']:,}, which is {summary['gap']:.1%} lower.{hint}"
         )

@@ -1,0 +1,39 @@
+import json
+
+import pandas as pd
+from typer.testing import CliRunner
+
+import homebound
+from homebound._cli.main import app
+from tests.sim.kinds.timetable.builders import folder
+
+
+def test_json_has_the_promised_keys(tmp_path):
+    result = CliRunner().invoke(app, ["recover", str(folder(tmp_path)), "--method", "exact", "--json"])
+    answer = json.loads(result.stdout)
+    assert [answer[key] for key in ("total_delay_minutes", "swaps", "cancelled", "gap")] == [120, 2, 0, 0]
+    assert answer["seconds"] >= 0
+    assert answer["legs"][0] == {
+        "flight": "F2",
+        "aircraft": "P2",
+        "origin": "HUB",
+        "destination": "EAST",
+        "departure": "2030-01-01T09:30:00+00:00",
+        "arrival": "2030-01-01T10:30:00+00:00",
+    }
+
+
+def test_a_closure_can_be_typed_and_the_changes_are_printed(tmp_path):
+    close = "WEST,2030-01-01 07:00,2030-01-01 10:00"
+    result = CliRunner().invoke(app, ["recover", str(folder(tmp_path, closures=None)), "--close", close])
+    assert "F2 HUB-EAST: P2 for P1" in result.stdout
+    assert "Total delay: 120 minutes on 1 flight (120 direct, 0 knock-on)." in result.stdout
+
+
+def test_the_example_writes_tables_for_a_controller(tmp_path):
+    output = homebound.recover("timetable", out=tmp_path / "out")
+    changes, timetable = (pd.read_csv(tmp_path / "out" / f"{name}.csv") for name in ("changes", "timetable"))
+    assert changes["delay_minutes"].sum() == output.summary["total_delay_minutes"]
+    assert changes["action"].str.match("swap(?! back)").sum() == output.summary["swaps"] > 0
+    assert len(timetable) == len(output.inputs["timetable"])
+    assert "synthetic" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
