@@ -5,7 +5,8 @@
 2. Round the priced plan and improve it by `bvns`.
 3. Find the best filling of the quarantine (`filling`), which lowers the bound, and try to split it into
    aircraft.
-4. Solve an integer programme over the loads that lose little (`flow`), and admit more until the bound closes.
+4. If the fleet is small, enumerate what is left (`small_fleet`).
+5. Solve an integer programme over the loads that lose little (`flow`), and admit more until the bound closes.
    Where the seats add up to too many totals for that, solve `compact` instead.
 
 It stops at any step where plan and bound meet. A limit on work counts the nodes of each integer programme.
@@ -25,6 +26,7 @@ from homebound.solvers.assignment.greedy import construct
 from homebound.solvers.assignment.mip import Answer, Model
 from homebound.solvers.assignment.prices import Options, Prices, find_prices, list_options
 from homebound.solvers.assignment.problem import TOLERANCE, Problem, finished, reaches
+from homebound.solvers.assignment.small_fleet import best_for_small_fleet
 from homebound.solvers.budget import UNLIMITED, Budget, Meter
 from homebound.solvers.result import Result
 
@@ -116,6 +118,8 @@ def _prove(proof: _Proof) -> None:
         proof.search(rounded, QUICK_SCANS)
         if proof.open and prices.place > 0:
             _fill(proof, options, prices)
+        if proof.open:
+            _enumerate(proof, prices)
         _widen(proof, options, prices)
     if proof.open:
         _settle(proof, CompactModel(problem, prices), -math.inf, share=1.0)
@@ -123,7 +127,7 @@ def _prove(proof: _Proof) -> None:
 
 def _fill(proof: _Proof, options: Options, prices: Prices) -> None:
     most_loss = prices.bound - proof.objective + proof.noise
-    filling = best_filling(proof.problem, options, prices, most_loss)
+    filling = best_filling(proof.problem, options, prices, most_loss, proof.meter)
     if filling is None:
         return
     proof.limit(prices.bound - filling.loss)
@@ -132,6 +136,14 @@ def _fill(proof: _Proof, options: Options, prices: Prices) -> None:
         if arcs.sum() <= MOST_ARCS:
             flow = FlowModel(proof.problem, filling.options, arcs)
             proof.take(flow, proof.solve(flow.model, share=0.2, nodes=FEW_NODES))
+
+
+def _enumerate(proof: _Proof, prices: Prices) -> None:
+    most_loss = prices.bound - proof.objective - proof.step
+    plan = best_for_small_fleet(proof.problem, prices, most_loss, proof.meter)
+    if plan is not None:
+        proof.offer(plan)
+        proof.limit(proof.objective)
 
 
 def _widen(proof: _Proof, options: Options, prices: Prices) -> None:

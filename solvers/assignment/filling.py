@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from homebound.solvers.arrays import Floats, Ints
 from homebound.solvers.assignment.prices import Options, Prices
 from homebound.solvers.assignment.problem import Problem
+from homebound.solvers.budget import Meter
 from homebound.solvers.jit import lean
 
 MOST_CELLS = 60_000_000
@@ -24,7 +25,9 @@ class Filling(NamedTuple):
     options: Options | None
 
 
-def best_filling(problem: Problem, options: Options, prices: Prices, most_loss: float) -> Filling | None:
+def best_filling(
+    problem: Problem, options: Options, prices: Prices, most_loss: float, meter: Meter
+) -> Filling | None:
     """The least loss from the cities' options and from empty places; None if it is too much work to find."""
     kept = prices.loss <= most_loss
     options, loss = options.only(kept), prices.loss[kept]
@@ -47,7 +50,7 @@ def best_filling(problem: Problem, options: Options, prices: Prices, most_loss: 
         after = np.full(widths[city], np.inf)
         picks = choices[starts[city] : starts[city + 1]]
         steps += _extend(losses, options.load[own] + below - low, loss[own], most_loss, after, picks)
-        if steps > MOST_STEPS:
+        if steps > MOST_STEPS or meter.spent:
             return None
         losses, below = after, low
     losses = losses + prices.place * (problem.places - below - np.arange(len(losses)))

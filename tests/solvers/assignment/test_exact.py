@@ -11,10 +11,13 @@ from tests.solvers.assignment.builders import awkward_problem, enumerated
 
 # The search finds most small optima by itself, and would hide a bound that cuts them off.
 NO_SEARCH = {"improve": lambda problem, *_: problem.idle_plan()}
+NO_FILLING = {"best_filling": lambda *_: None}
+LARGE_FLEET = {**NO_SEARCH, "best_for_small_fleet": lambda *_: None}
 ROUTES = {
-    "filling and flow": NO_SEARCH,
-    "flow": {**NO_SEARCH, "best_filling": lambda *_: None},
-    "priced compact": {**NO_SEARCH, "MOST_ARCS": -1},
+    "small fleet": {**NO_SEARCH, **NO_FILLING, "FlowModel": None, "CompactModel": None},
+    "filling and flow": LARGE_FLEET,
+    "flow": {**LARGE_FLEET, **NO_FILLING},
+    "priced compact": {**LARGE_FLEET, "MOST_ARCS": -1},
     "compact": {**NO_SEARCH, "list_options": lambda _: None},
 }
 
