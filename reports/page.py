@@ -1,12 +1,125 @@
-"""Writing an output's report."""
+"""Writing an output's report: one HTML file that needs nothing else."""
 
-from html import escape
+from dataclasses import replace
+from importlib.resources import files
+from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
-from homebound.reports.answers import answers
+from jinja2 import Environment, StrictUndefined
+
+from homebound.reports import wording
+from homebound.reports.answers import findings
+from homebound.reports.encoding import as_json
+from homebound.reports.layouts import body_of
+from homebound.reports.parts import Block, Body, Table
+from homebound.reports.periods import time_axis
+from homebound.reports.view import MOST_ROWS, View
 from homebound.sim.results.output import Output
+
+# With plotly.js, which is 4.8 MB, this keeps a page under 8 MB.
+_MOST_DATA_BYTES = 2_900_000
+_FEWEST_ROWS = 200
+_STYLES = ("base", "opening", "controls", "blocks", "tables", "map", "phone", "print")
+_SCRIPTS = (
+    *("elements", "formats", "data", "selection", "downloads", "series", "plots", "charts"),
+    *("card", "spans", "projection", "map", "tables", "controls", "main"),
+)
+_SUBJECTS = {
+    "repatriation": "Repatriation",
+    "timetable": "Timetable",
+    "air-service": "Air service",
+    "dial-a-flight": "Dial-a-flight",
+}
+_COMMANDS = {
+    "run": "Simulation",
+    "plan": "Briefing",
+    "assign": "One phase",
+    "recover": "Recovery plan",
+    "route": "One day's routes",
+    "sensitivity": "Sensitivity study",
+    "stress": "Stress test",
+    "compare": "Comparison",
+}
 
 
 def write_report(output: Output, path: Path) -> None:
-    body = "".join(f"<p>{escape(sentence)}</p>" for sentence in answers(output))
-    path.write_text(f'<!doctype html><meta charset="utf-8"><title>Homebound</title>{body}', encoding="utf-8")
+    view, body, data = _fitted(output)
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    page = environment.from_string(_template("page.html")).render(
+        **_heading(view),
+        findings=findings(view),
+        warnings=output.warnings,
+        abridged=list(dict.fromkeys(view.abridged)),
+        body=body,
+        data=data,
+        styles="".join(_template(f"styles/{name}.css") for name in _STYLES),
+        scripts="".join(_template(f"scripts/{name}.js") for name in _SCRIPTS),
+        plotly=_plotly_js(),
+    )
+    path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+def _fitted(output: Output) -> tuple[View, Body, str]:
+    """The page in as much detail as there is room for."""
+    view = View(output, MOST_ROWS)
+    while True:
+        body = body_of(view)
+        sections = [
+            replace(section, blocks=[_shortened(block, view, body) for block in section.blocks])
+            for section in body.sections
+            if section.blocks
+        ]
+        body = replace(body, sections=sections)
+        content = {
+            "blocks": [section.blocks for section in sections],
+            "flights": body.flights,
+            "filters": body.filters,
+            "places": list(view.places.items()),
+            "cityLabel": "City" if view.kind == "repatriation" else "Airport",
+            "axis": time_axis(view),
+        }
+        data = as_json(content)
+        excess = len(data.encode(errors="replace")) / _MOST_DATA_BYTES
+        if excess <= 1 or view.most_rows <= _FEWEST_ROWS:
+            return view, body, data
+        view.most_rows, view.abridged = int(view.most_rows / max(1.4, excess)), []
+
+
+def _shortened(block: Block, view: View, body: Body) -> Block:
+    most = view.most_rows // 4
+    is_shared = isinstance(block, Table) and body.flights is not None and block.data is body.flights.legs
+    if not isinstance(block, Table) or is_shared or len(block.data) <= most:
+        return block
+    view.abridged.append("Long tables show their first rows.")
+    note = f"These are the first {most:,} of {len(block.data):,} rows. homebound export writes them all."
+    return replace(block, data=block.data.head(most), note=f"{block.note} {note}".strip())
+
+
+def _heading(view: View) -> dict[str, Any]:
+    settings, record = view.settings, view.output.record
+    kicker = [_SUBJECTS.get(view.kind), _COMMANDS.get(record["command"], record["command"])]
+    if record["command"] in ("run", "stress", "compare") and settings.get("start") and settings.get("days"):
+        kicker.append(wording.span(view.date_of(1), view.date_of(settings["days"]), year=True))
+    return {
+        "title": settings.get("name") or view.details.get("name") or kicker[1],
+        "kicker": [each for each in kicker if each],
+        "description": settings.get("description", ""),
+        "synthetic": settings.get("synthetic", False),
+        "credit": settings.get("credit", ""),
+        "version": record.get("versions", {}).get("homebound", ""),
+    }
+
+
+def _template(name: str) -> str:
+    return files("homebound.reports").joinpath(f"templates/{name}").read_text(encoding="utf-8")
+
+
+def _plotly_js() -> str:
+    """Read from the package's folder, since importing plotly takes longer than writing the whole page."""
+    package = find_spec("plotly")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError("Reports need plotly. Install Homebound again, with its dependencies.")
+    return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")

@@ -1,0 +1,90 @@
+"""The settings that shape a result, in words."""
+
+from collections.abc import Iterator
+
+from homebound.reports.view import View
+from homebound.reports.wording import counted, duration, listed, moment, number, percent
+from homebound.sim.results.times import began
+
+_CHANCES = {
+    "cancel_per_day": "withdraws on any day of waiting",
+    "cancel_when_booked": "withdraws once booked",
+    "decline": "declines a seat",
+    "fail_test": "fails the test",
+    "no_show": "does not show",
+}
+
+
+def assumptions(view: View) -> Iterator[str]:
+    settings, command = view.settings, view.output.record["command"]
+    if not settings:
+        return
+    if settings["synthetic"]:
+        yield "The data are synthetic. Nothing here describes a real programme."
+    if view.output.record["type"] == "run":
+        yield (
+            f"This is one simulated run, with seed {settings['seed']}, and not a promise. "
+            "The command homebound stress shows how far its results can vary."
+        )
+        if "at" in view.output.record["options"]:
+            yield f"It starts from the state that the tables give for {moment(began(view.output), year=True)}."
+    if len(settings["groups"]) > 1:
+        weights = (f"{name} {number(weight)}" for name, weight in settings["groups"].items())
+        yield f"Priority weights: {listed(weights, most=12)}."
+    if command in ("assign", "sensitivity"):
+        yield "One phase is planned, with no clock: each aircraft makes at most one trip, and each person needs a room."
+        return
+    yield f"Days and times are in the zone {settings['timezone']}."
+    if view.kind == "repatriation":
+        yield from _programme(view)
+    if "closures" in view.output.inputs or view.output.record["type"] == "study":
+        yield _recovery(view)
+    if varied := view.details.get("varied"):
+        yield f"What varies between runs: {'; '.join(varied)}."
+
+
+def _programme(view: View) -> Iterator[str]:
+    inputs, quarantine, planning = view.output.inputs, view.settings["quarantine"], view.settings["planning"]
+    if "fleet" in inputs:
+        crews = (
+            f", and {counted(len(inputs['crews']), 'crew')}" if "crews" in inputs else ". Crews are no limit"
+        )
+        fleet = inputs["fleet"]
+        yield f"The fleet has {counted(len(fleet), 'aircraft')} with {number(fleet['seats'].sum())} seats{crews}."
+    differs = "stays" in inputs or ("airports" in inputs and inputs["airports"]["stay_days"].notna().any())
+    cleaning, extended = quarantine["cleaning_days"], quarantine["extended_share"]
+    yield (
+        f"A stay in quarantine lasts {counted(quarantine['stay_days'], 'night')}"
+        f"{' unless the tables say otherwise' if differs else ''}, "
+        f"with {counted(quarantine['people_per_room'], 'person')} to a room"
+    ) + (f" and {counted(cleaning, 'day')} of cleaning." if cleaning else ".")
+    if extended:
+        yield f"{percent(extended)} of stays are extended by {counted(quarantine['extension_days'], 'day')}."
+    notice = planning["notice_hours"]
+    yield f"Flights are planned again every {counted(planning['replan_hours'], 'hour')}" + (
+        f", and fixed {counted(notice, 'hour')} before they leave." if notice else ", and need no notice."
+    )
+    if planning["trip_cost"]:
+        yield f"A trip flies only if it saves {counted(planning['trip_cost'], 'weighted day')} of waiting."
+    if planning["min_load"]:
+        yield f"No trip is planned less than {percent(planning['min_load'])} full."
+    behaviour = view.settings["behaviour"]
+    chances = [f"{text} is {percent(behaviour[key])}" for key, text in _CHANCES.items() if behaviour[key]]
+    yield (
+        f"The chance that a person or family {'; that one '.join(chances)}."
+        if chances
+        else "Everyone takes the seat offered."
+    )
+
+
+def _recovery(view: View) -> str:
+    recovery = view.settings["recovery"]
+    hold, after = recovery["max_hold_minutes"], recovery["cancel_after_minutes"]
+    in_the_air = (
+        "holds until it reopens" if hold is None else f"holds for up to {duration(hold)}, or else diverts"
+    )
+    cancelling = "may be cancelled" if after is None else f"is cancelled if delayed by over {duration(after)}"
+    return (
+        f"An aircraft in the air for a closed airport {in_the_air}. "
+        f"A flight on the ground {cancelling if recovery['allow_cancel'] else 'is delayed, and never cancelled'}."
+    )

@@ -1,0 +1,44 @@
+"""The morning's briefing: the next flights and what changed, and then the forecast."""
+
+import pandas as pd
+
+from homebound.reports.parts import Finding
+from homebound.reports.view import View
+from homebound.reports.wording import agreeing, counted, listed, moment, number
+from homebound.sim.results.metrics import carrying
+from homebound.sim.results.times import began, zone
+
+
+def findings(view: View, forecast: list[Finding]) -> list[Finding]:
+    headline, *rest = forecast
+    return [_next_flights(view), *_changes(view), Finding("Forecast", f"Forecast: {headline.text}"), *rest]
+
+
+def _next_flights(view: View) -> Finding:
+    flights = carrying(view.output.next_flights)
+    period = f"In the 72 hours from {moment(began(view.output), year=True)}"
+    if flights.empty:
+        return Finding("Next flights", f"{period}, no flight is planned to carry anyone.")
+    first = flights.loc[flights["departure"].idxmin()]
+    return Finding(
+        "Next flights",
+        f"{period}, {counted(len(flights), 'flight')} {agreeing(len(flights), 'is', 'are')} to carry "
+        f"{counted(flights['people'].sum(), 'person')}. The first leaves {view.place(first['origin'])} at "
+        f"{moment(first['departure'])}.",
+    )
+
+
+def _changes(view: View) -> list[Finding]:
+    if not view.details.get("previous_at"):
+        return []
+    before = moment(pd.Timestamp(view.details["previous_at"]).tz_convert(zone(view.output)))
+    counts = view.output.differences["change"].value_counts()
+    changes = [f"{number(count)} {change.replace('_', ' ')}" for change, count in counts.items()]
+    text = f"No trip has changed since the plan of {before}."
+    if changes:
+        text = f"Trips that have changed since the plan of {before}: {listed(changes, most=8)}."
+    news = view.details.get("news")
+    return [
+        Finding("What changed", text, "warn" if set(counts.index) - {"added"} else "plain"),
+        *([Finding("What is new", " ".join(news))] if news else []),
+    ]

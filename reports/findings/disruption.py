@@ -1,0 +1,47 @@
+"""What closures cost, with delay always beside cancellations."""
+
+from homebound.reports.parts import Finding
+from homebound.reports.view import View
+from homebound.reports.wording import agreeing, capital, counted, duration, listed, number
+from homebound.sim.results.disruption import Disruption, disruption
+from homebound.sim.results.times import stoppages
+
+
+def closures(view: View) -> Finding | None:
+    harm, events = disruption(view.legs), stoppages_in_words(view)
+    is_harmed = harm.delayed or harm.cancelled or harm.diverted or harm.held
+    if not is_harmed and (not events or view.legs.empty):
+        return None
+    text = f"With {events}, {harm_in_words(harm)}." if events else f"{capital(harm_in_words(harm))}."
+    if harm.not_needed:
+        text += (
+            f" {counted(harm.not_needed, 'flight')} {agreeing(harm.not_needed, 'is', 'are')} called off "
+            "for want of anyone to fetch."
+        )
+    return Finding("Closures" if events else "Delays", text, "warn" if is_harmed else "plain")
+
+
+def stoppages_in_words(view: View) -> str:
+    shut, broken = stoppages(view.output), stoppages(view.output, "outages")
+    parts = [
+        f"{counted(len(shut), 'closure')} ({listed(shut['airport'].unique())})" if len(shut) else "",
+        f"{counted(broken['aircraft'].nunique(), 'aircraft')} out of service for a time"
+        if len(broken)
+        else "",
+    ]
+    return " and ".join(filter(None, parts))
+
+
+def harm_in_words(harm: Disruption) -> str:
+    late = "no flight leaves late"
+    if harm.delayed:
+        leave = agreeing(harm.delayed, "is", "are")
+        late = f"{counted(harm.delayed, 'departure')} {leave} late, by {duration(harm.delay_minutes)} in all"
+    parts = [late, f"{_flights(harm.cancelled)} cancelled"]
+    parts += [f"{_flights(harm.diverted)} diverted"] if harm.diverted else []
+    parts += [f"{_flights(harm.held)} held in the air"] if harm.held else []
+    return f"{', '.join(parts[:-1])}, and {parts[-1]}"
+
+
+def _flights(count: int) -> str:
+    return "no flight is" if count == 0 else f"{number(count)} {agreeing(count, 'flight is', 'flights are')}"

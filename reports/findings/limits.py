@@ -1,0 +1,77 @@
+"""What held the programme back, and when."""
+
+import pandas as pd
+
+from homebound.reports.parts import Finding
+from homebound.reports.view import View
+from homebound.reports.wording import capital, counted, listed, number, span
+from homebound.sim.results.bottlenecks.reading import NO_LIMIT, spells
+from homebound.sim.results.times import began, ended, stoppages
+
+_TOPIC = "What holds it back"
+_NAMES = {
+    "rooms": "quarantine rooms",
+    "seats": "aircraft and seats",
+    "crews": "rested crews",
+    "caps": "caps on arrivals",
+    "phases": "the phases' dates and terms",
+    "permits": "landing permits",
+    "closures": "closures",
+    "range": "cities out of reach",
+}
+
+
+def standstill(view: View) -> Finding | None:
+    """What is missing altogether."""
+    run, lacks = view.output, []
+    if not {"fleet", "flights", "charters"} & set(run.inputs):
+        lacks.append("There are no aircraft, no agreed flights and no charters.")
+    if (
+        len(run.occupancy)
+        and (run.occupancy["rooms"] == 0).all()
+        and view.settings["quarantine"]["stay_days"]
+    ):
+        lacks.append("There are no quarantine rooms, so no flight can be planned for anyone who needs one.")
+    lacks += [
+        f"{view.place(home)} is closed throughout." for home in view.homes if _always_closed(view, home)
+    ]
+    return Finding("What is missing", " ".join(lacks), "bad") if lacks else None
+
+
+def held_back(view: View) -> Finding | None:
+    days = view.bottlenecks
+    if days.empty or (view.output.summary["landed"] == 0 and standstill(view)):
+        return None
+    stretches, waited = spells(days[days["limit"] != NO_LIMIT]), counted(len(days), "day")
+    if stretches.empty:
+        return Finding(
+            _TOPIC, f"Nothing is used up in the {waited} of waiting: not rooms, seats, crews or caps."
+        )
+    totals = stretches.groupby("limit")["days"].sum().sort_values(ascending=False, kind="stable")
+    (first, most), *rest = totals.items()
+    when = {limit: _when(own) for limit, own in stretches.groupby("limit")}
+    text = f"{capital(_NAMES[first])} hold the programme back on {number(most)} of the {waited} of waiting"
+    text += f"{when[first]}."
+    if rest:
+        others = (f"{_NAMES[limit]} ({counted(total, 'day')}{when[limit]})" for limit, total in rest)
+        text += f" Next come {listed(others, most=len(_NAMES))}."
+    if free := len(days) - totals.sum():
+        text += f" On {counted(free, 'day')} no limit is reached."
+    return Finding(_TOPIC, text)
+
+
+def _when(stretches: pd.DataFrame) -> str:
+    longest = stretches.loc[stretches["days"].idxmax()]
+    dates = span(longest["first"], longest["last"])
+    if len(stretches) == 1:
+        return f", {dates}"
+    return f", above all {dates}" if longest["days"] > 1 else ""
+
+
+def _always_closed(view: View, airport: str) -> bool:
+    closures, reached = stoppages(view.output), began(view.output)
+    for start, until in closures.loc[closures["airport"] == airport, ["from", "until"]].itertuples(
+        index=False
+    ):
+        reached = max(reached, until) if start <= reached else reached
+    return bool(reached >= ended(view.output))

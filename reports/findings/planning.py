@@ -1,0 +1,32 @@
+"""How far the planner can be trusted: its failures, and its distance from hindsight."""
+
+from homebound.reports.parts import Finding
+from homebound.reports.view import View
+from homebound.reports.wording import counted, moment, number, percent
+
+
+def failures(view: View) -> Finding | None:
+    replans = view.output.replans
+    failed = replans[replans["status"] == "failed"]
+    if failed.empty:
+        return None
+    text = (
+        f"{number(len(failed))} of {counted(len(replans), 'solve')} failed, the first at "
+        f"{moment(failed['time'].iloc[0])}. The last feasible plan stayed in force, so these results may be "
+        "worse than the programme could do."
+    )
+    return Finding("Failed solves", text, "bad")
+
+
+def hindsight(view: View) -> Finding | None:
+    summary = view.output.summary
+    bound, waited = summary.get("least_weighted_wait_days"), summary["weighted_wait_days"]
+    if bound is None or not waited or not summary["landed"]:
+        return None
+    gap = max(0.0, 1 - bound / waited)
+    text = (
+        f"Even with hindsight, no plan could cut the weighted wait by more than {percent(gap)}."
+        if gap > 1e-9
+        else "Even with hindsight, no plan could cut the weighted wait."
+    )
+    return Finding("Room to improve", text)

@@ -1,0 +1,134 @@
+"""Which figures and sections each kind of output gets."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from homebound.reports.figures import figures, study_figures
+from homebound.reports.flights import described, flights_of
+from homebound.reports.parts import Body, Section, Table
+from homebound.reports.sections import flying, people, phase, service, spread, timetable
+from homebound.reports.sections.briefing import next_days
+from homebound.reports.sections.costs import costs
+from homebound.reports.sections.decisions import decisions
+from homebound.reports.sections.delays import delays
+from homebound.reports.sections.fairness import fairness
+from homebound.reports.sections.method import method
+from homebound.reports.sections.quarantine import quarantine
+from homebound.reports.sections.replans import replans
+from homebound.reports.view import View
+
+
+def body_of(view: View) -> Body:
+    command, tables = view.output.record["command"], view.output.tables
+    runs = {"repatriation": _repatriation, "timetable": _timetable}
+    layouts = {
+        **dict.fromkeys(("run", "plan"), runs.get(view.kind, _service)),
+        **dict.fromkeys(("assign", "sensitivity"), _phase),
+        **dict.fromkeys(("stress", "compare"), _study),
+        "recover": _timetable,
+        "route": _benchmark if "visits" in tables else _day,
+    }
+    body = layouts[command](view)
+    first = [next_days(view)] if command == "plan" else []
+    drawn = [Table("What was drawn for this run", tables["disruptions"])] if "disruptions" in tables else []
+    return replace(body, sections=[*first, *body.sections, Section("Chance events", drawn), method(view)])
+
+
+def _repatriation(view: View) -> Body:
+    moves, legs = people.flows(view), described(view)
+    flights = flights_of(view, legs)
+    return Body(
+        figures(view, ("landed", "waiting", "days_to_90", "peak_rooms", "flights", "total_delay_minutes")),
+        [
+            people.progress(view, moves),
+            quarantine(view),
+            fairness(view, moves),
+            flying.flying(view, legs, flights, moves),
+            delays(view, legs),
+            replans(view),
+            costs(view, legs),
+        ],
+        flights,
+        {
+            "city": sorted(view.output.parties["city"].unique(), key=view.place),
+            "group": people.group_names(view),
+            "aircraft": _aircraft(view),
+        },
+    )
+
+
+def _timetable(view: View) -> Body:
+    legs = described(view)
+    flights = flights_of(view, legs)
+    keys = ("total_delay_minutes", "cancelled_flights", "cancelled", "swaps", "flights")
+    sections = [
+        timetable.before_and_after(view),
+        timetable.changes(view),
+        delays(view, legs),
+        Section("Flights", [*flying.flight_map(view), flying.flight_table(flights)] if len(legs) else []),
+    ]
+    if "replans" in view.output.tables:
+        sections += [replans(view), costs(view, legs)]
+    return Body(figures(view, keys), sections, flights, _by_airport_and_aircraft(view))
+
+
+def _service(view: View) -> Body:
+    legs = described(view)
+    flights = flights_of(view, legs)
+    keys = ("landed", "flights", "cost", "bill", "overtime_hours", "inconvenience", "total_delay_minutes")
+    sections = [
+        service.passengers(view),
+        flying.flying(view, legs, flights),
+        service.contracts(view),
+        delays(view, legs),
+        replans(view),
+        costs(view, legs),
+    ]
+    tiles = figures(view, keys, landed="Passengers who arrive", flights="Legs flown", cost="Cost of flying")
+    return Body(tiles, sections, flights, _by_airport_and_aircraft(view))
+
+
+def _day(view: View) -> Body:
+    legs = described(view)
+    flights = flights_of(view, legs)
+    tiles = figures(
+        view, ("carried", "spilled", "cost", "bound", "inconvenience"), bound="No plan costs under"
+    )
+    sections = [flying.flying(view, legs, flights), service.front(view), service.day_passengers(view)]
+    return Body(tiles, sections, flights, _by_airport_and_aircraft(view))
+
+
+def _benchmark(view: View) -> Body:
+    return Body(figures(view, ("vehicles", "distance")), [service.vehicle_routes(view)])
+
+
+def _phase(view: View) -> Body:
+    keys = ("objective", "bound", "optimal")
+    tiles = figures(
+        view, keys, objective="Weighted people home", bound="No plan can pass", optimal="Proven best"
+    )
+    if "variants" in view.output.tables:
+        return Body(
+            tiles, [phase.margins(view), phase.levers(view), phase.robustness(view), phase.plan(view)]
+        )
+    cells = view.output.groups
+    return Body(
+        tiles, [phase.plan(view)], filters={name: list(cells[name].unique()) for name in ("city", "group")}
+    )
+
+
+def _study(view: View) -> Body:
+    outcomes = spread.outcomes(view, histograms=view.output.record["command"] == "stress")
+    return Body(study_figures(view), [*decisions(view), spread.fans(view), outcomes, spread.runs(view)])
+
+
+def _aircraft(view: View) -> list[str]:
+    fleet = view.output.inputs.get("fleet")
+    return list(view.legs["aircraft"].dropna().unique() if fleet is None else fleet["aircraft"])
+
+
+def _by_airport_and_aircraft(view: View) -> dict[str, list[str]]:
+    asked = view.output.inputs.get("requests", view.legs)
+    ends = pd.concat([table[end] for table in (view.legs, asked) for end in ("origin", "destination")])
+    return {"city": sorted(ends.unique(), key=view.place), "aircraft": _aircraft(view)}

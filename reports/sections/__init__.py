@@ -1,0 +1,1 @@
+"""The evidence on a page, a module for each subject."""

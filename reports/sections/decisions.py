@@ -1,0 +1,153 @@
+"""What a study says to decide on: differences between policies, remedies, sizes, causes and closures."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from homebound.reports import palette
+from homebound.reports.parts import Block, Chart, Layer, Section, Table
+from homebound.reports.sections.spread import estimate
+from homebound.reports.view import View
+from homebound.reports.wording import capital
+
+_RESTRICTED = "Days are counted only up to the end of the run, since some runs do not finish."
+_SAVINGS = {
+    "days_saved": "Days saved",
+    "wait_days_saved": "Weighted days of waiting saved",
+    "delay_minutes_saved": "Minutes of delay saved",
+    "extra_cost": "Extra cost",
+    "cost_per_day_saved": "Cost of a day saved",
+}
+
+
+def decisions(view: View) -> list[Section]:
+    builders = {
+        "remedies": ("Remedies", _remedies),
+        "sizes": ("How many", _sizes),
+        "differences": ("Differences", _differences),
+        "rules": ("Causes", _rules),
+        "closures": ("Worst closures", _closures),
+    }
+    tables = view.output.tables
+    return [
+        Section(title, list(build(view, tables[name])))
+        for name, (title, build) in builders.items()
+        if len(tables.get(name, ()))
+    ]
+
+
+def _intervals(
+    title: str, unit: str, rows: pd.DataFrame, columns: tuple[str, str, str], note: str = ""
+) -> Chart:
+    value, low, high = columns
+    layers = [
+        Layer(rows, "policy", value, "dot", "Mean", colour=palette.BLUE),
+        Layer(rows, "policy", low, "range", "95% interval", colour=palette.BLUE, y_high=high),
+    ]
+    return Chart(title, unit, layers, "category", note=note, ordered=True, half=True, empty="Not known.")
+
+
+def _differences(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+    baseline = rows["baseline"].iloc[0]
+    for name in view.details.get("headline", ()):
+        own = rows[(rows["metric"] == name) & rows["difference"].notna()]
+        if len(own) and (own["verdict"] != "identical").any():
+            note = f"Against {baseline}. " + (_RESTRICTED if own["restricted"].any() else "")
+            yield _intervals(own["label"].iloc[0], "Difference", own, ("difference", "low", "high"), note)
+    table = rows.assign(
+        difference=[estimate(row, "difference", "low", "high") for row in rows.to_dict("records")],
+        verdict=rows["verdict"].map(capital) + rows["restricted"].map({True: " *", False: ""}),
+    )
+    columns = {
+        "policy": "Policy",
+        "label": "Outcome",
+        "baseline_mean": "Baseline",
+        "difference": "Difference (95% interval)",
+        "verdict": "Verdict",
+        "better": "Runs better",
+        "worse": "Runs worse",
+    }
+    note = f"Each policy less {baseline}, over runs that meet the same passengers and storms."
+    note += f" * {_RESTRICTED}" if rows["restricted"].any() else ""
+    yield Table("Every difference", table[list(columns)], columns, note, rows=25)
+
+
+def _remedies(_: View, rows: pd.DataFrame) -> Iterator[Block]:
+    known = [name for name in _SAVINGS if name in rows and rows[name].notna().any()]
+    note = _RESTRICTED if rows["restricted"].any() else ""
+    for name in known[:2]:
+        columns = (name, f"{name}_low", f"{name}_high")
+        yield _intervals(_SAVINGS[name], _SAVINGS[name], rows, columns, note if name == "days_saved" else "")
+    texts = {name: [estimate(row, name) for row in rows.to_dict("records")] for name in known}
+    headings = {
+        "rank": "Rank",
+        "policy": "Remedy",
+        **{name: _SAVINGS[name] for name in known},
+        "verdict": "Verdict",
+    }
+    yield Table("Best first", rows.assign(**texts)[list(headings)], headings, f"With 95% intervals. {note}")
+
+
+def _sizes(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+    size = view.output.summary["size"]
+    rows = rows.assign(wanted=size["confidence"]).sort_values("value")
+    layers = [
+        Layer(rows, "value", "low", "band", "95% interval", colour=palette.BLUE, y_high="high"),
+        Layer(rows, "value", "chance", "line+dot", "Runs that meet the goal", colour=palette.BLUE),
+        Layer(rows, "value", "wanted", "line", "Confidence asked for", colour=palette.INK, dashed=True),
+        Layer(
+            rows[rows["value"] == size["value"]], "value", "chance", "dot", "The answer", colour=palette.RED
+        ),
+    ]
+    yield Chart(
+        "The chance of meeting the goal", "Chance", layers, "number", size.get("key", "Value"), share=True
+    )
+    columns = {
+        "value": "Value",
+        "runs": "Runs",
+        "met": "Meet the goal",
+        "chance": "Chance",
+        "low": "At least",
+        "high": "At most",
+    }
+    yield Table("Each value tried", rows, columns, shares=["chance", "low", "high"], rows=20)
+
+
+def _rules(_: View, rows: pd.DataFrame) -> Iterator[Block]:
+    columns = {
+        "rule": "The goal fails when",
+        "density": "Such runs that fail (density)",
+        "coverage": "Failures that it explains (coverage)",
+        "base_rate": "All runs that fail",
+        "held_out_runs": "Runs checked",
+    }
+    note = "Checked on runs that were not used to find the rule."
+    yield Table("When the goal fails", rows, columns, note, shares=["density", "coverage", "base_rate"])
+
+
+def _closures(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+    harm, rows = (
+        f"Rise in {view.details['metric_label'].lower()}",
+        rows[["airport", "from", "until", "harm", "close"]],
+    )
+    worst = Layer(rows, "airport", "harm", colour=palette.RED, reduce="max")
+    yield Chart(
+        "The worst closure tried at each airport", harm, [worst], "category", empty="No closure does harm."
+    )
+    leading = rows["airport"].unique()[: len(palette.IN_TURN) - 1]
+    tried = rows.assign(
+        moment=rows["from"], airport=rows["airport"].where(rows["airport"].isin(leading), "Others")
+    )
+    yield Chart(
+        "Each closure tried, by its start",
+        harm,
+        [Layer(tried, "moment", "harm", "dot", by="airport", reduce="none")],
+    )
+    columns = {
+        "airport": "Airport",
+        "from": "From",
+        "until": "Until",
+        "harm": harm,
+        "close": "To replay it, give --close",
+    }
+    yield Table("Worst first", rows, columns)

@@ -1,0 +1,69 @@
+// A flight's card: its load, its delay and the cause.
+
+const card = document.getElementById("card");
+card.addEventListener("click", (event) => {
+  const { left, right, top, bottom } = card.getBoundingClientRect();
+  const isOutside = event.clientX < left || event.clientX > right || event.clientY < top || event.clientY > bottom;
+  if (event.target === card && isOutside) card.close();
+});
+
+function routeText(leg) {
+  return `${placeName(leg.origin)} to ${placeName(leg.destination)}`;
+}
+
+function loadText({ people, seats }) {
+  if (people == null) return seats ? `${numberText(seats)} seats` : null;
+  if (!seats) return people ? `${numberText(people)} on board` : null;
+  return `${numberText(people)} of ${numberText(seats)} seats (${shareText(people / seats)})`;
+}
+
+function delayText(leg) {
+  if (leg.status === "cancelled") return "Cancelled";
+  if (!leg.delay_minutes) return "On time";
+  const knockOn = leg.delay_minutes - leg.direct_delay_minutes;
+  const parts = knockOn && leg.direct_delay_minutes ? `, of which ${durationText(knockOn)} knock-on` : "";
+  return `${durationText(leg.delay_minutes)} late${parts}${leg.status === "grounded" ? ", and still on the ground" : ""}`;
+}
+
+function loadLines(row, boarded) {
+  if (report.flights.loads === null) return null;
+  const loads = datasets[report.flights.loads];
+  const lines = loads.values("row").flatMap((each, index) => (each === row ? [loads.record(index)] : []));
+  const wanted = lines.filter((line) => line.boarded === boarded);
+  return wanted.map((line) => `${line.what}: ${numberText(line.people)}`).join("\n");
+}
+
+function cardFacts(row, leg) {
+  const timed = (actual, scheduled) => {
+    if (actual == null) return scheduled == null ? null : `Scheduled for ${timeText(scheduled)}`;
+    return timeText(actual) + (scheduled != null && scheduled !== actual ? `\nScheduled for ${timeText(scheduled)}` : "");
+  };
+  const isSwapped = leg.scheduled_aircraft && leg.scheduled_aircraft !== leg.aircraft;
+  const numeric = (value, unit = "") => (value == null ? null : numberText(value) + unit);
+  return [
+    ["Flight", leg.leg],
+    ["Aircraft", isSwapped ? `${leg.aircraft}, in place of ${leg.scheduled_aircraft}` : leg.aircraft],
+    ["Departure", timed(leg.departure, leg.scheduled_departure)],
+    ["Arrival", timed(leg.arrival, leg.scheduled_arrival)],
+    ["Delay", delayText(leg)],
+    ["Cause", leg.cause],
+    ["Held in the air", leg.hold_minutes ? durationText(leg.hold_minutes) : null],
+    ["Diverted to", leg.diverted_to && placeName(leg.diverted_to)],
+    ["Load", leg.status === "cancelled" ? null : loadText(leg)],
+    ["On board", loadLines(row, 1)],
+    ["Empty seats", leg.people < leg.seats ? leg.limited_by : null],
+    ["Booked but not flown", loadLines(row, 0)],
+    ["Crew", leg.crew],
+    ["Phase", leg.phase],
+    ["Fuel at take-off", numeric(leg.fuel_l, " litres")],
+    ["Cost", numeric(leg.cost)],
+  ].filter(([, text]) => text);
+}
+
+function showCard(row) {
+  const leg = legs.record(row);
+  const close = html("button", { type: "button", click: () => card.close() }, "Close");
+  const facts = cardFacts(row, leg).flatMap(([name, text]) => [html("dt", {}, name), html("dd", {}, text)]);
+  card.replaceChildren(html("header", {}, html("h2", { id: "card-title" }, routeText(leg)), close), html("dl", {}, ...facts));
+  if (!card.open) card.showModal();
+}

@@ -1,0 +1,124 @@
+// Charts over time, over categories and over numbers. See Chart in reports/parts.py.
+
+const MOST_CATEGORIES = 30;
+const MOST_IN_LEGEND = 16;
+
+function chartBlock(node, chart) {
+  const frame = new Frame(node, chart.title);
+  return () => {
+    const series = chart.layers.flatMap(seriesOf);
+    if (!series.length) return frame.showNothing(chart.empty);
+    const all = chart.x === "category" ? categoriesOf(chart, series) : [];
+    const shown = all.slice(0, MOST_CATEGORIES);
+    const cut = all.length > shown.length ? `The first ${shown.length} of ${all.length}; the download has all. ` : "";
+    const legend = [
+      ...seriesLegend(series),
+      ...(chart.x === "time" ? timeLegend() : []),
+      linkButton("Download", () => download(chart.title, chartRows(chart, series)), `Download ${chart.title}`),
+    ];
+    const traces = series.flatMap((each) => tracesOf(chart, each, shown));
+    const note = cut + caveat(chart.layers.map((layer) => datasets[layer.data]));
+    frame.show(traces, chartLayout(chart, series, shown, frame.width), legend, note);
+  };
+}
+
+function seriesLegend(series) {
+  // A band shares the name of its line.
+  const named = series.filter(({ name, layer }) => name && !(layer.by && layer.mark === "band"));
+  const shape = ({ layer, dashed }) => `${layer.mark.split("+")[0]} ${dashed ? "dashed" : ""}`;
+  return named.length > MOST_IN_LEGEND ? [] : named.map((each) => legendItem(each.name, each.colour, shape(each)));
+}
+
+function categoriesOf(chart, series) {
+  const sizes = new Map();
+  const { data, x } = chart.layers[0];
+  const isRanked = ({ layer }) => layer.mark === series[0].layer.mark;
+  for (const each of series) {
+    for (const { x, y } of each.points) sizes.set(x, (sizes.get(x) ?? 0) + (isRanked(each) ? y : 0));
+  }
+  if (!chart.ordered) return [...sizes.keys()].sort((a, b) => sizes.get(b) - sizes.get(a));
+  return [...new Set([...datasets[data].columns.get(x).levels, ...sizes.keys()])].filter((name) => sizes.has(name));
+}
+
+function categoryName(chart, value) {
+  return PLACE_COLUMNS.includes(chart.layers[0].x) ? placeName(value) : String(value);
+}
+
+function chartLayout(chart, series, categories, width) {
+  const isWhole = series.every(({ points }) => points.every(({ y }) => Number.isInteger(y ?? 0) && Math.abs(y) < 5));
+  const values = plainAxis(chart.y_title, {
+    rangemode: chart.from_zero ? "tozero" : "normal",
+    tickformat: chart.share ? ",.1~%" : ",.6~f",
+    automargin: true,
+    ...(isWhole && !chart.share && chart.x !== "category" && series.length < 3 ? { dtick: 1 } : {}),
+  });
+  const common = { barmode: chart.stacked ? "relative" : "group", hovermode: "closest" };
+  if (chart.x === "time") return { ...common, ...timeLayout(width), height: 270, yaxis: values, hovermode: "x unified" };
+  const still = { ...common, dragmode: false, margin: { l: 60, r: 24, t: 8, b: 48 } };
+  const across = { nticks: Math.max(3, Math.floor(width / 110)), tickangle: 0 };
+  if (chart.x === "number") {
+    const xaxis = plainAxis(chart.x_title, { ...across, tickformat: ",.6~f", zeroline: false });
+    const yaxis = chart.square ? { ...values, scaleanchor: "x" } : values;
+    return { ...still, xaxis, yaxis, bargap: 0.08, height: chart.square ? Math.min(620, width) : 300 };
+  }
+  const rows = rowAxis(categories.map((value) => categoryName(chart, value)), Math.floor(width / 16));
+  const height = 64 + categories.length * (categories.length > 12 ? 20 : 32);
+  return { ...still, height, bargap: 0.3, xaxis: { ...values, ...across }, yaxis: { ...rows, automargin: true } };
+}
+
+function tracesOf(chart, series, categories) {
+  const { layer, colour } = series;
+  const isSideways = chart.x === "category";
+  const points = isSideways ? series.points.filter(({ x }) => categories.includes(x)) : series.points;
+  const place = { time: (x) => isoTime(x + stepOf(layer) / 2), category: (x) => categories.indexOf(x), number: (x) => x };
+  const along = points.map(({ x }) => place[chart.x](x));
+  const at = (values) => (isSideways ? { y: along, x: values, orientation: "h" } : { x: along, y: values });
+  const trace = {
+    ...at(points.map(({ y }) => y)),
+    hovertext: points.map((point) => hoverText(chart, series, point)),
+    hovertemplate: "%{hovertext}<extra></extra>",
+  };
+  const line = { color: colour, width: 2, dash: series.dashed ? "dot" : "solid", shape: layer.mark === "step" ? "hvh" : "linear" };
+  const marker = { color: colour, size: points.length > 60 ? 5 : 8 };
+  switch (layer.mark) {
+    case "bar":
+      return [{ ...trace, type: "bar", marker: { color: colour }, width: chart.x === "time" ? barWidth(layer) : undefined }];
+    case "area":
+      return [{ ...trace, mode: "lines", stackgroup: "all", fillcolor: `${colour}cc`, line: { ...line, width: 0, shape: points.length < 40 ? "hvh" : "linear" } }];
+    case "band": {
+      const edge = { ...at(points.map(({ high }) => high)), mode: "lines", line: { width: 0 }, hoverinfo: "skip" };
+      return [edge, { ...trace, mode: "lines", line: { width: 0 }, fill: "tonexty", fillcolor: `${colour}38` }];
+    }
+    case "range": {
+      const array = points.map(({ y, high }) => (high === null ? null : high - y));
+      const whiskers = { array, arrayminus: array.map(() => 0), color: colour, thickness: 2, width: 4 };
+      return [{ ...trace, mode: "markers", marker: { opacity: 0 }, [isSideways ? "error_x" : "error_y"]: whiskers }];
+    }
+    default:
+      return [{ ...trace, mode: { dot: "markers", "line+dot": "lines+markers" }[layer.mark] ?? "lines", line, marker }];
+  }
+}
+
+function stepOf(layer) {
+  return { time: axis.step, date: DAY, moment: 0 }[layer.x];
+}
+
+function barWidth(layer) {
+  return stepOf(layer) * 60000 * (layer.x === "date" && axis.end - axis.start > 40 * DAY ? 1 : 0.85);
+}
+
+function hoverText(chart, { name }, { x, y, high, text }) {
+  if (y === null) return "";
+  const written = chart.share ? shareText : numberText;
+  const value = `${plotText(name || chart.y_title)}: <b>${written(y)}${high === null ? "" : ` to ${written(high)}`}</b>`;
+  const heading = { time: () => null, category: () => categoryName(chart, x), number: () => `${chart.x_title}: ${numberText(x)}` };
+  return [...[heading[chart.x](), text].filter(Boolean).map(plotText), value].join("<br>");
+}
+
+function chartRows(chart, series) {
+  const written = (x) => (chart.x === "time" ? isoTime(x).slice(0, stepOf(chart.layers[0]) < DAY ? 19 : 10) : x);
+  const hasHigh = series.some(({ layer }) => layer.y_high);
+  const rows = series.flatMap(({ name, points }) => points.map(({ x, y, high }) => [written(x), name, y, high]));
+  const header = [chart.x_title || chart.layers[0].x, "series", chart.y_title, "up to"];
+  return [header, ...rows].map((cells) => cells.slice(0, hasHigh ? 4 : 3));
+}

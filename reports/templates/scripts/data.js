@@ -1,0 +1,39 @@
+// The page's data, as reports/encoding.py wrote it.
+
+const report = JSON.parse(document.getElementById("report-data").textContent);
+const places = new Map(report.places);
+const PLACE_COLUMNS = ["city", "airport"];
+
+function decoded(column) {
+  const { type, levels, codes, first, unit } = column;
+  if (type === "text") return codes ? codes.map((code) => levels[code] ?? null) : levels;
+  if (type === "time") return column.values.map((value) => (value === null ? null : first + unit * value));
+  return column.values;
+}
+
+class Dataset {
+  constructor({ length, columns }) {
+    this.length = length;
+    this.columns = new Map(columns.map((column) => [column.name, { ...column, values: decoded(column) }]));
+  }
+
+  has(name) {
+    return this.columns.has(name);
+  }
+
+  values(name) {
+    return this.columns.get(name)?.values ?? new Array(this.length).fill(null);
+  }
+
+  record(row) {
+    return Object.fromEntries([...this.columns].map(([name, column]) => [name, column.values[row]]));
+  }
+}
+
+const datasets = report.datasets.map((dataset) => new Dataset(dataset));
+const legs = report.flights ? datasets[report.flights.legs] : null;
+const axis = report.axis;
+
+function placeName(code) {
+  return places.get(code) ?? code;
+}

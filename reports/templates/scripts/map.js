@@ -1,0 +1,150 @@
+// The map that plays the flights over time. See Map in reports/parts.py.
+
+const PLANE = "M9 0 2-2-2-8-4-8-2-2-6-1.5-8-4-9-4-8 0-9 4-8 4-6 1.5-2 2-4 8-2 8 2 2Z";
+// Minutes of the run that pass in a second of playing.
+const PACES = [[20, "20 min"], [60, "1 hour"], [360, "6 hours"], [DAY, "1 day"], [3 * DAY, "3 days"]];
+
+class FlightMap {
+  constructor(node, block) {
+    const table = datasets[block.airports];
+    this.airports = new Map(table.values("code").map((code, row) => [code, table.record(row)]));
+    Object.assign(this, { node, block, minute: null, playing: false });
+    this.canvas = svg("svg", { class: "map", role: "group", "aria-label": `Map: ${block.title}` });
+    this.button = html("button", { type: "button", click: () => this.play(!this.playing) }, "Play");
+    this.slider = html("input", { type: "range", "aria-label": "Time", input: () => this.show(Number(this.slider.value)) });
+    this.pace = html("select", { "aria-label": "Speed" }, ...PACES.map(([value, name]) => html("option", { value }, `${name} a second`)));
+    this.clock = html("output", { "aria-live": "off" });
+    node.append(this.legend(), this.canvas, html("div", { class: "player" }, this.button, this.slider, this.pace, this.clock));
+  }
+
+  legend() {
+    const items = [legendItem("With passengers", "#0072b2", "line"), legendItem("Empty", "#8a949e", "line")];
+    if (this.block.backlog !== null) items.push(legendItem("People waiting, by area", "#e69f00", "dot"));
+    if (datasets[axis.closures].length) items.push(legendItem("Closed", "#d55e00", "dot"));
+    return html("div", { class: "legend" }, ...items);
+  }
+
+  draw() {
+    const [first, last] = selection.period;
+    const width = this.node.clientWidth;
+    this.projection = projectionOf(this.block.bounds, width);
+    this.flights = selectedRows(legs).map((row) => this.flight(row)).filter(Boolean);
+    this.backlog = this.backlogBySteps();
+    this.moving = svg("g");
+    this.canvas.setAttribute("viewBox", `0 0 ${width} ${this.projection.height}`);
+    this.canvas.replaceChildren(
+      svg("path", { class: "land", d: this.block.land, transform: this.projection.transform }),
+      ...this.routes(),
+      this.moving,
+      ...placedLabels([...this.airports.values()], this.projection, width),
+      ...scaleBar(this.projection),
+    );
+    Object.assign(this.slider, { min: first, max: last, step: last - first > 3 * DAY ? 30 : 5 });
+    this.pace.value = PACES.find(([pace]) => (last - first) / pace <= 130)?.[0] ?? PACES.at(-1)[0];
+    this.show(this.minute !== null && this.minute >= first && this.minute <= last ? this.minute : this.busiestMinute());
+  }
+
+  flight(row) {
+    const leg = legs.record(row);
+    const [from, to] = [this.airports.get(leg.origin), this.airports.get(leg.diverted_to ?? leg.destination)];
+    const isShown = from && to && leg.departure != null && leg.departure <= selection.period[1];
+    const arrival = leg.arrival ?? leg.departure + leg.scheduled_arrival - leg.scheduled_departure;
+    return isShown && arrival >= selection.period[0] ? { ...leg, row, from, to, arrival } : null;
+  }
+
+  // The map opens on a moment that shows something: many aircraft, well clear of their airports.
+  busiestMinute() {
+    const every = Math.ceil(this.flights.length / 200);
+    const moments = this.flights.filter((_, index) => index % every === 0).map((leg) => (leg.departure + leg.arrival) / 2);
+    const clear = (leg, minute) => Math.sqrt(Math.max(0, Math.min(minute - leg.departure, leg.arrival - minute)));
+    const scores = moments.map((minute) => this.flights.reduce((sum, leg) => sum + clear(leg, minute) * (leg.empty ? 0.3 : 1), 0));
+    const best = moments[scores.indexOf(Math.max(...scores))] ?? 0;
+    return Math.min(Math.max(Math.round(best), selection.period[0]), selection.period[1]);
+  }
+
+  routes() {
+    const pairs = new Map();
+    for (const { from, to } of this.flights) {
+      const key = JSON.stringify([from.code, to.code].sort());
+      pairs.set(key, { from, to, count: (pairs.get(key)?.count ?? 0) + 1 });
+    }
+    const most = Math.max(...[...pairs.values()].map(({ count }) => count));
+    return [...pairs.values()].map(({ from, to, count }) =>
+      svg("path", { class: "route", d: routePath(this.projection, from, to), "stroke-width": 0.6 + (1.8 * count) / most }),
+    );
+  }
+
+  backlogBySteps() {
+    if (this.block.backlog === null) return [];
+    const layer = { data: this.block.backlog, x: "time", y: "waiting", by: "city", running: "run", mark: "area" };
+    const series = seriesOf(layer).filter(({ name }) => this.airports.has(name));
+    this.mostWaiting = Math.max(...series.map(({ points }) => Math.max(...points.map(({ y }) => y))));
+    return series;
+  }
+
+  show(minute) {
+    this.minute = minute;
+    this.slider.value = minute;
+    const aloft = this.flights.filter((leg) => leg.departure <= minute && minute < leg.arrival);
+    this.moving.replaceChildren(...this.bubbles(), ...this.dots(), ...aloft.flatMap((leg) => this.plane(leg)));
+    this.clock.textContent = `${timeText(minute)} · ${aloft.length} in the air`;
+    this.slider.setAttribute("aria-valuetext", this.clock.textContent);
+  }
+
+  bubbles() {
+    const step = Math.floor((this.minute - axis.start) / axis.step);
+    return this.backlog.map(({ name, points }) => {
+      const waiting = Math.max(0, points[Math.min(step, points.length - 1)].y);
+      const [cx, cy] = this.projection.point(this.airports.get(name));
+      const r = Math.min(22, this.node.clientWidth / 34) * Math.sqrt(waiting / this.mostWaiting);
+      const title = svg("title", {}, `${placeName(name)}: ${numberText(waiting)} waiting at the end of the ${axis.step > DAY ? "week" : "day"}`);
+      return svg("circle", { class: "backlog", cx, cy, r }, title);
+    });
+  }
+
+  dots() {
+    const [codes, from, until] = ["airport", "from", "until"].map((name) => datasets[axis.closures].values(name));
+    const closed = codes.filter((_, row) => from[row] <= this.minute && this.minute < until[row]);
+    return [...this.airports.values()].map((airport) => {
+      const [cx, cy] = this.projection.point(airport);
+      const isClosed = closed.includes(airport.code);
+      const title = svg("title", {}, placeName(airport.code) + (isClosed ? ", closed" : ""));
+      return svg("circle", { class: isClosed ? "airport closed" : "airport", cx, cy, r: airport.home ? 4.5 : 3 }, title);
+    });
+  }
+
+  plane(leg) {
+    const share = (this.minute - leg.departure) / (leg.arrival - leg.departure);
+    const [[x, y], [nextX, nextY]] = [share, share + 0.01].map((at) => this.projection.point(alongRoute(leg.from, leg.to, at)));
+    const transform = `translate(${x} ${y}) rotate(${Math.atan2(nextY - y, nextX - x) / RADIANS})`;
+    // Pressing pauses, so that the aircraft is still there when the button comes up.
+    const [pointerdown, click] = [() => this.play(false), () => showCard(leg.row)];
+    const look = { class: leg.empty ? "plane empty" : "plane", d: PLANE, transform, pointerdown, click };
+    const plane = svg("path", look, svg("title", {}, `${leg.leg}: ${routeText(leg)}`));
+    return leg.empty ? [plane] : [svg("path", { class: "trail", d: routePath(this.projection, leg.from, leg.to, share) }), plane];
+  }
+
+  play(playing) {
+    this.playing = playing;
+    this.button.textContent = playing ? "Pause" : "Play";
+    cancelAnimationFrame(this.nextFrame);
+    if (!playing) return;
+    if (!this.hasPlayed || this.minute >= selection.period[1]) this.minute = this.flights[0]?.departure ?? selection.period[0];
+    this.hasPlayed = true;
+    let before = null;
+    const advance = (now) => {
+      const passed = (Math.min(now - (before ?? now), 200) / 1000) * Number(this.pace.value);
+      before = now;
+      this.show(Math.min(Math.max(this.minute + passed, selection.period[0]), selection.period[1]));
+      if (this.minute >= selection.period[1]) this.play(false);
+      else this.nextFrame = requestAnimationFrame(advance);
+    };
+    this.nextFrame = requestAnimationFrame(advance);
+  }
+}
+
+function mapBlock(node, block) {
+  const map = new FlightMap(node, block);
+  map.slider.addEventListener("input", () => (map.hasPlayed = true));
+  return () => map.draw();
+}

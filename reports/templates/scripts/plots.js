@@ -1,0 +1,125 @@
+// What every Plotly figure shares: its look, its frame, and the one time axis with its closures.
+
+const INK = "#1c2733";
+const SOFT = "#55616d";
+const GRID = "#e9ecef";
+const SHADES = [
+  { major: 1, colour: "rgba(213, 94, 0, 0.26)", name: report.cityLabel === "City" ? "Home airport closed" : "Airport closed" },
+  { major: 0, colour: "rgba(85, 97, 109, 0.13)", name: "Another airport closed" },
+];
+// The mode bar stays off: one of its buttons uploads the chart.
+const PLOT_CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
+const isTouch = matchMedia("(pointer: coarse)").matches;
+
+function plainAxis(title, more = {}) {
+  const font = { size: 12, color: SOFT };
+  const look = { gridcolor: GRID, zerolinecolor: "#b9c1ca", tickfont: font, exponentformat: "none" };
+  return { ...look, separatethousands: true, fixedrange: true, title: { text: plotText(title), font, standoff: 8 }, ...more };
+}
+
+// Every figure on the time axis has the same margins, so that a date lies on one line down the page.
+function timeLayout(width) {
+  const isShort = selection.period[1] - selection.period[0] <= 3 * DAY;
+  const xaxis = plainAxis(`${isShort ? "Time" : "Date"} (${axis.zone})`, {
+    type: "date",
+    range: selection.period.map(isoTime),
+    fixedrange: isTouch,
+    showgrid: false,
+    ticks: "outside",
+    tickcolor: "#b9c1ca",
+    tickangle: 0,
+    nticks: Math.max(3, Math.floor(width / 100)),
+    tickformat: isShort ? "%H:%M\n%-d %b" : axis.end - axis.start > 365 * DAY ? "%-d %b\n%Y" : "%-d %b",
+    hoverformat: axis.step < DAY ? "%-d %b, hour from %H:00" : axis.step > DAY ? "Week around %-d %b %Y" : "%a %-d %b %Y",
+  });
+  const shapes = [...closureShapes(), ...forecastLine()];
+  return { xaxis, shapes, dragmode: isTouch ? false : "zoom", margin: { l: width < 560 ? 78 : 132, r: 18, t: 8, b: 58 } };
+}
+
+function shadedClosures(shade) {
+  const closures = datasets[axis.closures];
+  const isChosen = (each) => each.airport === selection.city || selection.city === null;
+  return Array.from({ length: closures.length }, (_, row) => closures.record(row))
+    .filter((each) => each.major === shade.major && (each.major || isChosen(each)))
+    .filter((each) => each.from < selection.period[1] && each.until > selection.period[0]);
+}
+
+function closureShapes() {
+  const at = (minute) => isoTime(minute).replace("T", "_");
+  // Even an hour must show on an axis of months.
+  const least = (selection.period[1] - selection.period[0]) / 500;
+  const box = ({ from, until }) => `M${at(from)},0V1H${at(Math.max(until, from + least))}V0Z`;
+  const look = { type: "path", yref: "paper", layer: "below", line: { width: 0 }, fillrule: "nonzero" };
+  const shapes = SHADES.map((shade) => ({ ...look, fillcolor: shade.colour, path: shadedClosures(shade).map(box).join("") }));
+  return shapes.filter((shape) => shape.path);
+}
+
+function forecastLine() {
+  if (axis.forecastFrom === null) return [];
+  const x = isoTime(axis.forecastFrom);
+  return [{ type: "line", x0: x, x1: x, y0: 0, y1: 1, yref: "paper", line: { color: SOFT, width: 1, dash: "dot" } }];
+}
+
+function timeLegend() {
+  const shades = SHADES.filter((shade) => shadedClosures(shade).length);
+  const forecast = axis.forecastFrom === null ? [] : [legendItem("Forecast begins", SOFT, "line dashed")];
+  return [...shades.map((shade) => legendItem(shade.name, shade.colour)), ...forecast];
+}
+
+// Rows down the side, first at the top. They are numbered, so that no name is taken for a number or a date.
+function rowAxis(names, letters) {
+  return plainAxis("", {
+    tickvals: names.map((_, index) => index),
+    ticktext: names.map((name) => plotText(shortened(name, letters))),
+    range: [names.length - 0.5, -0.5],
+    showgrid: false,
+    zeroline: false,
+    ticklabelstandoff: 4,
+  });
+}
+
+class Frame {
+  constructor(node, title) {
+    this.legend = html("div", { class: "legend" });
+    this.note = html("p", { class: "note caveat" });
+    this.nothing = html("p", { class: "nothing", hidden: "" });
+    this.plot = html("div", { id: `${node.id}-plot`, role: "img", "aria-label": `Chart: ${title}` });
+    this.node = node;
+    node.append(this.legend, this.note, this.nothing, this.plot);
+  }
+
+  get width() {
+    return this.node.clientWidth;
+  }
+
+  showNothing(text) {
+    this.nothing.textContent = activeFilters().length ? "Nothing to show for this selection." : text;
+    this.reveal(false);
+  }
+
+  show(traces, layout, legend, note, onClick = null) {
+    const isNew = !this.plot.on;
+    this.legend.replaceChildren(...legend);
+    this.note.textContent = note;
+    this.reveal(true);
+    const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK };
+    const hoverlabel = { bgcolor: "#fff", bordercolor: "#b9c1ca", font, align: "left" };
+    Plotly.react(this.plot, traces, { width: this.width, showlegend: false, font, hoverlabel, ...layout }, PLOT_CONFIG);
+    if (isNew && layout.xaxis.type === "date") this.followZoom();
+    if (isNew && onClick) this.plot.on("plotly_click", ({ points }) => onClick(points[0].customdata));
+  }
+
+  reveal(isDrawn) {
+    this.nothing.hidden = isDrawn;
+    for (const part of [this.legend, this.note, this.plot]) part.hidden = !isDrawn;
+  }
+
+  followZoom() {
+    this.plot.on("plotly_relayout", (change) => {
+      if (!("xaxis.range[0]" in change)) return;
+      const scale = this.plot._fullLayout.xaxis;
+      select({ period: scale.range.map((edge) => Math.round(scale.r2l(edge) / 60000)) });
+    });
+    this.plot.on("plotly_doubleclick", () => select({ period: [axis.start, axis.end] }));
+  }
+}

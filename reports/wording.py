@@ -1,0 +1,73 @@
+"""Numbers, dates and lists as they are written in a sentence."""
+
+import math
+from collections.abc import Iterable
+
+import pandas as pd
+
+_MONTHS = "January February March April May June July August September October November December"
+_PLURALS = {"person": "people", "city": "cities", "aircraft": "aircraft"}
+
+
+def number(value: float) -> str:
+    """Whole from 100 up, and otherwise to about three figures."""
+    size = abs(value)
+    decimals = 0 if size >= 100 or size == 0 else max(1, 1 - math.floor(math.log10(size)))
+    text = f"{value:,.{min(decimals, 6)}f}"
+    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "\N{MINUS SIGN}")
+
+
+def counted(value: float, noun: str) -> str:
+    text = number(value)
+    return f"{text} {noun if text == '1' else _PLURALS.get(noun, noun + 's')}"
+
+
+def agreeing(count: float, one: str, many: str) -> str:
+    return one if count == 1 else many
+
+
+def percent(share: float) -> str:
+    """Never 0% for some, nor 100% for nearly all."""
+    if 0 < share < 0.0005:
+        return "under 0.1%"
+    if 0.9995 <= share < 1:
+        return "over 99.9%"
+    near_an_end = 0 < share < 0.1 or 0.99 < share < 1
+    return f"{share:.1%}".replace(".0%", "%") if near_an_end else f"{share:.0%}"
+
+
+def duration(minutes: float) -> str:
+    return counted(minutes, "minute") if abs(minutes) < 2000 else counted(minutes / 60, "hour")
+
+
+def day(time: pd.Timestamp, *, year: bool = False) -> str:
+    """In English, whatever the computer's locale."""
+    return f"{time.day} {_MONTHS.split()[time.month - 1]}" + (f" {time.year}" if year else "")
+
+
+def moment(time: pd.Timestamp, *, year: bool = False) -> str:
+    return f"{time:%H:%M} on {day(time, year=year)}"
+
+
+def span(first: pd.Timestamp, last: pd.Timestamp, *, year: bool = False) -> str:
+    """Of days, both included."""
+    apart = first.year != last.year
+    if first.date() == last.date():
+        return day(last, year=year)
+    start = str(first.day) if first.month == last.month and not apart else day(first, year=apart)
+    return f"{start} to {day(last, year=year or apart)}"
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    items = list(names)
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} others"]
+    return " and ".join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def label(name: str) -> str:
+    return capital(name.replace("_", " "))

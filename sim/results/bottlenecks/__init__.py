@@ -1,0 +1,1 @@
+"""What held a repatriation back, day by day, as read from its tables."""

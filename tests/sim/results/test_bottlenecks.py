@@ -1,0 +1,95 @@
+"""One aircraft of 100 seats, whose round trip with its turnarounds takes nine hours, and far more people."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from homebound.sim.results.bottlenecks.days import Days
+from homebound.sim.results.bottlenecks.reading import bottlenecks, spells
+from homebound.sim.simulate import simulate
+from tests.sim.builders import small
+
+CROWD = "city,group,people\nEAST,other,5000"
+ONE_A_DAY = "aircraft,seats,max_trips_per_day\nP1,100,1"
+
+
+def limits(folder, settings=None, **tables):
+    scenario = small(
+        folder, {"planning.method": "greedy", "days": 6, **(settings or {})}, **{"demand": CROWD, **tables}
+    )
+    return bottlenecks(simulate(scenario, extras=False))["limit"].tolist()
+
+
+def test_an_aircraft_that_never_rests_is_the_limit(tmp_path):
+    assert limits(tmp_path) == ["seats"] * 6
+
+
+def test_so_is_one_that_has_flown_all_its_trips_for_the_day(tmp_path):
+    assert limits(tmp_path, fleet=ONE_A_DAY) == ["seats"] * 6
+
+
+def test_seats_bind_until_the_rooms_are_full(tmp_path):
+    assert limits(tmp_path, {"quarantine.rooms": 300}, fleet=ONE_A_DAY) == ["seats"] * 2 + ["rooms"] * 4
+
+
+def test_no_rooms_are_no_limit_on_those_who_need_none(tmp_path):
+    assert limits(tmp_path, {"quarantine.rooms": 0, "quarantine.stay_days": 0}) == ["seats"] * 6
+
+
+def test_a_weekly_cap_binds_once_it_is_reached(tmp_path):
+    found = limits(tmp_path, fleet=ONE_A_DAY, caps="airport,people,per\nHOME,400,week")
+    assert found == ["seats"] * 3 + ["caps"] * 3
+
+
+def test_a_resting_crew_leaves_the_aircraft_idle(tmp_path):
+    fleet = "aircraft,type,seats,max_trips_per_day\nP1,jet,100,1"
+    found = limits(tmp_path, {"crews.days_between_trips": 3}, fleet=fleet, crews="crew,types\nK1,jet")
+    assert found == ["seats", "crews", "crews"] * 2
+
+
+def test_days_outside_a_phase_or_past_its_limit(tmp_path):
+    phases = "name,from,until,max_people\nFirst,2030-01-02,2030-01-06,300"
+    assert limits(tmp_path, fleet=ONE_A_DAY, phases=phases) == ["phases", "seats", "seats", *["phases"] * 3]
+
+
+@pytest.mark.parametrize("airport", ["HOME", "EAST"])
+def test_a_closure_at_either_end(tmp_path, airport):
+    closures = f"airport,from,until,announced\n{airport},2030-01-03,2030-01-04,2030-01-01"
+    assert (
+        limits(tmp_path, fleet=ONE_A_DAY, closures=closures)
+        == ["seats"] * 2 + ["closures"] * 2 + ["seats"] * 2
+    )
+
+
+def test_a_permit_that_begins_late(tmp_path):
+    permits = "city,from,until\nEAST,2030-01-04,2030-01-31"
+    assert limits(tmp_path, fleet=ONE_A_DAY, permits=permits) == ["permits"] * 3 + ["seats"] * 3
+
+
+def test_a_city_out_of_range(tmp_path):
+    fleet, demand = "aircraft,seats,speed_kt,range_nm\nP1,100,400,500", "city,group,people\nJFK,other,50"
+    assert limits(tmp_path, {"home": "AMM"}, fleet=fleet, demand=demand, airports=None) == ["range"] * 6
+
+
+def test_too_few_for_a_flight_meet_no_limit(tmp_path):
+    assert (
+        limits(tmp_path, {"planning.min_load": 0.5}, demand="city,group,people\nEAST,other,5") == ["none"] * 6
+    )
+
+
+def test_days_on_which_nobody_waits_have_no_row(tmp_path):
+    assert limits(tmp_path, demand="city,group,people\nEAST,other,5") == []
+
+
+def test_a_gap_or_another_limit_ends_a_spell():
+    dates = pd.to_datetime(["2030-01-01", "2030-01-02", "2030-01-03", "2030-01-05"])
+    days = pd.DataFrame(
+        {"date": dates, "waiting": [9, 8, 7, 6], "limit": ["seats", "seats", "rooms", "rooms"]}
+    )
+    found = spells(days)[["limit", "days", "person_days"]]
+    assert found.to_numpy().tolist() == [["seats", 2, 17], ["rooms", 1, 7], ["rooms", 1, 6]]
+
+
+def test_overlapping_spans_cover_a_day_once():
+    starts, ends = np.array([0.5, 0.75, 0.8, 2.5]), np.array([1.25, 1.5, 0.9, np.inf])
+    assert Days(pd.Timestamp("2030-01-01"), 4).covered(starts, ends) == pytest.approx([0.5, 0.5, 0.5, 1])
