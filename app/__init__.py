@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from homebound._api.assign import assign as assign
     from homebound._api.audit import audit as audit
     from homebound._api.check import check as check
+    from homebound._api.compare import compare as compare
     from homebound._api.examples import examples as examples
     from homebound._api.examples import init as init
     from homebound._api.export import export as export
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from homebound._api.route import route as route
     from homebound._api.run import run as run
     from homebound._api.sensitivity import sensitivity as sensitivity
+    from homebound._api.stress import stress as stress
     from homebound.scenarios.errors import InputError as InputError
     from homebound.sim.engine.plan import Booking as Booking
     from homebound.sim.engine.plan import Leg as Leg
@@ -40,6 +42,7 @@ _HOMES = {
     "Trip": "homebound.sim.engine.plan",
     "assign": "homebound._api.assign",
     "check": "homebound._api.check",
+    "compare": "homebound._api.compare",
     "examples": "homebound._api.examples",
     "init": "homebound._api.examples",
     "audit": "homebound._api.audit",
@@ -52,6 +55,7 @@ _HOMES = {
     "run": "homebound._api.run",
     "snapshot": "homebound._api.planners",
     "sensitivity": "homebound._api.sensitivity",
+    "stress": "homebound._api.stress",
 }
 
 __all__ = sorted(_HOMES)

@@ -23,6 +23,8 @@ _COMMANDS = (
     "assign",
     "recover",
     "route",
+    "stress",
+    "compare",
     "sensitivity",
 )
 

@@ -64,8 +64,8 @@ def _differences(view: View, rows: pd.DataFrame) -> Iterator[Block]:
         "baseline_mean": "Baseline",
         "difference": "Difference (95% interval)",
         "verdict": "Verdict",
-        "better": "Runs better",
-        "worse": "Runs worse",
+        "lower_in": "Runs lower",
+        "higher_in": "Runs higher",
     }
     note = f"Each policy less {baseline}, over runs that meet the same passengers and storms."
     note += f" * {_RESTRICTED}" if rows["restricted"].any() else ""

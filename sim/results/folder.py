@@ -13,6 +13,8 @@ from homebound.sim.results.output import Output
 
 FORMAT = 1
 RECORD = "run.json"
+# Marks the folder of a study, which has no run.json until it has finished.
+STUDY = "study.json"
 
 
 class FolderError(Exception):

@@ -103,7 +103,7 @@ def _swept_by(state: State, wave: dict[str, Any]) -> Rows:
     owners, persons = people.deciders(rows)
     going = state.draw(f"wave {wave['wave']}", owners, persons) < wave["share"]
     pieces, goes = people.split_by(owners, persons, going)
-    return pieces[goes]
+    return np.compress(goes, pieces)
 
 
 def find_counted(

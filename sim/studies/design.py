@@ -1,0 +1,145 @@
+"""What a study holds still, what it draws for each run, and the levers that its policies pull."""
+
+import copy
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from homebound.scenarios.disruptions.defaults import default_set, joined
+from homebound.scenarios.disruptions.disrupt import conditions, disrupt
+from homebound.scenarios.disruptions.draws import Disruption, uniform
+from homebound.scenarios.disruptions.ranges import draw_settings, setting, whole_keys
+from homebound.scenarios.disruptions.subjects import problems
+from homebound.scenarios.errors import InputError
+from homebound.scenarios.scenario import Scenario
+from homebound.scenarios.settings.uncertainty import Uncertainty
+from homebound.sim.engine.history import first_state
+from homebound.sim.engine.snapshot import Planner
+from homebound.sim.kinds.registry import kind_of
+from homebound.sim.results.output import Output
+from homebound.sim.simulate import minute_in_run, simulate
+
+# Seeds this short survive a spreadsheet, and two runs of a study hardly ever share one.
+_SEEDS = 10**11
+
+
+@dataclass(frozen=True)
+class Policy:
+    name: str
+    # Its place in the design's scenarios.
+    scenario: int = 0
+    set: Mapping[str, Any] = field(default_factory=dict)
+    close: tuple[str, ...] = ()
+    # Applied once the run's settings are drawn, so that "two days shorter" is shorter than what was drawn.
+    edit: Callable[[Scenario], Scenario] | None = None
+    planner: Planner | None = None
+
+    def applied(self, scenarios: Sequence[Scenario], seed: int | None = None, **drawn: float) -> Scenario:
+        scenario = scenarios[self.scenario]
+        if seed is not None or drawn or self.set or self.close:
+            scenario = scenario.changed(seed, {**self.set, **drawn}, self.close)
+        return self.edit(scenario) if self.edit else scenario
+
+
+class Drawn(NamedTuple):
+    scenario: Scenario
+    disruptions: list[Disruption]
+    conditions: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Design:
+    """With a policy and the number of a run, this settles everything about that run."""
+
+    scenarios: tuple[Scenario, ...]
+    at: str | datetime | None = None
+    # False keeps the scenario's own seed, and draws nothing.
+    random: bool = True
+    defaults: Uncertainty | None = None
+    # Keys whose range is set aside, since the user chose their value; and those that take whole numbers.
+    fixed: frozenset[str] = frozenset()
+    whole: frozenset[str] = frozenset()
+    warnings: tuple[str, ...] = ()
+
+    def seed(self, run: int) -> int:
+        own = self.scenarios[0].settings.seed
+        return int(uniform(own, "run", run) * _SEEDS) if self.random else own
+
+    def uncertainty(self, scenario: Scenario) -> Uncertainty:
+        stated = scenario.settings.uncertainty
+        if not self.random:
+            return Uncertainty()
+        if self.defaults is not None and (stated is None or stated.use_defaults):
+            stated = joined(stated or Uncertainty(), self.defaults)
+        stated = stated or Uncertainty()
+        ranges = {key: spread for key, spread in stated.ranges.items() if key not in self.fixed}
+        return stated.model_copy(update={"ranges": ranges})
+
+    def draw(self, policy: Policy, run: int) -> Drawn:
+        seed, stated = self.seed(run), self.scenarios[policy.scenario]
+        if any(key.startswith("uncertainty") for key in policy.set):
+            stated = policy.applied(self.scenarios)
+        settings = draw_settings(self.uncertainty(stated).ranges, self.whole, seed)
+        scenario = policy.applied(self.scenarios, seed, **settings)
+        uncertainty = self.uncertainty(scenario)
+        scenario, found = disrupt(scenario, uncertainty, minute_in_run(scenario, self.at) or 0)
+        return Drawn(scenario, found, {**settings, **conditions(scenario, uncertainty, found)})
+
+    def simulate(self, policy: Policy, scenario: Scenario, *, full: bool = False) -> Output:
+        """Each run gets its own copy of a planner, so none can depend on the runs before it."""
+        # What a repatriation adds afterwards is a costly bound. The other kinds add figures.
+        extras = full or scenario.settings.kind != "repatriation"
+        return simulate(scenario, at=self.at, planner=copy.deepcopy(policy.planner), extras=extras)
+
+
+def design_for(
+    scenarios: Sequence[Scenario],
+    policies: Sequence[Policy],
+    at: str | datetime | None,
+    *,
+    default_if_none: bool = False,
+    levers: Sequence[str] = (),
+) -> Design:
+    """Checks all that can be checked before any run. `levers` are keys that later policies will set."""
+    scenarios, warnings = _sharing_uncertainty(scenarios)
+    applied = [checked(policy.applied(scenarios), at) for policy in policies]
+    stated = [(each, each.settings.uncertainty) for each in applied if each.settings.uncertainty]
+    if faults := [problem for scenario, uncertainty in stated for problem in problems(scenario, uncertainty)]:
+        raise InputError(dict.fromkeys(faults))
+    chosen = {*levers, *(key for each in scenarios for key in each.overrides.set)}
+    chosen |= {key for policy in policies for key in policy.set}
+    fixed, whole = set[str](), set[str]()
+    for scenario, uncertainty in stated:
+        for key in uncertainty.ranges:
+            differs = len({repr(setting(each.settings, key)) for each in scenarios}) > 1
+            if differs or key.casefold() in map(str.casefold, chosen):
+                fixed.add(key)
+        unchecked = {key: spread for key, spread in uncertainty.ranges.items() if key not in fixed | whole}
+        whole |= whole_keys(scenario, unchecked)
+    warnings += [f"The range of {key} is not used, since you chose its value." for key in sorted(fixed)]
+    wanted = any(uncertainty.use_defaults for _, uncertainty in stated) or (default_if_none and not stated)
+    defaults = default_set(scenarios[0]) if wanted else None
+    return Design(tuple(scenarios), at, True, defaults, frozenset(fixed), frozenset(whole), tuple(warnings))
+
+
+def checked(scenario: Scenario, at: str | datetime | None) -> Scenario:
+    """Raises InputError for what would make every run fail."""
+    kind_of(scenario)
+    first_state(scenario, minute_in_run(scenario, at))
+    return scenario
+
+
+def _sharing_uncertainty(scenarios: Sequence[Scenario]) -> tuple[list[Scenario], list[str]]:
+    stated = [each.settings.uncertainty for each in scenarios if each.settings.uncertainty]
+    if not stated:
+        return list(scenarios), []
+    if any(each != stated[0] for each in stated):
+        return list(scenarios), [
+            "The scenarios differ in [uncertainty], so they may not meet the same storms."
+        ]
+    shared = {"uncertainty": stated[0].model_dump(mode="json")}
+    warnings = (
+        ["Only one scenario has [uncertainty]. It is used for both."] if len(stated) < len(scenarios) else []
+    )
+    return [each if each.settings.uncertainty else each.changed(set=shared) for each in scenarios], warnings

@@ -1,0 +1,80 @@
+"""From a row for each run to each policy's figures, with their intervals."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from homebound.sim.studies import metrics
+from homebound.sim.studies.goal import Goal
+from homebound.sim.studies.statistics import intervals
+from homebound.sim.studies.statistics.discovery import Flags
+from homebound.sim.studies.statistics.intervals import Estimate
+
+_QUANTILES = {"p05": 0.05, "median": 0.5, "p95": 0.95}
+# Each happens in a run if that figure is above zero.
+_EVENTS = {
+    "overflow": ("overflow_nights", "Quarantine overflows"),
+    "people_waiting": ("waiting", "People are still waiting at the end"),
+    "delay": ("total_delay_minutes", "A flight is delayed"),
+    "rooms_full": ("rooms_full", "The rooms are what limits arrivals"),
+}
+
+
+def metrics_table(runs: pd.DataFrame) -> pd.DataFrame:
+    names = metrics.names_in(runs)
+    rows = [
+        {"policy": policy, "metric": name, "label": metrics.metric(name).label, **_described(own, name)}
+        for policy, own in runs.groupby("policy", sort=False)
+        for name in names
+        if not np.isnan(metrics.values(own, name)).all()
+    ]
+    return pd.DataFrame(rows)
+
+
+def chances_table(runs: pd.DataFrame, goal: Goal | None) -> pd.DataFrame:
+    rows = []
+    for policy, own in runs.groupby("policy", sort=False):
+        for event, label, happened in _events(own, goal):
+            estimate = intervals.chance(int(happened.sum()), len(happened))
+            rows.append((policy, event, label, int(happened.sum()), len(happened), *estimate))
+    return pd.DataFrame(rows, columns=["policy", "event", "label", "count", "runs", "chance", "low", "high"])
+
+
+def keyed(table: pd.DataFrame, key: str) -> dict[str, dict[str, Any]]:
+    """A table as JSON has it: by policy, and then by `key`."""
+    if table.empty:
+        return {}
+    return {
+        str(policy): own.drop(columns=["policy", "label"]).set_index(key).to_dict("index")
+        for policy, own in table.groupby("policy", sort=False)
+    }
+
+
+def _described(runs: pd.DataFrame, name: str) -> dict[str, Any]:
+    values = metrics.values(runs, name)
+    known = ~np.isnan(values)
+    values, numbers = values[known], runs["run"].to_numpy()[known]
+    # A day that was not reached has no value to average. It still counts in every quantile.
+    mean = Estimate() if np.isinf(values).any() else intervals.mean(values)
+    row: dict[str, Any] = {
+        "runs": len(values),
+        "unfinished": int(metrics.unfinished(runs, name)[known].sum()),
+    }
+    row |= mean._replace(low=mean.low if math.isnan(mean.low) else max(0.0, mean.low)).named("mean")
+    for column, share in _QUANTILES.items():
+        row |= intervals.quantile(values, share).named(column)
+    worst = int(values.argmin() if name in ("landed", "load_factor") else values.argmax())
+    return row | {"worst": values[worst], "worst_run": int(numbers[worst])}
+
+
+def _events(runs: pd.DataFrame, goal: Goal | None) -> Iterator[tuple[str, str, Flags]]:
+    done = runs[runs["status"] == "done"]
+    limited = not np.isnan(metrics.values(done, "rooms_full")).all()
+    for event, (figure, label) in _EVENTS.items():
+        if len(done) and (limited or event not in ("overflow", "rooms_full")):
+            yield event, label, metrics.values(done, figure) > 0
+    if goal:
+        yield "goal", f"The goal {goal} is met", goal.met(runs)

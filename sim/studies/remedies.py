@@ -1,0 +1,187 @@
+"""What to ask for: one more of each thing that may limit a programme, ranked by what it saves."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from homebound.scenarios.errors import InputError, counted
+from homebound.scenarios.scenario import Scenario
+from homebound.sim.studies import metrics, wording
+from homebound.sim.studies.design import Policy
+from homebound.sim.studies.differences import pairs
+from homebound.sim.studies.policies import AS_GIVEN
+from homebound.sim.studies.statistics.intervals import Estimate, ratio
+
+MORE_ROOMS = 0.10
+MORE_PLACES = 0.25
+MORE_CREWS = 0.10
+FEWER_NIGHTS = 2
+_DAYS = "days_to_90"
+_SAVINGS = {
+    "days_saved": _DAYS,
+    "wait_days_saved": "weighted_wait_days",
+    "delay_minutes_saved": "disruption_minutes",
+}
+
+
+def remedy_policies(scenario: Scenario) -> list[Policy]:
+    found = list(_applicable(scenario))
+    if not found:
+        raise InputError(
+            "--remedies has nothing to try: the scenario has no fleet, rooms, stay, cap or crews."
+        )
+    return [Policy(AS_GIVEN), *found]
+
+
+def ranked(runs: pd.DataFrame, differences: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
+    """Those that clearly help come first, by days saved and then by waiting or delay saved."""
+    (_, baseline), *others = runs.groupby("policy", sort=False)
+    main = metrics.main_metric(scenario)
+    rows = []
+    for policy, own in others:
+        changes = wording.rows_by(differences, "metric", policy)
+        row: dict[str, Any] = {"policy": policy}
+        for column, name in _SAVINGS.items():
+            change = _change(changes, name if name in changes else name.replace("disruption", "total_delay"))
+            row |= Estimate(0 - change.value, 0 - change.high, 0 - change.low).named(column)
+        sooner = _DAYS in changes and changes[_DAYS]["verdict"] == "better"
+        price = _cost_per_day(baseline, own, scenario.calendar.days) if sooner else Estimate()
+        row |= _change(changes, "cost").named("extra_cost") | price.named("cost_per_day_saved")
+        row["restricted"] = _DAYS in changes and changes[_DAYS]["restricted"]
+        row["verdict"] = changes[main]["verdict"] if main in changes else "unknown"
+        helps = row["verdict"] == "better"
+        rows.append(
+            (
+                (-row["days_saved"] if sooner else 0, not helps, np.nan_to_num(_change(changes, main).value)),
+                row,
+            )
+        )
+    table = pd.DataFrame([row for _, row in sorted(rows, key=lambda each: each[0])])
+    table.insert(0, "rank", np.arange(1, len(table) + 1))
+    return table.assign(cost_rank=table["cost_per_day_saved"].rank(method="first"))
+
+
+def findings(table: pd.DataFrame, scenario: Scenario) -> list[str]:
+    lines = [f"{row['rank']}. {row['policy']}: {_about(row, scenario)}" for row in table.to_dict("records")]
+    priced = table[table["cost_rank"] == 1]
+    if len(priced):
+        lines.append(
+            f"The lowest cost for each day saved is that of: {priced['policy'].iloc[0]}. Costs count flying and "
+            "the room-nights used, not the price of getting an aircraft, a crew or empty rooms."
+        )
+    return lines
+
+
+def another_aircraft(scenario: Scenario) -> Scenario:
+    return scenario.changed(set={"fleet.count": len(scenario.tables["fleet"]) + 1})
+
+
+def more_rooms(scenario: Scenario) -> Scenario:
+    return _raised(scenario, "sites", "rooms", MORE_ROOMS)
+
+
+def higher_cap(scenario: Scenario) -> Scenario:
+    return _raised(scenario, "caps", "people", MORE_PLACES)
+
+
+def higher_phase_limit(scenario: Scenario) -> Scenario:
+    return _raised(scenario, "phases", "max_people", MORE_PLACES)
+
+
+def shorter_stay(scenario: Scenario) -> Scenario:
+    """No stay is abolished: one night is always left."""
+
+    def shortened(nights: Any) -> Any:
+        return np.maximum(nights - FEWER_NIGHTS, np.minimum(nights, 1))
+
+    scenario = scenario.changed(
+        set={"quarantine.stay_days": int(shortened(scenario.settings.quarantine.stay_days))}
+    )
+    tables = {name: scenario.tables[name] for name in ("airports", "stays")}
+    return scenario.with_tables(
+        **{name: table.assign(stay_days=shortened(table["stay_days"])) for name, table in tables.items()}
+    )
+
+
+def more_crews(scenario: Scenario) -> Scenario:
+    """Rested crews, for the same mix of types as those there are."""
+    crews, count = scenario.tables["crews"], _crews_to_add(scenario)
+    by_type = crews.iloc[crews["types"].map(" ".join).argsort(kind="stable")]
+    added = by_type.iloc[((np.arange(count) + 0.5) * len(crews) / count).astype(int)]
+    empty = {column: added[column].shift(count) for column in ("last_landed", "available_from")}
+    added = added.assign(crew=added["crew"] + " (added)", row=0, **empty)
+    return scenario.with_tables(crews=pd.concat([crews, added]))
+
+
+def _applicable(scenario: Scenario) -> Iterator[Policy]:
+    tables = scenario.tables
+    if len(tables["fleet"]):
+        added = another_aircraft(scenario).tables["fleet"].iloc[-1]
+        seats = "" if pd.isna(added["seats"]) else f" of {added['seats']:,.0f} seats"
+        yield Policy(f"another aircraft{seats}", edit=another_aircraft)
+    if (tables["sites"]["rooms"] > 0).any():
+        yield Policy(f"{MORE_ROOMS:.0%} more rooms", edit=more_rooms)
+        stays = [
+            scenario.settings.quarantine.stay_days,
+            *tables["airports"]["stay_days"],
+            *tables["stays"]["stay_days"],
+        ]
+        if any(nights > 1 for nights in stays):
+            yield Policy(f"a stay {FEWER_NIGHTS} nights shorter", edit=shorter_stay)
+    if (tables["caps"]["people"] > 0).any():
+        yield Policy(f"a {MORE_PLACES:.0%} higher cap", edit=higher_cap)
+    if (tables["phases"]["max_people"] > 0).any():
+        yield Policy(f"{MORE_PLACES:.0%} more people in each phase", edit=higher_phase_limit)
+    if len(tables["crews"]):
+        yield Policy(counted(_crews_to_add(scenario), "more crew"), edit=more_crews)
+
+
+def _crews_to_add(scenario: Scenario) -> int:
+    return math.ceil(MORE_CREWS * len(scenario.tables["crews"]) - 1e-9)
+
+
+def _raised(scenario: Scenario, name: str, column: str, share: float) -> Scenario:
+    table = scenario.tables[name]
+    raised = np.ceil(table[column] * (1 + share) - 1e-6).astype(table[column].dtype)
+    return scenario.with_tables(**{name: table.assign(**{column: raised})})
+
+
+def _change(changes: dict[str, wording.Row], name: str) -> Estimate:
+    row = changes.get(name)
+    # Where neither policy gets there, a restricted difference of zero says nothing.
+    if row is None or (row["verdict"] == "unknown" and not row["lower_in"] + row["higher_in"]):
+        return Estimate()
+    return Estimate(row["difference"], row["low"], row["high"])
+
+
+def _cost_per_day(baseline: pd.DataFrame, remedy: pd.DataFrame, last_day: int) -> Estimate:
+    (cost, new_cost), (days, new_days) = (pairs(baseline, remedy, name, last_day) for name in ("cost", _DAYS))
+    known = ~np.isnan(cost + days)
+    return ratio((new_cost - cost)[known], (days - new_days)[known])
+
+
+def _about(row: wording.Row, scenario: Scenario) -> str:
+    def figure(name: str) -> str:
+        return wording.number(row[name]) + wording.interval(row[f"{name}_low"], row[f"{name}_high"])
+
+    if row["verdict"] == "identical":
+        return "saves nothing in any run."
+    if scenario.settings.kind == "timetable":
+        parts = [f"{figure('delay_minutes_saved')} minutes of delay, cancellations counted in"]
+    else:
+        parts = [f"{figure('wait_days_saved')} weighted days of waiting"]
+        if not math.isnan(row["days_saved"]):
+            limit = ", counting only days up to the end" if row["restricted"] else ""
+            parts.insert(0, f"{figure('days_saved')} days until 90% have arrived{limit},")
+    verdict = {"better": "helps", "worse": "harms", "unknown": "too few runs to tell"}.get(
+        row["verdict"], row["verdict"]
+    )
+    price = (
+        ""
+        if math.isnan(row["cost_per_day_saved"])
+        else f" Each day saved costs {figure('cost_per_day_saved')}."
+    )
+    return f"{verdict}. It saves {' and '.join(parts)}.{price}"

@@ -1,0 +1,1 @@
+"""Playing many runs, here or elsewhere, and keeping each as it finishes."""

@@ -1,0 +1,124 @@
+"""Telling whether saved runs, or a worker, belong to this very study."""
+
+import hashlib
+import importlib
+import json
+import types
+from collections.abc import Mapping, Sequence
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from homebound.sim.studies.design import Design, Policy
+
+_DEEPEST = 8
+
+
+def fingerprint(design: Design, question: object, policies: Sequence[Policy]) -> dict[str, str]:
+    """A digest for each thing that a resumed study must share, under the words that an error uses for it."""
+    scenarios = design.scenarios
+    parts = {
+        "another question": question,
+        "other input files": [
+            {name: value for name, value in each.digests.items() if name != each.inputs.path.name}
+            for each in scenarios
+        ],
+        "other settings": [
+            [
+                each.settings.model_dump(mode="json"),
+                each.overrides.close,
+                sorted(design.fixed),
+                str(design.at),
+            ]
+            for each in scenarios
+        ],
+        "other policies or planners": [policy_key(policy) for policy in policies],
+        "another version of Homebound or its libraries": code_version(),
+    }
+    return {name: _digest(part) for name, part in parts.items()}
+
+
+def policy_key(policy: Policy) -> str:
+    return _digest([policy.name, policy.scenario, policy.set, policy.close, _described(policy.planner)])[:16]
+
+
+@cache
+def code_version() -> dict[str, str]:
+    """The source counts, not only its number, since a checkout changes between releases."""
+    source = hashlib.sha256()
+    for package in ("scenarios", "sim", "solvers"):
+        root = Path(importlib.import_module(f"homebound.{package}").__path__[0])
+        for path in sorted(root.rglob("*.py"), key=Path.as_posix):
+            source.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    libraries = ("airportsdata", "numba", "numpy", "ortools", "pandas", "simpy")
+    return {"homebound": source.hexdigest(), **{name: version(name) for name in libraries}}
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, default=str).encode()).hexdigest()
+
+
+def _described(value: Any, path: tuple[int, ...] = ()) -> Any:
+    """A planner's code and state, in a form that is the same in another session, as its pickle is not."""
+    if value is None or isinstance(value, str | bytes | int | float):
+        return repr(value)
+    if isinstance(value, np.ndarray | np.generic | pd.DataFrame | pd.Series):
+        return _digest(np.asarray(value).tolist())
+    if id(value) in path or len(path) > _DEEPEST or isinstance(value, types.ModuleType):
+        return type(value).__name__
+    inner = partial(_described, path=(*path, id(value)))
+    if isinstance(value, set | frozenset):
+        return sorted(_digest(inner(item)) for item in value)
+    return [inner(part) for part in _parts(value)]
+
+
+def _parts(value: Any) -> list[Any]:
+    if isinstance(value, list | tuple):
+        return list(value)
+    if isinstance(value, Mapping):
+        return [part for pair in value.items() for part in pair]
+    if isinstance(value, types.CodeType):
+        return [value.co_code, value.co_names, *value.co_consts]
+    if isinstance(value, types.FunctionType):
+        return _function_parts(value)
+    if isinstance(value, types.MethodType | staticmethod | classmethod):
+        return [value.__func__, getattr(value, "__self__", None)]
+    if isinstance(value, partial):
+        return [value.func, value.args, value.keywords]
+    if isinstance(value, type):
+        own = [
+            each
+            for each in value.__mro__
+            if each.__module__.partition(".")[0] not in ("builtins", "homebound")
+        ]
+        members = [(name, member) for each in own for name, member in vars(each).items()]
+        kept = [
+            member
+            for name, member in members
+            if name in ("__init__", "__call__") or not name.startswith("__")
+        ]
+        return [value.__qualname__, *kept]
+    if type(value).__module__.partition(".")[0] in ("datetime", "pathlib", "decimal", "fractions"):
+        return [str(value)]
+    slots = [getattr(value, name, None) for name in getattr(type(value), "__slots__", ())]
+    return [type(value), *slots, *(part for pair in getattr(value, "__dict__", {}).items() for part in pair)]
+
+
+def _function_parts(function: types.FunctionType) -> list[Any]:
+    """Its code, and the constants, functions and classes of its own module that it names."""
+    names, codes = list[str](), [function.__code__]
+    for code in codes:
+        names += code.co_names
+        codes += [constant for constant in code.co_consts if isinstance(constant, types.CodeType)]
+    used = [function.__globals__[name] for name in dict.fromkeys(names) if name in function.__globals__]
+    own = [
+        each
+        for each in used
+        if not callable(each) or getattr(each, "__module__", None) == function.__module__
+    ]
+    cells = [cell.cell_contents for cell in function.__closure__ or () if cell != types.CellType()]
+    return [function.__code__, function.__defaults__, function.__kwdefaults__, *cells, *own]

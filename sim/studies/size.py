@@ -1,0 +1,229 @@
+"""The least value of a setting that meets a goal in a stated share of the runs."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+
+import pandas as pd
+
+from homebound.scenarios.disruptions.ranges import setting
+from homebound.scenarios.errors import InputError, Problem, counted, quote
+from homebound.scenarios.scenario import Scenario
+from homebound.scenarios.settings.overrides import read_value
+from homebound.sim.results.output import Output
+from homebound.sim.studies import variation, wording
+from homebound.sim.studies.design import Policy, checked, design_for
+from homebound.sim.studies.figures import chances_table, keyed, metrics_table
+from homebound.sim.studies.goal import Goal, parse_goal
+from homebound.sim.studies.policies import blaming, of_setting
+from homebound.sim.studies.running.runner import Runner
+from homebound.sim.studies.statistics.intervals import runs_to_show
+from homebound.sim.studies.study import Study, check_runs, require_results, study_output
+
+_SHORT_NAMES = {"rooms": "quarantine.rooms", "aircraft": "fleet.count"}
+# An answer this near the bottom is checked against every value below it.
+_FEW_STEPS = 8
+_DOUBLINGS = 3
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """The values that may be tried: `lowest` plus whole steps."""
+
+    key: str
+    lowest: float
+    step: float
+    # The steps to try first, in rising order, until one meets the goal.
+    landings: tuple[int, ...]
+
+    def value(self, steps: int) -> float:
+        value = round(self.lowest + steps * self.step, 10)
+        return int(value) if value == int(value) else value
+
+    def policy(self, steps: int) -> Policy:
+        return of_setting(self.key, self.value(steps))
+
+
+def size_study(
+    scenario: Scenario,
+    key: str,
+    goal: str | None,
+    confidence: float,
+    runs: int,
+    at: str | datetime | None,
+    between: Sequence[float] | None = None,
+    step: float | None = None,
+    replayed: str | None = None,
+) -> Study:
+    """`replayed` is KEY=VALUE: the search decides the policies, so one that is to be replayed must be named."""
+    if goal is None:
+        raise InputError('--size needs a --goal, such as "days_to_90<=60".')
+    if not 0 < confidence <= 1:
+        raise InputError(f"--confidence is {confidence:g}. Give a share above 0 and at most 1, such as 0.9.")
+    key = _SHORT_NAMES.get(key, key)
+    try:
+        ladder = _ladder(scenario, key, between, step)
+        design = design_for([scenario], [ladder.policy(ladder.landings[0])], at, levers=[key])
+    except InputError as error:
+        raise blaming("--size", error, [key]) from None
+    conduct = partial(_conduct, ladder, parse_goal(goal, [scenario]), confidence, check_runs(runs))
+    named = () if replayed is None else (of_setting(key, read_value(replayed.rpartition("=")[2])),)
+    return Study(design, ("size", key), named, conduct)
+
+
+def least(meets: Callable[[int], bool], landings: Iterable[int]) -> int | None:
+    """The fewest steps that meet the goal, by bisection. Past the first few, it assumes that more never hurts."""
+    failing = -1
+    for passing in landings:
+        if meets(passing):
+            break
+        failing = passing
+    else:
+        return (
+            next((steps for steps in range(failing) if meets(steps)), None) if failing <= _FEW_STEPS else None
+        )
+    while passing - failing > 1 and passing > _FEW_STEPS:
+        middle = (failing + passing) // 2
+        failing, passing = (failing, middle) if meets(middle) else (middle, passing)
+    return next(steps for steps in range(passing + 1) if meets(steps)) if passing <= _FEW_STEPS else passing
+
+
+def _ladder(scenario: Scenario, key: str, between: Sequence[float] | None, step: float | None) -> Ladder:
+    present = _present_value(scenario, key)
+    if not isinstance(present, int | float) or isinstance(present, bool):
+        raise InputError(Problem(f"{quote(key)} is not a number", "Compare its values with --vary", "--size"))
+    if between is not None and not (len(between) == 2 and 0 <= between[0] <= between[1] < math.inf):
+        raise InputError(
+            f"--between is {','.join(map(str, between))}. Give LOW,HIGH, from 0 up, the lower first."
+        )
+    lowest, first = between or (0, present or 1)
+    if step is None:
+        step = 1 if isinstance(present, int) else 10.0 ** (math.floor(math.log10(first or 1)) - 2)
+    whole = isinstance(present, int)
+    if not 0 < step < math.inf or (whole and (step % 1 or lowest % 1)):
+        kind = "whole numbers" if whole else "numbers"
+        raise InputError(f"--step is {step:g}, from {lowest:g}. {key} needs {kind}, and a step above zero.")
+    if between:
+        return Ladder(key, lowest, step, (math.floor((first - lowest) / step + 1e-9),))
+    tops = [first * 2**doublings for doublings in range(_DOUBLINGS + 1)]
+    tops += [top for top in [_plenty(scenario, key)] if top > tops[-1]]
+    return Ladder(key, lowest, step, tuple(dict.fromkeys(math.ceil(top / step - 1e-9) for top in tops)))
+
+
+def _present_value(scenario: Scenario, key: str) -> object:
+    if key == "fleet.count":
+        return len(scenario.tables["fleet"])
+    if key == "quarantine.rooms":
+        rooms = scenario.tables["sites"]["rooms"].max()
+        return _plenty(scenario, key) if pd.isna(rooms) else int(rooms)
+    value = setting(scenario.settings, key)
+    return setting(scenario.changed(set={key: 1}).settings, key) if value is None else value
+
+
+def _plenty(scenario: Scenario, key: str) -> int:
+    """For rooms, one each for everyone, surges included."""
+    if key != "quarantine.rooms":
+        return 32 if key == "fleet.count" else 0
+    tables = scenario.tables
+    people = tables["demand"]["people"].sum() + tables["registry"]["party_size"].sum()
+    people += tables["flights"]["people"].sum() + tables["in_quarantine"]["people"].sum()
+    return math.ceil(2 * people / min(1, scenario.settings.quarantine.people_per_room))
+
+
+def _conduct(ladder: Ladder, goal: Goal, confidence: float, count: int, runner: Runner) -> Output:
+    design, tried = runner.design, dict[int, pd.DataFrame]()
+    scenario = design.scenarios[0]
+
+    def meets(steps: int) -> bool:
+        if steps not in tried:
+            try:
+                checked(ladder.policy(steps).applied(design.scenarios), design.at)
+            except InputError:
+                return False
+            tried[steps] = runner.play([ladder.policy(steps)], count)
+            require_results(tried[steps])
+        return bool(goal.met(tried[steps]).sum() >= confidence * count - 1e-9)
+
+    answer = least(meets, ladder.landings)
+    runs = pd.concat([tried[steps] for steps in sorted(tried)], ignore_index=True)
+    sizes = chances_table(runs, goal).query("event == 'goal'").rename(columns={"count": "met"})
+    sizes = sizes.assign(value=[ladder.value(steps) for steps in sorted(tried)]).reset_index(drop=True)
+    shown = max(tried) if answer is None else answer
+    tables = {
+        "runs": runs,
+        "sizes": sizes[["policy", "value", "runs", "met", "chance", "low", "high"]],
+        "metrics": metrics_table(tried[shown]),
+        "chances": chances_table(tried[shown], goal),
+        "fans": runner.fans(ladder.policy(shown)),
+    }
+    varied = variation.varied(runs, list(runner.conditions), [scenario])
+    size = _verdict(tables["sizes"], None if answer is None else ladder.value(answer), confidence)
+    summary = {
+        "varied": varied,
+        "size": {"key": ladder.key, "goal": str(goal), "confidence": confidence, **size},
+        "metrics": keyed(tables["metrics"], "metric"),
+        "chances": keyed(tables["chances"], "event"),
+    }
+    findings = _findings(summary["size"], tables, variation.chance_matters(varied))
+    findings.append(
+        f"Over {counted(count, 'run')} of each, these varied: {wording.together(varied) or 'nothing'}."
+    )
+    details = {"mode": "size", "findings": findings}
+    warnings = [*variation.warnings(varied, count), *_doubts(summary["size"], tables["sizes"])]
+    return study_output("compare", runner, summary, tables, details, warnings)
+
+
+def _verdict(sizes: pd.DataFrame, value: float | None, confidence: float) -> dict[str, float | None]:
+    chosen = sizes[sizes["value"] == value]
+    too_few = sizes["value"][
+        (sizes["high"] < confidence) & (sizes["value"] < (math.inf if value is None else value))
+    ]
+    enough = sizes["value"][sizes["low"] >= confidence]
+    return {
+        "value": value,
+        **{column: chosen[column].iloc[0] if len(chosen) else None for column in ("chance", "low", "high")},
+        "surely_too_few": too_few.max() if len(too_few) else None,
+        "surely_enough": enough.min() if len(enough) else None,
+    }
+
+
+def _findings(size: wording.Row, tables: dict[str, pd.DataFrame], chance_matters: bool) -> list[str]:
+    sizes, chances = tables["sizes"], wording.rows_by(tables["chances"], "event")
+    wanted = f"meets {size['goal']} in {wording.percent(size['confidence'])} of the runs"
+    if size["value"] is None:
+        return [
+            f"No {size['key']} that was tried, up to {sizes['value'].max():,}, {wanted}. The highest meets it "
+            f"{wording.in_runs(chances['goal'])}. Something else may be the limit: try --remedies, or a wider "
+            "--between.",
+            *wording.about_limit(chances),
+        ]
+    lines = [
+        f"The least {size['key']} that {wanted} is {size['value']:,}. It does so {wording.in_runs(chances['goal'])}."
+    ]
+    if len(below := sizes[sizes["value"] < size["value"]]):
+        lines[0] += f" With {below['value'].iloc[-1]:,} it is met in {below['met'].iloc[-1]:,}."
+    if chance_matters and size["surely_enough"] is not None:
+        lines.append(
+            f"Allowing for the luck of these runs, {size['surely_enough']:,} is the least tried that is enough."
+        )
+    elif chance_matters:
+        least_runs = runs_to_show(size["confidence"])
+        need = (
+            f" That takes {least_runs:,} runs at the very least."
+            if (least_runs or 0) > sizes["runs"].max()
+            else ""
+        )
+        lines.append(f"These runs do not show that its true chance is that high.{need}")
+    return lines + wording.about_limit(chances)
+
+
+def _doubts(size: wording.Row, sizes: pd.DataFrame) -> list[str]:
+    if size["value"] is None:
+        return []
+    worse = sizes[(sizes["value"] > size["value"]) & (sizes["chance"] < size["confidence"] - 1e-9)]
+    return [
+        f"With {value:,} the goal is missed again, so more is not always better here. Compare values with --vary."
+        for value in worse["value"].head(1)
+    ]

@@ -1,0 +1,1 @@
+"""Intervals and scenario discovery, on plain arrays."""

@@ -1,0 +1,118 @@
+"""A study that is ready to start, and the output that every study gives."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from homebound.scenarios.errors import InputError, counted
+from homebound.sim import record
+from homebound.sim.results.output import Output
+from homebound.sim.studies import metrics
+from homebound.sim.studies.design import Design, Policy
+from homebound.sim.studies.running.runner import Runner
+
+MOST_RUNS = 100_000
+_MOST_FAILURES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Study:
+    design: Design
+    # What the saved runs answer. The goal and the number of runs are no part of it, so they may change on resuming.
+    question: tuple[object, ...]
+    policies: tuple[Policy, ...]
+    conduct: Callable[[Runner], Output]
+
+
+class NoRunFinishedError(Exception):
+    pass
+
+
+def check_runs(runs: int) -> int:
+    if not 1 <= runs <= MOST_RUNS:
+        raise InputError(f"--runs is {runs}. Give from 1 to {MOST_RUNS:,}.")
+    return runs
+
+
+def require_results(runs: pd.DataFrame) -> None:
+    """Statistics need at least one finished run of each policy."""
+    for _, own in runs.groupby("policy", sort=False):
+        if (own["status"] == "failed").all():
+            raise NoRunFinishedError(f"every run failed. {_failure(own.iloc[0], runs)}")
+
+
+def study_output(
+    command: str,
+    runner: Runner,
+    summary: Mapping[str, Any],
+    tables: Mapping[str, pd.DataFrame],
+    details: Mapping[str, Any],
+    warnings: Sequence[str] = (),
+) -> Output:
+    design, runs = runner.design, _tidied(tables["runs"], list(runner.conditions))
+    failed = runs[runs["status"] == "failed"]
+    counts = {
+        "runs": int(runs["run"].max()),
+        "failed_runs": len(failed),
+        "unfinished_runs": int((metrics.values(runs, "waiting") > 0).sum()),
+        "failures": failed[["run", "seed", "policy", "error"]].to_dict("records"),
+    }
+    others = [warning for scenario in design.scenarios[1:] for warning in scenario.warnings]
+    return record.output(
+        command,
+        design.scenarios[0],
+        {**counts, **summary},
+        {**tables, "runs": runs},
+        details={
+            "headline": metrics.headline(design.scenarios[0]),
+            "varied": summary.get("varied", []),
+            **details,
+        },
+        warnings=[*_failures(runs), *warnings, *design.warnings, *others, *_from_runs(runner, runs)],
+    )
+
+
+def _tidied(runs: pd.DataFrame, conditions: list[str]) -> pd.DataFrame:
+    """One order of columns, and one type for each, whichever runs failed."""
+    last = [*conditions, "error"]
+    runs = runs[[*(column for column in runs if column not in last), *last]]
+    numbers = [column for column in runs if runs[column].dtype == object and column != "error"]
+    types = {column: "boolean" if column == "rooms_full" else float for column in numbers}
+    return runs.astype({**types, "error": "str"}).reset_index(drop=True)
+
+
+def _failures(runs: pd.DataFrame) -> list[str]:
+    failed = runs[runs["status"] == "failed"]
+    if failed.empty:
+        return []
+    return [
+        f"{counted(len(failed), 'run')} of {len(runs):,} failed. They miss any goal, and are in no other figure, "
+        "which may flatter it. The same command tries them again.",
+        *(_failure(row, runs) for _, row in failed.head(_MOST_FAILURES_SHOWN).iterrows()),
+    ]
+
+
+def _failure(row: pd.Series, runs: pd.DataFrame) -> str:
+    policy = f" of {row['policy']}" if runs["policy"].nunique() > 1 else ""
+    return f"Run {row['run']}{policy}, with seed {row['seed']}, failed: {row['error']}"
+
+
+def _from_runs(runner: Runner, runs: pd.DataFrame) -> list[str]:
+    found = []
+    unsolved = runs[metrics.values(runs, "failed_solves") > 0]
+    if len(unsolved):
+        first = unsolved.iloc[0]
+        example = next((f" {text}" for text in runner.warnings if " failed, and " in text), "")
+        found.append(
+            f"A solve failed in {counted(len(unsolved), 'run')}, first in run {first['run']} of {first['policy']}, "
+            f"with seed {first['seed']}.{example}"
+        )
+    settings = [scenario.settings for scenario in runner.design.scenarios]
+    if any(each.planning.seconds is not None or each.recovery.seconds is not None for each in settings):
+        found.append(
+            "With a limit in seconds, results depend on the machine and its load, and do not repeat."
+        )
+    common = [(text, count) for text, count in runner.warnings.items() if count > 1 or len(runs) == 1]
+    return found + [f"In {count:,} of {counted(len(runs), 'run')}: {text}" for text, count in common[:5]]

@@ -1,0 +1,176 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import homebound
+from homebound.scenarios.load import load
+from homebound.sim.engine.plan import Plan
+from homebound.sim.studies import remedies
+from homebound.sim.studies.differences import differences_table
+from homebound.sim.studies.policies import of_values
+from tests.sim.builders import Shuttle
+from tests.sim.studies.builders import calm, stormy, timetable
+
+pytestmark = pytest.mark.usefixtures("shuttle_built_in")
+
+
+class Idle:
+    def plan(self, snapshot):
+        return Plan([], [])
+
+
+def paired(before, after, metric="cost", last_day=10):
+    columns = {
+        "policy": ["a"] * len(before) + ["b"] * len(after),
+        metric: np.array([*before, *after], dtype=float),
+    }
+    runs = pd.DataFrame(columns).assign(waiting=lambda runs: runs[metric].isna().astype(int))
+    return differences_table(runs, last_day, chance_matters=True).set_index("metric").loc[metric]
+
+
+def test_a_policy_differs_from_itself_by_exactly_zero(tmp_path):
+    study = homebound.compare(stormy(tmp_path), vary="quarantine.rooms=200,200", runs=3, workers=1)
+    assert study.runs["weighted_wait_days"].nunique() == 3 and study.runs["policy"].nunique() == 2
+    assert (study.differences[["difference", "low", "high"]] == 0).all(axis=None)
+    assert "no difference at all" in study.record["details"]["findings"][0]
+
+
+def test_policies_meet_the_same_storms_and_people(tmp_path):
+    vary = {"quarantine.rooms": [50, 400], "fleet.count": [1, 2]}
+    study = homebound.compare(stormy(tmp_path), vary=vary, runs=2, workers=1)
+    drawn = [
+        "seed",
+        "registered",
+        "behaviour.no_show",
+        "home_closure_hours",
+        "cancelled_share",
+        "rooms_lost_share",
+    ]
+    assert len(study.runs) == 8 and (study.runs.groupby("run")[drawn].nunique() == 1).all(axis=None)
+    waits = study.runs.pivot(index="run", columns="policy", values="weighted_wait_days")
+    baseline, *_, last = study.summary["policies"]
+    assert last == "quarantine.rooms=400, fleet.count=2"
+    found = study.summary["differences"][last]["weighted_wait_days"]["difference"]
+    assert found == pytest.approx((waits[last] - waits[baseline]).mean()) and found < 0
+    replayed = homebound.compare(tmp_path, vary=vary, replay=2, policy=last)
+    assert replayed.summary["weighted_wait_days"] == waits[last][2]
+
+
+def test_pairing_sees_a_small_gain_through_large_noise():
+    random = np.random.default_rng(0)
+    storms = random.exponential(1000, 20)
+    row = paired(storms, storms - 5 + random.normal(0, 1, 20), "total_delay_minutes")
+    assert row["verdict"] == "better" and -6 < row["low"] < -5 < row["high"] < -4
+
+
+def test_equal_policies_are_called_different_one_time_in_twenty_at_most():
+    random = np.random.default_rng(1)
+    verdicts = [paired(*random.exponential(size=(2, 12)))["verdict"] for _ in range(200)]
+    assert verdicts.count("no clear difference") >= 186
+
+
+def test_a_few_tied_pairs_settle_nothing():
+    assert paired([5, 6, 7], [4, 5, 6])["verdict"] == "unknown"
+    assert paired(range(5, 11), range(4, 10))["verdict"] == "lower"
+
+
+def test_unfinished_runs_count_against_a_policy():
+    # Dropping the runs that never finish would make the second policy look a day quicker.
+    row = paired([5] * 12, [4] * 3 + [None] * 9, "days_to_90")
+    assert (row["verdict"], row["restricted"], row["unfinished"], row["pairs"]) == ("worse", True, 9, 12)
+    assert paired([None] * 8, [None] * 8, "days_to_90")["verdict"] == "unknown"
+
+
+def test_two_scenarios_share_the_uncertainty_that_one_has(tmp_path):
+    first, second = stormy(tmp_path / "a"), calm(tmp_path / "b", fleet="aircraft,seats\nP1,250")
+    study = homebound.compare(first, second, runs=2, workers=1)
+    assert study.summary["policies"] == [str(first), str(second)]
+    assert (study.runs.groupby("run")["away_closure_hours"].nunique() == 1).all()
+    assert study.runs["away_closure_hours"].max() > 0 and "used for both" in " ".join(study.warnings)
+
+
+def test_a_range_does_not_wipe_out_the_difference_between_two_scenarios(tmp_path):
+    first = calm(tmp_path / "a", "[uncertainty.ranges]\nbehaviour.no_show = [0, 0.1]")
+    second = calm(tmp_path / "b", "[behaviour]\nno_show = 0.9")
+    study = homebound.compare(first, second, runs=2, workers=1)
+    assert study.summary["differences"][str(second)]["landed"]["difference"] < -50
+
+
+def test_a_closure_alone_is_compared_with_none(tmp_path):
+    close = ["WEST,2030-01-01 08:00,2030-01-01 09:00"]
+    study = homebound.compare(timetable(tmp_path), close=close, runs=2, workers=1)
+    row = study.summary["differences"]["with the closure"]["total_delay_minutes"]
+    assert (row["baseline_mean"], row["difference"], row["verdict"]) == (0, 30, "worse")
+    assert study.record["details"]["repeat"][-2:] == ["--close", close[0]]
+
+
+def test_a_users_planner_is_compared_with_the_built_in_one_and_left_untouched(tmp_path):
+    mine = Shuttle()
+    study = homebound.compare(calm(tmp_path), planners=[None, Idle, mine], runs=2, workers=1)
+    differences = study.summary["differences"]
+    assert differences["Idle"]["waiting"]["difference"] == 250
+    assert differences["Shuttle"]["weighted_wait_days"]["verdict"] == "identical"
+    assert mine.snapshots == [] and study.record["details"]["repeat"] is None
+
+
+def test_remedies_put_first_what_limits_the_programme(tmp_path):
+    folder = calm(
+        tmp_path, fleet="aircraft,seats,cost_per_nm\nP1,100,", demand="city,group,people\nEAST,other,400"
+    )
+    settings = {
+        "days": 20,
+        "quarantine.rooms": 100,
+        "quarantine.stay_days": 4,
+        "quarantine.cost_per_night": 10,
+    }
+    study = homebound.compare(folder, remedies=True, runs=2, set=settings, workers=1)
+    best, *others = study.summary["remedies"]
+    # Four loads of 100, each waiting for the last one's rooms: the last lands on day 13, or on day 7.
+    assert (best["policy"], best["days_saved"], best["verdict"]) == ("a stay 2 nights shorter", 6, "better")
+    assert best["cost_per_day_saved"] == pytest.approx(-400 * 2 * 10 / 6)
+    assert (others[-1]["policy"], others[-1]["verdict"]) == ("another aircraft of 100 seats", "identical")
+
+
+def test_each_remedy_changes_its_own_limit(tmp_path):
+    tables = {
+        "caps": "airport,people,per\nHOME,100,day",
+        "crews": "crew,types,last_landed\nC1,aircraft,2029-12-31",
+        "stays": "stay_days,group\n7,urgent\n0,other",
+        "phases": "name,from,until,max_people\nOne,2030-01-01,2030-01-09,200",
+    }
+    scenario = load(calm(tmp_path, **tables))
+    edited = {
+        each.name: each.applied([scenario], seed=5).tables for each in remedies.remedy_policies(scenario)
+    }
+    assert edited["a 25% higher cap"]["caps"]["people"].tolist() == [125]
+    assert edited["10% more rooms"]["sites"]["rooms"].tolist() == [220]
+    assert edited["a stay 2 nights shorter"]["stays"]["stay_days"].tolist() == [5, 0]
+    assert edited["25% more people in each phase"]["phases"]["max_people"].tolist() == [250]
+    assert edited["1 more crew"]["crews"]["last_landed"].isna().tolist() == [False, True]
+    assert len(edited["another aircraft of 100 seats"]["fleet"]) == 2
+    assert edited["as given"]["caps"].equals(scenario.tables["caps"])
+
+
+def test_commas_inside_a_value_part_nothing():
+    (policies,) = of_values('home=["A","B"], C ,{ x = 1, y = 2 },"a,b"')
+    assert [each.set["home"] for each in policies] == [["A", "B"], "C", {"x": 1, "y": 2}, "a,b"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({}, "nothing to compare"),
+        ({"vary": "quarantine.rooms=5"}, "nothing to compare"),
+        ({"vary": "quarantine.rooms"}, "is not KEY=A,B"),
+        ({"vary": {"quarantine.rooms": []}}, "no values"),
+        ({"vary": "quarantine.room=1,2"}, '--vary.*Did you mean "rooms"'),
+        ({"vary": "planning.method=greedy,best"}, "best"),
+        ({"vary": "seed=1,2"}, "cannot be varied"),
+        ({"vary": "days=5,6", "remedies": True}, "does not go with"),
+        ({"vary": "days=5,6", "replay": 1}, "which policy"),
+        ({"vary": "days=5,6", "confidence": 0.5}, "need --size"),
+    ],
+)
+def test_bad_input_is_explained(tmp_path, arguments, words):
+    with pytest.raises(homebound.InputError, match=words):
+        homebound.compare(calm(tmp_path), **arguments)
