@@ -1,0 +1,1 @@
+"""The Numba kernels of the tabu search, and the records that they work on."""

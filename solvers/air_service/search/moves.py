@@ -1,0 +1,168 @@
+"""Neighbours of a plan: the seven of section 3.10, three more on routes, and the removal of bookings."""
+
+from homebound.solvers.air_service.search.drafts import insert, open_draft, remove
+from homebound.solvers.air_service.search.layout import Day, Desk, Record, State
+from homebound.solvers.air_service.search.seating import unbook
+from homebound.solvers.air_service.search.timing import retime
+from homebound.solvers.linking import inner
+from homebound.solvers.rng import Rng, below, uniform
+
+# The moves up to ROUND_TRIP change two aircraft; the thesis has no SEGMENTS, ROUND_TRIP or REVERSAL.
+NODE_SWAP, RELOCATION, FLIGHT_SWAP, SEGMENTS, ROUND_TRIP = 0, 1, 2, 3, 4
+INNER_SWAP, ELIMINATION, ADDITION, SUBSTITUTION, REVERSAL = 5, 6, 7, 8, 9
+ROUTE_MOVES = 10
+
+
+@inner
+def _gap(day: Day, draft: Record, rng: Rng) -> int:
+    """A position at which a stop may be inserted."""
+    first: int = day.fleet[draft.aircraft].fixed + 1
+    return first + below(rng, draft.size - first)
+
+
+@inner
+def _add(day: Day, draft: Record, airport: int, rng: Rng) -> None:
+    """Insert a stop, as often as not where it adds the least distance."""
+    position = _gap(day, draft, rng)
+    if uniform(rng) < 0.5:
+        least = 1e300
+        for i in range(day.fleet[draft.aircraft].fixed + 1, draft.size):
+            before, after = draft.stops[i - 1], draft.stops[i]
+            detour = day.nm[before, airport] + day.nm[airport, after] - day.nm[before, after]
+            if detour < least and airport != before and airport != after:
+                least, position = detour, i
+    insert(draft, position, airport)
+
+
+@inner
+def _exchange(one: Record, start: int, end: int, other: Record, other_start: int, other_end: int) -> None:
+    for n in range(other_end - other_start):
+        insert(one, end + n, remove(other, other_start))
+    for n in range(end - start):
+        insert(other, other_start + n, remove(one, start))
+
+
+@inner
+def _move_round_trip(day: Day, one: Record, stop: int, other: Record, rng: Rng) -> None:
+    """Hand the calls between two visits to the base to the other aircraft, as its first or last trip."""
+    aircraft, start, end = day.fleet[one.aircraft], stop, stop + 1
+    while start > aircraft.fixed + 1 and one.stops[start - 1] != aircraft.base:
+        start -= 1
+    while end < one.size - 1 and one.stops[end] != aircraft.base:
+        end += 1
+    position = day.fleet[other.aircraft].fixed + 1
+    if uniform(rng) < 0.5:
+        insert(other, position, other.stops[position - 1])
+    else:
+        position = other.size
+        insert(other, position, other.stops[position - 1])
+    _exchange(one, start, end, other, position, position)
+
+
+@inner
+def _between(day: Day, move: int, one: Record, stop: int, other: Record, rng: Rng) -> bool:
+    first, other_first = day.fleet[one.aircraft].fixed + 1, day.fleet[other.aircraft].fixed + 1
+    if move == NODE_SWAP:
+        if other.size - 1 == other_first:
+            return False
+        position = other_first + below(rng, other.size - 1 - other_first)
+        one.stops[stop], other.stops[position] = other.stops[position], one.stops[stop]
+    elif move == RELOCATION:
+        _add(day, other, remove(one, stop), rng)
+    elif move == FLIGHT_SWAP:
+        _exchange(one, first, one.size - 1, other, other_first, other.size - 1)
+    elif move == SEGMENTS:
+        a, b, c = _gap(day, one, rng), _gap(day, other, rng), _gap(day, other, rng)
+        _exchange(one, min(a, stop), max(a, stop + 1), other, min(b, c), max(b, c))
+    else:
+        _move_round_trip(day, one, stop, other, rng)
+    return True
+
+
+@inner
+def _within(day: Day, move: int, draft: Record, stop: int, airport: int, rng: Rng) -> bool:
+    if move == ELIMINATION:
+        remove(draft, stop)
+    elif move == SUBSTITUTION:
+        draft.stops[stop] = airport
+    else:
+        last = stop + 1 if move == INNER_SWAP else _gap(day, draft, rng)
+        stop, last = min(stop, last), min(max(stop, last), draft.size - 2)
+        if stop == last:
+            return False
+        while stop < last:
+            draft.stops[stop], draft.stops[last] = draft.stops[last], draft.stops[stop]
+            stop, last = stop + 1, last - 1
+    return True
+
+
+@inner
+def _flying_aircraft(day: Day, plan: State, rng: Rng) -> int:
+    k = 0
+    for _ in range(8):
+        k = below(rng, len(day.fleet))
+        if plan.routes[k].legs > day.fleet[k].fixed + 1:
+            break
+    return k
+
+
+@inner
+def propose(day: Day, plan: State, desk: Desk, move: int) -> int:
+    """Draft a random neighbour of this kind. Returns the number of drafts, which is 0 if it drew none."""
+    rng, one, other = desk.rng, desk.drafts[0], desk.drafts[1]
+    k = _flying_aircraft(day, plan, rng)
+    airport = day.calls[below(rng, day.rules[0].calls)]
+    if uniform(rng) < 0.05:
+        airport = below(rng, len(day.airports))
+    if move == ADDITION:
+        open_draft(day, plan, k if uniform(rng) < 0.7 else below(rng, len(day.fleet)), one)
+        _add(day, one, airport, rng)
+        return 1
+    calls = plan.routes[k].legs - day.fleet[k].fixed - 1
+    if calls < 1:
+        return 0
+    open_draft(day, plan, k, one)
+    stop = day.fleet[k].fixed + 1 + below(rng, calls)
+    if move > ROUND_TRIP:
+        return 1 if _within(day, move, one, stop, airport, rng) else 0
+    partner = below(rng, len(day.fleet))
+    if partner == k:
+        return 0
+    open_draft(day, plan, partner, other)
+    return 2 if _between(day, move, one, stop, other, rng) else 0
+
+
+@inner
+def _apart_nm(day: Day, one: Record, other: Record) -> float:
+    """How unlike two requests are. One that goes the other way is as related as one that goes the same."""
+    along = day.nm[one.origin, other.origin] + day.nm[one.destination, other.destination]
+    against: float = day.nm[one.origin, other.destination] + day.nm[one.destination, other.origin]
+    return min(along, against)
+
+
+@inner
+def remove_bookings(day: Day, plan: State, desk: Desk) -> None:
+    """Unbook the people near a random booking's, or on its aircraft and another, or a few at random."""
+    rng, count = desk.rng, plan.totals[0].bookings
+    if count == 0:
+        return
+    seed = plan.bookings[below(rng, count)]
+    request, k, way = day.requests[seed.request], seed.aircraft[0], uniform(rng)
+    second = _flying_aircraft(day, plan, rng) if uniform(rng) < 0.5 else k
+    radius_nm = 1e300
+    for _ in range(1 + count // 8):
+        other = day.requests[plan.bookings[below(rng, count)].request]
+        radius_nm = min(radius_nm, _apart_nm(day, request, other))
+    for number in range(count - 1, -1, -1):
+        booking = plan.bookings[number]
+        if way < 0.5:
+            chosen = _apart_nm(day, request, day.requests[booking.request]) <= radius_nm
+        elif way < 0.85:
+            chosen = False
+            for ride in range(booking.rides):
+                chosen |= booking.aircraft[ride] == k or booking.aircraft[ride] == second
+        else:
+            chosen = uniform(rng) * (count + 4) < 5
+        if chosen:
+            unbook(day, plan, number)
+    retime(day, plan, desk)
