@@ -1,0 +1,75 @@
+"""`homebound.route`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from homebound._api.folders import Place, claim, store
+from homebound.scenarios.errors import InputError, quote
+from homebound.scenarios.load import load
+from homebound.sim.results.output import Output
+
+_AS_CSV = ("legs", "itineraries", "spills", "front")
+
+
+def route(
+    scenario: Place,
+    *,
+    method: str | None = None,
+    reader: str | None = None,
+    max_spill: int | None = None,
+    plan: Place | None = None,
+    improve: bool = True,
+    seconds: float | None = None,
+    out: Place | None = None,
+    seed: int | None = None,
+    set: Mapping[str, Any] | Sequence[str] | None = None,
+    force: bool = False,
+) -> Output:
+    """Plan the first day's requests.
+
+    An air service has the methods tabu and exact, and takes `max_spill` and a `plan` of your own, which
+    is checked, costed and, unless `improve` is false, improved.
+    Dial-a-flight has the method alns. With `reader="li-lim"`, `scenario` is a file of that benchmark.
+    """
+    claim(out, force)
+    air_options = {
+        "--max-spill": max_spill is not None,
+        "--plan": plan is not None,
+        "--no-improve": not improve,
+    }
+    if reader is not None:
+        from homebound.sim.kinds.dial_a_flight.li_lim import route_instance
+
+        if reader != "li-lim":
+            raise InputError(
+                f"--reader {quote(reader)} is not known. Use li-lim, or leave it out for a scenario."
+            )
+        _refuse({**air_options, "--set": bool(set)}, "--reader li-lim")
+        output, spent = route_instance(Path(scenario), method, seconds, seed)
+    elif (loaded := load(scenario, seed=seed, set=set)).settings.kind == "dial-a-flight":
+        from homebound.sim.kinds.dial_a_flight import day
+
+        _refuse(air_options, "dial-a-flight")
+        output, spent = day.route_day(loaded, method, seconds)
+    elif loaded.settings.kind == "air-service":
+        from homebound.sim.kinds.air_service.day import route_day
+
+        own = None if plan is None else Path(plan)
+        output, spent = route_day(loaded, method, seconds, max_spill=max_spill, plan=own, improve=improve)
+    else:
+        raise InputError(
+            f"route plans the requests of an air service or of dial-a-flight, and this scenario's kind is "
+            f"{quote(loaded.settings.kind)}. Use run, or set its kind."
+        )
+    output = store(
+        output, out, force, csv={name: output.tables[name] for name in _AS_CSV if name in output.tables}
+    )
+    return replace(output, record={**output.record, "summary": {**output.summary, "seconds": spent}})
+
+
+def _refuse(given: Mapping[str, bool], what: str) -> None:
+    for option, is_given in given.items():
+        if is_given:
+            raise InputError(f"{option} does not apply to {what}. Leave it out.")

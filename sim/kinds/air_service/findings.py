@@ -1,0 +1,54 @@
+"""What `route` found, in plain words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from homebound.scenarios.errors import counted, listing
+
+
+def findings(
+    summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], *, by_slope: bool, improved: bool
+) -> list[str]:
+    own = summary.get("own_plan")
+    lines = list(_own_plan(own)) if own else []
+    if not improved:
+        return [*lines, *_left_behind(tables["spills"])]
+    legs, people = tables["legs"], summary["carried"] + summary["spilled"]
+    lines.append(
+        f"The plan carries {summary['carried']:,} of {counted(people, 'passenger')} on {counted(len(legs), 'leg')} "
+        f"with {legs['aircraft'].nunique()} aircraft{_at(summary['cost'])}."
+    )
+    lines += _left_behind(tables["spills"])
+    fullest = summary["front"][0]
+    if fullest["spilled"] < summary["spilled"]:
+        chooser = "The slope rule chose it. " if by_slope else ""
+        lines.append(
+            f"{chooser}--max-spill {fullest['spilled']} carries {people - fullest['spilled']:,}{_at(fullest['cost'])}."
+        )
+    if own and own["cost"] and not own["faults"] and summary["cost"] <= own["cost"]:
+        saved = own["cost"] - summary["cost"]
+        lines.append(f"It saves {saved:,.1f}, or {saved / own['cost']:.1%}, on yours.")
+    if summary["optimal"]:
+        lines.append("It is proved that no plan carries as many for less.")
+    elif summary["bound"] is not None:
+        lines.append(
+            f"It is not proved to be the best. No plan that carries as many costs under {summary['bound']:,.1f}."
+        )
+    return lines
+
+
+def _at(cost: float | None) -> str:
+    return "" if cost is None else f", at a cost of {cost:,.1f}"
+
+
+def _own_plan(own: Mapping[str, Any]) -> Iterator[str]:
+    verdict = f"has {counted(len(own['faults']), 'fault')}:" if own["faults"] else "keeps every rule."
+    yield f"Your plan leaves {counted(own['spilled'], 'passenger')} behind{_at(own['cost'])}. It {verdict}"
+    yield from (f"- {fault}." for fault in own["faults"])
+
+
+def _left_behind(spills: pd.DataFrame) -> list[str]:
+    names = [f"{row.request} ({row.spilled} of {row.people})" for row in spills.itertuples()]
+    return [f"Left behind: {listing(names, 8)}."] if names else []

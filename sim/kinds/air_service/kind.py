@@ -1,0 +1,79 @@
+"""The kind `air-service`."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import pandas as pd
+
+from homebound.scenarios.errors import InputError, Problem, quote, suggestion
+from homebound.scenarios.scenario import Scenario
+from homebound.scenarios.spelling import fold
+from homebound.sim.engine.entities import Aircraft
+from homebound.sim.engine.kind import Extras, Kind
+from homebound.sim.engine.plan import Trip
+from homebound.sim.engine.snapshot import Snapshot
+from homebound.sim.kinds.air_service.contracts import contracts_table
+from homebound.sim.kinds.air_service.methods import method_named
+from homebound.sim.kinds.air_service.planner import DailyPlanner, breaches
+from homebound.sim.kinds.recovery.step import RecoveryStep
+
+
+def kind(scenario: Scenario) -> Kind:
+    method_named(scenario.settings.planning.method, "planning.method")
+    if problems := [*_gaps(scenario), *_unknown_names(scenario)]:
+        raise InputError(problems)
+    return Kind(DailyPlanner(), RecoveryStep(_may_fly), breaches, finish=partial(_finish, scenario))
+
+
+def _may_fly(snapshot: Snapshot, trip: Trip, aircraft: Aircraft) -> bool:
+    """A swap can upset fuel and the count of legs, so it needs the planner to follow and mend them."""
+    return snapshot.settings.planning.on_news and aircraft.base == snapshot.aircraft[str(trip.aircraft)].base
+
+
+def _gaps(scenario: Scenario) -> Iterator[Problem]:
+    fleet, airports = scenario.tables["fleet"], scenario.tables["airports"]
+    needs = {
+        "seats": "its passenger seats",
+        "speed_kt": "its speed in knots",
+        "base": "the airport that it flies from",
+    }
+    if fleet["cost_per_nm"].notna().any() or scenario.settings.service.cost_cap is not None:
+        needs["cost_per_nm"] = "its price for a nautical mile, so that costs can be compared"
+    for column, what in needs.items():
+        for row, name in fleet.loc[fleet[column].isna(), ["row", "aircraft"]].itertuples(index=False):
+            yield scenario.problem("fleet", row, column, f"{quote(name)} has no {column}", f"Give {what}")
+    unplaced = airports[airports["latitude"].isna() | airports["longitude"].isna()]
+    for row, code in unplaced[["row", "code"]].itertuples(index=False):
+        message = f"{quote(code)} has no coordinates, and an air service is costed by distance"
+        yield scenario.problem("airports", row, "latitude", message, "Give its latitude and longitude")
+
+
+def _unknown_names(scenario: Scenario) -> Iterator[Problem]:
+    service, tables = scenario.settings.service, scenario.tables
+    for key, what, names, known in (
+        ("transfer_airports", "airport", service.transfer_airports or (), tables["airports"]["code"]),
+        ("pins", "request", service.pins.keys(), tables["requests"]["request"]),
+        ("pins", "aircraft", service.pins.values(), tables["fleet"]["aircraft"]),
+    ):
+        spelt = set(map(fold, known)) if names else set()
+        for name in (name for name in names if fold(name) not in spelt):
+            message = f"There is no {what} {quote(name)}"
+            yield Problem(
+                message, suggestion(name, known), scenario.inputs.path.name, column=f"service.{key}"
+            )
+
+
+def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], began: int) -> Extras:
+    if scenario.tables["fleet"]["guaranteed_hours"].isna().all():
+        return Extras()
+    contracts = contracts_table(scenario, tables, began)
+    bill = None if contracts["bill"].isna().any() else float(contracts["bill"].sum())
+    summary = {"overtime_hours": float(contracts["overtime_hours"].sum()), "bill": bill}
+    warnings = []
+    if len(part := contracts[contracts["days"] < contracts["days_in_month"]]):
+        month = part.iloc[0]
+        warnings.append(
+            f"The run covers {month['days']} of the {month['days_in_month']} days of the contract month from "
+            f"{month['month']:%Y-%m-%d}. The bill holds that month's guaranteed hours in full."
+        )
+    return Extras({"contracts": contracts}, summary, warnings)

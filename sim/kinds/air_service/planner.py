@@ -1,0 +1,155 @@
+"""The planner: a day at a time, for each day that must be settled before the next scheduled re-plan."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+
+from homebound.sim.engine.faults import faults
+from homebound.sim.engine.plan import Notice, Plan, Solve
+from homebound.sim.engine.snapshot import Snapshot
+from homebound.sim.kinds.air_service.framing import Frame, frame_of
+from homebound.sim.kinds.air_service.methods import METHODS, solve
+from homebound.sim.kinds.air_service.proposal import after, proposal
+from homebound.solvers.air_service import problem as solver
+from homebound.solvers.air_service.check import violations
+from homebound.solvers.air_service.front import Choice
+from homebound.solvers.air_service.reasons import unservable
+from homebound.solvers.budget import Budget
+from homebound.solvers.result import Result
+
+# Neighbours tried: a run solves many days, so each gets less than `route` gives it.
+_WORK_PER_REQUEST, _LEAST_WORK, _MOST_WORK = 1200, 3000, 40_000
+
+
+class DailyPlanner:
+    def plan(self, snapshot: Snapshot) -> Plan:
+        method = snapshot.settings.planning.method or METHODS[0]
+        last_replan, days = _horizon(snapshot)
+        if _concerns_later_days(snapshot, last_replan, days):
+            return replace(snapshot.plan, standby="nobody", solve=Solve(method, warm=True))
+        new_ids = map(snapshot.new_trip_id, count())
+        proposals, results, ahead = [], [], snapshot
+        notices: list[Notice] = []
+        for day in days:
+            frame, plan, result = _plan_day(method, ahead, day)
+            proposals.append(proposal(frame, plan, new_ids))
+            results += [result] if result else []
+            notices += _notices(frame)
+            ahead = after(frame, plan, proposals[-1])
+        trips = {trip.id: trip for each in reversed(proposals) for trip in each.trips}
+        dropped = [trip.id for trip in snapshot.plan.trips if trip.id not in trips]
+        return Plan(
+            sorted(trips.values(), key=lambda trip: trip.departure),
+            [booking for each in proposals for booking in each.bookings],
+            cancelled=dropped if snapshot.trigger == "recovery" else (),
+            standby="nobody",
+            solve=_summary(method, snapshot, results),
+            notices=notices,
+        )
+
+
+def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
+    """The service's rules, checked on a user's own plan. The engine checks place, time and seats."""
+    named = {*(trip.id for trip in plan.trips), *plan.cancelled}
+    frozen = [trip for trip in snapshot.plan.trips if trip.id not in named and snapshot.is_frozen(trip)]
+    ahead, found = replace(snapshot, plan=replace(plan, trips=[*frozen, *plan.trips])), []
+    for day in sorted(
+        {snapshot.calendar.day(leg.departure) for trip in ahead.plan.trips for leg in trip.legs}
+    ):
+        frame = frame_of(ahead, day)
+        theirs = frame.in_force()
+        found += [
+            f"On {snapshot.calendar.date(day)}, {fault}." for fault in violations(frame.problem, theirs)
+        ]
+        ahead = after(frame, theirs, ahead.plan)
+    return found
+
+
+def _horizon(snapshot: Snapshot) -> tuple[int, range]:
+    """The minute of the last scheduled re-plan, and the days that the next would be too late for."""
+    calendar, now, hours = snapshot.calendar, snapshot.now, snapshot.settings.planning.replan_hours
+    if hours % 24 == 0:
+        step = int(hours // 24)
+        last, upcoming = (calendar.day_start((snapshot.today // step + n) * step) for n in (0, 1))
+    else:
+        step = max(1, round(hours * 60))
+        last, upcoming = now // step * step, (now // step + 1) * step
+    final = min(calendar.day(upcoming + snapshot.open_from - now - 1), calendar.days - 1)
+    return last, range(snapshot.today, max(snapshot.today, final) + 1)
+
+
+def _concerns_later_days(snapshot: Snapshot, last_replan: int, days: range) -> bool:
+    """Whether the news is of requests for days not yet planned, as most of it is."""
+    if snapshot.trigger not in ("registrations", "cancellations"):
+        return False
+    queue = snapshot.queue
+    new = (queue.ready < snapshot.calendar.day_start(days.stop)) & (queue.registered > last_replan)
+    booked = {party for booking in snapshot.plan.bookings for party in booking.parties.tolist()}
+    return booked.issuperset(queue.party[new].tolist()) and not faults(snapshot, snapshot.plan)
+
+
+def _plan_day(method: str, snapshot: Snapshot, day: int) -> tuple[Frame, solver.Plan, Result[Choice] | None]:
+    """A sound plan in force stands unless another carries more: a cheaper one is not worth the upheaval."""
+    frame = frame_of(snapshot, day)
+    in_force = frame.in_force()
+    sound = bool(in_force.bookings) and frame.travellers.intact and not violations(frame.problem, in_force)
+    left = in_force.left_behind(frame.problem)
+    if sound and sum(left) == sum(left[request] for request in unservable(frame.problem)):
+        return frame, in_force, None
+    result = _solve(method, frame)
+    if _strands_somebody(frame, result.solution.plan):
+        lenient = frame_of(snapshot, day, lenient=True)
+        if lenient.problem.requests != frame.problem.requests:
+            second = _solve(method, lenient)
+            if second.solution.point.priority_spilled < result.solution.point.priority_spilled:
+                return lenient, second.solution.plan, second
+    point = result.solution.point
+    stands = sound and point.spilled >= sum(left) and point.priority_spilled >= _priority(frame, left)
+    return frame, in_force if stands else point.plan, result
+
+
+def _priority(frame: Frame, left: list[int]) -> int:
+    return sum(
+        request.priority * people for request, people in zip(frame.problem.requests, left, strict=True)
+    )
+
+
+def _strands_somebody(frame: Frame, plan: solver.Plan) -> bool:
+    queue, left = frame.network.snapshot.queue, plan.left_behind(frame.problem)
+    return any(
+        people and queue.aircraft[shares[0].row] >= 0
+        for people, shares in zip(left, frame.travellers.shares, strict=True)
+    )
+
+
+def _solve(method: str, frame: Frame) -> Result[Choice]:
+    snapshot, problem = frame.network.snapshot, frame.problem
+    planning = snapshot.settings.planning
+    budget, in_force = Budget(planning.budget, planning.seconds), frame.in_force()
+    if method == "tabu" and budget == Budget():
+        work = min(max(_WORK_PER_REQUEST * len(problem.requests), _LEAST_WORK), _MOST_WORK)
+        budget = Budget(work // 2 if in_force.legs else work)
+    start = (in_force if in_force.legs else frame.day_before()) if planning.warm_start else None
+    return solve(method, problem, budget, snapshot.seed + frame.network.day, start, front=False)
+
+
+def _notices(frame: Frame) -> Iterator[Notice]:
+    snapshot, problem = frame.network.snapshot, frame.problem
+    date = snapshot.calendar.date(frame.network.day)
+    for request, reason in unservable(problem).items():
+        for share in frame.travellers.shares[request]:
+            detail = f"Request {share.name} cannot be served on {date}: {reason}."
+            yield Notice("unservable", detail, party=int(snapshot.queue.party[share.row]))
+
+
+def _summary(method: str, snapshot: Snapshot, results: list[Result[Choice]]) -> Solve:
+    if not results:
+        return Solve(method, warm=True)
+    return Solve(
+        method,
+        warm=snapshot.settings.planning.warm_start and bool(snapshot.plan.trips or snapshot.flown),
+        start_objective=sum(result.start_objective for result in results),
+        objective=sum(result.objective for result in results),
+        iterations=sum(result.iterations for result in results),
+        evaluations=sum(result.work for result in results),
+    )
