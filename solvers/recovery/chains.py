@@ -23,8 +23,8 @@ Move = tuple[int, int, int, int]
 
 # `excess` is that of the node itself; `ahead` that of the next one; `tail` that of all that follow.
 LINK = records("next aircraft departure arrival ready excess ahead tail")
-MARK = records("", "changed touched")
-TOTALS = records("excess work changed touched")
+MARK = records("", "changed touched held")
+TOTALS = records("excess work changed touched held")
 
 
 class Chains(NamedTuple):
@@ -35,6 +35,8 @@ class Chains(NamedTuple):
     # Stops whose moves are worth another look, and aircraft whose chains differ from the incumbent's.
     changed: Ints
     touched: Ints
+    # Stops that a shake has cut, which the descent must leave alone for now.
+    held: Ints
     marks: Records
     totals: Records
 
@@ -43,8 +45,17 @@ def empty_chains(net: Network, counters: int) -> Chains:
     size = len(net.nodes)
     links = np.zeros(size, LINK)
     links["next"] = END
-    tally, stack = np.zeros(counters, np.int64), np.zeros(size, np.int64)
-    return Chains(links, tally, tally.copy(), stack, stack.copy(), np.zeros(size, MARK), np.zeros(1, TOTALS))
+    tallies, stacks = np.zeros((2, counters), np.int64), np.zeros((3, size), np.int64)
+    return Chains(
+        links,
+        tallies[0],
+        tallies[1],
+        stacks[0],
+        stacks[1],
+        stacks[2],
+        np.zeros(size, MARK),
+        np.zeros(1, TOTALS),
+    )
 
 
 @inner
@@ -161,6 +172,17 @@ def add_up(net: Network, chains: Chains, aircraft: int) -> None:
         chains.marks[aircraft].touched = True
         chains.touched[totals.touched] = aircraft
         totals.touched += 1
+
+
+@inner
+def stop_before(net: Network, chains: Chains, leg: int) -> int:
+    """The stop that the leg's trip follows, or END if the trip is under way."""
+    stop, node = END, chains.links[leg].aircraft
+    while node != leg:
+        if net.nodes[node].is_stop:
+            stop = node
+        node = chains.links[node].next
+    return stop
 
 
 @inner

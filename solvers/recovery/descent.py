@@ -66,6 +66,8 @@ def _best_handover(net: Network, chains: Chains, p: int, best: int, move: Move) 
         chains.totals[0].work += airport.end_stop - airport.first_stop
         for at in range(airport.first_stop, airport.end_stop):
             q = net.stops[at]
+            if chains.marks[q].held:
+                continue
             taker = links[q]
             at_stake = giver.tail + short
             if net.aircraft[taker.aircraft].is_ghost:
@@ -103,7 +105,7 @@ def _improve(net: Network, chains: Chains, p: int) -> None:
         q = net.stops[at]
         other = links[q]
         at_stake = mine.tail + other.tail + short + best
-        if at_stake <= 0 or other.aircraft == mine.aircraft:
+        if at_stake <= 0 or other.aircraft == mine.aircraft or chains.marks[q].held:
             continue
         other_craft = net.aircraft[other.aircraft]
         # Theorem 1: between aircraft that are alike, one of the two next legs has to gain.
@@ -134,4 +136,5 @@ def descend(net: Network, chains: Chains, rng: Rng, work_limit: int) -> None:
         totals.changed -= 1
         chains.changed[pick] = chains.changed[totals.changed]
         chains.marks[stop].changed = False
-        _improve(net, chains, stop)
+        if not chains.marks[stop].held:
+            _improve(net, chains, stop)

@@ -5,7 +5,7 @@ import numpy as np
 from homebound.solvers.arrays import Ints
 from homebound.solvers.budget import Budget, Meter
 from homebound.solvers.jit import lean
-from homebound.solvers.recovery.chains import Chains, play
+from homebound.solvers.recovery.chains import Chains, play, stop_before
 from homebound.solvers.recovery.network import END, Network
 from homebound.solvers.recovery.problem import CANCELLED, Plan, Problem
 from homebound.solvers.recovery.schedule import Schedule, schedule
@@ -66,10 +66,8 @@ def _swap_in_order(net: Network, chains: Chains, order: Ints) -> int:
     for index in range(len(order)):
         leg = order[index]
         while links[leg].aircraft != CANCELLED and links[leg].departure > net.nodes[leg].earliest:
-            p = links[leg].aircraft
-            while links[p].next != leg:
-                p = links[p].next
-            if not net.nodes[p].is_stop:
+            p = stop_before(net, chains, leg)
+            if p == END or links[p].next != leg:
                 break
             airport = net.airports[net.nodes[p].place]
             best, partner = 0, END

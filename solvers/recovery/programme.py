@@ -1,4 +1,4 @@
-"""A sparse linear or integer programme, built by whole arrays and solved by HiGHS through OR-Tools."""
+"""A sparse linear or integer programme, built by whole arrays and solved through OR-Tools."""
 
 import math
 from dataclasses import dataclass, field
@@ -51,19 +51,22 @@ class Programme:
         settings = mathopt.SolveParameters(relative_gap_tolerance=0)
         if seconds < math.inf:
             settings.time_limit = np.timedelta64(max(1, int(1000 * seconds)), "ms").item()
-        result = mathopt.solve(model, mathopt.SolverType.HIGHS, params=settings)
+        # On integer programmes HiGHS can print to standard output whatever it is told, which would spoil --json.
+        solver = mathopt.SolverType.GSCIP if whole_columns else mathopt.SolverType.HIGHS
+        result = mathopt.solve(model, solver, params=settings)
         reason, reasons = result.termination.reason, mathopt.TerminationReason
         # Costs are never negative, so the programme cannot be unbounded.
         if reason in (reasons.INFEASIBLE, reasons.INFEASIBLE_OR_UNBOUNDED):
             return Answer(math.inf, finished=True)
-        finished, columns = reason == reasons.OPTIMAL, list(model.variables())
+        finished = reason == reasons.OPTIMAL
+        if not finished and not whole_columns:
+            return Answer(-math.inf, finished)
+        columns = list(model.variables())
         if whole_columns:
             values = (
                 np.array(result.variable_values(columns)) if result.has_primal_feasible_solution() else None
             )
             return Answer(result.best_objective_bound(), finished, values)
-        if not finished:
-            return Answer(-math.inf, finished)
         values, reduced_costs = (
             np.array(result.variable_values(columns)),
             np.array(result.reduced_costs(columns)),

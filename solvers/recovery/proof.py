@@ -20,6 +20,8 @@ _FIRST_PLAN_SHARE = 0.3
 _HAND_BACK_SHARE = 0.05
 # Beyond this, giving every aircraft copies of its own takes more memory than a laptop can spare.
 _MOST_COPIES = 400_000
+# Handing a programme to the solver cannot be interrupted, so it has to be small for the time that is left.
+_COPIES_PER_SECOND = 5_000
 _IN_USE = 1e-6
 _SPLIT_AHEAD = 400
 _WIDEST_MINUTES = 300
@@ -38,7 +40,9 @@ def exact(
     pools = pool_aircraft(problem, proof.net)
     copies = proof.refine(pools, first_copies(proof.net, pools, proof.step))
     # Pooled aircraft swap for nothing. If swaps have a price, the copies left are tried again without pools.
-    fits = np.bincount(pools.of_aircraft)[copies["pool"]].sum() <= _MOST_COPIES
+    fits = np.bincount(pools.of_aircraft)[copies["pool"]].sum() <= min(
+        _MOST_COPIES, _COPIES_PER_SECOND * proof.seconds_left
+    )
     if proof.is_open and problem.swap_cost > 0 and fits:
         alone = pool_aircraft(problem, proof.net, alone=True)
         proof.refine(alone, separate(copies, pools, alone))

@@ -15,18 +15,20 @@ from homebound.solvers.recovery.network import END, Network, Records
 from homebound.solvers.recovery.paper import descend_by_swaps
 from homebound.solvers.recovery.problem import CANCELLED, Plan, Problem
 from homebound.solvers.recovery.schedule import Schedule, schedule
-from homebound.solvers.recovery.shaking import shake
+from homebound.solvers.recovery.shaking import release, shake
 from homebound.solvers.reference import by_reference
 from homebound.solvers.result import Result
 from homebound.solvers.rng import Rng, new_rng, uniform
 
-K_MAX = 6
+K_MAX = 3
 # The first temperature, as a share of the middle excess among late legs.
-HEAT = 0.1
+HEAT = 0.3
 _HAND_BACK_SHARE = 0.15
-_WORK_PER_DISTURBANCE = 10_000
-_MOST_WORK = 110_000_000
+_WORK_PER_DISTURBANCE = 50_000
+_MOST_WORK = 100_000_000
 _WORK_BETWEEN_CLOCK_READINGS = 500_000
+# An iteration may run past a clock reading, but on a huge timetable not for ever.
+_MOST_OVERRUN = 10_000_000
 
 
 class _Memory(NamedTuple):
@@ -44,17 +46,18 @@ def vns(
     budget: Budget | None = None,
     seed: int = 0,
     start: Plan | None = None,
+    effort: float = 1.0,
     most_seconds: float = math.inf,
 ) -> Result[Plan]:
     """Run FVNS, search on for the least cost with swaps not counted, then for the fewest swaps at that cost.
 
     The loop is the usual one, but compiled, as an iteration takes microseconds. It accepts an equal plan, and
-    at first a slightly worse one. `most_seconds` cuts the search short without lifting its default work.
+    at first a slightly worse one. `effort` scales the default work, and `most_seconds` cuts it short.
     """
     meter = Meter(budget or Budget())
     current = schedule(problem, start)
     meter.note(current.objective)
-    _limit(meter, budget, current, most_seconds)
+    _limit(meter, budget, current, effort, most_seconds)
     descend_by_swaps(current)
     if current.objective == current.bound and current.swaps == 0:
         return current.result(meter)
@@ -72,12 +75,13 @@ def hand_back(problem: Problem, plan: Plan, *, seed: int, most_seconds: float) -
     meter = Meter(Budget())
     current = schedule(problem, plan)
     meter.note(current.objective)
-    _limit(meter, None, current, most_seconds)
-    meter.work_limit = int(_HAND_BACK_SHARE * meter.work_limit)
+    _limit(meter, None, current, _HAND_BACK_SHARE, most_seconds)
     return _hand_back(problem, plan, meter, new_rng(seed))
 
 
-def _limit(meter: Meter, budget: Budget | None, current: Schedule, most_seconds: float) -> None:
+def _limit(
+    meter: Meter, budget: Budget | None, current: Schedule, effort: float, most_seconds: float
+) -> None:
     """The default work grows with the number of aircraft, and of legs that are late or cancelled."""
     if budget is None or budget == Budget():
         plan, problem = current.plan(), current.problem
@@ -85,7 +89,7 @@ def _limit(meter: Meter, budget: Budget | None, current: Schedule, most_seconds:
         work = (
             _WORK_PER_DISTURBANCE * (int(disturbed.sum()) + len(problem.needs) + 5) * len(problem.fleet.place)
         )
-        meter.work_limit = min(work, _MOST_WORK)
+        meter.work_limit = int(effort * min(work, _MOST_WORK))
     meter.seconds_limit = min(meter.seconds_limit, most_seconds)
 
 
@@ -148,10 +152,14 @@ def _iterate(net: Network, chains: Chains, memory: _Memory, rng: Rng, until: int
     totals, iterations, k = chains.totals[0], 0, 1
     while totals.work < until and memory.best_excess[0] > 0:
         before = totals.excess
-        shaken = totals.changed == 0
-        if shaken:
+        if totals.changed > 0:
+            # The first descent looks at every stop, and may take several calls.
+            descend(net, chains, rng, until)
+        else:
             shake(net, chains, rng, k)
-        descend(net, chains, rng, 2**62 if shaken else until)
+            descend(net, chains, rng, until + _MOST_OVERRUN)
+            release(net, chains)
+            descend(net, chains, rng, until + _MOST_OVERRUN)
         iterations += 1
         k = 1 if totals.excess < before else k % K_MAX + 1
         if totals.excess > before - temperature * math.log(1 - uniform(rng)):

@@ -1,25 +1,23 @@
 """Shaking: a chain of random moves that starts near a costly leg."""
 
 from homebound.solvers.linking import inner
-from homebound.solvers.recovery.chains import Chains, play
+from homebound.solvers.recovery.chains import Chains, mark_changed, play, stop_before
 from homebound.solvers.recovery.descent import least_excess, next_stop
 from homebound.solvers.recovery.network import END, FORBIDDEN, Network
 from homebound.solvers.rng import Rng, below
 
-_MOST_CANDIDATES = 12
 _DRAWS_FOR_A_FOCUS = 64
 
 
 @inner
-def _costly_aircraft(net: Network, chains: Chains, rng: Rng) -> int:
-    """An aircraft or ghost with a leg that costs more than it must; failing that, any that has a leg."""
-    heads = len(net.aircraft)
-    leg = heads
+def _costly_leg(net: Network, chains: Chains, rng: Rng) -> int:
+    """A leg that costs more than it must, or any leg if few do."""
+    heads = leg = len(net.aircraft)
     for _ in range(_DRAWS_FOR_A_FOCUS):
         leg = heads + below(rng, len(net.nodes) - heads)
-        if chains.links[leg].excess > 0 or chains.links[leg].departure > net.nodes[leg].scheduled:
+        if chains.links[leg].excess > 0:
             break
-    return int(chains.links[leg].aircraft)
+    return leg
 
 
 @inner
@@ -63,20 +61,44 @@ def _round_trip_end(net: Network, chains: Chains, p: int) -> int:
 
 
 @inner
+def _hold(chains: Chains, stop: int) -> None:
+    if not chains.marks[stop].held:
+        chains.marks[stop].held = True
+        chains.held[chains.totals[0].held] = stop
+        chains.totals[0].held += 1
+
+
+@inner
+def release(net: Network, chains: Chains) -> None:
+    """Let the descent back to the stops that the shake cut."""
+    for index in range(chains.totals[0].held):
+        chains.marks[chains.held[index]].held = False
+        mark_changed(net, chains, chains.held[index])
+    chains.totals[0].held = 0
+
+
+@inner
 def shake(net: Network, chains: Chains, rng: Rng, moves: int) -> None:
-    """Make up to `moves` moves, each with one of the two aircraft of the move before."""
+    """Make up to `moves` moves, each with one of the two aircraft of the move before.
+
+    The stops are held until `release`, or the descent would undo a move before mending what it upset.
+    """
     links = chains.links
-    aircraft = _costly_aircraft(net, chains, rng)
-    for _ in range(moves):
+    leg = _costly_leg(net, chains, rng)
+    aircraft = links[leg].aircraft
+    for move in range(moves):
         chains.totals[0].work += 10
-        p = _random_stop(net, chains, rng, aircraft)
         if len(chains.tally) > len(net.needs) and below(rng, 3) == 0:
-            rival = _costly_aircraft(net, chains, rng)
+            rival = links[_costly_leg(net, chains, rng)].aircraft
             play(net, chains, (aircraft, rival, aircraft, rival), 0, True)
             continue
+        p = stop_before(net, chains, leg) if move == 0 and below(rng, 2) == 0 else END
+        p = _random_stop(net, chains, rng, aircraft) if p == END else p
         q = _partner(net, chains, rng, p)
         if q == END:
             continue
+        _hold(chains, p)
+        _hold(chains, q)
         if below(rng, 2) == 0:
             aircraft = links[q].aircraft
         p_end = _round_trip_end(net, chains, p) if below(rng, 4) == 0 else END

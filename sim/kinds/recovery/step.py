@@ -15,6 +15,8 @@ from homebound.solvers.result import Result
 # Imported on first use, since `exact` brings OR-Tools with it.
 _MODULES = {"delay": "paper", "fvns": "paper", "sals": "paper", "vns": "search", "exact": "proof"}
 METHODS = tuple(_MODULES)
+# A planner goes over its trips again straight afterwards; a timetable has only this step.
+_EFFORT_BEFORE_A_PLANNER = 0.1
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,9 @@ class RecoveryStep:
         trips = own_trips(snapshot)
         problem = build_problem(snapshot, trips, self.may_fly)
         budget = Budget(settings.budget, settings.seconds)
-        result = _method(settings.method)(problem, budget=budget, seed=snapshot.seed)
+        quick = settings.method == "vns" and not all(trip.given for trip in trips)
+        options = {"effort": _EFFORT_BEFORE_A_PLANNER} if quick else {}
+        result = _method(settings.method)(problem, budget=budget, seed=snapshot.seed, **options)
         firsts = problem.first_legs[:-1].tolist()
         repaired = [
             _repaired(snapshot, trip, result.solution, at) for trip, at in zip(trips, firsts, strict=True)
