@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 VIEW := build/view/homebound
 
-.PHONY: demo test lint format view
+.PHONY: demo test lint format view reference
 
 demo: .venv/ready
 	$(BIN)/homebound run demo --out out/demo --force
@@ -19,6 +19,9 @@ lint: .venv/ready view
 format: .venv/ready
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
+
+reference: .venv/ready
+	$(BIN)/python -m tools.scenario_reference
 
 # mypy, import-linter and editors need the tree in the shape that it is installed in.
 view:

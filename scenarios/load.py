@@ -60,7 +60,7 @@ def find_settings(source: str) -> Path:
 
 
 def _parse(data: bytes, file: str) -> dict[str, Any]:
-    text = re.sub(r"\r\n?", "\n", decode(data, file)[0])
+    text = re.sub(r"\r\n?", "\n", decode(data, file)[0]).replace("\u00a0", " ")  # as pasted from a web page
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

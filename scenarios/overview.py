@@ -93,7 +93,8 @@ def _table(draft: Draft, name: str, origin: Origin) -> dict[str, Any]:
     if name != "fleet":  # which `fleet.count` may have made longer
         frame = frame[frame["row"] > 0]
     totals = {word: frame[column] for column, word in _TOTALS.get(name, {}).items()}
-    dates = next((frame[column].dropna() for column in _DATED_BY if column in TABLES[name].names), ())
+    dated_by = [column for column in _DATED_BY if column in TABLES[name].names]
+    dates = frame[dated_by[0]].dropna() if dated_by else pd.Series()
     return {
         "file": origin.file,
         "rows": int(frame["row"].nunique()),

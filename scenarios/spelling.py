@@ -14,7 +14,7 @@ INVISIBLE = "\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\u061c\ufeff\u00a
 
 def fold(text: str) -> str:
     """A name without its letter case and stray spaces."""
-    return " ".join(unicodedata.normalize("NFC", re.sub(f"[{INVISIBLE}]", "", text)).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", re.sub(f"[{INVISIBLE}]", "", text)).casefold().split())
 
 
 def fold_heading(text: str) -> str:

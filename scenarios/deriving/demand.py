@@ -26,5 +26,13 @@ def difference_running_totals(draft: Draft) -> None:
     change = (totals - totals.groupby([order["city"], order["group"]]).shift(fill_value=0)).reindex(
         demand.index
     )
+    origin = draft.findings.origins["demand"]
+    origin.notes = [
+        *origin.notes,
+        f"running totals, whose falls withdraw {abs(change[change < 0].sum()):,.0f} people",
+    ]
+    origin.skip(
+        "a running total that has not changed", sorted({*demand["row"]} - {*demand["row"][change != 0]})
+    )
     draft.append("withdrawals", demand.assign(people=-change)[change < 0])
     draft.tables["demand"] = demand.assign(people=change)[change > 0].reset_index(drop=True)

@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from homebound.scenarios.errors import InputError, Problem, quote, suggestion
 from homebound.scenarios.findings import Findings, name_rows
@@ -21,7 +23,8 @@ from homebound.scenarios.spelling import INVISIBLE, fold, map_distinct
 from homebound.scenarios.tables.schema import NUMERIC_TYPES, Table
 
 ACROSS = "across:"  # before a group's name, for its column in wide demand
-_BATCH = 50_000
+_UNSEEN = re.compile(f"\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f{INVISIBLE}]")  # with terminal colours
+_BATCH = 5_000  # rows; small enough to stay in the processor's cache
 
 
 def read_cells(header: Header, table: Table, source: TableSource, findings: Findings) -> pd.DataFrame:
@@ -46,17 +49,19 @@ def read_cells(header: Header, table: Table, source: TableSource, findings: Find
     return cells.drop(columns="labelled_total").reset_index(drop=True)
 
 
-def tidy(cells: Sequence[Any]) -> pd.Series:
-    """Cells as text, without stray spaces or invisible marks, and with accents composed."""
+def tidy(cells: Sequence[Any]) -> Any:
+    """Cells as an array of text, without stray spaces or invisible marks, and with accents composed."""
     texts = [cell if type(cell) is str else cell_text(cell) for cell in cells]
-    return pd.Series(
-        [" ".join(text.split()) if text.isascii() else _tidy(text) for text in texts], dtype="str"
-    )
+    array = pa.array(texts, pa.large_string())
+    untidy = np.flatnonzero(pc.match_substring_regex(array, r"[^ -~]|^ | $|  ")).tolist()
+    for index in untidy:
+        texts[index] = _tidy(texts[index])
+    return pd.array(pa.array(texts, pa.large_string()) if untidy else array, dtype="str")
 
 
 @lru_cache(maxsize=10_000)
 def _tidy(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", re.sub(f"[{INVISIBLE}]", "", text)).split())
+    return " ".join(unicodedata.normalize("NFC", _UNSEEN.sub("", text)).split())
 
 
 def _extract(header: Header, table: Table, findings: Findings) -> pd.DataFrame:
@@ -64,13 +69,14 @@ def _extract(header: Header, table: Table, findings: Findings) -> pd.DataFrame:
     positions, batches = header.positions, []
     pick = itemgetter(*positions, positions[0])  # always a tuple, even of one column
     totals: list[int] = []
-    rows = ((number, pick(row)) for number, row in _filled_rows(header, table, totals, findings))
+    rows = ((*pick(row), number) for number, row in _filled_rows(header, table, totals, findings))
     for count in itertools.count():
         batch = list(itertools.islice(rows, _BATCH))
-        if count * _BATCH + len(batch) > max(table.max_rows, 2 * _BATCH):
+        if count * _BATCH + len(batch) > table.max_rows + _BATCH * 20:
             raise _too_long(header, table)
-        columns = {at: tidy([cells[index] for _, cells in batch]) for index, at in enumerate(positions)}
-        batches.append(pd.DataFrame(columns | {"row": np.array([number for number, _ in batch], np.int64)}))
+        *cells, numbers = zip(*batch, strict=True) if batch else [()] * (len(positions) + 1)
+        columns = {at: tidy(column) for at, column in zip(positions, cells, strict=False)}
+        batches.append(pd.DataFrame(columns | {"row": np.array(numbers, np.int64)}))
         if len(batch) < _BATCH:
             break
     frame = pd.concat(batches, ignore_index=True) if count else batches[0]
@@ -84,13 +90,17 @@ def _filled_rows(
     """Numbered rows. Those labelled as a total in a column to the left of ours are also put in `totals`."""
     anchor = min(header.columns.values())
     width = max(at for at, cell in enumerate(header.cells) if cell) + 1
-    empty, overlong = [], []
+    empty, overlong, suspect, some_fit = [], [], [], False
     for number, row in itertools.islice(enumerate(header.grid.rows(), start=1), header.row, None):
         if len(row) < width:
             row = row + [""] * (width - len(row))
         elif header.grid.delimiter and len(row) > width and _spills(row, header, width):
             overlong.append(number)
             continue
+        elif len(row) == len(header.cells):
+            some_fit = True
+        elif header.grid.delimiter == "," and len(row) > len(header.cells) and _has_split_number(row):
+            suspect.append(number)
         if not str(row[anchor]).strip():
             if not any(str(cell).strip() for cell in row):
                 empty.append(number)
@@ -99,7 +109,8 @@ def _filled_rows(
                 totals.append(number)
         yield number, row
     findings.origins[table.name].skip("empty", empty)
-    if overlong:
+    # An empty cell too many is harmless if every row has it.
+    if overlong := sorted(overlong + suspect * some_fit):
         also = f" (also {name_rows(overlong[1:])})" if overlong[1:] else ""
         remedy = f"Put quotes round a cell that holds {quote(header.grid.delimiter)}, or add a heading"
         message = f"This row has more cells than the header{also}"
@@ -111,6 +122,10 @@ def _spills(row: list[str], header: Header, width: int) -> bool:
     return any(cell.strip() for cell in row[max(width, len(header.cells)) :]) or (
         len(row) > len(header.cells) and any(cell.strip() for cell in row[width:])
     )
+
+
+def _has_split_number(row: list[str]) -> bool:
+    return re.search(r"(?:^|,)[1-9]\d{0,2},\d{3},", ",".join(row)) is not None
 
 
 def _drop_blank_and_headers(

@@ -21,7 +21,9 @@ def cell_text(cell: Any) -> str:
     if isinstance(cell, str):
         return cell
     if isinstance(cell, float):
-        text = f"{cell:.15g}" if abs(cell) < 1e15 else repr(cell)
+        if cell.is_integer() and abs(cell) < 1e15:
+            return str(int(cell))
+        text = f"{cell:.15g}"
         return f"{text}0" if text[-4:-3] == "." else text  # 1.234 might be taken for 1,234
     if isinstance(cell, dt.datetime):
         # Excel holds times as fractions, so 12:00 can come back as 11:59:59.999.

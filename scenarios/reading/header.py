@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from homebound.scenarios.errors import InputError, Problem, listing, nearest, quote, suggestion
+from homebound.scenarios.errors import InputError, Problem, listing, nearest, quote
 from homebound.scenarios.findings import Findings
 from homebound.scenarios.reading.grid import Grid, cell_text
 from homebound.scenarios.reading.numbers import readings
@@ -33,6 +33,9 @@ class Header:
     def unused(self) -> list[str]:
         used = set(self.positions)
         return [cell for position, cell in enumerate(self.cells) if cell and position not in used]
+
+    def problem(self, heading: str, message: str, remedy: str) -> Problem:
+        return Problem(message, remedy, self.grid.file, self.row, heading)
 
 
 def find_header(grids: Sequence[Grid], table: Table, source: TableSource, groups: Sequence[str]) -> Header:
@@ -68,49 +71,67 @@ def find_header(grids: Sequence[Grid], table: Table, source: TableSource, groups
     raise InputError(Problem(message, remedy, grids[0].file, 1))
 
 
+def has_header(grid: Grid, table: Table, source: TableSource, groups: Sequence[str]) -> bool:
+    try:
+        return not _missing(find_header([grid], table, source, groups), table, source)
+    except InputError:
+        return False
+
+
 def check_header(header: Header, table: Table, source: TableSource, findings: Findings) -> None:
     """Raise if a column is missing or stands twice; report those that look misspelt."""
-    file, section = header.grid.file, f"[tables.{table.name}]"
     ignored = set(map(fold_heading, source.ignore))
     spare = [cell for cell in header.unused if fold_heading(cell) not in ignored]
-    problems = []
     missing = _missing(header, table, source)
-    for name in missing:
-        typed = source.columns.get(name, name)
-        match = nearest(typed, spare)
-        hint = (
-            f"Did you mean {quote(match)}?"
-            if match
-            else f"Its other headings are: {listing(spare, 12) or 'none'}."
-        )
-        remedy = f'{hint} Add the column, or name yours with columns = {{ {name} = "..." }} under {section}'
-        problems.append(
-            Problem(
-                "This column is missing", hint if name in source.where else remedy, file, header.row, typed
-            )
-        )
-    for position in header.positions:
-        heading = header.cells[position]
-        if sum(fold(cell) == fold(heading) for cell in header.cells) > 1:
-            problems.append(
-                Problem("This heading stands twice", "Rename or remove one", file, header.row, heading)
-            )
     absent = [name for name in table.names if name not in header.columns and name not in missing]
-    folded = {fold_heading(name): name for name in absent}
     for heading in spare:
-        keep_out = f"or add ignore = [{quote(heading)}] under {section}"
-        if match := nearest(fold_heading(heading), folded, 0.82):
-            message = f"This column is not read, but its heading is much like {quote(folded[match])}"
-            findings.problems.append(Problem(message, f"Correct it, {keep_out}", file, header.row, heading))
-        elif header.groups and not is_total(heading) and _holds_numbers(header, heading):
-            message = "Groups stand across the columns, and this heading is not one of them"
-            remedy = f"{suggestion(heading, header.groups)} Add it to [groups], {keep_out}"
-            findings.problems.append(Problem(message, remedy, file, header.row, heading))
-        elif match := _related(heading, absent):
-            remedy = f"If it is {match}, add columns = {{ {match} = {quote(heading)} }}; {keep_out}"
-            findings.warnings.append(f"{file}: the column {quote(heading)} is not read. {remedy}.")
+        _question_spare(heading, header, table, absent, findings)
+    problems = [_missing_column(name, header, table, source, spare) for name in missing]
+    for heading in (header.cells[position] for position in header.positions):
+        if sum(fold(cell) == fold(heading) for cell in header.cells) > 1:
+            problems.append(header.problem(heading, "This heading stands twice", "Rename or remove one"))
     if problems:
         raise InputError(problems)
+
+
+def _missing_column(
+    name: str, header: Header, table: Table, source: TableSource, spare: list[str]
+) -> Problem:
+    typed, remedy = source.columns.get(name, name), ""
+    if match := nearest(typed, spare):
+        remedy = f"Did you mean {quote(match)}? "
+    elif spare:
+        remedy = f"Its other headings are {listing(map(quote, spare), 12)}. "
+    if name in source.where:
+        remedy += f"Correct `where` under [tables.{table.name}]"
+    else:
+        remedy += (
+            f'Add the column, or name yours with columns = {{ {name} = "..." }} under [tables.{table.name}]'
+        )
+    return header.problem(typed, "This column is missing", remedy)
+
+
+def _question_spare(
+    heading: str, header: Header, table: Table, absent: list[str], findings: Findings
+) -> None:
+    """A column that was probably meant to be read must not be passed over in silence."""
+    section, folded = f"[tables.{table.name}]", {fold_heading(name): name for name in absent}
+    keep_out = f"or add ignore = [{quote(heading)}] under {section}"
+    if match := nearest(fold_heading(heading), folded, 0.82):
+        message = f"This column is not read, but its heading is much like {quote(folded[match])}"
+        findings.problems.append(header.problem(heading, message, f"Correct it, {keep_out}"))
+    elif header.groups and not is_total(heading) and _holds_numbers(header, heading):
+        message = "Groups stand across the columns, and this heading is not one of them"
+        findings.problems.append(
+            header.problem(heading, message, f"Correct it, add it to [groups], {keep_out}")
+        )
+    elif match := _related(heading, absent):
+        # Warnings are stored with a run, which is to hold nothing of a registry's other columns.
+        column = header.cells.index(heading) + 1 if table.name == "registry" else quote(heading)
+        findings.warnings.append(
+            f"{header.grid.file}: column {column} is not read, but its heading is related to {match}. "
+            f"Name it in `columns` or in `ignore` under {section}."
+        )
 
 
 def _match(header: Header, table: Table, source: TableSource, groups: Sequence[str]) -> Header:

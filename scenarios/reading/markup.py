@@ -11,7 +11,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 from xml.etree import ElementTree
 
@@ -22,9 +22,9 @@ DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, EOFError, KeyE
 UNCALCULATED = "#UNCALCULATED"
 
 _BOOK = "xl/workbook.xml"
-_SMALL_BYTES = 20_000_000  # the tables that have an `until` are far below this
 _CELL = re.compile(rb'<c ([^>]*?)\br="([A-Z]+)(\d+)"([^>]*)(?<!/)>(.*?)</c>', re.DOTALL)
 _NO_RESULT = (b"</f></c>", b"</f><v/>", b"</f><v />", b"</f><v></v>")
+_FAULT = re.compile(b"|".join((b't="e"', *_NO_RESULT)))
 _BUILT_IN_TIME_FORMAT = "22"
 
 
@@ -61,19 +61,24 @@ class Markup:
                 remedy = "Delete the stray cells far below or to the right of the table"
                 raise InputError(Problem(message, remedy, f"{self.file}, sheet {quote(sheet)}", row + 1))
 
-    def restore(self, sheet: str, rows: list[list[Any]]) -> None:
-        """Put errors back as text, and midnight back as a time where the sheet shows it as one."""
+    def restore_errors(self, sheet: str, rows: list[list[Any]]) -> None:
+        """Put errors, and formulas with no result, back as text."""
         xml = self._xml(sheet)
-        has_faults = b't="e"' in xml or any(ending in xml for ending in _NO_RESULT)
-        if not xml or not (has_faults or (len(xml) < _SMALL_BYTES and self._time_styles)):
+        if b't="e"' not in xml and not (b"</f>" in xml and any(ending in xml for ending in _NO_RESULT)):
             return
-        for row, column, attributes, content in _cells(xml):
-            value = re.search(rb"<v>([^<]+)</v>", content)
-            if b't="e"' in attributes and value:
-                _put(rows, row, column, value[1].decode("utf-8", "replace"))
-            elif b"<f" in content and not value and b't="str"' not in attributes:
-                _put(rows, row, column, UNCALCULATED)
-            elif row < len(rows) and column < len(rows[row]) and type(rows[row][column]) is dt.date:
+        for sign in _FAULT.finditer(xml):
+            if cell := _CELL.match(xml, xml.rfind(b"<c ", 0, sign.start())):
+                row, column, attributes, content = _parts(cell)
+                value = re.search(rb"<v>([^<]+)</v>", content)
+                if b't="e"' in attributes and value:
+                    _put(rows, row, column, value[1].decode("utf-8", "replace"))
+                elif not value and b't="str"' not in attributes:
+                    _put(rows, row, column, UNCALCULATED)
+
+    def restore_midnights(self, sheet: str, rows: list[list[Any]]) -> None:
+        """Make a date a time again where the sheet shows its hour."""
+        for row, column, attributes, _ in _cells(self._xml(sheet)):
+            if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) is dt.date:
                 style = re.search(rb'\bs="(\d+)"', attributes)
                 if style and int(style[1]) in self._time_styles:
                     rows[row][column] = dt.datetime.combine(rows[row][column], dt.time())
@@ -112,11 +117,15 @@ class Markup:
 
 
 def _cells(xml: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
-    """The row, column, attributes and content of each cell that is not empty."""
-    for cell in _CELL.finditer(xml):
-        yield int(cell[3]) - 1, _position(cell[2]), cell[1] + cell[4], cell[5]
+    return map(_parts, _CELL.finditer(xml))
 
 
+def _parts(cell: re.Match[bytes]) -> tuple[int, int, bytes, bytes]:
+    """A cell's row, column, attributes and content."""
+    return int(cell[3]) - 1, _position(cell[2]), cell[1] + cell[4], cell[5]
+
+
+@cache
 def _position(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 from homebound.scenarios.tables.schema import Column
 
-_SIGNS = str.maketrans({"\u2212": "-", "\u066c": " ", "\u060c": ",", "\u2019": " ", "'": " "})
+_SIGNS = str.maketrans(
+    {"\u2212": "-", "\u066c": " ", "\u060c": ",", "\uff0c": ",", "\uff0e": ".", "\u2019": " ", "'": " "}
+)
 _ARABIC_DECIMAL = "\u066b"
 # By decimal mark. Thousands come in threes, or in the twos of India.
 _FORMS = {
@@ -86,7 +88,7 @@ class NumberStyle:
             return (fitting or ["."])[0]
         # Where decimals take a comma, files are split at semicolons. And nobody writes 1 person as 1.000.
         is_count = column.type == "count"
-        usual = not is_count if "." in text else is_count or self.delimiter == ","
+        usual = not is_count if "." in text else is_count or column.coarse or self.delimiter == ","
         if usual and not self.shown and self.delimiter != ";":
             return "."
         small, large = sorted(found.values(), key=abs)

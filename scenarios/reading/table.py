@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios.errors import InputError, suggestion
+from homebound.scenarios.errors import InputError, Problem, quote, suggestion
 from homebound.scenarios.findings import Findings, Origin
 from homebound.scenarios.reading.cells import ACROSS, read_cells
 from homebound.scenarios.reading.delimited import delimited_grids
-from homebound.scenarios.reading.header import check_header, find_header
+from homebound.scenarios.reading.grid import Grid
+from homebound.scenarios.reading.header import check_header, find_header, has_header
 from homebound.scenarios.reading.values import Converter
-from homebound.scenarios.reading.workbook import SIGNATURES, sheet_grid
+from homebound.scenarios.reading.workbook import SIGNATURES, sheet_grids
 from homebound.scenarios.settings import Settings
 from homebound.scenarios.settings.sources import TableSource
 from homebound.scenarios.tables import TABLES
@@ -29,7 +30,7 @@ def read_table(data: bytes, file: str, table: Table, settings: Settings, finding
             findings.setting(key, message, f"{suggestion(n, table.names)} {order}", n) for n in unknown
         )
     if data.startswith(SIGNATURES):
-        grids = [sheet_grid(data, file, table.name, source.sheet)]
+        grids = [_choose_sheet(sheet_grids(data, file, table, source.sheet), file, table, source, settings)]
     else:
         grids = delimited_grids(data, file, source.encoding)
     header = find_header(grids, table, source, list(settings.groups))
@@ -61,6 +62,21 @@ def empty_table(name: str, zone: str) -> pd.DataFrame:
 @cache
 def _empty_table(name: str, zone: str) -> pd.DataFrame:
     return with_every_column(pd.DataFrame(), TABLES[name], zone)
+
+
+def _choose_sheet(
+    sheets: dict[str, Grid], file: str, table: Table, source: TableSource, settings: Settings
+) -> Grid:
+    """The only sheet, or the only one with the table's header."""
+    fitting = [
+        name
+        for name, grid in sheets.items()
+        if len(sheets) == 1 or has_header(grid, table, source, list(settings.groups))
+    ]
+    if len(fitting) != 1:
+        message = f"It has several sheets: {', '.join(map(quote, fitting or sheets))}"
+        raise InputError(Problem(message, f'Name one with sheet = "..." under [tables.{table.name}]', file))
+    return sheets[fitting[0]]
 
 
 def _missing(column: Column, size: int, zone: str) -> Any:

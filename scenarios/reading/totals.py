@@ -84,7 +84,9 @@ def _mentions_total(texts: Any) -> Any:
 
 
 def _is_prose(text: str, set_apart: bool) -> bool:
-    return bool(re.match(r"[*#]|[^\W\d][\w ]*: ", text)) or len(text.split()) >= (3 if set_apart else 6)
+    return bool(re.match(r"[*#]|\W{3,}$|[^\W\d][\w ]*: ", text)) or len(text.split()) >= (
+        3 if set_apart else 6
+    )
 
 
 def _amounts(cells: pd.Series) -> pd.Series:

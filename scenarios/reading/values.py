@@ -58,7 +58,13 @@ class Converter:
             self._reject(column, texts == "", "This cell is empty", "Fill it in, or remove the row")
         elif column.type not in ("text", "list"):
             blanks = NOT_APPLICABLE if column.default is None else DASHES if column.default == 0 else ()
-            self.cells[column.name] = texts.mask(texts.isin(blanks), "")
+            if (blank := texts.isin(blanks)).any():
+                self.cells[column.name] = texts.mask(blank, "")
+                if column.type in NUMERIC_TYPES:  # where no number means no limit
+                    rows = self.cells["row"][blank & ~texts.isin(DASHES)]
+                    self.findings.warn(
+                        self.table.name, rows, f"{column.name} is not a number, and is taken as not given."
+                    )
 
     def _numbers(self, delimiter: str | None) -> dict[str, pd.Series]:
         distinct = {

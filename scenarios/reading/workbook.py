@@ -9,40 +9,44 @@ from homebound.scenarios.errors import InputError, Problem, quote, suggestion
 from homebound.scenarios.reading.grid import Grid
 from homebound.scenarios.reading.markup import DAMAGE, Markup
 from homebound.scenarios.spelling import fold, fold_heading
+from homebound.scenarios.tables.schema import Table
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def sheet_grid(data: bytes, file: str, table: str, sheet: str | None) -> Grid:
+def sheet_grids(data: bytes, file: str, table: Table, sheet: str | None) -> dict[str, Grid]:
+    """The sheets that may hold the table, by name."""
     try:
         markup = Markup(data, file)
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
-            name = _choose_sheet(book, markup, file, table, sheet)
-            markup.check_extent(name)
-            cells = book.get_sheet_by_name(name)
-            rows = cells.to_python(skip_empty_area=False)
-            markup.restore(name, rows)
-            _fill_merged(rows, cells.merged_cell_ranges or [])
+            names = _candidates(book.sheet_names, markup, file, table.name, sheet)
+            found = {name: _rows(book, markup, name, table) for name in names}
     except (CalamineError, *DAMAGE):
         message = "This workbook cannot be opened: it is damaged, or has a password"
         raise InputError(Problem(message, "Save it again as .xlsx, with no password", file)) from None
-    return Grid(f"{file}, sheet {quote(name)}", lambda: iter(rows))
+    return {name: Grid(f"{file}, sheet {quote(name)}", rows.__iter__) for name, rows in found.items()}
 
 
-def _choose_sheet(book: CalamineWorkbook, markup: Markup, file: str, table: str, sheet: str | None) -> str:
-    names = book.sheet_names
-    if sheet is not None:
-        if found := [name for name in names if fold(name) == fold(sheet)]:
-            return found[0]
-        raise InputError(
-            Problem(f"There is no sheet {quote(sheet)}", suggestion(sheet, names), file, value=sheet)
-        )
-    found = [name for name in names if len(names) == 1 or fold_heading(name) == fold_heading(table)]
-    found = found or [name for name in names if not markup.is_blank(name)]
-    if len(found) > 1:
-        message = f"It has several sheets: {', '.join(map(quote, found))}"
-        raise InputError(Problem(message, f'Name one with sheet = "..." under [tables.{table}]', file))
-    return (found or names)[0]
+def _candidates(names: list[str], markup: Markup, file: str, table: str, sheet: str | None) -> list[str]:
+    if sheet is None:
+        named = [name for name in names if fold_heading(name) == fold_heading(table)]
+        return named or [name for name in names if not markup.is_blank(name)] or names[:1]
+    if found := [name for name in names if fold(name) == fold(sheet)]:
+        return found[:1]
+    raise InputError(
+        Problem(f"There is no sheet {quote(sheet)}", suggestion(sheet, names), file, value=sheet)
+    )
+
+
+def _rows(book: CalamineWorkbook, markup: Markup, name: str, table: Table) -> list[list[Any]]:
+    markup.check_extent(name)
+    sheet = book.get_sheet_by_name(name)
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    markup.restore_errors(name, rows)
+    if any(column.name.endswith("until") for column in table.columns):  # only there does it matter
+        markup.restore_midnights(name, rows)
+    _fill_merged(rows, sheet.merged_cell_ranges or [])
+    return rows
 
 
 def _fill_merged(rows: list[list[Any]], ranges: list[tuple[tuple[int, int], tuple[int, int]]]) -> None:

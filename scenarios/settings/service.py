@@ -1,6 +1,6 @@
 """[service]"""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
@@ -62,13 +62,26 @@ class Service(Section):
     minute_penalty: float | None = Field(
         default=None,
         ge=0,
-        description="Dial-a-flight: the penalty for each minute outside a request's window.",
+        description="Dial-a-flight: the penalty for each minute outside a request's window. Default: 1.",
     )
     home_every_days: int | None = Field(
         default=None,
         ge=1,
         description="Dial-a-flight: an aircraft ends a day at its base at least this often.",
     )
+    change_penalty: float = Field(
+        default=1.0,
+        ge=0,
+        description="Dial-a-flight: the penalty for each minute by which a time told to a request moves.",
+    )
+    pickup_at: Literal["take-off", "landing"] = Field(
+        default="take-off",
+        description="Dial-a-flight: whether a pickup window holds for the take-off, or for the landing before it.",
+    )
+    person_kg: float = Field(
+        default=90.0, ge=0, description="Dial-a-flight: a person with bags, where a request gives no weight."
+    )
+    fuel_kg_per_litre: float = Field(default=0.8, gt=0, description="Dial-a-flight: the weight of fuel.")
 
     @field_validator("transfer_airports", mode="before")
     @classmethod

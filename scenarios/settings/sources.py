@@ -13,7 +13,7 @@ class TableSource(Section):
     )
     sheet: str | None = Field(
         default=None,
-        description="The workbook's sheet. Default: the only one, or the one named like the table.",
+        description="The workbook's sheet. Default: the one named like the table, or the only one with its headings.",
     )
     columns: dict[str, str] = Field(default={}, description='Your headings, as `{ ours = "yours" }`.')
     where: dict[str, str | list[str]] = Field(

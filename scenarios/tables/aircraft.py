@@ -14,21 +14,30 @@ FLEET = Table(
         Column("location", "text", "Where it is at first. Default: its base.", names="airport"),
         Column("available_from", "time", "When it is first free."),
         Column("speed_kt", "number", "Average speed from gate to gate.", positive=True),
-        Column("range_nm", "number", "The longest distance between refuellings."),
-        Column("runway_m", "number", "The shortest runway that it can use."),
+        Column("range_nm", "number", "The longest distance between refuellings.", coarse=True),
+        Column("runway_m", "number", "The shortest runway that it can use.", coarse=True),
         Column("cost_per_nm", "number", "The price of a nautical mile."),
         Column(
             "turnaround_minutes", "count", "Least time on the ground. Default: `service.turnaround_minutes`."
         ),
         Column("max_trips_per_day", "count", "Counted by the day of landing at home."),
-        Column("guaranteed_hours", "number", "Flying hours that its contract pays for in any case."),
+        Column(
+            "guaranteed_hours", "number", "Flying hours that its contract pays for in any case.", coarse=True
+        ),
         Column("overtime_per_hour", "number", "The price of each hour beyond those."),
-        Column("fuel_capacity_l", "number", "Dial-a-flight: the size of its tanks."),
-        Column("max_load_kg", "number", "Dial-a-flight: the most that passengers and fuel may weigh."),
-        Column("burn_first_hour_l", "number", "Dial-a-flight: fuel burnt in a leg's first hour."),
-        Column("burn_later_l", "number", "Dial-a-flight: fuel burnt in each later hour."),
+        Column("fuel_capacity_l", "number", "Dial-a-flight: the size of its tanks.", coarse=True),
+        Column(
+            "max_load_kg",
+            "number",
+            "Dial-a-flight: the most that passengers and fuel may weigh.",
+            coarse=True,
+        ),
+        Column(
+            "burn_first_hour_l", "number", "Dial-a-flight: fuel burnt in a leg's first hour.", coarse=True
+        ),
+        Column("burn_later_l", "number", "Dial-a-flight: fuel burnt in each later hour.", coarse=True),
         Column("daily_cost", "number", "Dial-a-flight: the price of a day on which it flies."),
-        Column("start_fuel_l", "number", "Dial-a-flight: fuel on board at first."),
+        Column("start_fuel_l", "number", "Dial-a-flight: fuel on board at first.", coarse=True),
     ),
     key="aircraft",
     max_rows=limits.AIRCRAFT,

@@ -72,7 +72,7 @@ REQUESTS = Table(
         Column("pickup_until", "window", "The latest departure."),
         Column("dropoff_from", "window", "The earliest arrival."),
         Column("dropoff_until", "window", "The latest arrival."),
-        Column("weight_kg", "number", "The weight of the whole party, with its bags."),
+        Column("weight_kg", "number", "The weight of the whole party, with its bags.", coarse=True),
         Column("max_stops", "count", "The most stops on the way."),
         Column("booked", "time", "When it becomes known. Default: 00:00 on its date."),
         Column("cancelled", "time", "When it is withdrawn."),

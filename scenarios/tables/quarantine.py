@@ -37,7 +37,7 @@ IN_QUARANTINE = Table(
         Column("people", "count", "How many.", required=True, high=PEOPLE),
         Column("released", "time", "When they leave."),
         Column("site", "text", "Where they stay.", names="site"),
-        Column("rooms", "number", "The rooms that they hold."),
+        Column("rooms", "number", "The rooms that they hold.", coarse=True),
     ),
     kinds=REPATRIATION,
 )
@@ -48,7 +48,7 @@ OBSERVED = Table(
     (
         Column("date", "date", "The day.", required=True),
         Column("site", "text", "The site. Default: all together.", names="site"),
-        Column("rooms_used", "number", "Rooms in use."),
+        Column("rooms_used", "number", "Rooms in use.", coarse=True),
         Column("people", "count", "People in them."),
     ),
     kinds=REPATRIATION,

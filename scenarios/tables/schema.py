@@ -38,6 +38,7 @@ class Column:
     low: float = 0
     high: float = limits.NUMBER
     positive: bool = False
+    coarse: bool = False  # never given to three decimals, so 1,200 is not 1.2
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # each with its synonyms
 
 

@@ -64,8 +64,15 @@ def test_what_is_no_count(tmp_path, cell):
     assert problem.value == cell.strip('"')
 
 
-def test_a_thousands_comma_without_quotes(tmp_path):
-    (problem,) = problems(tmp_path, demand="city,people\nDEL,1,200\n")
+def test_not_applicable_is_mentioned(tmp_path):
+    scenario = loaded(tmp_path, fleet="aircraft,seats,speed_kt,range_nm\nP1,9,400,-\nP2,9,400,n/a")
+    assert scenario.tables["fleet"]["range_nm"].isna().all()
+    assert "row 3: range_nm" in scenario.warnings[0]
+
+
+@pytest.mark.parametrize("demand", ["city,people\nDEL,1,200\n", "city,people,note\nDEL,1,200,\nDXB,5,\n"])
+def test_a_thousands_comma_without_quotes(tmp_path, demand):
+    (problem,) = problems(tmp_path, demand=demand)
     assert problem.row == 2
     assert "more cells" in problem.message
 

@@ -168,6 +168,8 @@ FORMS = {
     "a workbook of text": lambda name: workbook(Sheet1=grid(name)),
     "a workbook of typed cells": lambda name: workbook(Sheet1=[["Title"], [], *typed_cells(name)], Sheet2=[]),
     "a sheet named like the table": lambda name: workbook(Notes=[["x"]], **{name.title(): grid(name)}),
+    "a sheet of notes": lambda name: workbook(Notes=[["Read me"]], Data=grid(name)),
+    "invisible marks": lambda name: text(rewrite(name, ("text",), "\u200f\x1b[32m{}\x1b[0m".format)),
     "the user's own names": own_names,
 }
 

@@ -1,0 +1,138 @@
+"""Writes docs/reference/scenario.md from the declarations of settings and tables: make reference"""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from homebound.scenarios import limits
+from homebound.scenarios.settings import Settings
+from homebound.scenarios.settings.validation import keys_of, section_of
+from homebound.scenarios.tables import TABLES
+from homebound.scenarios.tables.schema import Column, Table
+
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "scenario.md"
+
+INTRODUCTION = """\
+# Scenario reference
+
+<!-- Written by `make reference` from scenarios/settings and scenarios/tables. Edit those. -->
+
+A scenario is a folder with `scenario.toml` and tables beside it, as `NAME.csv` or `NAME.xlsx`. A rule that it does not
+mention does not apply, and an unknown key is an error. [File formats](files.md) says how the tables are read.
+
+`--set section.key=value` changes a key for one command. The value is read as TOML, or else as text, and `none` puts the
+key back to its default. A number picks from a list, as in `--set registrations.waves.1.people=9000`.
+"""
+_KEY_TYPES = {
+    "integer": "whole number",
+    "boolean": "true or false",
+    "string": "text",
+    "array": "list",
+    "object": "pairs",
+}
+_COLUMN_TYPES = {
+    "count": "whole number",
+    "flag": "yes or no",
+    "zone": "time zone",
+    "time": "date or time",
+    "until": "date or time",
+    "clock": "time of day",
+    "window": "time",
+}
+
+
+def page() -> str:
+    lines = [INTRODUCTION, "## Keys", *_section(Settings, "", ""), "\n## Tables\n"]
+    lines.append("Columns in bold are required. Others may be left out, or have empty cells.")
+    for table in TABLES.values():
+        lines += _table(table)
+    return "\n".join([*lines, *_limits()]) + "\n"
+
+
+def _section(section: type[BaseModel], path: str, description: str) -> Iterator[str]:
+    yield f"\n### `{path}`\n\n{description}\n" if path else ""
+    fields, schema = keys_of(section), section.model_json_schema(by_alias=True)
+    properties = schema.get("properties") or schema["$defs"][section.__name__]["properties"]
+    yield "| Key | Value | Default | Meaning |\n|---|---|---|---|"
+    inner = []
+    for key, field in fields.items():
+        if not field.description:
+            raise ValueError(f"{path} {key} has no description")
+        name = f"{path.strip('[]')}.{key}".lstrip(".")
+        if nested := section_of(field.annotation):
+            is_list = properties[key].get("type") == "array"
+            title = f"[[{name}]]" if is_list else "[tables.NAME]" if name == "tables" else f"[{name}]"
+            inner.append(_section(nested, title, field.description))
+        elif not path and properties[key].get("type") == "object":
+            inner.append(iter([f"\n### `[{key}]`\n\n{field.description}"]))
+        else:
+            default = "required" if field.is_required() else _default(field.default)
+            yield f"| `{key}` | {_key_type(properties[key])} | {default} | {field.description} |"
+    for lines in inner:
+        yield from lines
+
+
+def _key_type(schema: dict[str, Any]) -> str:
+    if "anyOf" in schema:
+        return " or ".join(
+            dict.fromkeys(_key_type(each) for each in schema["anyOf"] if each.get("type") != "null")
+        )
+    if choices := schema.get("enum", [schema["const"]] if "const" in schema else []):
+        return ", ".join(f"`{json.dumps(choice)}`" for choice in choices)
+    if (schema.get("minimum"), schema.get("maximum")) == (0, 1):
+        return "0 to 1"
+    return str(schema.get("format") or _KEY_TYPES.get(schema.get("type", ""), schema.get("type", "")))
+
+
+def _default(value: Any) -> str:
+    if value in (None, "", (), {}):
+        return ""
+    return f"`{value:g}`" if isinstance(value, float) else f"`{json.dumps(value)}`"
+
+
+def _table(table: Table) -> Iterator[str]:
+    kinds = f" For {' and '.join(f'`{kind}`' for kind in table.kinds)} scenarios." if table.kinds else ""
+    yield f"\n### `{table.name}`\n\n{table.description}{kinds}\n"
+    yield "| Column | Value | Meaning |\n|---|---|---|"
+    for column in table.columns:
+        name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
+        yield f"| {name} | {_column_type(column)} | {column.description}{_column_notes(column)} |"
+
+
+def _column_type(column: Column) -> str:
+    if column.choices:
+        return ", ".join(f"`{choice}`" for choice in column.choices)
+    if column.names and column.type == "text":
+        return column.names
+    return _COLUMN_TYPES.get(column.type, column.type)
+
+
+def _column_notes(column: Column) -> str:
+    if column.default is not None:
+        return f" Default: {'yes' if column.default is True else column.default}."
+    return "".join(
+        f" Also `{choice}`: {', '.join(words)}." for choice, words in column.choices.items() if words
+    )
+
+
+def _limits() -> Iterator[str]:
+    yield "\n## Limits\n\nPast these, input is refused before any work is done.\n\n| What | Limit |\n|---|---|"
+    for what, limit in {
+        "Size of `scenario.toml`": f"{limits.SETTINGS_BYTES / 1e6:,.0f} MB",
+        "Size of a table's file": f"{limits.FILE_BYTES / 1e6:,.0f} MB",
+        "Size of a workbook, unpacked": f"{limits.UNPACKED_WORKBOOK_BYTES / 1e6:,.0f} MB",
+        "Cells from A1 to a sheet's last filled row and column": f"{limits.SHEET_CELLS:,}",
+        "Rows in a table": f"{limits.ROWS:,}",
+        "People in a table": f"{limits.PEOPLE:,}",
+        "Days": f"{limits.DAYS:,}",
+        "Aircraft": f"{limits.AIRCRAFT:,}",
+        "Years in dates": "{} to {}".format(*limits.YEARS),
+    }.items():
+        yield f"| {what} | {limit} |"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8", newline="\n")
