@@ -20,7 +20,7 @@ def findings(summary: Mapping[str, Any], found: Disruption, delay_only: int, met
         lines.append(f"With the weights and costs of [recovery], the plan costs {objective:,}.")
     if objective < delay_only:
         lines.append(
-            f"Without swaps it would cost {delay_only:,}; this is {1 - objective / delay_only:.0%} less."
+            f"--method delay would cost {delay_only:,}; this is {1 - objective / delay_only:.0%} less."
         )
     if summary["optimal"]:
         lines.append("No plan costs less.")
