@@ -10,6 +10,9 @@ from airportsdata import Airport as Airport
 
 from homebound.scenarios.spelling import fold, without_accents
 
+# Short names of countries that are also airports: USA is in North Carolina, and KSA in Micronesia.
+_COUNTRIES = ("CAR", "DRC", "KSA", "PNG", "PRC", "RSA", "USA")
+
 
 def by_code(code: str) -> Airport | None:
     """The airport with this IATA or ICAO code, in any letter case."""
@@ -19,8 +22,12 @@ def by_code(code: str) -> Airport | None:
 def is_also_a_place(code: str) -> bool:
     """Whether a code may be the name of somewhere else, as GOA (Genoa) and LIMA (in Turin) may."""
     airport, namesakes = by_code(code), _places().get(_key(code), [])
-    if airport is None or not namesakes or airport in namesakes:
+    if airport is None or airport in namesakes:
         return False
+    if code.upper() in _COUNTRIES:
+        return True
+    if not namesakes:  # thousands of small strips have four letters, and so do many towns
+        return not airport["iata"] and code.isalpha() and not code.isupper()
     return not (code.isupper() and _is_international(airport))
 
 

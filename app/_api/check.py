@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from homebound._api.folders import Place
+from homebound.scenarios.disruptions.checking import check_uncertainty
 from homebound.scenarios.errors import InputError, Problem
 from homebound.scenarios.load import load_draft
 from homebound.scenarios.overview import in_words, overview, places_draft
@@ -49,7 +50,9 @@ def inspect(scenario: Place, places: Place | None, overrides: Overrides) -> Insp
     problems, obstacles = draft.faults(), draft.findings.obstacles
     if not problems and not obstacles:
         try:
-            kind_of(Scenario.of(draft, str(scenario), inputs))
+            loaded = Scenario.of(draft, str(scenario), inputs)
+            kind_of(loaded)
+            check_uncertainty(loaded)
         except InputError as error:
             problems = list(error.problems)
     drafted = places_draft(draft)

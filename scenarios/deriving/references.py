@@ -5,6 +5,7 @@ import pandas as pd
 from homebound.scenarios import gazetteer
 from homebound.scenarios.deriving.draft import Draft
 from homebound.scenarios.deriving.names import reject_unknown, rows_naming
+from homebound.scenarios.deriving.places import cities_served
 from homebound.scenarios.errors import Problem, listing, quote, suggestion
 
 # Tables that only restrict an airport. One that nothing else mentions is probably mistyped.
@@ -32,6 +33,7 @@ def check_references(draft: Draft) -> None:
         _check_homes(draft)
     if not unread:
         _check_restrictions(draft)
+        _check_offers(draft)
 
 
 def _check_crews(draft: Draft) -> None:
@@ -77,6 +79,21 @@ def _check_homes(draft: Draft) -> None:
         and (bare := [home for home in draft.homes if home not in set(served)])
     ):
         draft.findings.warn("sites", [0], f"no site serves {listing(bare)}, so it has no rooms.")
+
+
+def _check_offers(draft: Draft) -> None:
+    """Seats from a city in which nobody waits stay empty: most likely it is typed in two ways."""
+    flights, charters = draft.tables["flights"], draft.tables["charters"]
+    if flights.empty and charters.empty:
+        return
+    plan = draft.settings.registrations
+    served = cities_served(draft).union(plan.named_cities() if plan else ())
+    for table, cities in (
+        ("flights", flights["origin"].where(flights["people"].isna())),
+        ("charters", charters["city"]),
+    ):
+        idle = cities.notna() & ~cities.isin(served)
+        draft.warn(table, idle, f"nobody waits in {listing(cities[idle].unique())} to take these seats.")
 
 
 def _check_restrictions(draft: Draft) -> None:

@@ -63,6 +63,7 @@ def test_a_fault_is_named_once(tmp_path, table, text, column, said):
         ),
         ("demand", "city,group,people,date\nDEL,other,70,2002-05-01", "over a year before"),
         ("closures", "airport,from,until\nAMM,2020-04-01,2020-04-30", "before the run's first day"),
+        ("flights", "origin,arrival,seats\nDelhi,2020-05-05,9", "nobody waits in Delhi"),
         ("permits", f"city,from,until\nDLE,{MAY}", "nothing else in the scenario mentions DLE"),
         ("crews", "crew,types\nK1,Boeing 787 A330 A380", "the fleet has no A380"),
         ("sites", "site,rooms,date\nInn,5,2020-05-09", "no rooms anywhere before 2020-05-09"),

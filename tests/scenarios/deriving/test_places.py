@@ -15,6 +15,7 @@ def airports(scenario):
         ("Delhi", "DEL"),
         ("GOA", "Genova"),
         ("Goa", "GOX"),
+        ("KSA", "Kosrae"),
         ("LIMA", "Torino"),
         ("lima", "LIM "),
     ],
