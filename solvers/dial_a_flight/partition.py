@@ -1,0 +1,106 @@
+"""The set-partitioning model, equations 4 to 8, over a pool of routes (steps 18 and 19 of Algorithm 2).
+
+Each aircraft takes exactly one column, which may carry nobody, since flying home empty has a cost too.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from homebound.solvers.arrays import Floats
+from homebound.solvers.dial_a_flight.pool import Column
+from homebound.solvers.dial_a_flight.tables import Day
+
+# The most entries of the integer programme: beyond it, SCIP's time at the root is out of all proportion.
+_MOST_ENTRIES = 12_000
+_MOST_NODES = 30
+_SCIP = f"""limits/totalnodes = {_MOST_NODES}
+presolving/maxrounds = 0
+presolving/maxrestarts = 0
+separating/maxroundsroot = 0
+separating/maxrounds = 0
+branching/pscost/priority = 100000
+"""
+# What a solve is charged, in the kernels' steps, so that work follows time roughly and repeats exactly.
+_STEPS_PER_SOLVE, _STEPS_PER_LINEAR_ENTRY, _STEPS_PER_INTEGER_ENTRY = 150_000, 250, 1500
+
+
+@dataclass(frozen=True)
+class Partition:
+    """The routes chosen, if they beat the cut-off; the columns by rising reduced cost; and the work done."""
+
+    chosen: list[Column] | None
+    ranking: list[int]
+    steps: int
+
+
+def partition(day: Day, columns: list[Column], incumbent: int, seconds: float) -> Partition:
+    """Choose a route for each aircraft. The first `incumbent` columns are the plan to beat."""
+    matrix, costs, needs = _programme(day, columns, incumbent)
+    in_force = np.zeros(len(costs), bool)
+    in_force[:incumbent] = in_force[len(columns) :] = True
+    cutoff = costs[in_force].sum() - 1e-6
+    steps = _STEPS_PER_SOLVE + _STEPS_PER_LINEAR_ENTRY * matrix.nnz
+    relaxed = _solve(matrix, costs, needs, seconds, None)
+    if relaxed is None:
+        return Partition(None, list(range(len(columns))), steps)
+    reduced, values = relaxed.reduced_costs(), relaxed.variable_values()
+    order = np.argsort(reduced - values, kind="stable")
+    ranking = [int(index) for index in order if index < len(columns)]
+    gap = cutoff - relaxed.objective_value()
+    if gap > 0 and np.abs(values - values.round()).max() > 1e-6:
+        # A column whose reduced cost exceeds the gap is in no better plan.
+        order = order[(reduced[order] < gap) & (np.diff(matrix.indptr)[order].cumsum() <= _MOST_ENTRIES)]
+        kept = np.union1d(order, np.flatnonzero(in_force))
+        steps += _STEPS_PER_SOLVE + _STEPS_PER_INTEGER_ENTRY * matrix[:, kept].nnz
+        left = seconds - relaxed.wall_time()
+        whole = _solve(matrix[:, kept], costs[kept], needs, left, in_force[kept])
+        values = in_force.astype(float)
+        if whole is not None:
+            values[kept] = whole.variable_values()
+    if costs @ values.round() >= cutoff or gap <= 0:
+        return Partition(None, ranking, steps)
+    times = values[: len(columns)].round().astype(int)
+    return Partition([columns[index] for index in np.repeat(np.arange(len(columns)), times)], ranking, steps)
+
+
+def _programme(day: Day, columns: list[Column], incumbent: int) -> tuple[Any, Floats, Floats]:
+    """A row for each request and each kind of aircraft. Only those now left behind may stay so."""
+    from scipy import sparse
+
+    requests = len(day.requests)
+    rows = [np.append(column.riders[:, 0], requests + column.kind) for column in columns]
+    served = np.concatenate(rows[:incumbent])
+    left = np.setdiff1d(np.arange(requests), served)
+    rows += list(left[:, None])
+    starts = np.cumsum([0, *map(len, rows)])
+    shape = (requests + len(day.fleet), len(rows))
+    matrix = sparse.csc_matrix((np.ones(starts[-1]), np.concatenate(rows), starts), shape)
+    costs = np.append([column.value for column in columns], day.requests["unserved_cost"][left])
+    needs = np.append(np.ones(requests), np.bincount(day.fleet["kind"], minlength=len(day.fleet)))
+    return matrix, costs, needs
+
+
+def _solve(matrix: Any, costs: Floats, needs: Floats, seconds: float, hint: Any) -> Any:
+    """Solve the linear relaxation or, given a plan to start from, the integer programme."""
+    from ortools.linear_solver.python import model_builder_helper as builder
+
+    if seconds <= 0:
+        return None
+    model = builder.ModelBuilderHelper()
+    upper = np.full(len(costs), needs.max() if hint is not None else np.inf)
+    model.fill_model_from_sparse_data(np.zeros(len(costs)), upper, costs, needs, needs, matrix.tocsr())
+    solver = builder.ModelSolverHelper("glop" if hint is None else "scip")
+    if hint is None:
+        solver.set_solver_specific_parameters("use_dual_simplex: true")
+    else:
+        solver.set_solver_specific_parameters(_SCIP)
+        for index, value in enumerate(hint):
+            model.set_var_integrality(index, True)
+            model.add_hint(index, float(value))
+    if seconds < np.inf:
+        solver.set_time_limit_in_seconds(seconds)
+    solver.solve(model)
+    solved = solver.has_solution() and (hint is not None or solver.status() == builder.SolveStatus.OPTIMAL)
+    return solver if solved else None

@@ -1,0 +1,171 @@
+"""The problem as arrays of records, which is how the kernels read it."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from homebound.solvers.dial_a_flight.problem import ANY_TIME, NO_LIMIT, Problem, Request, Strip, Window
+
+# Kernels read a record's fields as attributes, which NumPy's types cannot express.
+Records: TypeAlias = Any
+Record: TypeAlias = Any
+
+NOBODY = -1
+# The minutes of the leg that ends a day without flying. No limit on time can then bind it.
+NO_FLIGHT = -1e9
+
+
+def record(floats: str = "", ints: str = "", flags: str = "") -> np.dtype[np.void]:
+    kinds = ((floats, "f8"), (ints, "i8"), (flags, "?"))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+RULES = record(
+    "stop_penalty minute_penalty change_penalty fuel_kg_per_litre",
+    "parties",
+    "pickup_at_landing ground_stop timed revisits counts_stops plain",
+)
+STRIP = record("opens last_landing last_takeoff", "first_closure last_closure", "fuel")
+CLOSURE = record("start end")
+# `ground` and the reserves hold at the leg's destination.
+LEG = record("cost minutes ground burn_l reserve_l km reserve_km")
+# Aircraft of one `profile` share a table of legs; those of one `kind` can also fly each other's routes.
+AIRCRAFT = record(
+    "ready fuel_l tank_l max_load_kg daily_cost range_km km_since_fuel",
+    "strip end seats most_legs profile kind first_closure last_closure",
+)
+# The `board` and `land` windows are where a request would like its times, all penalties considered.
+REQUEST = record(
+    "kg pickup_from pickup_until dropoff_from dropoff_until told_takeoff told_landing "
+    "board_from board_until land_from land_until unserved_cost",
+    "origin destination people max_stops aboard party source",
+)
+
+
+class Day(NamedTuple):
+    """`legs[profile, a, b]` has one more column than there are strips: the end of the day.
+
+    Requests are sorted so that a party, those with the same journey and times, lies together.
+    """
+
+    rules: Records
+    strips: Records
+    closures: Records
+    legs: Records
+    fleet: Records
+    requests: Records
+
+
+def pack(problem: Problem) -> Day:
+    closures: list[Window] = []
+    fleet, legs = _fleet(problem, closures)
+    strips = _strips(problem, closures)
+    requests = _requests(problem, _unserved_cost(problem, legs))
+    rules = _rules(problem, requests, bool(closures))
+    return Day(rules, strips, np.array(closures, CLOSURE), legs, fleet, requests)
+
+
+def _table(dtype: np.dtype[np.void], rows: list[dict[str, Any]]) -> Records:
+    return np.array([tuple(row[name] for name in dtype.names or ()) for row in rows], dtype)
+
+
+def _rules(problem: Problem, requests: Records, closures: bool) -> Records:
+    """Besides the prices, which parts of an evaluation this day needs. A `plain` one's estimates are exact."""
+    timed = closures or problem.minute_penalty > 0 or problem.change_penalty > 0
+    refuels = any(model.burn_l.any() or model.range_km < math.inf for model in problem.models)
+    ends = np.concatenate([requests["origin"], requests["destination"]])
+    revisits = refuels or len(set(ends)) < len(ends)
+    counts_stops = problem.stop_penalty > 0 or (requests["max_stops"] < NO_LIMIT).any()
+    row = vars(problem) | {"parties": len(set(requests["party"])), "timed": timed, "revisits": revisits}
+    return _table(
+        RULES, [row | {"counts_stops": counts_stops, "plain": not (timed or revisits or counts_stops)}]
+    )
+
+
+def _enter(closures: list[Window], intervals: tuple[Window, ...]) -> dict[str, int]:
+    first = len(closures)
+    closures.extend((start, end) for start, end in intervals if start < end)
+    return {"first_closure": first, "last_closure": len(closures)}
+
+
+def _strips(problem: Problem, closures: list[Window]) -> Records:
+    strips = (*problem.strips, Strip(opens=-math.inf))
+    return _table(STRIP, [vars(strip) | _enter(closures, strip.closed) for strip in strips])
+
+
+def _fleet(problem: Problem, closures: list[Window]) -> tuple[Records, Records]:
+    profiles: dict[tuple[int, int | None, int | None], int] = {}
+    kinds: dict[object, int] = {}
+    carrying = {request.aboard for request in problem.requests}
+    rows = []
+    for index, aircraft in enumerate(problem.aircraft):
+        profile = profiles.setdefault(
+            (aircraft.model, aircraft.must_end_at, aircraft.expected_at), len(profiles)
+        )
+        kind = kinds.setdefault(index if index in carrying else aircraft, index)
+        end = len(problem.strips) if aircraft.must_end_at is None else aircraft.must_end_at
+        row = vars(problem.models[aircraft.model]) | vars(aircraft) | _enter(closures, aircraft.grounded)
+        rows.append(row | {"profile": profile, "kind": kind, "end": end})
+    legs = np.zeros((len(profiles), len(problem.strips), len(problem.strips) + 1), LEG)
+    for key, profile in profiles.items():
+        _fill_legs(problem, *key, legs[profile])
+    return _table(AIRCRAFT, rows), legs
+
+
+def _fill_legs(
+    problem: Problem, model_index: int, end: int | None, expected: int | None, legs: Records
+) -> None:
+    model = problem.models[model_index]
+    flights, last = legs[:, :-1], legs[:, -1]
+    fees = np.array([strip.landing_fee for strip in problem.strips])
+    flights["cost"] = model.cost_per_km * problem.km + problem.cost_per_litre * model.burn_l + fees
+    flights["minutes"], flights["burn_l"], flights["km"] = model.minutes, model.burn_l, problem.km
+    flights["ground"], flights["reserve_l"] = model.ground_minutes, model.reserve_l
+    if expected is not None and end is None:
+        last["cost"] = problem.displacement_factor * flights["cost"][:, expected]
+        last["cost"][expected] = 0.0
+    flights["cost"][np.isinf(model.minutes)] = math.inf
+    for name in ("cost", "minutes", "burn_l"):
+        np.fill_diagonal(flights[name], 0.0)
+    last["minutes"], last["reserve_l"] = NO_FLIGHT, model.night_reserve_l
+    last["reserve_km"] = 0.0 if model.night_range_km is None else model.night_range_km
+    if end is not None:
+        night_km, away = float(last["reserve_km"][end]), np.arange(len(last)) != end
+        last[away] = flights[away, end]
+        last["reserve_l"] = max(model.reserve_l[end], model.night_reserve_l[end])
+        last["reserve_km"] = night_km
+
+
+def _unserved_cost(problem: Problem, legs: Records) -> float:
+    """More than serving any one request can add to a plan, per unit of the least priority."""
+    dearest = legs["cost"].max(initial=0.0, where=np.isfinite(legs["cost"]))
+    flying = 6 * dearest + max((a.daily_cost for a in problem.aircraft), default=0.0)
+    penalties = 1440 * (problem.minute_penalty + problem.change_penalty) + 6 * problem.stop_penalty
+    least = min((request.priority for request in problem.requests), default=1.0)
+    return float(100 * (1 + flying + penalties) / least)
+
+
+def _requests(problem: Problem, unserved_cost: float) -> Records:
+    parties: dict[Request, int] = {}
+    rows = []
+    for index, request in enumerate(problem.requests):
+        party = parties.setdefault(replace(request, people=1, weight_kg=0, priority=1), len(parties))
+        row = vars(request) | _times(request)
+        row |= {"kg": request.weight_kg, "max_stops": min(request.max_stops, NO_LIMIT)}
+        row |= {"aboard": NOBODY if request.aboard is None else request.aboard, "party": party}
+        rows.append(row | {"source": index, "unserved_cost": unserved_cost * request.priority})
+    return _table(REQUEST, sorted(rows, key=lambda row: row["party"]))
+
+
+def _times(request: Request) -> dict[str, float]:
+    times = {}
+    for window, aim, told_name in (("pickup", "board", "told_takeoff"), ("dropoff", "land", "told_landing")):
+        span, told = getattr(request, window), getattr(request, told_name)
+        if window == "pickup" and request.aboard is not None:
+            span, told = ANY_TIME, None
+        times[f"{window}_from"], times[f"{window}_until"] = span
+        times[f"{aim}_from"], times[f"{aim}_until"] = span if told is None else (told, told)
+        times[told_name] = math.nan if told is None else told
+    return times
