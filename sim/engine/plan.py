@@ -22,6 +22,9 @@ class Leg:
     positioning: bool = False
     # A kind's own figures, logged as columns of `legs`. One named "cost" replaces distance times price.
     details: Mapping[str, float] = field(default_factory=dict, compare=False)
+    # Where fuel is modelled: how long it can hold, and the airport that its reserve would then reach.
+    max_hold_minutes: int | None = None
+    alternate: str | None = None
 
     @property
     def minutes(self) -> int:
@@ -127,6 +130,7 @@ class Notice:
     detail: str
     airport: str | None = None
     party: int | None = None
+    aircraft: str | None = None
 
 
 @dataclass(frozen=True)

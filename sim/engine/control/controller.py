@@ -124,11 +124,18 @@ class Controller:
     def _log_notices(self, plan: Plan) -> None:
         state = self._state
         for notice in plan.notices:
-            key = (notice.kind, notice.airport, notice.party)
+            key = (notice.kind, notice.airport, notice.party, notice.aircraft)
             if key not in state.log.notices:
                 state.log.notices.add(key)
                 party = None if notice.party is None else state.world.parties.id[notice.party]
                 state.log.events.append(
-                    Event(state.now, notice.kind, notice.airport, party=party, detail=notice.detail)
+                    Event(
+                        state.now,
+                        notice.kind,
+                        notice.airport,
+                        notice.aircraft,
+                        party=party,
+                        detail=notice.detail,
+                    )
                 )
                 state.log.warnings.append(notice.detail)

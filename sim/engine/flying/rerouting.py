@@ -18,7 +18,8 @@ def reroute(state: State, flight: Flight) -> None:
     landing = airspace.reopening(flight.airport, max(due, state.now))
     if landing == flight.arrival:
         return
-    limit = state.world.settings.recovery.max_hold_minutes
+    limits = (state.world.settings.recovery.max_hold_minutes, leg.max_hold_minutes)
+    limit = min((minutes for minutes in limits if minutes is not None), default=None)
     if not flight.diverted and limit is not None and landing - due > limit and leg.origin != leg.destination:
         _divert(state, flight, max(due, state.now))
     else:
@@ -32,7 +33,7 @@ def reroute(state: State, flight: Flight) -> None:
 
 
 def _divert(state: State, flight: Flight, overhead: int) -> None:
-    """To the alternate that gets people there soonest, or else back to where it came from."""
+    """To the alternate that gets people there soonest, or else back, or to the leg's own if that is sooner."""
     leg, airspace, aircraft = flight.leg, state.airspace, flight.trip.aircraft
     homes = state.world.homes if state.world.sites else ()
     choices = []
@@ -50,6 +51,10 @@ def _divert(state: State, flight: Flight, overhead: int) -> None:
             leg.origin,
             state.now + max(1, min(state.now - leg.departure, leg.minutes)),
         )
+        if leg.alternate is not None:
+            due = overhead + _hop_minutes(state, aircraft, leg.destination, leg.alternate)
+            if airspace.reopening(leg.alternate, due) < airspace.reopening(leg.origin, flight.due):
+                flight.airport, flight.due = leg.alternate, due
     flight.arrival = airspace.reopening(flight.airport, flight.due)
     flight.hold_minutes = max(0, state.now - leg.arrival) + flight.arrival - flight.due
     _log(state, flight, "diversion", f"bound for {leg.destination}")
@@ -73,7 +78,9 @@ def _carry_on(state: State, flight: Flight) -> None:
         cancel(state, rest, rest.legs, "diversion")
         return
     route = (flight.airport, leg.destination)
-    minutes = _hop_minutes(state, trip.aircraft, *route) if by_road else leg.minutes
+    minutes = (
+        _hop_minutes(state, trip.aircraft, *route) if by_road or flight.airport != leg.origin else leg.minutes
+    )
     departure = state.airspace.earliest_departure(
         trip.aircraft, *route, minutes, state.position_after(flight).ready
     )
@@ -97,7 +104,8 @@ def _move_people(state: State, flight: Flight) -> None:
     homeward = world.brings_home(leg.origin, leg.destination)
     people.ready[rows] = flight.arrival + (flight.road_minutes or 0)
     if flight.diverted and flight.road_minutes is None:
-        people.airport[rows], people.final[rows] = world.airport_index[flight.airport], False
+        people.airport[rows] = world.airport_index[flight.airport]
+        people.final[rows] = world.parties.destination[people.party[rows]] == people.airport[rows]
         if homeward:
             # An agreed flight's own people are still coming, so their rooms are only moved, with its next leg.
             state.reception.give_up(rows[people.party[rows] < world.parties.queued], leg.destination)

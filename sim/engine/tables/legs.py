@@ -107,7 +107,7 @@ def _distance_nm(state: State, flight: Flight) -> float | None:
     direct = distance_nm(leg.origin, leg.destination)
     if direct is None or flight.due is None:
         return direct
-    if flight.road_minutes is None:
+    if flight.road_minutes is None and flight.airport == leg.origin:
         # Out and back, at the speed of the leg as planned.
         return direct * min(2.0, (flight.due - leg.departure) / max(1, leg.minutes))
     return direct + (distance_nm(leg.destination, flight.airport) or 0.0)
