@@ -7,6 +7,7 @@ from functools import partial
 from homebound.sim.results.audit import (
     air_service,
     aircraft,
+    dial_a_flight,
     figures,
     people,
     repatriation,
@@ -19,6 +20,7 @@ from homebound.sim.results.output import Output
 
 _KIND_CHECKS: dict[str, Callable[[Output], Iterator[str]]] = {
     "air-service": air_service.check,
+    "dial-a-flight": dial_a_flight.check,
     "repatriation": repatriation.check,
     "timetable": timetable.check,
 }

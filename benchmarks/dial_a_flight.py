@@ -1,0 +1,125 @@
+"""Dial-a-flight on synthetic safari days, in the sizes of Table 1 of Cordeau et al. (2020).
+
+    python -m benchmarks.dial_a_flight sizes [--days 1-24] [--seconds 3]   both settings of the daily cost
+    python -m benchmarks.dial_a_flight day --seconds S [--seeds 0-2]       the day of 343 requests
+    python -m benchmarks.dial_a_flight parts [--seeds 0-2] [--work N]      that day without each part of the search
+    python -m benchmarks.dial_a_flight week                                the bundled week, and its audit
+    python -m benchmarks.dial_a_flight write --out FOLDER [--days 1-24]    the days, as scenarios
+
+Every plan passes the independent checker. Times leave out imports and compilation.
+"""
+
+import argparse
+import tempfile
+import time
+from pathlib import Path
+from statistics import mean
+
+from homebound.scenarios.load import load
+from homebound.scenarios.safari import TABLE_1, write_safari
+from homebound.sim.kinds.dial_a_flight.day import first_frame
+from homebound.sim.kinds.dial_a_flight.planner import checked_solve
+from homebound.sim.results.audit.recount import recount
+from homebound.sim.simulate import simulate
+from homebound.solvers.budget import Budget
+from homebound.solvers.dial_a_flight.alns import PARTS, alns
+from homebound.solvers.dial_a_flight.checker import check
+from homebound.solvers.dial_a_flight.problem import Problem
+
+LARGEST = len(TABLE_1)
+
+
+def span(text: str) -> range:
+    first, _, last = text.partition("-")
+    return range(int(first), int(last or first) + 1)
+
+
+def day_of(number: int, *, long_term: bool = False) -> Problem:
+    with tempfile.TemporaryDirectory() as folder:
+        write_safari(Path(folder), TABLE_1[number - 1], seed=number, long_term=long_term)
+        return first_frame(load(folder))[1].problem
+
+
+def sizes(numbers: range, seconds: float) -> None:
+    print(
+        "day requests | then for the short and the long term: aircraft, unserved, cost, inconvenience, gain"
+    )
+    for number in numbers:
+        cells = [f"{number:3} {TABLE_1[number - 1].requests:4}"]
+        for long_term in (False, True):
+            result = checked_solve(day_of(number, long_term=long_term), Budget(seconds=seconds), seed=0)
+            plan, gain = result.solution, 1 - result.objective / result.start_objective
+            used = sum(map(bool, plan.routes))
+            cells.append(
+                f"{used:3} {len(plan.unserved):2} {plan.cost:7.0f} {plan.inconvenience:6.0f} {gain:6.1%}"
+            )
+        print(" | ".join(cells), flush=True)
+
+
+def day(seconds: float, seeds: range) -> None:
+    problem = day_of(LARGEST)
+    for seed in seeds:
+        result = checked_solve(problem, Budget(seconds=seconds), seed)
+        print(
+            f"seed {seed}: {result.objective:.0f} from {result.start_objective:.0f} in {result.seconds:.0f} s, "
+            f"{result.iterations} iterations, {result.work} work, {len(result.solution.unserved)} unserved",
+            flush=True,
+        )
+
+
+def parts(work: int, seeds: range, names: list[str]) -> None:
+    problem = day_of(LARGEST)
+
+    def objectives(*without: str) -> list[float]:
+        results = [alns(problem, budget=Budget(work), seed=seed, without=without) for seed in seeds]
+        assert not any(check(problem, each.solution) or each.solution.unserved for each in results)
+        return [result.objective for result in results]
+
+    whole = objectives()
+    print(f"the whole search: mean {mean(whole):.0f}, from {min(whole):.0f} to {max(whole):.0f}", flush=True)
+    for name in names:
+        found = objectives(*name.split("+"))
+        print(f"without {name}: mean {mean(found):.0f}, {mean(found) / mean(whole) - 1:+.2%}", flush=True)
+
+
+def week() -> None:
+    checked_solve(day_of(1), Budget(work=200_000), seed=0)
+    for warm in (True, False):
+        changes = {} if warm else {"planning.warm_start": False, "planning.budget": 300_000}
+        began = time.perf_counter()
+        run = simulate(load("safari", set=changes))
+        seconds, summary = time.perf_counter() - began, run.summary
+        shown = ("replans", "failed_solves", "landed", "spilled", "cost", "inconvenience")
+        figures = ", ".join(f"{key} {summary[key]:.0f}" for key in shown)
+        moved = run.tables["replans"]["flights_changed"].sum()
+        print(f"{'warm' if warm else 'cold'}: {seconds:.0f} s, {figures}, flights changed {moved}")
+        print(f"  audit: {' '.join(recount(run).breaches) or 'passed'}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("subject", choices=("sizes", "day", "parts", "week", "write"))
+    parser.add_argument("--out", type=Path, default=Path("out/safari"))
+    parser.add_argument("--days", type=span, default=span(f"1-{LARGEST}"))
+    parser.add_argument("--seeds", type=span, default=span("0-2"))
+    parser.add_argument("--seconds", type=float, default=3)
+    parser.add_argument("--work", type=int, default=3_000_000)
+    parser.add_argument("--without", nargs="+", default=list(PARTS), help="Join several parts with +.")
+    args = parser.parse_args()
+    if args.subject == "sizes":
+        sizes(args.days, args.seconds)
+    elif args.subject == "day":
+        day(args.seconds, args.seeds)
+    elif args.subject == "parts":
+        parts(args.work, args.seeds, args.without)
+    elif args.subject == "week":
+        week()
+    else:
+        for number in args.days:
+            write_safari(args.out / f"day-{number}", TABLE_1[number - 1], seed=number)
+
+
+if __name__ == "__main__":
+    main()

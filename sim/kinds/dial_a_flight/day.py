@@ -1,0 +1,157 @@
+"""`route` for dial-a-flight: the first day on its own, as in the paper."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from homebound.scenarios.errors import counted
+from homebound.scenarios.geography import KM_PER_NM
+from homebound.scenarios.scenario import Scenario
+from homebound.sim import record
+from homebound.sim.engine.snapshot import Snapshot
+from homebound.sim.kinds.assignment.assign import budget_for
+from homebound.sim.kinds.dial_a_flight.framing import Frame, frame_of
+from homebound.sim.kinds.dial_a_flight.kind import check_method
+from homebound.sim.kinds.dial_a_flight.network import Network
+from homebound.sim.kinds.dial_a_flight.notices import REASONS, notices
+from homebound.sim.kinds.dial_a_flight.planner import METHOD, checked_solve
+from homebound.sim.kinds.dial_a_flight.proposal import engine_leg
+from homebound.sim.kinds.dial_a_flight.standing import standings
+from homebound.sim.kinds.dial_a_flight.travellers import travellers
+from homebound.sim.kinds.first_day import first_day
+from homebound.sim.results.output import Output
+from homebound.solvers.budget import Budget
+from homebound.solvers.dial_a_flight.problem import Solution
+
+_LEG = ("leg", "aircraft", "origin", "destination", "departure", "arrival")
+_TYPES = {
+    **dict.fromkeys(("leg", "aircraft", "origin", "destination", "request", "reason"), "str"),
+    **dict.fromkeys(("departure", "arrival", "distance_nm", "cost", "fuel_l", "load_kg"), "float64"),
+    "transfer": "bool",
+}
+
+
+def first_frame(scenario: Scenario) -> tuple[Snapshot, Frame, list[str]]:
+    snapshot, day, warnings = first_day(scenario)
+    network = Network(snapshot, overnight=False)
+    fleet = [replace(each.on(day, network), home_day=day - 1) for each in standings(snapshot, network, ())]
+    return snapshot, frame_of(snapshot, network, day, fleet, travellers(snapshot, (), day)), warnings
+
+
+def route_day(
+    scenario: Scenario, method: str | None = None, seconds: float | None = None
+) -> tuple[Output, float]:
+    """The output, and apart from it the seconds spent solving, which would differ from run to run."""
+    check_method(method, "--method")
+    planning = scenario.settings.planning
+    budget = budget_for(seconds, Budget(planning.budget, planning.seconds))
+    snapshot, frame, warnings = first_frame(scenario)
+    result = checked_solve(frame.problem, budget, snapshot.seed)
+    solution = result.solution
+    legs = _legs(snapshot, frame, solution)
+    tables = _tables(snapshot, frame, solution, legs)
+    summary = _summary(frame, solution, tables, legs)
+    warnings += [notice.detail for notice in notices(snapshot, frame, solution)]
+    details = {"date": str(snapshot.calendar.date(frame.day)), "findings": _findings(summary, tables["legs"])}
+    options = {"method": METHOD, "seconds": seconds}
+    output = record.output(
+        "route", scenario, summary, tables, options=options, details=details, warnings=warnings
+    )
+    return output, result.seconds
+
+
+def _legs(snapshot: Snapshot, frame: Frame, solution: Solution) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = []
+    for aircraft, route in enumerate(solution.routes):
+        for k, flight in enumerate(route):
+            leg = engine_leg(frame, aircraft, route, k, f"L{len(rows) + 1}")
+            aboard = [frame.travellers[request] for request in flight.onboard]
+            row = {
+                "leg": leg.id,
+                "aircraft": snapshot.fleet[aircraft].name,
+                "seats": snapshot.fleet[aircraft].seats,
+            }
+            row |= {name: getattr(leg, name) for name in _LEG[2:]}
+            rows.append(
+                row
+                | {
+                    "people": sum(each.people for each in aboard),
+                    "distance_nm": frame.problem.km[flight.origin, flight.destination] / KM_PER_NM,
+                    "cost": leg.details.get("cost"),
+                    "fuel_l": flight.fuel_l,
+                    "load_kg": sum(each.weight_kg for each in aboard)
+                    + flight.fuel_l * frame.problem.fuel_kg_per_litre,
+                    "onboard": {each.name: each.people for each in aboard},
+                }
+            )
+    return rows
+
+
+def _tables(
+    snapshot: Snapshot, frame: Frame, solution: Solution, legs: list[dict[str, Any]]
+) -> dict[str, pd.DataFrame]:
+    """The same tables as an air service's, so that the same report draws them."""
+
+    def table(rows: list[dict[str, Any]], *columns: str) -> pd.DataFrame:
+        typed = pd.DataFrame(rows, columns=list(columns)).astype(
+            {name: _TYPES.get(name, "int64") for name in columns}
+        )
+        return typed.assign(
+            **{name: snapshot.calendar.times(typed[name]) for name in _LEG[4:] if name in typed}
+        )
+
+    rides = [
+        leg | {"request": name, "part": 1, "people": people, "transfer": False}
+        for leg in legs
+        for name, people in leg["onboard"].items()
+    ]
+    order = {each.name: index for index, each in enumerate(frame.travellers)}
+    codes, spills = frame.network.codes, []
+    for index, reason in sorted(solution.unserved.items()):
+        each = frame.travellers[index]
+        row = {"request": each.name, "origin": codes[each.origin], "destination": codes[each.destination]}
+        spills.append(row | {"people": each.people, "spilled": each.people, "reason": REASONS[reason]})
+    return {
+        "legs": table(legs, *_LEG, "seats", "people", "distance_nm", "cost", "fuel_l", "load_kg"),
+        "itineraries": table(
+            sorted(rides, key=lambda ride: order[ride["request"]]),
+            "request",
+            "part",
+            "people",
+            *_LEG,
+            "transfer",
+        ),
+        "spills": table(spills, "request", "origin", "destination", "people", "spilled", "reason"),
+    }
+
+
+def _summary(
+    frame: Frame, solution: Solution, tables: dict[str, pd.DataFrame], legs: list[dict[str, Any]]
+) -> dict[str, Any]:
+    spills = tables["spills"]
+    shown = tables["legs"][[*_LEG[1:], "fuel_l"]].to_dict("records")
+    return {
+        "cost": solution.cost if frame.network.priced else None,
+        "inconvenience": solution.inconvenience,
+        "objective": solution.objective,
+        "spilled": int(spills["spilled"].sum()),
+        "carried": sum(each.people for each in frame.travellers) - int(spills["spilled"].sum()),
+        "unservable": spills[["request", "people", "reason"]].to_dict("records"),
+        "legs": [row | {"onboard": leg["onboard"]} for row, leg in zip(shown, legs, strict=True)],
+    }
+
+
+def _findings(summary: dict[str, Any], legs: pd.DataFrame) -> list[str]:
+    people = counted(summary["carried"] + summary["spilled"], "passenger")
+    flying = f"{counted(len(legs), 'leg')} with {legs['aircraft'].nunique()} aircraft"
+    cost = (
+        "No prices are given, so each km counts as 1"
+        if summary["cost"] is None
+        else f"It costs {summary['cost']:,.1f}"
+    )
+    return [
+        f"The plan carries {summary['carried']:,} of {people} on {flying}.",
+        f"{cost}. Stops and minutes outside windows add {summary['inconvenience']:,.1f}, "
+        f"for an objective of {summary['objective']:,.1f}.",
+    ]

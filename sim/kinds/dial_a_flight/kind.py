@@ -1,0 +1,95 @@
+"""The kind `dial-a-flight`."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import pandas as pd
+
+from homebound.scenarios.errors import InputError, Problem, quote
+from homebound.scenarios.scenario import Scenario
+from homebound.sim.engine.kind import Extras, Kind
+from homebound.sim.kinds.dial_a_flight.outcomes import outcomes
+from homebound.sim.kinds.dial_a_flight.planner import METHOD, RollingPlanner
+from homebound.sim.kinds.dial_a_flight.rules import breaches
+
+
+def kind(scenario: Scenario) -> Kind:
+    check_method(scenario.settings.planning.method, "planning.method")
+    if problems := [*_gaps(scenario), *_fuel_faults(scenario), *_unsupported(scenario)]:
+        raise InputError(problems)
+    planner = RollingPlanner()
+    # The shared recovery swaps whole trips and knows nothing of fuel, so the planner does both stages.
+    recovery = planner if scenario.settings.planning.on_news else None
+    return Kind(planner, recovery, breaches, finish=partial(_finish, scenario))
+
+
+def check_method(method: str | None, what: str) -> None:
+    if method not in (None, METHOD):
+        raise InputError(f"{what} {quote(method)} is no method for dial-a-flight. Use {METHOD}.")
+
+
+def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], began: int) -> Extras:
+    return outcomes(scenario, tables)
+
+
+def _gaps(scenario: Scenario) -> Iterator[Problem]:
+    fleet, airports = scenario.tables["fleet"], scenario.tables["airports"]
+    for column, what in (
+        ("seats", "its passenger seats"),
+        ("speed_kt", "its speed"),
+        ("location", "its base"),
+    ):
+        for row, name in fleet.loc[fleet[column].isna(), ["row", "aircraft"]].itertuples(index=False):
+            heading = "base" if column == "location" else column
+            yield scenario.problem("fleet", row, heading, f"{quote(name)} has no {heading}", f"Give {what}")
+    for airport in airports[airports[["latitude", "longitude"]].isna().any(axis=1)].itertuples():
+        message = f"{quote(airport.code)} has no coordinates, and dial-a-flight is planned by distance"
+        yield scenario.problem(
+            "airports", airport.row, "latitude", message, "Give its latitude and longitude"
+        )
+
+
+def _fuel_faults(scenario: Scenario) -> Iterator[Problem]:
+    pumps = scenario.tables["airports"].set_index("code")["fuel"]
+    density = scenario.settings.service.fuel_kg_per_litre
+    for row in scenario.tables["fleet"].itertuples():
+        fault, name = partial(scenario.problem, "fleet", row.row), quote(row.aircraft)
+        burns = pd.notna(row.burn_first_hour_l) or pd.notna(row.burn_later_l)
+        has_fuel = pd.notna(row.fuel_capacity_l) or pd.notna(row.start_fuel_l)
+        if has_fuel and not burns:
+            yield fault(
+                "burn_first_hour_l",
+                f"{name} has fuel, but no rate at which it burns it",
+                "Give its litres per hour",
+            )
+        if burns and not has_fuel and not pumps.get(row.location, True):
+            yield fault(
+                "start_fuel_l",
+                f"{name} starts at {row.location}, which has no fuel",
+                "Give the litres on board",
+            )
+        if row.start_fuel_l > row.fuel_capacity_l:
+            message = (
+                f"{name} starts with {row.start_fuel_l:g} litres, and its tanks hold {row.fuel_capacity_l:g}"
+            )
+            yield fault("start_fuel_l", message, "Correct one of them")
+        elif row.start_fuel_l * density > row.max_load_kg:
+            message = f"{name} starts with {row.start_fuel_l:g} litres, too heavy for a load of {row.max_load_kg:g} kg"
+            yield fault(
+                "start_fuel_l",
+                message,
+                "Correct one of them; max_load_kg is for passengers and fuel together",
+            )
+
+
+def _unsupported(scenario: Scenario) -> Iterator[Problem]:
+    """A rule that we cannot keep is refused rather than ignored."""
+    if scenario.settings.service.separation_minutes:
+        message = "Dial-a-flight does not keep movements apart"
+        yield Problem(
+            message, "Remove the key", scenario.inputs.path.name, column="service.separation_minutes"
+        )
+    if len(crews := scenario.tables["crews"]):
+        yield scenario.problem(
+            "crews", crews["row"].iloc[0], "crew", "Dial-a-flight does not roster crews", "Remove the table"
+        )
