@@ -59,11 +59,11 @@ class Ledger:
         return set(legs["trip"][late]) if cause else set()
 
     def airport(self, codes: pd.Series, column: str) -> pd.Series:
-        return codes.map(self.input("airports").set_index("code")[column])
+        return lookup(codes, self.input("airports").set_index("code")[column])
 
     def aircraft(self, names: pd.Series, column: str) -> pd.Series:
         fleet = self.input("fleet")
-        return names.map(fleet.set_index("aircraft")[column] if len(fleet) else {})
+        return lookup(names, fleet.set_index("aircraft")[column] if len(fleet) else pd.Series(dtype=float))
 
     def distance_nm(self, origins: pd.Series, destinations: pd.Series) -> pd.Series:
         north, east, to_north, to_east = (
@@ -74,6 +74,11 @@ class Ledger:
         chord = np.sin((to_north - north) / 2) ** 2
         chord += np.cos(north) * np.cos(to_north) * np.sin((to_east - east) / 2) ** 2
         return 2 * _EARTH_RADIUS_NM * np.arcsin(np.sqrt(chord.clip(0, 1)))
+
+
+def lookup(keys: pd.Series, values: pd.Series) -> pd.Series:
+    """As `keys.map(values)`, which loses the type of the values when either is empty."""
+    return values.reindex(keys).set_axis(keys.index)
 
 
 def breach(what: str, names: pd.Series | pd.Index, wrong: pd.Series) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from homebound.sim.results.audit.ledger import MINUTE, Ledger, breach, unequal_totals
+from homebound.sim.results.audit.ledger import MINUTE, Ledger, breach, lookup, unequal_totals
 
 _STATUSES = ("waiting", "travelling", "quarantined", "released", "withdrawn")
 # For each table of parties with ids: its columns of ids, of sizes, of origins and of when they register.
@@ -96,8 +96,12 @@ def _journeys(ledger: Ledger) -> Iterator[str]:
     parties, legs = ledger.parties, ledger.departed
     columns = ["leg", "origin", "destination", "departure", "arrival", "diverted_to", "landed_at"]
     rides = ledger.boarded.merge(legs[columns], on="leg")
-    turned_back = rides["diverted_to"] == rides["origin"]
-    rides["stop"] = rides["destination"].where(~turned_back, rides["origin"])
+    # From a listed alternate people go on by road. After any other diversion they are where they landed.
+    by_road = pd.Series(False, index=rides.index)
+    for each in ledger.settings["recovery"]["alternates"]:
+        served = rides["destination"] == (each["serves"] or rides["destination"])
+        by_road |= served & (rides["diverted_to"] == each["airport"]) & (rides["origin"] != each["airport"])
+    rides["stop"] = rides["landed_at"].where(~by_road, rides["destination"])
     queued = parties[parties["source"] != "flights"]
     rides = rides[~rides["party"].isin(ledger.input("flights").get("flight", ()))]
     registered = rides["party"].map(queued.groupby("party")["registered_at"].min()) if len(queued) else None
@@ -111,8 +115,8 @@ def _journeys(ledger: Ledger) -> Iterator[str]:
     yield from breach("Party {} came home on no flight", queued["party"], earlier & ~before_run & ~told)
     queued = queued[~earlier]
 
-    last_stop = (
-        queued["leg"].map(rides.drop_duplicates("leg").set_index("leg")["stop"]).fillna(queued["city"])
+    last_stop = lookup(queued["leg"], rides.drop_duplicates("leg").set_index("leg")["stop"]).fillna(
+        queued["city"]
     )
     claimed = queued["destination"].where(queued["landed_at"].notna(), queued["location"]).fillna(last_stop)
     yield from breach("Party {} is not where its last leg left it", queued["party"], claimed != last_stop)
@@ -146,7 +150,7 @@ def _landings(ledger: Ledger) -> Iterator[str]:
     allowed = {
         (each["airport"], round(each["hours"] * 60)) for each in ledger.settings["recovery"]["alternates"]
     }
-    timely = (by_road == 0) & rows["diverted_to"].isna()
+    timely = (by_road == 0) & (rows["diverted_to"].isna() | (rows["diverted_to"] == rows["destination"]))
     for airport, minutes in allowed:
         timely |= (rows["diverted_to"] == airport) & (by_road == minutes)
     yield from breach(

@@ -119,3 +119,36 @@ def test_a_tampered_summary_fails(stored, tmp_path, key):
     record["summary"][key] = (record["summary"][key] or 0) + 1
     path.write_text(json.dumps(record), encoding="utf-8")
     assert key in homebound.audit(tmp_path / "run").breaches[0]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"demand": None},
+        {"fleet": "aircraft,seats"},
+        {"sites": "site,rooms\nCamp,0"},
+        {"closures": "airport,from,until\nHOME,2029-12-01,2030-02-01"},
+        {"closures": "airport,from,until\nHOME,2030-01-01 06:00,2030-02-01"},
+        {"demand": None, "fleet": None, "flights": "origin,arrival,people\nEAST,2030-01-02 10:00,5"},
+        {"fleet": None, "charters": "city,seats,from,until\nEAST,90,2030-01-01,2030-01-03"},
+    ],
+    ids=[
+        "no demand",
+        "no aircraft",
+        "no rooms",
+        "home closed",
+        "still holding",
+        "agreed only",
+        "charters only",
+    ],
+)
+def test_runs_with_next_to_nothing_in_them_pass(tmp_path, tables):
+    limits = {
+        "phases": "name,from,until,groups\nOne,2030-01-01,2030-01-09,urgent",
+        "caps": "airport,people,per\nHOME,500,day",
+        "permits": "city,from,until\nEAST,2030-01-01,2030-01-09",
+        "stays": "stay_days,group\n3,urgent",
+    }
+    run = homebound.run(write(tmp_path, **limits | tables))
+    assert (run.summary["failed_solves"], homebound.audit(run).breaches) == (0, ())
