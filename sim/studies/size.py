@@ -167,6 +167,9 @@ def _conduct(ladder: Ladder, goal: Goal, confidence: float, count: int, runner: 
         "chances": keyed(tables["chances"], "event"),
     }
     findings = _findings(summary["size"], tables, variation.chance_matters(varied))
+    if answer is not None and ladder.key == "quarantine.rooms_factor":
+        rooms = ladder.policy(answer).applied([scenario]).tables["sites"].groupby("site")["rooms"].max().sum()
+        findings.insert(1, f"That is {rooms:,.0f} rooms, with every site at its largest.")
     findings.append(
         f"Over {counted(count, 'run')} of each, these varied: {wording.together(varied) or 'nothing'}."
     )

@@ -70,6 +70,8 @@ def about_day(row: Row, calendar: Calendar) -> str:
 
 def about_mean(row: Row) -> str:
     """Any other row of `metrics`."""
+    if row["mean_low"] == row["mean_high"] and not row["unfinished"]:
+        return f"{row['label']}: {number(row['mean'])} in every run."
     text = f"{row['label']}: {number(row['mean'])} on average{interval(row['mean_low'], row['mean_high'])}"
     if row["runs"] >= _RUNS_FOR_A_TAIL:
         text += f", at most {number(row['p95'])} in 95% of the runs"

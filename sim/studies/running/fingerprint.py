@@ -3,6 +3,7 @@
 import hashlib
 import importlib
 import json
+import sys
 import types
 from collections.abc import Mapping, Sequence
 from functools import cache, partial
@@ -15,7 +16,9 @@ import pandas as pd
 
 from homebound.sim.studies.design import Design, Policy
 
-_DEEPEST = 8
+_DEEPEST = 12
+# Their classes are known by name, since their versions are checked anyway.
+_LIBRARIES = {*sys.stdlib_module_names, "homebound", "numpy", "pandas"} - {"__main__"}
 
 
 def fingerprint(design: Design, question: object, policies: Sequence[Policy]) -> dict[str, str]:
@@ -87,25 +90,27 @@ def _parts(value: Any) -> list[Any]:
         return _function_parts(value)
     if isinstance(value, types.MethodType | staticmethod | classmethod):
         return [value.__func__, getattr(value, "__self__", None)]
-    if isinstance(value, partial):
-        return [value.func, value.args, value.keywords]
+    if isinstance(value, property):
+        return [value.fget]
     if isinstance(value, type):
-        own = [
-            each
-            for each in value.__mro__
-            if each.__module__.partition(".")[0] not in ("builtins", "homebound")
-        ]
-        members = [(name, member) for each in own for name, member in vars(each).items()]
-        kept = [
-            member
-            for name, member in members
-            if name in ("__init__", "__call__") or not name.startswith("__")
-        ]
-        return [value.__qualname__, *kept]
-    if type(value).__module__.partition(".")[0] in ("datetime", "pathlib", "decimal", "fractions"):
-        return [str(value)]
-    slots = [getattr(value, name, None) for name in getattr(type(value), "__slots__", ())]
-    return [type(value), *slots, *(part for pair in getattr(value, "__dict__", {}).items() for part in pair)]
+        return _class_parts(value)
+    if callable(value) and hasattr(value, "__wrapped__"):
+        return [value.__wrapped__]
+    try:
+        # What pickling would keep of it, without the function that rebuilds it.
+        reduced = value.__reduce_ex__(4)
+    except Exception:
+        return [type(value)]
+    return [type(value), *([reduced] if isinstance(reduced, str) else reduced[1:3])]
+
+
+def _class_parts(kind: type) -> list[Any]:
+    own = [each for each in kind.__mro__ if each.__module__.partition(".")[0] not in _LIBRARIES]
+    members = [(name, member) for each in own for name, member in vars(each).items()]
+    kept = [
+        member for name, member in members if name in ("__init__", "__call__") or not name.startswith("__")
+    ]
+    return [kind.__qualname__, *kept]
 
 
 def _function_parts(function: types.FunctionType) -> list[Any]:

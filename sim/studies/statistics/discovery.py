@@ -22,8 +22,6 @@ MOST_LIMITS = 3
 BEAM_WIDTH = 4
 # The held-out runs must show a rule's effect at this level.
 SIGNIFICANCE = 0.01
-# Each further limit must make the failures this much likelier, in natural logarithms.
-_PRICE_OF_A_LIMIT = 5.0
 
 
 class Limit(NamedTuple):
@@ -81,13 +79,15 @@ def _best_box(conditions: Mapping[str, Floats], failed: Flags, used: Flags) -> B
     conditions, failed = {name: values[used] for name, values in conditions.items()}, failed[used]
     best: tuple[float, Box] = (-math.inf, ())
     beam: list[Box] = [()]
+    # A limit is picked from about this many, so luck alone makes the failures about this much likelier.
+    price = math.log(max(1, len(failed) * len(conditions)))
     for size in range(1, MOST_LIMITS + 1):
         boxes = [each for box in beam for each in islice(_narrowed(box, conditions, failed), BEAM_WIDTH)]
         boxes = sorted(boxes, key=lambda each: -each[0])[:BEAM_WIDTH]
         boxes = [_refitted(*each, conditions, failed) for each in boxes]
         for score, box in boxes:
-            if score - size * _PRICE_OF_A_LIMIT > best[0]:
-                best = score - size * _PRICE_OF_A_LIMIT, box
+            if score - size * price > best[0]:
+                best = score - size * price, box
         beam = list(dict.fromkeys(tuple(sorted(box)) for _, box in boxes))
     return tuple(sorted(best[1]))
 
