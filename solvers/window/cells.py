@@ -13,8 +13,8 @@ from homebound.solvers.window.problem import Row, Table, Window, columns
 from homebound.solvers.window.timing import day_of
 
 # `stage` is the day of pickup, where some people are not ready yet. `least` is the load that `min_load` asks
-# for. `trips` leaves out the fixed ones. `load` is that of the last evaluation, `kept` that of the incumbent.
-CELL = columns("key city home phase site stage seats least trips load kept")
+# for. `trips` leaves out the fixed ones. `load` is that of the last evaluation.
+CELL = columns("key city home phase site stage seats least trips announced load")
 
 
 class Cells(NamedTuple):
@@ -82,7 +82,7 @@ def locate(board: Cells, day: int, key: int) -> int:
 
 
 @inner
-def add_seats(board: Cells, trip: Row, seats: int, trips: int) -> None:
+def add_seats(board: Cells, trip: Row, seats: int, trips: int, announced: bool) -> None:
     """Count a trip in (`trips` is 1) or out (-1, with negative `seats`), or a fixed trip's seats in (0)."""
     day, key = trip.day, cell_key(board, trip)
     row, at = board.cells[day], locate(board, day, key)
@@ -93,9 +93,10 @@ def add_seats(board: Cells, trip: Row, seats: int, trips: int) -> None:
         board.length[day] += 1
         cell.key, cell.city, cell.home, cell.phase = key, trip.city, trip.home, trip.phase
         cell.site, cell.stage = trip.site, _stage(board, trip)
-        cell.seats = cell.least = cell.trips = cell.load = cell.kept = 0
+        cell.seats = cell.least = cell.trips = cell.announced = cell.load = 0
     cell.seats += seats
     cell.trips += trips
+    cell.announced += trips * announced
     cell.least += trips * math.ceil(board.min_load * trip.seats - 1e-9)
     if cell.seats == 0:
         board.length[day] -= 1

@@ -1,5 +1,6 @@
 """The search's objective: the loading rule applied to counts of people, and to cells in place of trips."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -83,14 +84,15 @@ def _first_alike(window: Window) -> Ints:
 
 @inner
 def _reset(cohorts: Cohorts, board: Cells) -> None:
-    for site in range(len(cohorts.rooms)):
-        for night in range(cohorts.rooms.shape[1]):
-            cohorts.space.rooms[site, night] = cohorts.rooms[site, night]
+    source, rooms, cells = cohorts.rooms, cohorts.space.rooms, board.cells
+    for site in range(len(rooms)):
+        for night in range(rooms.shape[1]):
+            rooms[site, night] = source[site, night]
     for quota in range(len(cohorts.quotas)):
         cohorts.space.quotas[quota] = cohorts.quotas[quota]
     for day in range(len(board.length)):
         for index in range(board.length[day]):
-            board.cells[day, index].load = 0
+            cells[day, index].load = 0
 
 
 @inner
@@ -111,48 +113,53 @@ def _board_day(cohorts: Cohorts, cells: Table, count: int, day: int, rank: int) 
     Neighbouring cells mostly draw on the same rooms, which are then looked up and taken once for them all.
     """
     space, group, weight = cohorts.space, cohorts.group[rank], 0.0
-    lead, nights, places, rooms, people, taken = NONE, 0, 0, 0.0, 0, 0.0
+    ready, means, seated = cohorts.people[rank], cohorts.means[rank], cohorts.seated
+    admitted, stays, quotas = space.phase_groups, space.nights, space.quotas
+    lead, nights, places, rooms, people, taken = cells[0], NONE, 0, 0.0, 0, 0.0
     for index in range(count):
         cell = cells[index]
-        wanted = min(
-            cell.seats - cell.load, cohorts.people[rank, cell.city, cell.stage] - cohorts.seated[cell.city]
-        )
-        if wanted <= 0 or not space.phase_groups[cell.phase, group]:
+        if cell.load == cell.seats:
             continue
-        stay = space.nights[cell.city, group, day]
-        if lead == NONE or stay != nights or cell.home != cells[lead].home or cell.site != cells[lead].site:
+        city = cell.city
+        wanted = min(cell.seats - cell.load, ready[city, cell.stage] - seated[city])
+        if wanted <= 0 or not admitted[cell.phase, group]:
+            continue
+        if stays[city, group, day] != nights or cell.home != lead.home or cell.site != lead.site:
             if people > 0:
-                _check_in(space, cells[lead], day, nights, people, taken)
-            lead, nights, people, taken = index, stay, 0, 0.0
-            places, rooms = (
-                under_caps(space, cell.home, day),
-                rooms_at(space, cell.home, cell.site, day, stay),
-            )
-        means = cohorts.means[rank, cell.city]
-        boarding = housed(min(wanted, places - people, space.quotas[cell.phase]), rooms - taken, means.rooms)
+                _check_in(space, lead, day, nights, people, taken)
+            lead, nights, people, taken = cell, stays[city, group, day], 0, 0.0
+            places = under_caps(space, cell.home, day)
+            rooms = rooms_at(space, cell.home, cell.site, day, nights)
+        boarding = housed(min(wanted, places - people, quotas[cell.phase]), rooms - taken, means[city].rooms)
         cell.load += boarding
-        cohorts.seated[cell.city] += boarding
-        space.quotas[cell.phase] -= boarding
-        people, taken = people + boarding, taken + boarding * means.rooms
-        weight += boarding * means.weight
+        seated[city] += boarding
+        quotas[cell.phase] -= boarding
+        people, taken = people + boarding, taken + boarding * means[city].rooms
+        weight += boarding * means[city].weight
     if people > 0:
-        _check_in(space, cells[lead], day, nights, people, taken)
+        _check_in(space, lead, day, nights, people, taken)
     return weight
 
 
 @inner
-def evaluate(cohorts: Cohorts, board: Cells) -> tuple[float, int, int]:
-    """The weighted days that the cells save, the trips that fetch nobody, and the people short of `min_load`."""
+def evaluate(cohorts: Cohorts, board: Cells) -> tuple[float, int, int, int]:
+    """The weighted days that the cells save, the trips that this takes, the announced trips that it does not
+    take, and the people short of `min_load`.
+    """
     _reset(cohorts, board)
-    days, saved, idle, short = len(board.length), 0.0, 0, 0
+    days, saved, trips, lost, short = len(board.length), 0.0, 0, 0, 0
     for rank in range(len(cohorts.group)):
         for city in range(len(cohorts.seated)):
             cohorts.seated[city] = 0
         for day in range(days):
-            saved += (days - day) * _board_day(cohorts, board.cells[day], board.length[day], day, rank)
+            if board.length[day]:
+                saved += (days - day) * _board_day(cohorts, board.cells[day], board.length[day], day, rank)
     for day in range(days):
         for index in range(board.length[day]):
             cell = board.cells[day, index]
-            idle += cell.trips if cell.load == 0 else 0
+            needed = cell.trips
+            if cell.load < cell.seats:
+                needed = math.ceil(cell.load * cell.trips / cell.seats)
+            trips, lost = trips + needed, lost + max(0, cell.announced - needed)
             short += max(0, cell.least - cell.load)
-    return saved, idle, short
+    return saved, trips, lost, short

@@ -1,15 +1,29 @@
 """Building a rota without search: from the trips in force, and greedily."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from homebound.solvers.arrays import Ints
 from homebound.solvers.jit import lean
 from homebound.solvers.linking import inner
 from homebound.solvers.reference import by_reference
+from homebound.solvers.window.guide import Guide
 from homebound.solvers.window.problem import NEVER, NONE, Row, Table
 from homebound.solvers.window.queues import Queues, estimate, seat_trip
 from homebound.solvers.window.rota import Rota, apply, fit, landings_on, ready_after
 from homebound.solvers.window.timing import day_of
+
+# A trip beyond the guide's quota is made only for want of any other.
+_OVER_QUOTA = 1e-6
+
+
+class Aim(NamedTuple):
+    """The most weight that can board; or, `by_time`, the person who has waited longest."""
+
+    by_time: bool
+    trip_cost: float
+    guide: Guide
 
 
 @lean
@@ -37,10 +51,8 @@ def _leaves_room(rota: Rota, trip: Row, slot: int) -> bool:
 
 
 @inner
-def _choose(
-    rota: Rota, queues: Queues, carrier: int, slot: int, day: int, by_time: bool, cost: float
-) -> bool:
-    """Leave in `drafts[1]` the best trip that sets out by the end of `day`, if one is worth its `cost`."""
+def _choose(rota: Rota, queues: Queues, aim: Aim, carrier: int, slot: int, day: int) -> bool:
+    """Leave in `drafts[1]` the best trip that sets out by the end of `day`, if one is worth its cost."""
     draft, sky, best = rota.drafts[0], rota.sky, -np.inf
     for phase in range(len(sky.phases)):
         if sky.phases[phase].start >= sky.day_starts[day + 1]:
@@ -57,8 +69,10 @@ def _choose(
             if people == 0 or people < rota.board.min_load * draft.seats - 1e-9:
                 continue
             # Of two equal loads, the one that lands first.
-            score = -first if by_time else weight * (1 - 1e-12 * (draft.land - sky.day_starts[0]))
-            if score > best and weight * (len(sky.day_starts) - 1 - draft.day) > cost:
+            score = -first if aim.by_time else weight * (1 - 1e-12 * (draft.land - sky.day_starts[0]))
+            if 2 * aim.guide.people[aim.guide.band[city], draft.day] < people:
+                score *= _OVER_QUOTA
+            if score > best and weight * (len(sky.day_starts) - 1 - draft.day) > aim.trip_cost:
                 best = score
                 rota.drafts[1] = draft
     return bool(best > -np.inf)
@@ -81,24 +95,25 @@ def _next_free(rota: Rota, slots: Ints, days: Ints) -> int:
 
 
 @lean
-def extend(rota: Rota, queues: Queues, slots: Ints, days: Ints, by_time: bool, cost: float) -> int:
-    """Send each free carrier, day by day, where the most weight can board; or, `by_time`, to the longest wait.
+def extend(rota: Rota, queues: Queues, aim: Aim, slots: Ints, days: Ints) -> int:
+    """Send each free carrier, day by day, to the best city for the `aim`.
 
     Each trip is loaded at once, and its load noted as `promised`. `slots` and `days` are scratch, all zero.
     Returns the number of trips added.
     """
-    rota, queues = by_reference(rota), by_reference(queues)
+    rota, queues, aim = by_reference(rota), by_reference(queues), by_reference(aim)
     added, day_starts, best = 0, rota.sky.day_starts, rota.drafts[1]
     carrier = _next_free(rota, slots, days)
     while carrier != NONE:
         slot, day, row = slots[carrier], days[carrier], rota.trips[carrier]
-        found = _choose(rota, queues, carrier, slot, day, by_time, cost)
+        found = _choose(rota, queues, aim, carrier, slot, day)
         if found:
             # Only the counts matter here: whoever calls seats everyone again.
             queues.seat_count[0] = 0
             best.promised = seat_trip(queues, best, 0, best.seats)
         if found and best.promised > 0:
             apply(rota, best, slot, 1)
+            aim.guide.people[aim.guide.band[best.city], best.day] -= best.promised
             slots[carrier] += 1
             added += 1
         elif slot < rota.length[carrier] and row[slot].depart < day_starts[day + 1]:

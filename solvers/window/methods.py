@@ -6,7 +6,8 @@ import numpy as np
 
 from homebound.solvers.budget import Budget, Meter
 from homebound.solvers.result import Result, metered
-from homebound.solvers.window.construct import extend, remove, replay
+from homebound.solvers.window.construct import Aim, extend, remove, replay
+from homebound.solvers.window.guide import Guide, guide_for, no_guide
 from homebound.solvers.window.problem import Schedule, Table, Window
 from homebound.solvers.window.queues import Queues, new_queues
 from homebound.solvers.window.rota import Rota, new_rota, planned
@@ -28,13 +29,19 @@ def bvns(
     """Algorithm 2 of Al-Shihabi and Mladenović (2022), on timed trips in place of one phase's assignments.
 
     `start` is the trips in force, of which only carrier, city, phase, crew, depart and day are read.
-    Unlike the paper's, a descent draws its moves at random, and keeps near what the shake disturbed.
+    Unlike the paper's, a descent draws its moves at random, and keeps near what the shake disturbed; and a
+    first plan starts from the better of two constructions.
     """
     meter = Meter(budget)
     queues, rota = new_queues(problem), new_rota(problem)
     if start is not None:
         replay(rota, start[np.argsort(start["depart"], kind="stable")])
     first = _completed(problem, queues, rota)
+    if start is None and not len(problem.announced) and (guide := guide_for(problem)):
+        guided_rota = new_rota(problem)
+        guided = _completed(problem, queues, guided_rota, guide)
+        if objective(problem, guided) < objective(problem, first):
+            first, rota = guided, guided_rota
     if budget.work is None and budget.seconds is None:
         meter.work_limit = default_work(problem, len(first.trips) - len(problem.fixed))
     best = objective(problem, first), first
@@ -51,7 +58,7 @@ def bvns(
 
 def default_work(problem: Window, trips: int) -> int:
     """Evaluations. A first plan gets more, since every later one starts from it or is held to it."""
-    return (300 + 30 * trips) * (1 if len(problem.announced) else 5)
+    return (300 + 20 * trips) * (1 if len(problem.announced) else 5)
 
 
 def greedy(
@@ -75,7 +82,7 @@ def _baseline(window: Window, budget: Budget, *, by_time: bool) -> Result[Schedu
     meter = Meter(budget)
     queues, rota, fixed = new_queues(window, by_time=by_time), new_rota(window), window.fixed
     frozen = seat(queues, fixed, np.argsort(fixed["land"], kind="stable"), promised(fixed), fixed["seats"])
-    _extend(rota, frozen.queues, by_time, 0.0)
+    _extend(rota, frozen.queues, Aim(by_time, 0.0, no_guide(window)))
     while True:
         trips = np.concatenate([fixed, planned(rota)]).view(fixed.dtype)
         loads = np.concatenate([frozen.loads, trips["promised"][len(fixed) :]])
@@ -85,15 +92,15 @@ def _baseline(window: Window, budget: Budget, *, by_time: bool) -> Result[Schedu
             return metered(meter, seating.schedule, objective(window, seating.schedule))
 
 
-def _extend(rota: Rota, queues: Queues, by_time: bool, trip_cost: float) -> int:
+def _extend(rota: Rota, queues: Queues, aim: Aim) -> int:
     slots, days = np.zeros((2, len(rota.length)), np.int64)
-    return extend(rota, fresh(queues, 1), slots, days, by_time, float(trip_cost))
+    return extend(rota, fresh(queues, 1), aim, slots, days)
 
 
-def _completed(window: Window, queues: Queues, rota: Rota) -> Schedule:
+def _completed(window: Window, queues: Queues, rota: Rota, guide: Guide | None = None) -> Schedule:
     """Load the rota, and add greedily whatever trips still pay."""
     seating = _loaded(window, queues, rota)
-    if _extend(rota, seating.queues, False, window.trip_cost):
+    if _extend(rota, seating.queues, Aim(False, float(window.trip_cost), guide or no_guide(window))):
         rota.trips["promised"] = 0
         schedules = seating.schedule, _loaded(window, queues, rota).schedule
         return min(reversed(schedules), key=lambda schedule: objective(window, schedule))

@@ -22,7 +22,7 @@ from homebound.solvers.window.space import (
 )
 
 # Ageing gives each day's registrations a weight of their own. They compete for rooms in so many tiers.
-TIERS = 8
+TIERS = 6
 # An estimate gives up on the last seats after passing over so many parties that do not fit.
 _MOST_MISFITS = 200
 

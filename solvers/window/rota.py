@@ -11,7 +11,7 @@ from homebound.solvers.window.crews import Roster, find_crew, new_roster, sign_o
 from homebound.solvers.window.problem import NONE, TRIP, Row, Table, Window, columns
 from homebound.solvers.window.timing import Sky, day_of, new_sky, time_trip
 
-TOTALS = columns("trips changed edits")
+TOTALS = columns("changed edits")
 # Enough journal for a long descent; one that fills it just ends early.
 _JOURNAL_ROWS = 2048
 
@@ -81,20 +81,20 @@ def planned(rota: Rota) -> Table:
 @inner
 def _tally(rota: Rota, trip: Row, step: int) -> None:
     totals = rota.totals[0]
-    totals.trips += step
-    add_seats(rota.board, trip, step * trip.seats, step)
     if trip.permit != NONE:
         rota.sky.permits[trip.permit].flights -= step
     if trip.crew != NONE and step > 0:
         sign_on(rota.roster, trip)
     elif trip.crew != NONE:
         sign_off(rota.roster, trip)
-    day = day_of(rota.sky.day_starts, trip.depart)
+    day, announced = day_of(rota.sky.day_starts, trip.depart), False
     for index in range(rota.first_announced[trip.carrier], rota.first_announced[trip.carrier + 1]):
         if rota.announced[index].day == day and rota.announced[index].city == trip.city:
             totals.changed -= rota.matches[index] <= 0
             rota.matches[index] += step
             totals.changed += rota.matches[index] <= 0
+            announced = True
+    add_seats(rota.board, trip, step * trip.seats, step, announced)
 
 
 @inner

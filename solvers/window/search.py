@@ -45,11 +45,10 @@ class Walk(NamedTuple):
 
 @inner
 def _value(rota: Rota, cohorts: Cohorts, costs: Costs) -> float:
-    saved, idle, short = evaluate(cohorts, rota.board)
-    totals = rota.totals[0]
+    saved, trips, lost, short = evaluate(cohorts, rota.board)
     # An empty trip will be dropped, so keeping it avoids no change.
-    changes = costs.change * (totals.changed + idle)
-    return float(costs.base - saved + costs.trip * totals.trips + changes + costs.shortfall * short)
+    changes = costs.change * (rota.totals[0].changed + lost)
+    return float(costs.base - saved + costs.trip * trips + changes + costs.shortfall * short)
 
 
 @inner
@@ -62,7 +61,8 @@ def _draw_place(rota: Rota, walk: Walk, spots: int, near: int) -> tuple[int, int
     carrier = below(rng, len(rota.length))
     if near >= 0 and below(rng, 4) > 0:
         return carrier, max(0, min(days - 1, near + below(rng, 3) - below(rng, 3)))
-    return carrier, below(rng, days)
+    # Nearer days are drawn more often: later re-plans will have more chances at the far ones.
+    return carrier, min(below(rng, days), below(rng, 2 * days))
 
 
 @inner
@@ -110,7 +110,10 @@ def _iterate(
         if _step(rota, walk, spots, near, 2 * K_MAX):
             trial = _value(rota, cohorts, walk.costs)
             if trial < value - 1e-13 * abs(value):
-                value, failures = trial, 0
+                failures = 0
+            # Equal moves are taken, since a trip that is empty now may be what a later move needs.
+            if trial <= value:
+                value = trial
             else:
                 undo(rota, mark)
     return value, work, failures
@@ -121,7 +124,7 @@ def _offer_seats(board: Cells, trips: Table, seats: Ints) -> None:
     board = by_reference(board)
     for index in range(len(trips)):
         if seats[index] > 0:
-            add_seats(board, trips[index], seats[index], 0)
+            add_seats(board, trips[index], seats[index], 0, False)
 
 
 class RotaSearch:
@@ -156,7 +159,7 @@ class RotaSearch:
 
     def improve(self, meter: Meter, start_objective: float) -> None:
         """Descend over the whole rota, then run BVNS. Leaves the rota at the best that was found."""
-        if not len(self._walk.cities) or not len(self._rota.length):
+        if meter.spent or not len(self._walk.cities) or not len(self._rota.length):
             return
         value = self._run(0, 0, 0)[0]
         shift, first = start_objective - value, len(meter.trace)

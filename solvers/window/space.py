@@ -61,24 +61,36 @@ def may_use(space: Space, site: int, home: int, only_site: int) -> bool:
 
 
 @inner
+def _least(rooms: Floats) -> float:
+    # Two running minima do not wait for each other, which nearly halves the search's innermost loop.
+    even, odd, count = PLENTY, PLENTY, len(rooms)
+    for pair in range(count // 2):
+        even, odd = min(even, rooms[2 * pair]), min(odd, rooms[2 * pair + 1])
+    return float(min(even, odd, rooms[count - 1]) if count else PLENTY)
+
+
+@inner
+def _lower(rooms: Floats, by: float) -> None:
+    for night in range(len(rooms)):
+        rooms[night] -= by
+
+
+@inner
 def free_rooms(space: Space, site: int, day: int, nights: int) -> float:
     """The rooms that are free on every night of a stay."""
-    least = PLENTY
-    for night in range(day, day + nights):
-        least = min(least, space.rooms[site, night])
-    if nights > 0:
-        for night in range(day + nights, day + nights + space.extension_nights):
-            least = min(least, space.rooms[site, night] / space.extended_share)
+    rooms, end = space.rooms[site], day + nights
+    least = _least(rooms[day:end])
+    if nights > 0 and space.extension_nights > 0:
+        least = min(least, _least(rooms[end : end + space.extension_nights]) / space.extended_share)
     return least
 
 
 @inner
-def take_rooms(space: Space, site: int, day: int, nights: int, rooms: float) -> None:
-    for night in range(day, day + nights):
-        space.rooms[site, night] -= rooms
-    if nights > 0:
-        for night in range(day + nights, day + nights + space.extension_nights):
-            space.rooms[site, night] -= rooms * space.extended_share
+def take_rooms(space: Space, site: int, day: int, nights: int, taken: float) -> None:
+    rooms, end = space.rooms[site], day + nights
+    _lower(rooms[day:end], taken)
+    if nights > 0 and space.extension_nights > 0:
+        _lower(rooms[end : end + space.extension_nights], taken * space.extended_share)
 
 
 @inner
@@ -98,7 +110,9 @@ def housed(people: int, rooms: float, rooms_per_person: float) -> int:
     """How many of `people` fit into `rooms`."""
     if people * rooms_per_person <= rooms + ROOM_TOLERANCE:
         return people
-    return max(0, int((rooms + ROOM_TOLERANCE) / rooms_per_person))
+    if rooms + ROOM_TOLERANCE < rooms_per_person:
+        return 0
+    return int((rooms + ROOM_TOLERANCE) / rooms_per_person)
 
 
 @inner

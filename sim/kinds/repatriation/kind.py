@@ -1,9 +1,12 @@
 """The kind `repatriation`."""
 
+from functools import partial
+
 from homebound.scenarios.errors import InputError, Problem
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.kind import Kind
 from homebound.sim.kinds.recovery.step import RecoveryStep
+from homebound.sim.kinds.repatriation.closing import finish
 from homebound.sim.kinds.repatriation.planner import DEFAULT_METHOD, RollingPlanner
 from homebound.sim.kinds.repatriation.rules import breaches
 from homebound.solvers.window.methods import METHODS
@@ -16,7 +19,9 @@ STALE_SHARE = 0.25
 def kind(scenario: Scenario) -> Kind:
     if problems := _problems(scenario):
         raise InputError(problems)
-    return Kind(RollingPlanner(), RecoveryStep(), breaches, STALE_PEOPLE, STALE_SHARE)
+    return Kind(
+        RollingPlanner(), RecoveryStep(), breaches, STALE_PEOPLE, STALE_SHARE, partial(finish, scenario)
+    )
 
 
 def _problems(scenario: Scenario) -> list[Problem]:

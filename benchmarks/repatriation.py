@@ -1,0 +1,237 @@
+"""The rolling planner: against its baselines, against published bounds, and at scale.
+
+    python -m benchmarks.repatriation methods [--seeds 20] [--set KEY=VALUE] [--save FILE]
+    python -m benchmarks.repatriation cases [--seeds 3] [--cases FOLDER]
+    python -m benchmarks.repatriation speed [--only NAME] [--cases FOLDER]
+
+`methods` skips the seeds that FILE already holds. The cases are outside data, and no part of the project.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import homebound
+from homebound.scenarios.load import load
+from homebound.sim.kinds.registry import kind_of
+from homebound.sim.kinds.repatriation.planner import RollingPlanner
+from homebound.sim.results.metrics import day_numbers, wait_days
+from homebound.sim.simulate import simulate
+from homebound.solvers.budget import Budget
+from homebound.solvers.window.methods import bvns
+
+POLICIES = {
+    "warm": {},
+    "cold": {"planning.warm_start": False},
+    "greedy": {"planning.method": "greedy"},
+    "first-come": {"planning.method": "first-come"},
+}
+BOUNDS = {
+    "jordan-rooms": 42_060_720,
+    "jordan-mixed-stays": 3_492_256,
+    "jordan-crews": 13_046_880,
+    "one-million": 315_630_132,
+}
+EVERY_NTH_REPLAN = 12
+
+
+class Recorder(RollingPlanner):
+    def __init__(self) -> None:
+        super().__init__()
+        self.frames = []
+
+    def frame(self, snapshot):
+        self.frames.append(super().frame(snapshot))
+        return self.frames[-1]
+
+
+def warm_gaps(frames) -> list[float]:
+    """Percent by which a warm start, on a fifth of the budget, ends above a cold start on all of it."""
+    gaps = []
+    for frame in frames[EVERY_NTH_REPLAN // 2 :: EVERY_NTH_REPLAN]:
+        window = replace(frame.window, change_cost=0.0)
+        cold = bvns(window)
+        if len(frame.start) and cold.objective > 0:
+            warm = bvns(window, budget=Budget(cold.work // 5), start=frame.start)
+            gaps.append(100 * (warm.objective / cold.objective - 1))
+    return gaps
+
+
+def one_run(scenario, policy: str) -> dict:
+    scenario, planner = scenario.changed(set=POLICIES[policy]), Recorder()
+    output = simulate(scenario, kind=replace(kind_of(scenario), planner=planner), extras=policy == "warm")
+    parties, summary = output.tables["parties"], output.summary
+    assert summary["failed_solves"] == 0
+    days = wait_days(parties, scenario.calendar.time(scenario.calendar.end)) * parties["people"]
+    waits = days.groupby(parties["group"]).sum() / parties.groupby("group")["people"].sum()
+    return {
+        "policy": policy,
+        **{key: summary[key] for key in ("weighted_wait_days", "flights", "load_factor", "waiting")},
+        "bound": summary.get("least_weighted_wait_days"),
+        "changed": int(output.tables["replans"]["flights_changed"].sum()),
+        **{f"wait {group}": waits[group] for group in scenario.groups},
+        "gaps": warm_gaps(planner.frames) if policy == "warm" else [],
+    }
+
+
+def interval(values) -> str:
+    half = stats.sem(values) * stats.t.ppf(0.975, len(values) - 1)
+    return f"{np.mean(values):.2f} ({np.mean(values) - half:.2f} to {np.mean(values) + half:.2f})"
+
+
+def methods(options) -> None:
+    rows = json.loads(options.save.read_text("utf-8")) if options.save and options.save.exists() else []
+    for seed in sorted(set(range(1, (options.seeds or 20) + 1)) - {row["seed"] for row in rows}):
+        scenario = load(options.scenario, seed=seed, set=options.set)
+        rows += [{"seed": seed, **one_run(scenario, policy)} for policy in options.policy or POLICIES]
+        if options.save:
+            options.save.write_text(json.dumps(rows), "utf-8")
+    runs = pd.DataFrame(rows)
+    print(runs.drop(columns=["seed", "gaps"]).groupby("policy", sort=False).mean().round(2).T.to_string())
+    for figure in ("weighted_wait_days", "flights", "changed"):
+        by_policy = runs.pivot(index="seed", columns="policy", values=figure)
+        for other in by_policy.columns.drop("warm"):
+            change = 100 * (by_policy["warm"] / by_policy[other] - 1)
+            print(f"{figure}, warm against {other}, percent with its 95% interval: {interval(change)}")
+    gaps = runs.loc[runs["policy"] == "warm", "gaps"]
+    pooled = np.concatenate(gaps.tolist())
+    print(
+        f"Warm on a fifth of the budget, percent above cold: median {np.median(pooled):.2f} of {len(pooled)}"
+    )
+    print(f"  within 0.1%: {np.mean(pooled <= 0.1):.0%}; seeds' medians: {interval(gaps.map(np.median))}")
+
+
+def cases(options) -> None:
+    for name, published in BOUNDS.items():
+        gaps = []
+        for seed in range(options.seeds or 3):
+            scenario = load(options.cases / name, seed=seed)
+            output = simulate(scenario)
+            parties = output.tables["parties"]
+            assert output.summary["waiting"] == 0 and homebound.audit(output).ok
+            weights = parties["people"] * parties["group"].map(scenario.groups)
+            score = (weights * day_numbers(parties["landed_at"], scenario.settings.start)).sum()
+            gaps.append(f"{score:,.0f} ({100 * (score / published - 1):.4f}%)")
+        ours = output.summary["least_weighted_wait_days"] + weights.sum()
+        print(
+            f"{name}: published bound {published:,}, ours {ours:,.0f}; scores {', '.join(gaps)}", flush=True
+        )
+
+
+def registry(folder: Path, rows: int = 500_000) -> list[str]:
+    """The demo's arguments for a synthetic registry of families, with ten times its aircraft."""
+    homebound.init("demo", folder)
+    settings, rng = load("demo").settings, np.random.default_rng(0)
+
+    def drawn(shares):
+        return rng.choice(list(shares), rows, p=np.array(list(shares.values())) / sum(shares.values()))
+
+    minutes = rng.exponential(20 * 1440, rows).clip(max=100 * 1440).astype(int)
+    columns = {
+        "id": np.arange(rows),
+        "city": drawn(settings.registrations.cities),
+        "group": drawn(settings.registrations.groups),
+        "registered": pd.Timestamp(settings.start, tz="UTC") + pd.to_timedelta(minutes, "min"),
+        "party_size": rng.choice([1, 2, 3, 4, 5], rows, p=[0.5, 0.2, 0.12, 0.1, 0.08]),
+    }
+    pd.DataFrame(columns).to_csv(folder / "registry.csv", index=False)
+    changes = (
+        "registrations.people=0",
+        "registrations.waves=[]",
+        "fleet.count=120",
+        "quarantine.people_per_room=2",
+    )
+    return [str(folder), *(f"--set={change}" for change in (*changes, "quarantine.rooms=100000"))]
+
+
+def tenfold() -> list[str]:
+    settings = load("demo").settings
+    waves = ", ".join(
+        f"{{ from = {wave.start}, days = {wave.days}, people = {10 * wave.people}, "
+        f"cities = {_inline(wave.cities)}, groups = {_inline(wave.groups)} }}"
+        for wave in settings.registrations.waves
+    )
+    changes = (
+        f"registrations.people={10 * settings.registrations.people}",
+        f"registrations.waves=[{waves}]",
+        f"quarantine.rooms={10 * settings.quarantine.rooms}",
+        "fleet.count=120",
+    )
+    return ["demo", *(f"--set={change}" for change in changes)]
+
+
+def _inline(shares) -> str:
+    return "{ " + ", ".join(f"{name} = {share}" for name, share in shares.items()) + " }"
+
+
+def timed(name: str, arguments: list[str], folder: Path, **environment: str) -> None:
+    """A whole `homebound run`, from start-up to the report. Memory is measured on Linux and macOS."""
+    command = [str(Path(sys.executable).with_name("homebound")), "run", *arguments, "--json", "--force"]
+    started, memory = time.perf_counter(), ""
+    with tempfile.TemporaryFile() as printed:
+        process = subprocess.Popen(
+            [*command, "--out", str(folder / "out")],
+            stdout=printed,
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, **environment},
+        )
+        if hasattr(os, "wait4"):
+            peak = os.wait4(process.pid, 0)[2].ru_maxrss
+            memory = f", {peak / (2**20 if sys.platform == 'darwin' else 2**10):,.0f} MB"
+        process.wait()
+        seconds = time.perf_counter() - started
+        printed.seek(0)
+        summary = json.load(printed)
+    figures = ", ".join(
+        f"{key} {summary[key]:,}" for key in ("registered", "flights", "replans", "failed_solves")
+    )
+    print(f"{name}: {seconds:.1f} s{memory}; {figures}", flush=True)
+
+
+def speed(options) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        runs = {
+            "first": lambda: timed(
+                "demo, compiling", ["demo"], folder, HOMEBOUND_CACHE=str(folder / "cache")
+            ),
+            "demo": lambda: [timed("demo", ["demo"], folder) for _ in range(3)],
+            "tenfold": lambda: timed("demo times ten", tenfold(), folder),
+            "one-million": lambda: timed("one-million", [str(options.cases / "one-million")], folder),
+            "registry": lambda: timed("registry of 500,000", registry(folder / "registry"), folder),
+        }
+        for run in options.only or runs:
+            runs[run]()
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (methods, cases, speed)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("--seeds", type=int)
+    parser.add_argument("--scenario", default="demo")
+    parser.add_argument("--set", action="append", default=[])
+    parser.add_argument("--policy", action="append", choices=POLICIES)
+    parser.add_argument("--save", type=Path)
+    parser.add_argument("--only", action="append")
+    parser.add_argument(
+        "--cases", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "cases"
+    )
+    options = parser.parse_args()
+    parts[options.part](options)
+
+
+if __name__ == "__main__":
+    main()
