@@ -84,16 +84,22 @@ def parts(work: int, seeds: range, names: list[str]) -> None:
 
 def week() -> None:
     checked_solve(day_of(1), Budget(work=200_000), seed=0)
-    for warm in (True, False):
-        changes = {} if warm else {"planning.warm_start": False, "planning.budget": 300_000}
-        began = time.perf_counter()
-        run = simulate(load("safari", set=changes))
-        seconds, summary = time.perf_counter() - began, run.summary
-        shown = ("replans", "failed_solves", "landed", "spilled", "cost", "inconvenience")
-        figures = ", ".join(f"{key} {summary[key]:.0f}" for key in shown)
-        moved = run.tables["replans"]["flights_changed"].sum()
-        print(f"{'warm' if warm else 'cold'}: {seconds:.0f} s, {figures}, flights changed {moved}")
-        print(f"  audit: {' '.join(recount(run).breaches) or 'passed'}", flush=True)
+    began = time.perf_counter()
+    run = simulate(load("safari"))
+    seconds = time.perf_counter() - began
+    shown = (
+        "replans",
+        "failed_solves",
+        "registered",
+        "landed",
+        "withdrawn",
+        "spilled",
+        "cost",
+        "inconvenience",
+    )
+    print(f"{seconds:.0f} s:", ", ".join(f"{key} {run.summary[key]:.0f}" for key in shown))
+    print(run.tables["replans"].groupby("trigger")["flights_changed"].agg(["size", "sum"]))
+    print("audit:", " ".join(recount(run).breaches) or "passed")
 
 
 def main() -> None:

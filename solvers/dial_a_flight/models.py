@@ -8,13 +8,15 @@ from homebound.solvers.arrays import Bools, Floats
 def burn_litres(minutes: Floats, first_hour_l: float, later_hour_l: float) -> Floats:
     """Fuel goes at one rate for a flight's first hour, and at another after it."""
     flown = np.where(np.isfinite(minutes), minutes, 0.0)
-    return (np.minimum(flown, 60) * first_hour_l + np.maximum(flown - 60, 0) * later_hour_l) / 60
+    burn: Floats = (np.minimum(flown, 60) * first_hour_l + np.maximum(flown - 60, 0) * later_hour_l) / 60
+    return burn
 
 
 def reserve_litres(minutes: Floats, burn_l: Floats) -> Floats:
     """At each strip, the fuel to reach the nearest other one."""
     reach = np.where(np.isfinite(minutes) & ~np.eye(len(minutes), dtype=bool), burn_l, np.inf)
-    return np.nan_to_num(reach.min(axis=1, initial=np.inf), posinf=0.0)
+    nearest = reach.min(axis=1, initial=np.inf)
+    return np.where(np.isinf(nearest), 0.0, nearest)
 
 
 def to_nearest_pump(minutes: Floats, use: Floats, fuel: Bools) -> Floats:

@@ -79,7 +79,7 @@ def _programme(day: Day, columns: list[Column], incumbent: int) -> tuple[Any, Fl
     matrix = sparse.csc_matrix((np.ones(starts[-1]), np.concatenate(rows), starts), shape)
     costs = np.append([column.value for column in columns], day.requests["unserved_cost"][left])
     needs = np.append(np.ones(requests), np.bincount(day.fleet["kind"], minlength=len(day.fleet)))
-    return matrix, costs, needs
+    return matrix, costs, needs.astype(float)
 
 
 def _solve(matrix: Any, costs: Floats, needs: Floats, seconds: float, hint: Any) -> Any:
