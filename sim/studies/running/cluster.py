@@ -48,7 +48,7 @@ class Cluster:
     def submit(self, trial: Trial) -> Future[Outcome]:
         outcome: Future[Outcome] = Future()
         try:
-            task = self._executor.submit(play_packed, code_version(), self._design, cloudpickle.dumps(trial))
+            task = self._executor.submit(play_packed, self._design, cloudpickle.dumps(trial), code_version())
         except Exception as error:
             raise _lost(error) from error
         task.add_done_callback(lambda done: _pass_on(done, outcome))

@@ -15,7 +15,6 @@ from contextlib import suppress
 import cloudpickle
 
 from homebound.sim.studies.design import Design
-from homebound.sim.studies.running.fingerprint import code_version
 from homebound.sim.studies.running.trial import Outcome, Trial
 
 # The worker must find whatever this process can import, a planner's module above all.
@@ -31,7 +30,7 @@ class Processes:
 
     def __init__(self, design: Design, count: int) -> None:
         self.capacity = 2 * count
-        self._greeting = pickle.dumps((code_version(), cloudpickle.dumps(design)))
+        self._greeting = pickle.dumps(cloudpickle.dumps(design))
         self._threads = ThreadPoolExecutor(count)
         self._workers: dict[int, subprocess.Popen[bytes]] = {}
         self._lock, self._closed = threading.Lock(), False

@@ -42,10 +42,13 @@ def play(design: Design, trial: Trial) -> Outcome:
     return dict(plain({**outcome, **seconds}))
 
 
-def play_packed(version: dict[str, str], design: bytes, trial: bytes) -> Outcome:
-    """`play` in another process. Unpacking here turns a planner that cannot be imported into a failed run."""
+def play_packed(design: bytes, trial: bytes, version: dict[str, str]) -> Outcome:
+    """`play` in another process. Unpacking here turns a planner that cannot be imported into a failed run.
+
+    `version` is what a worker on another machine must have installed.
+    """
     try:
-        if other := [name for name, value in code_version().items() if version.get(name) != value]:
+        if other := [name for name, value in version.items() if code_version().get(name) != value]:
             raise OtherVersionError(
                 f"a worker has another version of {', '.join(other)}. Install the same on all"
             )

@@ -15,9 +15,9 @@ def main() -> None:
 
     from homebound.sim.studies.running.trial import play_packed
 
-    version, design = messages.get()
+    design = messages.get()
     while True:
-        outcome = play_packed(version, design, messages.get())
+        outcome = play_packed(design, messages.get(), {})
         sys.stdout.flush()
         try:
             pickle.dump(outcome, outbox)
