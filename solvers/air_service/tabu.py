@@ -46,6 +46,8 @@ def tabu(
     whole budget goes to that one point. Work is counted in neighbours tried.
     """
     meter = Meter(budget, default_work(problem))
+    # Routes with nobody booked were made for other people, and are shaken as hard as no start at all.
+    warm = start is not None and bool(start.bookings)
     if start is not None and violations(problem, start):
         start = salvage(problem, start)
     points = [point_of(problem, bare_plan(problem))]
@@ -53,7 +55,7 @@ def tabu(
         points.append(point_of(problem, start))
     if problem.fleet and problem.requests:
         search = _Search(problem, meter, seed, points[-1].plan)
-        _explore(problem, search, points, warm=start is not None, front=front)
+        _explore(problem, search, points, warm=warm, front=front)
     choice = choose(problem, points)
     if not meter.trace or meter.trace[-1][1] != choice.point.objective:
         meter.note(choice.point.objective)

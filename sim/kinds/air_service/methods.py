@@ -11,7 +11,7 @@ from homebound.solvers.result import Result
 
 METHODS = ("tabu", "exact")
 # The share of a time limit, and the most neighbours, spent on the plan that `exact` has to beat.
-_START_SHARE, _START_WORK = 0.3, 100_000
+_START_SHARE, _START_WORK = 0.4, 400_000
 
 
 def method_named(name: str | None, where: str) -> str:
@@ -30,7 +30,7 @@ def solve(
     from homebound.solvers.air_service.exact import exact
 
     seconds = None if budget.seconds is None else _START_SHARE * budget.seconds
-    work = min(_START_WORK, 2000 * len(problem.requests))
+    work = min(_START_WORK, 2000 + 400 * len(problem.requests) ** 2)
     first = tabu(problem, budget=Budget(work, seconds), seed=seed, start=start, front=False)
     left = None if budget.seconds is None else max(0.0, budget.seconds - first.seconds)
     known = [point.plan for point in first.solution.front]

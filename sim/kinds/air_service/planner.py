@@ -12,13 +12,18 @@ from homebound.sim.kinds.air_service.methods import METHODS, solve
 from homebound.sim.kinds.air_service.proposal import after, proposal
 from homebound.solvers.air_service import problem as solver
 from homebound.solvers.air_service.check import violations
-from homebound.solvers.air_service.front import Choice
+from homebound.solvers.air_service.front import Choice, Point, point_of
 from homebound.solvers.air_service.reasons import unservable
+from homebound.solvers.air_service.tabu import tabu
 from homebound.solvers.budget import Budget
 from homebound.solvers.result import Result
 
 # Neighbours tried: a run solves many days, so each gets less than `route` gives it.
 _WORK_PER_REQUEST, _LEAST_WORK, _MOST_WORK = 1200, 3000, 40_000
+# A day under way is merely patched unless planning it afresh saves this share of its cost.
+_WORTH_CHANGING = 0.02
+# News may wait this long for a re-plan.
+_FRESH_MINUTES = 60
 
 
 class DailyPlanner:
@@ -37,7 +42,13 @@ class DailyPlanner:
             notices += _notices(frame)
             ahead = after(frame, plan, proposals[-1])
         trips = {trip.id: trip for each in reversed(proposals) for trip in each.trips}
-        dropped = [trip.id for trip in snapshot.plan.trips if trip.id not in trips]
+        # Today's flights are called off. Those of later days were only ever a plan, unless they are frozen.
+        dropped = [
+            trip.id
+            for trip in snapshot.plan.trips
+            if trip.id not in trips
+            and (snapshot.is_frozen(trip) or snapshot.calendar.day(trip.legs[0].scheduled) <= snapshot.today)
+        ]
         return Plan(
             sorted(trips.values(), key=lambda trip: trip.departure),
             [booking for each in proposals for booking in each.bookings],
@@ -103,15 +114,20 @@ def _plan_day(method: str, snapshot: Snapshot, day: int) -> tuple[Frame, solver.
             second = _solve(method, lenient)
             if second.solution.point.priority_spilled < result.solution.point.priority_spilled:
                 return lenient, second.solution.plan, second
-    point = result.solution.point
-    stands = sound and point.spilled >= sum(left) and point.priority_spilled >= _priority(frame, left)
-    return frame, in_force if stands else point.plan, result
+    best = result.solution.point
+    if sound and _carries_as_many(point_of(frame.problem, in_force), best):
+        return frame, in_force, result
+    if in_force.bookings and method == "tabu" and snapshot.settings.planning.warm_start:
+        patched = tabu(
+            frame.problem, budget=Budget(work=1), seed=snapshot.seed, start=in_force
+        ).solution.front[0]
+        if _carries_as_many(patched, best) and patched.objective <= best.objective * (1 + _WORTH_CHANGING):
+            best = patched
+    return frame, best.plan, replace(result, objective=best.objective)
 
 
-def _priority(frame: Frame, left: list[int]) -> int:
-    return sum(
-        request.priority * people for request, people in zip(frame.problem.requests, left, strict=True)
-    )
+def _carries_as_many(point: Point, other: Point) -> bool:
+    return point.spilled <= other.spilled and point.priority_spilled <= other.priority_spilled
 
 
 def _strands_somebody(frame: Frame, plan: solver.Plan) -> bool:
@@ -134,10 +150,14 @@ def _solve(method: str, frame: Frame) -> Result[Choice]:
 
 
 def _notices(frame: Frame) -> Iterator[Notice]:
+    """Only on first sight: by the afternoon it is too late for many who could have flown in the morning."""
     snapshot, problem = frame.network.snapshot, frame.problem
     date = snapshot.calendar.date(frame.network.day)
     for request, reason in unservable(problem).items():
         for share in frame.travellers.shares[request]:
+            known = max(int(snapshot.queue.registered[share.row]), frame.network.midnight)
+            if snapshot.now > known + _FRESH_MINUTES:
+                continue
             detail = f"Request {share.name} cannot be served on {date}: {reason}."
             yield Notice("unservable", detail, party=int(snapshot.queue.party[share.row]))
 
