@@ -1,6 +1,6 @@
 """An output's findings in plain sentences."""
 
-from homebound.reports.findings import briefing, repatriation, service, timetable
+from homebound.reports.findings import briefing, repatriation, service, study, timetable
 from homebound.reports.parts import Finding
 from homebound.reports.view import View
 from homebound.reports.wording import counted, number
@@ -18,6 +18,8 @@ def findings(view: View) -> list[Finding]:
         by_kind = {"repatriation": repatriation, "timetable": timetable}
         found: list[Finding] = by_kind.get(view.kind, service).findings(view)
         return briefing.findings(view, found) if record["command"] == "plan" else found
+    if record["type"] == "study":
+        return study.findings(view)
     if "visits" in view.output.tables:
         vehicles, distance = counted(summary["vehicles"], "vehicle"), number(summary["distance"])
         return [Finding("", f"Every task is served, with {vehicles} and a distance of {distance}.")]

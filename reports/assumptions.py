@@ -35,22 +35,38 @@ def assumptions(view: View) -> Iterator[str]:
         yield "One phase is planned, with no clock: each aircraft makes at most one trip, and each person needs a room."
         return
     yield f"Days and times are in the zone {settings['timezone']}."
+    if "fleet" in view.output.inputs:
+        yield _fleet(view)
     if view.kind == "repatriation":
         yield from _programme(view)
+    elif view.kind != "timetable":
+        yield from _service(view)
     if "closures" in view.output.inputs or view.output.record["type"] == "study":
         yield _recovery(view)
     if varied := view.details.get("varied"):
         yield f"What varies between runs: {'; '.join(varied)}."
 
 
+def _fleet(view: View) -> str:
+    fleet, crews = view.output.inputs["fleet"], view.output.inputs.get("crews")
+    seats = f" with {number(fleet['seats'].sum())} seats" if fleet["seats"].notna().all() else ""
+    crewed = ". Crews are no limit" if crews is None else f", and {counted(len(crews), 'crew')}"
+    return f"The fleet has {counted(len(fleet), 'aircraft')}{seats}{crewed}."
+
+
+def _service(view: View) -> Iterator[str]:
+    service = view.settings["service"]
+    if service["opens"] and service["closes"]:
+        yield f"Airports are open from {service['opens']} to {service['closes']}, unless their table says otherwise."
+    if view.kind == "dial-a-flight":
+        yield "A request stays together on one aircraft. Stops on the way and time outside its windows are penalised."
+    else:
+        transfer = duration(service["transfer_minutes"])
+        yield f"A request may be split, and may change aircraft, which takes at least {transfer}."
+
+
 def _programme(view: View) -> Iterator[str]:
     inputs, quarantine, planning = view.output.inputs, view.settings["quarantine"], view.settings["planning"]
-    if "fleet" in inputs:
-        crews = (
-            f", and {counted(len(inputs['crews']), 'crew')}" if "crews" in inputs else ". Crews are no limit"
-        )
-        fleet = inputs["fleet"]
-        yield f"The fleet has {counted(len(fleet), 'aircraft')} with {number(fleet['seats'].sum())} seats{crews}."
     differs = "stays" in inputs or ("airports" in inputs and inputs["airports"]["stay_days"].notna().any())
     cleaning, extended = quarantine["cleaning_days"], quarantine["extended_share"]
     yield (

@@ -13,7 +13,10 @@ from homebound.reports.wording import counted, day, label, number, percent
 _LABELS = {
     "landed": "People home",
     "waiting": "Still waiting",
+    "days_to_50": "Half home by",
     "days_to_90": "90% home by",
+    "days_to_100": "All home by",
+    "cost": "Cost",
     "peak_rooms": "Peak rooms",
     "total_delay_minutes": "Delay, in minutes",
     "cancelled_flights": "Cancelled flights",
@@ -23,12 +26,6 @@ _LABELS = {
     "spilled": "Left behind",
     "carried": "Passengers carried",
 }
-
-
-_STUDY_TILES = (
-    *("days_to_50", "days_to_90", "days_to_100", "peak_rooms", "waiting", "cost"),
-    *("total_delay_minutes", "cancelled_flights"),
-)
 
 
 def figures(view: View, keys: Iterable[str], **labels: str) -> list[Figure]:
@@ -56,7 +53,9 @@ def _text(view: View, key: str, value: Any) -> str:
 def _note(view: View, key: str) -> str:
     summary = view.output.summary
     notes: dict[str, Callable[[], str]] = {
-        "landed": lambda: f"of {number(summary['registered'])} registered",
+        "landed": lambda: (
+            f"of {number(summary['registered'])} registered" if view.kind == "repatriation" else ""
+        ),
         "waiting": lambda: (
             f"and {number(summary['withdrawn'])} withdrawn" if summary["withdrawn"] else "at the end"
         ),
@@ -79,19 +78,19 @@ def study_figures(view: View) -> list[Figure]:
     metrics = view.output.tables.get("metrics", pd.DataFrame())
     if metrics.empty or metrics["policy"].nunique() > 1:
         return []
-    rows = {row["metric"]: row for row in metrics.to_dict("records")}
+    rows = {row["metric"]: row for row in metrics.dropna(subset="median").to_dict("records")}
+    keys = [key for key in view.details.get("headline", ()) if key in rows and key in _LABELS]
     return [
-        Figure(
-            rows[name]["label"], _day_or_number(rows[name]["median"]), name, None, _tail(rows[name]["worst"])
-        )
-        for name in view.details.get("headline", ())
-        if name in rows and name in _STUDY_TILES and pd.notna(rows[name]["median"])
+        Figure(_LABELS[key], _outcome(key, rows[key]["median"]), key, None, _tail(key, rows[key]["worst"]))
+        for key in keys
     ]
 
 
-def _day_or_number(value: float) -> str:
-    return "Not reached" if value == math.inf else number(value)
+def _outcome(key: str, value: float) -> str:
+    if value == math.inf:
+        return "Not reached"
+    return f"Day {math.ceil(value)}" if key.startswith("days_to") else number(value)
 
 
-def _tail(worst: float) -> str:
-    return "median" if pd.isna(worst) else f"median; at worst {_day_or_number(worst).lower()}"
+def _tail(key: str, worst: float) -> str:
+    return "median" if pd.isna(worst) else f"median; at worst {_outcome(key, worst).lower()}"

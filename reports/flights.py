@@ -57,6 +57,8 @@ def flights_of(view: View, legs: pd.DataFrame) -> Flights:
         )
         legs = legs.iloc[np.sort(np.argsort(is_routine.to_numpy(), kind="stable")[: view.most_rows])]
     kept = legs[[name for name in (*COLUMNS, *_ON_THE_CARD) if name in legs and legs[name].notna().any()]]
+    if "status" not in view.output.legs:
+        kept = kept.drop(columns=["status", "delay_minutes"], errors="ignore")
     if "phases" not in view.output.inputs:
         kept = kept.drop(columns="phase", errors="ignore")
     return Flights(kept.reset_index(drop=True), _loads(view, legs))

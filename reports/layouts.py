@@ -17,6 +17,7 @@ from homebound.reports.sections.method import method
 from homebound.reports.sections.quarantine import quarantine
 from homebound.reports.sections.replans import replans
 from homebound.reports.view import View
+from homebound.reports.wording import label
 
 
 def body_of(view: View) -> Body:
@@ -33,6 +34,12 @@ def body_of(view: View) -> Body:
     first = [next_days(view)] if command == "plan" else []
     drawn = [Table("What was drawn for this run", tables["disruptions"])] if "disruptions" in tables else []
     return replace(body, sections=[*first, *body.sections, Section("Chance events", drawn), method(view)])
+
+
+def bare_tables(view: View) -> Body:
+    summary = pd.DataFrame(view.output.summary.items(), columns=["figure", "value"]).astype(str)
+    tables = {"summary": summary, **view.output.tables}
+    return Body([], [Section("Tables", [Table(label(name), table) for name, table in tables.items()])])
 
 
 def _repatriation(view: View) -> Body:

@@ -1,5 +1,7 @@
 """Writing an output's report: one HTML file that needs nothing else."""
 
+import os
+from collections.abc import Callable
 from dataclasses import replace
 from importlib.resources import files
 from importlib.util import find_spec
@@ -11,8 +13,9 @@ from jinja2 import Environment, StrictUndefined
 from homebound.reports import wording
 from homebound.reports.answers import findings
 from homebound.reports.encoding import as_json
-from homebound.reports.layouts import body_of
-from homebound.reports.parts import Block, Body, Table
+from homebound.reports.layouts import bare_tables, body_of
+from homebound.reports.palette import IN_TURN
+from homebound.reports.parts import Block, Body, Finding, Table
 from homebound.reports.periods import time_axis
 from homebound.reports.view import MOST_ROWS, View
 from homebound.sim.results.output import Output
@@ -44,13 +47,23 @@ _COMMANDS = {
 
 
 def write_report(output: Output, path: Path) -> None:
-    view, body, data = _fitted(output)
+    try:
+        view, body, data = _fitted(output, body_of)
+        found = findings(view)
+    except Exception as error:
+        # A folder appears whole or not at all, so a fault in one chart would otherwise cost a long run.
+        if os.environ.get("HOMEBOUND_TRACEBACK"):
+            raise
+        view, body, data = _fitted(output, bare_tables)
+        found = [
+            Finding("", f"The charts and sentences could not be made ({error!r}). The tables are stored.")
+        ]
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     page = environment.from_string(_template("page.html")).render(
         **_heading(view),
-        findings=findings(view),
+        findings=found,
         warnings=output.warnings,
         abridged=list(dict.fromkeys(view.abridged)),
         body=body,
@@ -62,11 +75,11 @@ def write_report(output: Output, path: Path) -> None:
     path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
 
 
-def _fitted(output: Output) -> tuple[View, Body, str]:
+def _fitted(output: Output, layout: Callable[[View], Body]) -> tuple[View, Body, str]:
     """The page in as much detail as there is room for."""
     view = View(output, MOST_ROWS)
     while True:
-        body = body_of(view)
+        body = layout(view)
         sections = [
             replace(section, blocks=[_shortened(block, view, body) for block in section.blocks])
             for section in body.sections
@@ -79,7 +92,8 @@ def _fitted(output: Output) -> tuple[View, Body, str]:
             "filters": body.filters,
             "places": list(view.places.items()),
             "cityLabel": "City" if view.kind == "repatriation" else "Airport",
-            "axis": time_axis(view),
+            "axis": time_axis(view) if layout is body_of else None,
+            "colours": IN_TURN,
         }
         data = as_json(content)
         excess = len(data.encode(errors="replace")) / _MOST_DATA_BYTES

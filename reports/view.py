@@ -75,6 +75,9 @@ class View:
         """With its year where a reader could mistake it."""
         return wording.day(time, year=time.year != pd.Timestamp(self.settings["start"]).year)
 
+    def span(self, first: pd.Timestamp, last: pd.Timestamp) -> str:
+        return wording.span(first, last, year=last.year != pd.Timestamp(self.settings["start"]).year)
+
     def steps(self, times: pd.Series) -> pd.Series:
         assert self.axis is not None
         return self.axis.steps(times)

@@ -23,7 +23,7 @@ def _next_flights(view: View) -> Finding:
     return Finding(
         "Next flights",
         f"{period}, {counted(len(flights), 'flight')} {agreeing(len(flights), 'is', 'are')} to carry "
-        f"{counted(flights['people'].sum(), 'person')}. The first leaves {view.place(first['origin'])} at "
+        f"{counted(flights['people'].sum(), 'person')}. The first of them leaves {view.place(first['origin'])} at "
         f"{moment(first['departure'])}.",
     )
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from homebound.reports.parts import Finding
 from homebound.reports.view import View
-from homebound.reports.wording import capital, counted, listed, number, span
+from homebound.reports.wording import capital, counted, listed, number
 from homebound.sim.results.bottlenecks.reading import NO_LIMIT, spells
 from homebound.sim.results.times import began, ended, stoppages
 
@@ -49,7 +49,7 @@ def held_back(view: View) -> Finding | None:
         )
     totals = stretches.groupby("limit")["days"].sum().sort_values(ascending=False, kind="stable")
     (first, most), *rest = totals.items()
-    when = {limit: _when(own) for limit, own in stretches.groupby("limit")}
+    when = {limit: _when(view, own) for limit, own in stretches.groupby("limit")}
     text = f"{capital(_NAMES[first])} hold the programme back on {number(most)} of the {waited} of waiting"
     text += f"{when[first]}."
     if rest:
@@ -60,12 +60,13 @@ def held_back(view: View) -> Finding | None:
     return Finding(_TOPIC, text)
 
 
-def _when(stretches: pd.DataFrame) -> str:
+def _when(view: View, stretches: pd.DataFrame) -> str:
     longest = stretches.loc[stretches["days"].idxmax()]
-    dates = span(longest["first"], longest["last"])
     if len(stretches) == 1:
-        return f", {dates}"
-    return f", above all {dates}" if longest["days"] > 1 else ""
+        return f", {view.span(longest['first'], longest['last'])}"
+    if longest["days"] > stretches["days"].sum() / 2:
+        return f", mostly {view.span(longest['first'], longest['last'])}"
+    return f", between {view.day(stretches['first'].min())} and {view.day(stretches['last'].max())}"
 
 
 def _always_closed(view: View, airport: str) -> bool:

@@ -1,8 +1,10 @@
 """How far the planner can be trusted: its failures, and its distance from hindsight."""
 
+import math
+
 from homebound.reports.parts import Finding
 from homebound.reports.view import View
-from homebound.reports.wording import counted, moment, number, percent
+from homebound.reports.wording import counted, moment, number
 
 
 def failures(view: View) -> Finding | None:
@@ -23,10 +25,11 @@ def hindsight(view: View) -> Finding | None:
     bound, waited = summary.get("least_weighted_wait_days"), summary["weighted_wait_days"]
     if bound is None or not waited or not summary["landed"]:
         return None
-    gap = max(0.0, 1 - bound / waited)
+    # Rounded up, since the sentence promises "no more than".
+    gap_percent = math.ceil(1000 * (1 - bound / waited) - 1e-6) / 10
     text = (
-        f"Even with hindsight, no plan could cut the weighted wait by more than {percent(gap)}."
-        if gap > 1e-9
+        f"Even with hindsight, no plan could cut the weighted wait by more than {gap_percent:g}%."
+        if gap_percent > 0
         else "Even with hindsight, no plan could cut the weighted wait."
     )
     return Finding("Room to improve", text)

@@ -118,7 +118,8 @@ def _flying(view: View) -> Finding | None:
     summary = view.output.summary
     if summary["flights"] == 0:
         return None
-    text = f"The programme takes {counted(summary['flights'], 'flight')}"
+    subject = "The rest of the programme" if "at" in view.output.record["options"] else "The programme"
+    text = f"{subject} takes {counted(summary['flights'], 'flight')}"
     text += "" if summary["load_factor"] is None else f", {percent(summary['load_factor'])} full"
     text += (
         "."

@@ -7,7 +7,7 @@ import pandas as pd
 from homebound.reports import palette
 from homebound.reports.parts import Block, Chart, Layer, Section, Table
 from homebound.reports.view import View
-from homebound.reports.wording import capital, percent
+from homebound.reports.wording import capital, number, percent
 
 _OBJECTIVE = "Weighted people brought home"
 # For each lever, the chart's title and that of its axis.
@@ -104,16 +104,11 @@ def robustness(view: View) -> Section:
     variants = view.output.variants
     weights, blocks = variants[variants["lever"] == "weight_factor"], list(_stability(view.output.stability))
     if len(weights):
-        layer = Layer(weights, "value", "aircraft_moved", "line+dot", by="group", reduce="max")
-        blocks.append(
-            Chart(
-                "If one group weighs more or less",
-                "Aircraft sent elsewhere",
-                [layer],
-                "number",
-                "Its weight, times today's",
-            )
-        )
+        weights = weights.assign(change="Weight times " + weights["value"].map(number))
+        layer = Layer(weights, "group", "aircraft_moved", by="change")
+        title, unit = "If one group weighs more or less", "Aircraft sent elsewhere"
+        empty = "No aircraft goes elsewhere."
+        blocks.append(Chart(title, unit, [layer], "category", ordered=True, stacked=False, empty=empty))
     return Section("Robustness", [*blocks, Table("Every variant", variants, folded=True)])
 
 

@@ -25,6 +25,7 @@ _REQUEST = {
 }
 _RIDES = {
     "request": "Request",
+    "part": "Part",
     "people": "People",
     "leg": "Flight",
     "aircraft": "Aircraft",

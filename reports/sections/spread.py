@@ -26,7 +26,7 @@ def estimate(row: Mapping[str, Any], name: str, low: str = "", high: str = "") -
     value, edges = row[name], [row.get(low or f"{name}_low"), row.get(high or f"{name}_high")]
     if pd.isna(value):
         return "not known"
-    if all(map(pd.isna, edges)) or edges[0] == edges[1]:
+    if all(map(pd.isna, edges)) or edges[0] in (edges[1], math.inf):
         return _written(value)
     return f"{_written(value)} ({' to '.join(map(_written, edges))})"
 

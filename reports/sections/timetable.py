@@ -34,7 +34,7 @@ def before_and_after(view: View) -> Section:
     before = Timeline(
         "Before: as printed", scheduled=True, note="The colours show what becomes of each flight."
     )
-    return Section("Timetable", [before, Timeline("After: as flown", note=f"{CLICK} {ZOOM}")])
+    return Section("Timetable", [before, Timeline("After: as repaired", note=f"{CLICK} {ZOOM}")])
 
 
 def changes(view: View) -> Section:

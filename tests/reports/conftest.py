@@ -1,38 +1,50 @@
-import shutil
-
 import pytest
 
-# Chromium would otherwise call home as it starts.
-QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+from benchmarks.report import chromium, launched
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _no_fallback():
+    """A fault in a layout raises, where a user would get a page of bare tables."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HOMEBOUND_TRACEBACK", "1")
+        yield
 
 
 @pytest.fixture(scope="module")
 def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if program is None:
+    pytest.importorskip("playwright", reason="Playwright is not installed")
+    if chromium() is None:
         pytest.skip("there is no chromium on PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program, args=QUIET)
+    with launched() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def tab(browser):
+    """Opens a report, and lists what went wrong. Loading is slow, so the last report stays open for the next test."""
+    pages, trouble = {}, []
+
+    def opened(path, width=1280):
+        if (path, width) not in pages:
+            while pages:
+                pages.popitem()[1].close()
+            page = pages[path, width] = browser.new_page(viewport={"width": width, "height": 800})
+            page.set_default_timeout(120_000)
+            page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
+            page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+            page.on("pageerror", lambda error: trouble.append(error.stack))
+            page.goto(path.as_uri())
+            page.wait_for_selector("body[data-state=ready]")
+        return pages[path, width]
+
+    return opened, trouble
 
 
 @pytest.fixture
-def visit(browser):
-    """Opens a report. The test fails if the page makes a request or logs an error."""
-    pages, trouble = [], []
-
-    def opened(path, width=1280):
-        page = browser.new_page(viewport={"width": width, "height": 800})
-        page.set_default_timeout(120_000)
-        pages.append(page)
-        page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
-        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-        page.on("pageerror", lambda error: trouble.append(error.stack))
-        page.goto(path.as_uri())
-        page.wait_for_selector("body[data-state=ready]")
-        return page
-
+def visit(tab):
+    """The test fails if a page that it opens makes a request or logs an error."""
+    opened, trouble = tab
+    trouble.clear()
     yield opened
-    for page in pages:
-        page.close()
     assert trouble == []

@@ -71,7 +71,8 @@ def test_a_closure_shows_its_delay_beside_its_cancellations(tmp_path):
     )
 
 
-def test_a_failed_solve_comes_straight_after_the_headline(tmp_path):
+def test_a_failed_solve_comes_straight_after_the_headline(tmp_path, monkeypatch):
+    monkeypatch.delenv("HOMEBOUND_TRACEBACK")
     run = play(small(tmp_path), Scripted(lambda snapshot: 1 / 0))
     assert answers(run)[1].startswith("10 of 10 solves failed, the first at 00:00 on 1 January.")
 

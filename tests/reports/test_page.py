@@ -1,5 +1,7 @@
 """The file that is written, without a browser."""
 
+from dataclasses import replace
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -79,3 +81,11 @@ def test_the_command_repeats_the_overrides_and_quotes_them(tmp_path, monkeypatch
         "homebound run \"my case\" --seed 3 --set planning.method=greedy --set 'name=$HOME' "
         '--close "EAST,2030-01-05 08:00,2030-01-06" --at 2030-01-02T00:00:00+00:00 --out repeat'
     )
+
+
+def test_a_fault_in_the_layout_leaves_a_page_of_tables_that_says_so(tmp_path, monkeypatch):
+    run = shuttled(tmp_path)
+    monkeypatch.delenv("HOMEBOUND_TRACEBACK")
+    path = written(replace(run, tables={"legs": run.legs}), tmp_path)
+    assert "could not be made" in path.read_text(encoding="utf-8")
+    assert list(blocks(path)) == ["Summary", "Legs"]

@@ -18,6 +18,8 @@ function loadText({ people, seats }) {
 }
 
 function delayText(leg) {
+  // A day's routes are only a plan.
+  if (!("status" in leg)) return null;
   if (leg.status === "cancelled") return "Cancelled";
   if (!leg.delay_minutes) return "On time";
   const knockOn = leg.delay_minutes - leg.direct_delay_minutes;

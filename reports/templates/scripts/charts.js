@@ -45,15 +45,16 @@ function categoryName(chart, value) {
 }
 
 function chartLayout(chart, series, categories, width) {
-  const isWhole = series.every(({ points }) => points.every(({ y }) => Number.isInteger(y ?? 0) && Math.abs(y) < 5));
+  // Small counts get no ticks at halves.
+  const isWhole = series.every(({ points }) => points.every(({ y, high }) => high === null && Number.isInteger(y) && Math.abs(y) < 5));
   const values = plainAxis(chart.y_title, {
     rangemode: chart.from_zero ? "tozero" : "normal",
     tickformat: chart.share ? ",.1~%" : ",.6~f",
     automargin: true,
-    ...(isWhole && !chart.share && chart.x !== "category" && series.length < 3 ? { dtick: 1 } : {}),
+    ...(isWhole && !chart.share  ? { dtick: 1 } : {}),
   });
   const common = { barmode: chart.stacked ? "relative" : "group", hovermode: "closest" };
-  if (chart.x === "time") return { ...common, ...timeLayout(width), height: 270, yaxis: values, hovermode: "x unified" };
+  if (chart.x === "time") return { ...common, ...timeLayout(width), height: 280, yaxis: values, hovermode: "x unified" };
   const still = { ...common, dragmode: false, margin: { l: 60, r: 24, t: 8, b: 48 } };
   const across = { nticks: Math.max(3, Math.floor(width / 110)), tickangle: 0 };
   if (chart.x === "number") {
@@ -61,9 +62,11 @@ function chartLayout(chart, series, categories, width) {
     const yaxis = chart.square ? { ...values, scaleanchor: "x" } : values;
     return { ...still, xaxis, yaxis, bargap: 0.08, height: chart.square ? Math.min(620, width) : 300 };
   }
-  const rows = rowAxis(categories.map((value) => categoryName(chart, value)), Math.floor(width / 16));
-  const height = 64 + categories.length * (categories.length > 12 ? 20 : 32);
-  return { ...still, height, bargap: 0.3, xaxis: { ...values, ...across }, yaxis: { ...rows, automargin: true } };
+  const isMany = categories.length > 12;
+  const labels = categories.map((value) => wrapped(categoryName(chart, value), Math.floor(width / 16), isMany ? 1 : 3));
+  const lines = Math.max(...labels.map((label) => label.length));
+  const height = 64 + categories.length * (isMany ? 20 : Math.max(32, 16 * lines + 4));
+  return { ...still, height, bargap: 0.3, xaxis: { ...values, ...across }, yaxis: { ...rowAxis(labels), automargin: true } };
 }
 
 function tracesOf(chart, series, categories) {
@@ -77,9 +80,11 @@ function tracesOf(chart, series, categories) {
     ...at(points.map(({ y }) => y)),
     hovertext: points.map((point) => hoverText(chart, series, point)),
     hovertemplate: "%{hovertext}<extra></extra>",
+    // A dot at zero lies on the edge.
+    cliponaxis: chart.x === "time" || layer.mark === "bar",
   };
   const line = { color: colour, width: 2, dash: series.dashed ? "dot" : "solid", shape: layer.mark === "step" ? "hvh" : "linear" };
-  const marker = { color: colour, size: points.length > 60 ? 5 : 8 };
+  const marker = { color: colour, size: points.length > 60 || layer.reduce === "none" ? 6 : layer.mark === "dot" ? 9 : 7 };
   switch (layer.mark) {
     case "bar":
       return [{ ...trace, type: "bar", marker: { color: colour }, width: chart.x === "time" ? barWidth(layer) : undefined }];

@@ -26,7 +26,9 @@ class Dataset {
   }
 
   record(row) {
-    return Object.fromEntries([...this.columns].map(([name, column]) => [name, column.values[row]]));
+    const record = {};
+    for (const column of this.columns.values()) record[column.name] = column.values[row];
+    return record;
   }
 }
 

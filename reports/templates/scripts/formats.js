@@ -39,6 +39,16 @@ function shortened(text, most) {
   return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
 }
 
+function wrapped(text, letters, mostLines) {
+  const lines = [""];
+  for (const word of text.split(/(?<=[ =.])/)) {
+    const isFull = lines.at(-1) && (lines.at(-1) + word).trim().length > letters;
+    if (isFull && lines.length < mostLines) lines.push(word);
+    else lines[lines.length - 1] += word;
+  }
+  return lines.map((line) => shortened(line.trim(), letters));
+}
+
 // Plotly reads its labels as a kind of HTML.
 function plotText(text) {
   return String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");

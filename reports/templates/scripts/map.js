@@ -37,7 +37,8 @@ class FlightMap {
       ...this.routes(),
       this.moving,
       ...placedLabels([...this.airports.values()], this.projection, width),
-      ...scaleBar(this.projection),
+      // Over many latitudes no one scale is true.
+      ...(this.block.bounds[3] - this.block.bounds[1] < 25 ? scaleBar(this.projection) : []),
     );
     Object.assign(this.slider, { min: first, max: last, step: last - first > 3 * DAY ? 30 : 5 });
     this.pace.value = PACES.find(([pace]) => (last - first) / pace <= 130)?.[0] ?? PACES.at(-1)[0];

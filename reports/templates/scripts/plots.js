@@ -28,12 +28,15 @@ function timeLayout(width) {
     ticks: "outside",
     tickcolor: "#b9c1ca",
     tickangle: 0,
+    ticklabelmode: isShort ? "instant" : "period",
     nticks: Math.max(3, Math.floor(width / 100)),
     tickformat: isShort ? "%H:%M\n%-d %b" : axis.end - axis.start > 365 * DAY ? "%-d %b\n%Y" : "%-d %b",
     hoverformat: axis.step < DAY ? "%-d %b, hour from %H:00" : axis.step > DAY ? "Week around %-d %b %Y" : "%a %-d %b %Y",
   });
   const shapes = [...closureShapes(), ...forecastLine()];
-  return { xaxis, shapes, dragmode: isTouch ? false : "zoom", margin: { l: width < 560 ? 78 : 132, r: 18, t: 8, b: 58 } };
+  const margin = { l: width < 560 ? 78 : 132, r: 18, t: 18, b: 58 };
+  const annotations = closureLabels(width - margin.l - margin.r);
+  return { xaxis, shapes, annotations, margin, dragmode: isTouch ? false : "zoom" };
 }
 
 function shadedClosures(shade) {
@@ -54,6 +57,20 @@ function closureShapes() {
   return shapes.filter((shape) => shape.path);
 }
 
+// Each closure is named above its shading, as far as there is room. Those at home come first.
+function closureLabels(width) {
+  const [first, last] = selection.period;
+  const labels = [];
+  for (const { airport, from, until } of SHADES.flatMap(shadedClosures)) {
+    const text = shortened(airport, 10);
+    const half = (4 * text.length + 2) / width;
+    const x = Math.min(((Math.max(from, first) + Math.min(until, last)) / 2 - first) / (last - first), 1 - half);
+    if (labels.every((other) => Math.abs(other.x - x) > other.half + half)) labels.push({ x, half, text });
+  }
+  const look = { xref: "paper", yref: "paper", y: 1, xanchor: "center", yanchor: "bottom", showarrow: false };
+  return labels.map(({ x, text }) => ({ ...look, x, text: plotText(text), font: { size: 10, color: SOFT } }));
+}
+
 function forecastLine() {
   if (axis.forecastFrom === null) return [];
   const x = isoTime(axis.forecastFrom);
@@ -66,12 +83,12 @@ function timeLegend() {
   return [...shades.map((shade) => legendItem(shade.name, shade.colour)), ...forecast];
 }
 
-// Rows down the side, first at the top. They are numbered, so that no name is taken for a number or a date.
-function rowAxis(names, letters) {
+// Rows down the side, first at the top, each label a list of lines. They are numbered, so that no name is taken for a number or a date.
+function rowAxis(labels) {
   return plainAxis("", {
-    tickvals: names.map((_, index) => index),
-    ticktext: names.map((name) => plotText(shortened(name, letters))),
-    range: [names.length - 0.5, -0.5],
+    tickvals: labels.map((_, index) => index),
+    ticktext: labels.map((lines) => lines.map(plotText).join("<br>")),
+    range: [labels.length - 0.5, -0.5],
     showgrid: false,
     zeroline: false,
     ticklabelstandoff: 4,

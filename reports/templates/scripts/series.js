@@ -1,6 +1,6 @@
 // From a chart's layer and the rows that pass the filters to series of points. See Layer in reports/parts.py.
 
-const IN_TURN = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#1c2733", "#8a949e"];
+const IN_TURN = report.colours;
 
 function seriesOf(layer) {
   if (layer.only_when_filtered && !activeFilters().length) return [];

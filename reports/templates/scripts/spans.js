@@ -3,6 +3,7 @@
 const FLIGHT_COLOURS = {
   Empty: "#b4bcc5",
   "On time": "#0072b2",
+  "With passengers": "#0072b2",
   "Other aircraft": "#009e73",
   Late: "#e69f00",
   "Late, other aircraft": "#56b4e9",
@@ -37,7 +38,7 @@ function timelineBlock(node, block) {
 function aircraftRows(flights) {
   const upsets = new Map();
   for (const leg of flights) {
-    const isUpset = !["Empty", "On time"].includes(flightKind(leg));
+    const isUpset = !["Empty", "On time", "With passengers"].includes(flightKind(leg));
     for (const name of new Set([rowName(leg, false), rowName(leg, true)])) upsets.set(name, (upsets.get(name) ?? 0) + isUpset);
   }
   const worst = [...upsets.keys()].sort((a, b) => upsets.get(b) - upsets.get(a) || byName(a, b));
@@ -54,14 +55,14 @@ function flightKind(leg) {
   if (leg.diverted_to) return "Diverted";
   if (leg.delay_minutes > 0 || leg.hold_minutes > 0) return isSwapped ? "Late, other aircraft" : "Late";
   if (isSwapped) return "Other aircraft";
-  return leg.empty ? "Empty" : "On time";
+  return leg.empty ? "Empty" : "status" in leg ? "On time" : "With passengers";
 }
 
 function flightSpan(leg, scheduled) {
   const asPrinted = scheduled || leg.departure == null;
   const from = asPrinted ? leg.scheduled_departure : leg.departure;
   const until = asPrinted ? leg.scheduled_arrival : (leg.arrival ?? Math.max(from, axis.runEnd));
-  const delay = delayText(leg) + (leg.cause ? ` (${leg.cause.toLowerCase()})` : "");
+  const delay = leg.cause ? `${delayText(leg)} (${leg.cause.toLowerCase()})` : delayText(leg);
   const lines = [routeText(leg), `${leg.leg}, ${timeText(from)}`, leg.status === "cancelled" ? null : loadText(leg), delay];
   return { id: leg.id, row: rowName(leg, scheduled), from, until, kind: flightKind(leg), lines };
 }
@@ -69,7 +70,7 @@ function flightSpan(leg, scheduled) {
 function drawSpans(frame, spans, rows, colours, note, onClick) {
   if (!spans.length) return frame.showNothing("Nothing flew.");
   const layout = timeLayout(frame.width);
-  const rowHeight = rows.length > 20 ? 17 : 26;
+  const rowHeight = rows.length > 20 ? 17 : 28;
   const pixel = (selection.period[1] - selection.period[0]) / (frame.width - layout.margin.l);
   const visible = spans.filter(({ from, until }) => from <= selection.period[1] && until >= selection.period[0]);
   const kinds = Object.keys(colours).filter((kind) => spans.some((span) => span.kind === kind));
@@ -80,8 +81,8 @@ function drawSpans(frame, spans, rows, colours, note, onClick) {
     line: { color: colours[kind], width: kind === "Cancelled" ? 3 : rowHeight * 0.62, simplify: false },
     hovertemplate: "%{hovertext}<extra></extra>",
   }));
-  const yaxis = rowAxis(rows, Math.floor(layout.margin.l / 6.7));
-  const height = 68 + rows.length * rowHeight;
+  const yaxis = rowAxis(rows.map((name) => wrapped(name, Math.floor(layout.margin.l / 7.2), rows.length > 20 ? 1 : 2)));
+  const height = 78 + rows.length * rowHeight;
   const legend = [...kinds.filter((kind) => !rows.includes(kind)).map((kind) => legendItem(kind, colours[kind])), ...timeLegend()];
   frame.show(traces, { ...layout, yaxis, height, hovermode: "closest", hoverdistance: 14 }, legend, note, onClick);
 }
