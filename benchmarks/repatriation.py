@@ -147,6 +147,7 @@ def registry(folder: Path, rows: int = 500_000) -> list[str]:
     pd.DataFrame(columns).to_csv(folder / "registry.csv", index=False)
     changes = (
         "registrations.people=0",
+        "registrations.from=2020-05-01",
         "registrations.waves=[]",
         "fleet.count=120",
         "quarantine.people_per_room=2",

@@ -10,7 +10,7 @@ from homebound.solvers.linking import inner
 from homebound.solvers.reference import by_reference
 from homebound.solvers.window.guide import Guide
 from homebound.solvers.window.problem import NEVER, NONE, Row, Table
-from homebound.solvers.window.queues import Queues, estimate, seat_trip
+from homebound.solvers.window.queues import Queues, estimate, heaviest, seat_trip
 from homebound.solvers.window.rota import Rota, apply, fit, landings_on, ready_after
 from homebound.solvers.window.timing import day_of
 
@@ -59,6 +59,8 @@ def _choose(rota: Rota, queues: Queues, aim: Aim, carrier: int, slot: int, day: 
             continue
         for city in range(len(sky.needs_permit)):
             if queues.starts[city, 0] == queues.starts[city, -1] or not sky.phase_cities[phase, city]:
+                continue
+            if not aim.by_time and heaviest(queues, city) * sky.carriers[carrier].seats * (1 + 1e-9) < best:
                 continue
             draft.carrier, draft.city, draft.phase, draft.crew = carrier, city, phase, NONE
             if not fit(rota, draft, slot, 0, day) or draft.depart >= sky.day_starts[day + 1]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from homebound.solvers.arrays import Floats, Ints
+from homebound.solvers.arrays import Bools, Floats, Ints
 from homebound.solvers.jit import lean
 from homebound.solvers.linking import inner
 from homebound.solvers.reference import by_reference
@@ -33,6 +33,10 @@ class Queues(NamedTuple):
     rows: Ints
     # [city, tier]: where each queue starts, and where the last one ends.
     starts: Ints
+    # [phase, city, tier]: just past the last party of each queue that the phase admits.
+    ends: Ints
+    # No party can board with fewer rooms than this, unless it needs none.
+    least_rooms: float
     # What follows changes as people are seated: those not yet seated, and the first such in each queue.
     left: Ints
     heads: Ints
@@ -61,6 +65,8 @@ def new_queues(window: Window, *, by_time: bool = False) -> Queues:
         parties,
         rows,
         starts,
+        np.stack([_ends(starts, admitted, parties["group"]) for admitted in window.phase_groups]),
+        float((np.where(parties["whole"], parties["people"], 1) * parties["rooms"]).min(initial=1.0)) - 1e-6,
         parties["people"].copy(),
         starts.copy(),
         new_space(window),
@@ -68,6 +74,13 @@ def new_queues(window: Window, *, by_time: bool = False) -> Queues:
         np.zeros(1, np.int64),
         np.zeros(groups),
     )
+
+
+def _ends(starts: Ints, admitted: Bools, groups: Ints) -> Ints:
+    if admitted.all():
+        return starts[:, 1:]
+    past = np.append(0, np.flatnonzero(admitted[groups]) + 1)
+    return np.asarray(past[np.searchsorted(past, starts[:, 1:], side="right") - 1], np.int64)
 
 
 def unit_weight(window: Window) -> float:
@@ -99,16 +112,17 @@ def _places(space: Space, trip: Row, seats: int) -> int:
 
 
 @inner
-def _survey(queues: Queues, trip: Row) -> bool:
-    """Note the rooms that each group could have. False if none of them could have any."""
-    space, some, last_nights, rooms = queues.space, False, NONE, 0.0
+def _survey(queues: Queues, trip: Row) -> float:
+    """Note the rooms that each group could have, and return the most of these."""
+    space, most, last_nights, rooms = queues.space, 0.0, NONE, 0.0
     for group in range(len(queues.group_rooms)):
         nights = space.nights[trip.city, group, trip.day]
         if nights != last_nights:
             last_nights, rooms = nights, rooms_at(space, trip.home, trip.site, trip.day, nights)
         queues.group_rooms[group] = rooms
-        some |= rooms > 1e-6 and space.phase_groups[trip.phase, group]
-    return some
+        if space.phase_groups[trip.phase, group]:
+            most = max(most, rooms)
+    return most
 
 
 @inner
@@ -142,11 +156,11 @@ def _seat_party(queues: Queues, trip: Row, index: int, position: int, wanted: in
 @inner
 def seat_tier(queues: Queues, trip: Row, index: int, tier: int, seats: int) -> int:
     """Fill up to `seats` of trip number `index` from one tier of its city. Returns how many were filled."""
-    end = queues.starts[trip.city, tier + 1]
+    end = queues.ends[trip.phase, trip.city, tier]
     while queues.heads[trip.city, tier] < end and queues.left[queues.heads[trip.city, tier]] == 0:
         queues.heads[trip.city, tier] += 1
     places, seated = _places(queues.space, trip, seats), 0
-    if places <= 0 or queues.heads[trip.city, tier] == end or not _survey(queues, trip):
+    if places <= 0 or queues.heads[trip.city, tier] >= end or _survey(queues, trip) < queues.least_rooms:
         return 0
     for position in range(queues.heads[trip.city, tier], end):
         party, left = queues.parties[position], queues.left[position]
@@ -155,7 +169,7 @@ def seat_tier(queues: Queues, trip: Row, index: int, tier: int, seats: int) -> i
             continue
         found = _seat_party(queues, trip, index, position, wanted)
         seated += found
-        if seated == places or (found < wanted and not _survey(queues, trip)):
+        if seated == places or (found < wanted and _survey(queues, trip) < queues.least_rooms):
             break
     return seated
 
@@ -169,14 +183,24 @@ def seat_trip(queues: Queues, trip: Row, index: int, seats: int) -> int:
 
 
 @inner
+def heaviest(queues: Queues, city: int) -> float:
+    """No less than the weight of anyone left in the city, if the queues are by weight."""
+    for tier in range(queues.starts.shape[1] - 1):
+        if queues.heads[city, tier] < queues.starts[city, tier + 1]:
+            return float(queues.parties[queues.heads[city, tier]].weight)
+    return 0.0
+
+
+@inner
 def estimate(queues: Queues, trip: Row) -> tuple[int, float, int]:
     """The people and weight that `seat_trip` would seat, and the window's row of the first of them."""
     places, people, weight, rooms, first = _places(queues.space, trip, trip.seats), 0, 0.0, 0.0, NONE
-    if places <= 0 or not _survey(queues, trip):
+    spare = _survey(queues, trip) - queues.least_rooms
+    if places <= 0 or spare < 0:
         return 0, 0.0, NONE
     for tier in range(queues.starts.shape[1] - 1):
         misfits = 0
-        for position in range(queues.heads[trip.city, tier], queues.starts[trip.city, tier + 1]):
+        for position in range(queues.heads[trip.city, tier], queues.ends[trip.phase, trip.city, tier]):
             party, left = queues.parties[position], queues.left[position]
             if left == 0 or not _may_board(queues.space, party, trip):
                 continue
@@ -190,7 +214,7 @@ def estimate(queues: Queues, trip: Row) -> tuple[int, float, int]:
             people, weight = people + count, weight + count * party.weight
             if queues.space.nights[trip.city, party.group, trip.day] > 0:
                 rooms += count * party.rooms
-            if people == places:
+            if people == places or rooms > spare:
                 return people, weight, first
     return people, weight, first
 
