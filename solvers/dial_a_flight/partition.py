@@ -14,6 +14,8 @@ from homebound.solvers.dial_a_flight.tables import Day
 
 # The most entries of the integer programme: beyond it, SCIP's time at the root is out of all proportion.
 _MOST_ENTRIES = 12_000
+# With no clock to stop it, SCIP can take many seconds over thousands of short routes.
+_MOST_COLUMNS_UNTIMED = 800
 _MOST_NODES = 30
 _SCIP = f"""limits/totalnodes = {_MOST_NODES}
 presolving/maxrounds = 0
@@ -52,7 +54,9 @@ def partition(day: Day, columns: list[Column], incumbent: int, seconds: float) -
     if gap > 0 and np.abs(values - values.round()).max() > 1e-6:
         # A column whose reduced cost exceeds the gap is in no better plan.
         order = order[(reduced[order] < gap) & (np.diff(matrix.indptr)[order].cumsum() <= _MOST_ENTRIES)]
-        kept = np.union1d(order, np.flatnonzero(in_force))
+        kept = np.union1d(
+            order if seconds < np.inf else order[:_MOST_COLUMNS_UNTIMED], np.flatnonzero(in_force)
+        )
         steps += _STEPS_PER_SOLVE + _STEPS_PER_INTEGER_ENTRY * matrix[:, kept].nnz
         left = seconds - relaxed.wall_time()
         whole = _solve(matrix[:, kept], costs[kept], needs, left, in_force[kept])
