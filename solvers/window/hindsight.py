@@ -106,16 +106,16 @@ def _classes(run: Hindsight, people: Table, band: Ints) -> list[_Class]:
             run.cycle_minutes[cities].min(),
             run.nights[cities, group].min(axis=0),
         )
-        found.append(_Class(code // len(run.weights), run.weights[group], *easiest, joining))
+        found.append(_Class(code // len(run.weights), run.weights[group], *easiest, joining.astype(float)))
     return found
 
 
 def _bands(run: Hindsight, people: Table, most: int) -> Ints:
     """For each city, one of about `most` bands: by its stay first, and then by its distance."""
-    sizes = np.bincount(people["city"], people["people"], len(run.cycle_minutes))
+    sizes = np.bincount(people["city"], people["people"], len(run.cycle_minutes)).astype(float)
     stays = _cut(run.nights.sum(axis=(1, 2)), sizes, max(3, most))
     distances = _cut(run.cycle_minutes, sizes, max(1, most // len(np.unique(stays[sizes > 0]))))
-    return stays * (distances.max() + 1) + distances
+    return stays * (int(distances.max()) + 1) + distances
 
 
 def _cut(values: Ints, sizes: Floats, most: int) -> Ints:

@@ -23,7 +23,7 @@ def notices(snapshot: Snapshot, frame: Frame) -> Iterator[Notice]:
         detail = f"A family of {queue.people[row]} is larger than any aircraft that can reach {code}."
         yield Notice("unservable", detail, code, int(queue.party[row]))
     for name, detail in frame.commitments.stranded.items():
-        yield Notice("unreachable", detail, snapshot.positions[name].airport)
+        yield Notice("away_from_base", detail, snapshot.positions[name].airport, aircraft=name)
 
 
 def _reasons(snapshot: Snapshot, code: str) -> str:
