@@ -30,7 +30,7 @@ class Causes(NamedTuple):
 
 def search(runs: pd.DataFrame, conditions: Sequence[str], goal: Goal | None, scenario: Scenario) -> Causes:
     runs = runs[runs["status"] == "done"]
-    goal = goal or _default_goal(runs, scenario)
+    stated, goal = goal is not None, goal or _default_goal(runs, scenario)
     failed = ~goal.met(runs)
     rules = discover({name: runs[name].to_numpy(float) for name in conditions}, failed) if conditions else []
     rows = [
@@ -44,6 +44,9 @@ def search(runs: pd.DataFrame, conditions: Sequence[str], goal: Goal | None, sce
             findings = [f"{missed}. Finding a cause takes more runs that meet it and more that miss it."]
         else:
             findings = [f"{missed}, but no cause was found that held on the runs kept back to check it."]
+    if findings and not stated:
+        aim = "overflow" if goal.clauses[0].metric == "overflow_nights" else "the worst quarter of the runs"
+        findings[0] = f"With no --goal, a cause was sought for {aim}. {findings[0]}"
     table = pd.DataFrame(rows, columns=_COLUMNS).astype({**dict.fromkeys(_COLUMNS, float), "rule": "str"})
     return Causes(str(goal), table.astype({"held_out_runs": int}), findings)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from homebound.scenarios.calendar import Calendar
 from homebound.scenarios.disruptions.defaults import default_set, joined
 from homebound.scenarios.disruptions.disrupt import conditions, disrupt
 from homebound.scenarios.disruptions.draws import Disruption, uniform
@@ -65,6 +66,10 @@ class Design:
     def seed(self, run: int) -> int:
         own = self.scenarios[0].settings.seed
         return int(uniform(own, "run", run) * _SEEDS) if self.random else own
+
+    def calendar(self, policy: Policy) -> Calendar:
+        moved = {"start", "days", "timezone"} & set(map(str.casefold, policy.set))
+        return (policy.applied(self.scenarios) if moved else self.scenarios[policy.scenario]).calendar
 
     def uncertainty(self, scenario: Scenario) -> Uncertainty:
         stated = scenario.settings.uncertainty

@@ -55,7 +55,7 @@ class Runner:
             for series, curve in self._saved(policy.name, run).get("curves", {}).items():
                 minutes[series] = curve["minutes"]
                 samples.setdefault(series, []).append(np.array(curve["values"], dtype=np.float32))
-        calendar, parts = policy.applied(self.design.scenarios).calendar, []
+        calendar, parts = self.design.calendar(policy), []
         for series, values in samples.items():
             bands = np.quantile(np.stack(values), list(_FAN.values()), axis=0).astype(float).round(2)
             where = {"policy": policy.name, "series": series, "time": calendar.times(minutes[series])}
