@@ -1,7 +1,7 @@
 """Studies of `demo`: their speed and memory, and what re-planning and recovery gain under stress.
 
     python -m benchmarks.studies speed [--runs 100] [--serial-runs 20]
-    python -m benchmarks.studies gain [--runs 20] [--workers 2] [--out DIR]
+    python -m benchmarks.studies gain [--runs 20] [--workers 2] [--set KEY=VALUE] [--out DIR]
     python -m benchmarks.studies coverage [--runs 2000]
 
 `speed` needs two idle cores. The others do not depend on timing.
@@ -70,8 +70,8 @@ def speed(runs: int, serial_runs: int) -> None:
         print("runs.csv is identical:", (one / "runs.csv").read_bytes() == (two / "runs.csv").read_bytes())
 
 
-def gain(runs: int, workers: int, out: Path | None) -> None:
-    study = homebound.compare("demo", policies=POLICIES, runs=runs, workers=workers, out=out)
+def gain(runs: int, workers: int, changes: list[str], out: Path | None) -> None:
+    study = homebound.compare("demo", policies=POLICIES, runs=runs, workers=workers, set=changes, out=out)
     print(*study.warnings, sep="\n")
     print(f"Runs with a delayed flight: {(study.runs['total_delay_minutes'] > 0).sum()} of {len(study.runs)}")
     for policy in list(POLICIES)[1:]:
@@ -124,12 +124,13 @@ def main() -> None:
         "--serial-runs", type=int, default=20, help="how many runs the speed-up is measured on"
     )
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--set", action="append", default=[], help="change a setting for `gain`")
     parser.add_argument("--out", type=Path, help="keep the runs of `gain` here, so that it can be resumed")
     arguments = parser.parse_args()
     if arguments.part == "speed":
         speed(arguments.runs or 100, arguments.serial_runs)
     elif arguments.part == "gain":
-        gain(arguments.runs or 20, arguments.workers, arguments.out)
+        gain(arguments.runs or 20, arguments.workers, arguments.set, arguments.out)
     else:
         coverage(arguments.runs or 2000)
 
