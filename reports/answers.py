@@ -3,7 +3,7 @@
 from homebound.reports.findings import briefing, repatriation, service, study, timetable
 from homebound.reports.parts import Finding
 from homebound.reports.view import View
-from homebound.reports.wording import counted, number
+from homebound.reports.wording import counted
 from homebound.sim.results.output import Output
 
 
@@ -21,7 +21,7 @@ def findings(view: View) -> list[Finding]:
     if record["type"] == "study":
         return study.findings(view)
     if "visits" in view.output.tables:
-        vehicles, distance = counted(summary["vehicles"], "vehicle"), number(summary["distance"])
+        vehicles, distance = counted(summary["vehicles"], "vehicle"), f"{summary['distance']:,.2f}"
         return [Finding("", f"Every task is served, with {vehicles} and a distance of {distance}.")]
     own = [Finding("", sentence.removeprefix("- ")) for sentence in view.details.get("findings", ())]
     return [timetable.headline(view), *own] if record["command"] == "recover" else own

@@ -28,6 +28,8 @@ def assumptions(view: View) -> Iterator[str]:
         )
         if "at" in view.output.record["options"]:
             yield f"It starts from the state that the tables give for {moment(began(view.output), year=True)}."
+    if command == "compare":
+        yield "These are the first scenario's own settings. Each policy changes what its name says."
     if len(settings["groups"]) > 1:
         weights = (f"{name} {number(weight)}" for name, weight in settings["groups"].items())
         yield f"Priority weights: {listed(weights, most=12)}."
@@ -99,6 +101,10 @@ def _recovery(view: View) -> str:
     in_the_air = (
         "holds until it reopens" if hold is None else f"holds for up to {duration(hold)}, or else diverts"
     )
+    if view.kind in ("air-service", "dial-a-flight"):
+        return (
+            f"An aircraft in the air for a closed airport {in_the_air}. The rest of the day is planned again."
+        )
     cancelling = "may be cancelled" if after is None else f"is cancelled if delayed by over {duration(after)}"
     return (
         f"An aircraft in the air for a closed airport {in_the_air}. "

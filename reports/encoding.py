@@ -62,7 +62,8 @@ def _column(column: pd.Series) -> dict[str, Any]:
     else:
         codes, levels = pd.factorize(column)
     in_order = np.array_equal(codes, np.arange(len(levels)))
-    return {"type": "text", "levels": plain(list(levels)), "codes": None if in_order else codes.tolist()}
+    names = levels.tolist() if types.is_string_dtype(levels) else plain(list(levels))
+    return {"type": "text", "levels": names, "codes": None if in_order else codes.tolist()}
 
 
 def _numbers(column: pd.Series) -> list[Any]:

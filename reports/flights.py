@@ -49,11 +49,12 @@ def described(view: View) -> pd.DataFrame:
 
 def flights_of(view: View, legs: pd.DataFrame) -> Flights:
     """`legs` is `described`. Of too many, the disrupted ones stay, and then the earliest."""
+    note = ""
     if len(legs) > view.most_rows:
         is_routine = (legs["status"] == "flown") & (legs["delay_minutes"] == 0) & ~legs["swapped"]
-        view.abridged.append(
-            f"The timeline, the map and the table of flights hold {view.most_rows:,} of {len(legs):,} legs: "
-            "the disrupted ones, then the earliest."
+        view.abridged.append("The timeline, the map and the table of legs leave some legs out.")
+        note = (
+            f"Only {view.most_rows:,} of {len(legs):,} legs are here: the disrupted ones, then the earliest."
         )
         legs = legs.iloc[np.sort(np.argsort(is_routine.to_numpy(), kind="stable")[: view.most_rows])]
     kept = legs[[name for name in (*COLUMNS, *_ON_THE_CARD) if name in legs and legs[name].notna().any()]]
@@ -61,7 +62,7 @@ def flights_of(view: View, legs: pd.DataFrame) -> Flights:
         kept = kept.drop(columns=["status", "delay_minutes"], errors="ignore")
     if "phases" not in view.output.inputs:
         kept = kept.drop(columns="phase", errors="ignore")
-    return Flights(kept.reset_index(drop=True), _loads(view, legs))
+    return Flights(kept.reset_index(drop=True), _loads(view, legs), note)
 
 
 def _booked(view: View) -> pd.DataFrame | None:

@@ -31,9 +31,11 @@ def body_of(view: View) -> Body:
         "route": _benchmark if "visits" in tables else _day,
     }
     body = layouts[command](view)
-    first = [next_days(view)] if command == "plan" else []
+    if command == "plan":
+        forecast = [replace(each, label=f"Forecast: {each.label.lower()}") for each in body.figures]
+        body = replace(body, figures=forecast, sections=[next_days(view), *body.sections])
     drawn = [Table("What was drawn for this run", tables["disruptions"])] if "disruptions" in tables else []
-    return replace(body, sections=[*first, *body.sections, Section("Chance events", drawn), method(view)])
+    return replace(body, sections=[*body.sections, Section("Chance events", drawn), method(view)])
 
 
 def bare_tables(view: View) -> Body:

@@ -1,7 +1,7 @@
 """The part of the world that a map shows, and its land."""
 
 import json
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 import numpy as np
@@ -28,6 +28,7 @@ def bounds(longitudes: Floats, latitudes: Floats) -> list[float]:
     return [round(float(each), 3) for each in (west, south, east, north)]
 
 
+@lru_cache(maxsize=1)
 def land_path(west: float, south: float, east: float, north: float) -> str:
     """An SVG path, with y as minus the latitude, of the land in and around the bounds at the detail that shows."""
     size = max(east - west, north - south)
@@ -46,12 +47,13 @@ def land_path(west: float, south: float, east: float, north: float) -> str:
 
 def _path(ring: Floats, cell: float) -> str:
     cells = np.rint(ring / cell)
-    if not np.ptp(cells, axis=0).all():
+    # A ring that lies outside has been pressed flat against the edge, and has no area.
+    if cells[:, 0] @ np.roll(cells[:, 1], 1) == cells[:, 1] @ np.roll(cells[:, 0], 1):
         return ""
     steps = np.diff(cells, axis=0, prepend=0) * [cell, -cell]
     steps = steps[np.append(True, steps[1:].any(axis=1))]
-    first, *rest = (f"{x:g} {y:g}" for x, y in (steps.round(2) + 0.0).tolist())
-    return f"M{first}l{' '.join(rest)}z".replace(" -", "-")
+    pattern = "M%g %gl" + " ".join(["%g %g"] * (len(steps) - 1)) + "z"
+    return (pattern % tuple((steps.round(2) + 0.0).ravel().tolist())).replace(" -", "-")
 
 
 @cache

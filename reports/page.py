@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from importlib.resources import files
 from importlib.util import find_spec
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from jinja2 import Environment, StrictUndefined
@@ -15,7 +15,7 @@ from homebound.reports.answers import findings
 from homebound.reports.encoding import as_json
 from homebound.reports.layouts import bare_tables, body_of
 from homebound.reports.palette import IN_TURN
-from homebound.reports.parts import Block, Body, Finding, Table
+from homebound.reports.parts import Block, Body, Finding, Map, Table, Timeline
 from homebound.reports.periods import time_axis
 from homebound.reports.view import MOST_ROWS, View
 from homebound.sim.results.output import Output
@@ -104,8 +104,12 @@ def _fitted(output: Output, layout: Callable[[View], Body]) -> tuple[View, Body,
 
 def _shortened(block: Block, view: View, body: Body) -> Block:
     most = view.most_rows // 4
-    is_shared = isinstance(block, Table) and body.flights is not None and block.data is body.flights.legs
-    if not isinstance(block, Table) or is_shared or len(block.data) <= most:
+    flights = body.flights
+    if flights and (
+        isinstance(block, Timeline | Map) or (isinstance(block, Table) and block.data is flights.legs)
+    ):
+        return replace(block, note=f"{flights.note} {block.note}".strip())
+    if not isinstance(block, Table) or len(block.data) <= most:
         return block
     view.abridged.append("Long tables show their first rows.")
     note = f"These are the first {most:,} of {len(block.data):,} rows. homebound export writes them all."
@@ -118,7 +122,7 @@ def _heading(view: View) -> dict[str, Any]:
     if record["command"] in ("run", "stress", "compare") and settings.get("start") and settings.get("days"):
         kicker.append(wording.span(view.date_of(1), view.date_of(settings["days"]), year=True))
     return {
-        "title": settings.get("name") or view.details.get("name") or kicker[1],
+        "title": settings.get("name") or PureWindowsPath(record.get("source") or kicker[1]).name,
         "kicker": [each for each in kicker if each],
         "description": settings.get("description", ""),
         "synthetic": settings.get("synthetic", False),

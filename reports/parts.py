@@ -149,6 +149,8 @@ class Flights:
     legs: pd.DataFrame
     # `row` of `legs`, `what` and `people`.
     loads: pd.DataFrame | None = None
+    # What every block that shows them must say, if some legs are left out.
+    note: str = ""
 
 
 @dataclass(frozen=True)

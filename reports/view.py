@@ -15,8 +15,8 @@ from homebound.sim.results.output import Output
 from homebound.sim.results.waits import waits_by
 
 MOST_ROWS = 20_000
-# A row of sums takes about a third of the space of a row of a table.
-_SUMS_PER_ROW = 3
+# Sums are narrow, so there is room for more rows of them.
+_SUMS_PER_ROW = 1.25
 
 
 @dataclass

@@ -11,7 +11,12 @@ from homebound.sim.results.times import began, zone
 
 def findings(view: View, forecast: list[Finding]) -> list[Finding]:
     headline, *rest = forecast
-    return [_next_flights(view), *_changes(view), Finding("Forecast", f"Forecast: {headline.text}"), *rest]
+    return [
+        _next_flights(view),
+        *_changes(view),
+        Finding("Forecast", f"In the forecast, {headline.text[0].lower()}{headline.text[1:]}"),
+        *rest,
+    ]
 
 
 def _next_flights(view: View) -> Finding:

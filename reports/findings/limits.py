@@ -66,7 +66,10 @@ def _when(view: View, stretches: pd.DataFrame) -> str:
         return f", {view.span(longest['first'], longest['last'])}"
     if longest["days"] > stretches["days"].sum() / 2:
         return f", mostly {view.span(longest['first'], longest['last'])}"
-    return f", between {view.day(stretches['first'].min())} and {view.day(stretches['last'].max())}"
+    first, last = stretches["first"].min(), stretches["last"].max()
+    if (last - first).days > 0.8 * len(view.bottlenecks):
+        return f", in {len(stretches)} spells"
+    return f", between {view.day(first)} and {view.day(last)}"
 
 
 def _always_closed(view: View, airport: str) -> bool:

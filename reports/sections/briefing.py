@@ -30,8 +30,8 @@ def next_days(view: View) -> Section:
     output = view.output
     differences = output.differences.assign(change=output.differences["change"].str.replace("_", " "))
     tables = [
-        Table("Flights", output.next_flights, {**COLUMNS, "crew": "Crew"}, rows=40),
         Table("What changed, and why", differences, _DIFFERENCES, rows=20),
+        Table("Flights", output.next_flights, {**COLUMNS, "crew": "Crew"}, rows=100),
         Table("Manifests", output.manifests, _MANIFESTS, "Search for a flight or an id."),
     ]
     return Section("Next 72 hours", [table for table in tables if len(table.data)])

@@ -52,14 +52,16 @@ def _differences(view: View, rows: pd.DataFrame) -> Iterator[Block]:
     for name in view.details.get("headline", ()):
         own = rows[(rows["metric"] == name) & rows["difference"].notna()]
         if len(own) and (own["verdict"] != "identical").any():
-            note = f"Against {baseline}. " + (_RESTRICTED if own["restricted"].any() else "")
-            yield _intervals(own["label"].iloc[0], "Difference", own, ("difference", "low", "high"), note)
+            note = f"Baseline: {baseline}. " + (_RESTRICTED if own["restricted"].any() else "")
+            yield _intervals(
+                own["label"].iloc[0], f"Difference ({_unit(name)})", own, ("difference", "low", "high"), note
+            )
     table = rows.assign(
         difference=[estimate(row, "difference", "low", "high") for row in rows.to_dict("records")],
         verdict=rows["verdict"].map(capital) + rows["restricted"].map({True: " *", False: ""}),
     )
     columns = {
-        "policy": "Policy",
+        **({"policy": "Policy"} if rows["policy"].nunique() > 1 else {}),
         "label": "Outcome",
         "baseline_mean": "Baseline",
         "difference": "Difference (95% interval)",
@@ -67,9 +69,22 @@ def _differences(view: View, rows: pd.DataFrame) -> Iterator[Block]:
         "lower_in": "Runs lower",
         "higher_in": "Runs higher",
     }
-    note = f"Each policy less {baseline}, over runs that meet the same passengers and storms."
+    note = f"Each policy less the baseline ({baseline}), over runs that meet the same passengers and storms."
     note += f" * {_RESTRICTED}" if rows["restricted"].any() else ""
     yield Table("Every difference", table[list(columns)], columns, note, rows=25)
+
+
+def _unit(metric: str) -> str:
+    units = {
+        "days": "days",
+        "minutes": "minutes",
+        "rooms": "rooms",
+        "nights": "room-nights",
+        "flights": "flights",
+    }
+    return next(
+        (unit for word, unit in units.items() if word in metric), "cost" if metric == "cost" else "people"
+    )
 
 
 def _remedies(_: View, rows: pd.DataFrame) -> Iterator[Block]:

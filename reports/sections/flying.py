@@ -14,6 +14,10 @@ CLICK = "Click on a flight for its load, its delay and the cause."
 ZOOM = "Drag across any chart to zoom them all, and double-click to zoom out."
 
 
+# The only legs with seats whose load has no reason.
+_POSITIONING = "Positioning"
+
+
 def flying(view: View, legs: pd.DataFrame, flights: Flights, moves: pd.DataFrame | None = None) -> Section:
     blocks = list(flight_map(view, moves))
     if len(legs):
@@ -63,11 +67,11 @@ def _loads(view: View, legs: pd.DataFrame) -> Iterator[Block]:
     keys = [name for name in WHERE if name in flights]
     each = flights[[*keys, "people"]].assign(
         time=view.steps(flights["departure"]),
-        reason=flights["limited_by"].cat.add_categories("Other").fillna("Other"),
+        reason=flights["limited_by"].cat.add_categories(_POSITIONING).fillna(_POSITIONING),
         empty=(flights["seats"] - flights["people"]).clip(lower=0),
     )
     seats = view.summed(each, ["time", "reason", *keys])
-    colours = palette.colours(palette.EMPTY_SEATS) | {"Other": palette.PALE}
+    colours = palette.colours(palette.EMPTY_SEATS) | {_POSITIONING: palette.YELLOW}
     filled = Layer(seats, "time", "people", name="Filled", colour=palette.BLUE)
     if flights["limited_by"].isna().all():
         empty = Layer(seats, "time", "empty", name="Empty", colour=palette.PALE)

@@ -67,7 +67,7 @@ def margins(view: View) -> Section:
     layer = Layer(gains, "addition", "objective_gain", colour=palette.BLUE)
     chart = Chart(
         "What each addition is worth",
-        f"Gain in {_OBJECTIVE.lower()}",
+        "Gain in weighted people",
         [layer],
         "category",
         empty="None gains anything.",

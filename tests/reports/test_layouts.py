@@ -53,18 +53,26 @@ CASES = {
         "Over 3 runs, 90% are typically home",
         "People waiting",
     ),
-    "worst closure": (lambda place: homebound.stress(place, worst_closure=6, **STUDY), "", "Worst first"),
+    "worst closure": (
+        lambda place: homebound.stress(place, worst_closure=6, **STUDY),
+        "The worst 6-hour closure",
+        "Worst first",
+    ),
     "compare": (
         lambda place: homebound.compare(place, vary="quarantine.rooms=100,200", **STUDY),
-        "",
+        "On waiting, against quarantine.rooms=100: quarantine.rooms=200 is better.",
         "Every difference",
     ),
-    "remedies": (lambda place: homebound.compare(place, remedies=True, **STUDY), "", "Best first"),
+    "remedies": (
+        lambda place: homebound.compare(place, remedies=True, **STUDY),
+        "The best remedy is a stay 2 nights shorter.",
+        "Best first",
+    ),
     "size": (
         lambda place: homebound.compare(
             place, size="fleet.count", goal="days_to_50<=1", confidence=0.3, **STUDY
         ),
-        "",
+        "The least fleet.count",
         "The chance of meeting the goal",
     ),
 }

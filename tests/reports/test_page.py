@@ -56,6 +56,7 @@ def test_a_run_too_large_for_the_page_is_aggregated_and_says_so(tmp_path, monkey
     monkeypatch.setattr(page, "_FEWEST_ROWS", 40)
     path = written(run, tmp_path)
     assert "it is aggregated for display" in path.read_text(encoding="utf-8")
+    assert f"of {len(run.legs)} legs are here" in blocks(path)["Each aircraft"]["note"]
     data = page_data(path)
     assert data["datasets"][data["flights"]["legs"]]["length"] <= 40 < len(run.legs)
     assert total(path, "Landings") == total(path, "Seats filled, and seats left empty") == 1800

@@ -56,9 +56,11 @@ function chartLayout(chart, series, categories, width) {
   const common = { barmode: chart.stacked ? "relative" : "group", hovermode: "closest" };
   if (chart.x === "time") return { ...common, ...timeLayout(width), height: 280, yaxis: values, hovermode: "x unified" };
   const still = { ...common, dragmode: false, margin: { l: 60, r: 24, t: 8, b: 48 } };
-  const across = { nticks: Math.max(3, Math.floor(width / 110)), tickangle: 0 };
+  const across = { nticks: Math.max(4, Math.floor(width / 100)), tickangle: 0 };
   if (chart.x === "number") {
-    const xaxis = plainAxis(chart.x_title, { ...across, tickformat: ",.6~f", zeroline: false });
+    const xs = series.flatMap(({ points }) => points.map(({ x }) => x));
+    const fewWhole = xs.every((x) => Number.isInteger(x) && Math.abs(x - xs[0]) < 7) ? { dtick: 1 } : {};
+    const xaxis = plainAxis(chart.x_title, { ...across, ...fewWhole, tickformat: ",.6~f", zeroline: false });
     const yaxis = chart.square ? { ...values, scaleanchor: "x" } : values;
     return { ...still, xaxis, yaxis, bargap: 0.08, height: chart.square ? Math.min(620, width) : 300 };
   }

@@ -20,6 +20,7 @@ function plainAxis(title, more = {}) {
 // Every figure on the time axis has the same margins, so that a date lies on one line down the page.
 function timeLayout(width) {
   const isShort = selection.period[1] - selection.period[0] <= 3 * DAY;
+  const nticks = Math.max(4, Math.floor(width / 90));
   const xaxis = plainAxis(`${isShort ? "Time" : "Date"} (${axis.zone})`, {
     type: "date",
     range: selection.period.map(isoTime),
@@ -28,15 +29,24 @@ function timeLayout(width) {
     ticks: "outside",
     tickcolor: "#b9c1ca",
     tickangle: 0,
-    ticklabelmode: isShort ? "instant" : "period",
-    nticks: Math.max(3, Math.floor(width / 100)),
+    ...(isShort ? { nticks } : { tickvals: dayTicks(nticks) }),
     tickformat: isShort ? "%H:%M\n%-d %b" : axis.end - axis.start > 365 * DAY ? "%-d %b\n%Y" : "%-d %b",
     hoverformat: axis.step < DAY ? "%-d %b, hour from %H:00" : axis.step > DAY ? "Week around %-d %b %Y" : "%a %-d %b %Y",
   });
   const shapes = [...closureShapes(), ...forecastLine()];
-  const margin = { l: width < 560 ? 78 : 132, r: 18, t: 18, b: 58 };
+  const margin = { l: width < 560 ? 78 : 132, r: 22, t: 18, b: 58 };
   const annotations = closureLabels(width - margin.l - margin.r);
   return { xaxis, shapes, annotations, margin, dragmode: isTouch ? false : "zoom" };
+}
+
+// At noon, so that a date stands under the middle of its bar and not between two.
+function dayTicks(most) {
+  const [first, last] = selection.period;
+  const days = (last - first) / DAY / most;
+  const step = DAY * ([1, 2, 3, 7].find((each) => each >= days) ?? 7 * Math.ceil(days / 7));
+  const ticks = [];
+  for (let noon = Math.ceil(first / DAY - 0.5) * DAY + DAY / 2; noon < last; noon += step) ticks.push(isoTime(noon));
+  return ticks;
 }
 
 function shadedClosures(shade) {
@@ -91,7 +101,9 @@ function rowAxis(labels) {
     range: [labels.length - 0.5, -0.5],
     showgrid: false,
     zeroline: false,
-    ticklabelstandoff: 4,
+    ticks: "outside",
+    ticklen: 6,
+    tickcolor: "transparent",
   });
 }
 

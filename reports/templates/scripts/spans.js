@@ -70,7 +70,8 @@ function flightSpan(leg, scheduled) {
 function drawSpans(frame, spans, rows, colours, note, onClick) {
   if (!spans.length) return frame.showNothing("Nothing flew.");
   const layout = timeLayout(frame.width);
-  const rowHeight = rows.length > 20 ? 17 : 28;
+  const labels = rows.map((name) => wrapped(name, Math.floor((layout.margin.l - 8) / 6.8), 2));
+  const rowHeight = labels.some((lines) => lines.length > 1) ? 36 : rows.length > 20 ? 17 : 28;
   const pixel = (selection.period[1] - selection.period[0]) / (frame.width - layout.margin.l);
   const visible = spans.filter(({ from, until }) => from <= selection.period[1] && until >= selection.period[0]);
   const kinds = Object.keys(colours).filter((kind) => spans.some((span) => span.kind === kind));
@@ -78,10 +79,10 @@ function drawSpans(frame, spans, rows, colours, note, onClick) {
     ...spanLines(visible.filter((span) => span.kind === kind), rows, pixel),
     mode: "lines",
     // A cancelled flight is thin, since another may have flown in its place.
-    line: { color: colours[kind], width: kind === "Cancelled" ? 3 : rowHeight * 0.62, simplify: false },
+    line: { color: colours[kind], width: kind === "Cancelled" ? 3 : Math.min(17, rowHeight * 0.62), simplify: false },
     hovertemplate: "%{hovertext}<extra></extra>",
   }));
-  const yaxis = rowAxis(rows.map((name) => wrapped(name, Math.floor(layout.margin.l / 7.2), rows.length > 20 ? 1 : 2)));
+  const yaxis = rowAxis(labels);
   const height = 78 + rows.length * rowHeight;
   const legend = [...kinds.filter((kind) => !rows.includes(kind)).map((kind) => legendItem(kind, colours[kind])), ...timeLegend()];
   frame.show(traces, { ...layout, yaxis, height, hovermode: "closest", hoverdistance: 14 }, legend, note, onClick);

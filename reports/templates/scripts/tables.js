@@ -22,11 +22,13 @@ class DataTable {
     this.heads = this.columns.map((column) => this.head(column));
     this.body = html("tbody");
     const table = html("table", { "aria-label": block.title }, html("thead", {}, html("tr", {}, ...this.heads)), this.body);
+    this.scroller = html("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": block.title }, table);
+    this.sideways = html("span", { class: "sideways" }, "Scroll sideways for more columns →");
     const save = linkButton("Download", () => this.download(), `Download ${block.title}`);
     node.append(
       html("div", { class: "tools" }, this.search, this.count, save),
-      html("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": block.title }, table),
-      html("div", { class: "tools" }, this.more),
+      this.scroller,
+      html("div", { class: "tools" }, this.more, this.sideways),
     );
   }
 
@@ -86,6 +88,7 @@ class DataTable {
     const shown = rows.slice(0, this.limit);
     this.body.replaceChildren(...shown.map((row) => html("tr", {}, ...this.columns.map((column) => this.cell(column, row)))));
     this.more.hidden = shown.length === rows.length;
+    this.sideways.hidden = this.scroller.scrollWidth <= this.scroller.clientWidth + 1;
     const total = `${numberText(rows.length)} row${rows.length === 1 ? "" : "s"}`;
     this.count.textContent = `${this.more.hidden ? "" : `${shown.length} of `}${total}. ${caveat([this.dataset])}`;
   }

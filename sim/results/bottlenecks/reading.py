@@ -47,6 +47,7 @@ def _tests(run: Output, days: Days, queue: access.Backlog) -> list[tuple[str, Fl
     closed, never = access.closed(run, days), np.zeros(days.count, dtype=bool)
     home_closed = np.all([closed.get(home, never) for home in run.record["homes"]] or [never], axis=0)
     in_use, stay = capacity.fleet_in_use(run, days), _stay_nights(run, queue)
+    full_later = capacity.rooms_full(run, days, max(1, int(stay.max(initial=0))))
     return [
         *((name, stopped[name] >= waiting) for name in ("phases", "permits")),
         ("closures", home_closed | (stopped["closures"] >= waiting)),
@@ -56,8 +57,13 @@ def _tests(run: Output, days: Days, queue: access.Backlog) -> list[tuple[str, Fl
         ("seats", capacity.seats_used_up(run, in_use)),
         *((name, people > waiting / 2) for name, people in stopped.items()),
         # A planner that looks ahead leaves rooms empty tonight if they are taken later in the stay.
-        ("rooms", capacity.rooms_full(run, days, max(1, int(stay.max(initial=0)))) & (stay > 0)),
+        ("rooms", full_later & (stay > 0) & _past_first_notice(run, days)),
     ]
+
+
+def _past_first_notice(run: Output, days: Days) -> Flags:
+    notice = pd.Timedelta(hours=run.record["scenario"]["planning"]["notice_hours"])
+    return np.asarray(days.dates >= began(run).tz_localize(None) + notice, dtype=bool)
 
 
 def _stay_nights(run: Output, queue: access.Backlog) -> np.ndarray:

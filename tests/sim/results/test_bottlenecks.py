@@ -32,6 +32,16 @@ def test_seats_bind_until_the_rooms_are_full(tmp_path):
     assert limits(tmp_path, {"quarantine.rooms": 300}, fleet=ONE_A_DAY) == ["seats"] * 2 + ["rooms"] * 4
 
 
+def test_rooms_that_fill_later_are_not_blamed_for_the_first_notice_period(tmp_path):
+    settings = {"quarantine.rooms": 200, "planning.notice_hours": 48}
+    assert limits(tmp_path, settings, fleet=ONE_A_DAY) == ["none", "none", "seats", *["rooms"] * 3]
+
+
+def test_rooms_promised_to_an_agreed_flight_hold_back_the_days_before_it(tmp_path):
+    flights = "origin,arrival,people\nWEST,2030-01-05 12:00,200"
+    assert limits(tmp_path, {"quarantine.rooms": 200}, flights=flights) == ["rooms"] * 6
+
+
 def test_no_rooms_are_no_limit_on_those_who_need_none(tmp_path):
     assert limits(tmp_path, {"quarantine.rooms": 0, "quarantine.stay_days": 0}) == ["seats"] * 6
 
