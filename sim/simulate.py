@@ -10,7 +10,7 @@ from homebound.scenarios.errors import InputError, counted
 from homebound.scenarios.scenario import Scenario
 from homebound.sim import record
 from homebound.sim.engine.engine import Engine, Progress
-from homebound.sim.engine.history import first_state
+from homebound.sim.engine.history import as_of, first_state
 from homebound.sim.engine.kind import Extras, Kind
 from homebound.sim.engine.snapshot import Planner, Snapshot
 from homebound.sim.engine.state.state import State
@@ -32,6 +32,7 @@ def simulate(
 ) -> Output:
     """`extras=False` skips what the kind adds afterwards, such as the hindsight bound."""
     begin = minute_in_run(scenario, at)
+    scenario = scenario if begin is None else as_of(scenario, begin)
     kind = kind or kind_of(scenario)
     state = first_state(scenario, begin)
     Engine(state, kind, planner, progress).run(scenario.calendar.end)
@@ -68,14 +69,15 @@ def finished(
         **scenario.settings.model_dump(mode="json", include={"start", "quarantine"}),
         "groups": scenario.groups,
     }
-    summary = {**summary_of(tables, settings, calendar.time(state.now)), **extras.summary}
+    began, ended = calendar.time(state.world.begin), calendar.time(state.now)
+    summary = {**summary_of(tables, settings, began, ended), **extras.summary}
     return record.output(
         command,
         scenario,
         summary,
         {**tables, **extras.tables},
         options=options,
-        details={"began": calendar.time(state.world.begin), "ended": calendar.time(state.now)},
+        details={"began": began, "ended": ended},
         warnings=[*_failures(tables["replans"]), *state.log.warnings, *extras.warnings],
     )
 

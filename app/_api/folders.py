@@ -30,7 +30,7 @@ def claim(out: Place | None, force: bool) -> None:
     if path == Path.cwd() or path in Path.cwd().parents:
         raise InputError(f"--out '{out}' is or holds the current folder. Name a new folder, such as 'out'.")
     if path.exists() and any(path.iterdir()):
-        ours = any((path / name).is_file() for name in (folder.RECORD, folder.STUDY))
+        ours = folder.is_output(path) or (path / folder.STUDY).is_file()
         if not ours or any(path.rglob("scenario.toml")):
             raise InputError(f"--out '{out}' holds files that Homebound did not write. Name another folder.")
         if not force:

@@ -10,9 +10,9 @@ import pandas as pd
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.briefing.carrying_on import CarriedOn, carry_on
 from homebound.sim.briefing.differences import Comparison
-from homebound.sim.briefing.previous import BRIEFING_MINUTES, previous_plan
+from homebound.sim.briefing.previous import BRIEFING_MINUTES, Previous, previous_plan
 from homebound.sim.engine.engine import Engine, Progress
-from homebound.sim.engine.history import first_state
+from homebound.sim.engine.history import as_of, first_state
 from homebound.sim.engine.kind import Kind
 from homebound.sim.engine.plan import Plan
 from homebound.sim.engine.snapshot import Planner
@@ -42,6 +42,7 @@ def brief(
     kind: Kind | None = None,
 ) -> Output:
     calendar, begin = scenario.calendar, minute_in_run(scenario, at) or 0
+    scenario = as_of(scenario, begin)
     kind = kind or kind_of(scenario)
     state = first_state(scenario, begin)
     previous = None if earlier is None else previous_plan(scenario, earlier, begin)
@@ -59,12 +60,15 @@ def brief(
         "manifests": next_flights[["leg", "departure"]].merge(bookings, on="leg"),
         "differences": comparison.table(),
         "planned_legs": legs,
-        "planned_bookings": bookings,
+        "planned_bookings": pd.concat(
+            [*_still_in_the_air(state, previous, bookings), bookings], ignore_index=True
+        ),
     }
     details = {
         "news": comparison.news(),
         "previous_at": None if previous is None else calendar.time(previous.at),
         "assumed_in_the_air": carried.assumed_in_the_air,
+        "positions": {name: (at.airport, calendar.time(at.ready)) for name, at in state.positions.items()},
         "last_trip_number": state.last_trip_number,
     }
 
@@ -83,7 +87,15 @@ def brief(
 def _planned_legs(state: State, plan: Plan) -> pd.DataFrame:
     """The plan, after the legs that earlier plans are taken to have flown."""
     flights = [
-        Flight(each.trip, each.leg, "planned", each.landed_at, each.arrival, people=each.people)
+        Flight(
+            each.trip,
+            each.leg,
+            "planned",
+            each.landed_at,
+            each.arrival,
+            each.arrival - each.leg.arrival,
+            people=each.people,
+        )
         for each in state.flown
     ]
     for trip in plan.trips:
@@ -109,6 +121,17 @@ def _planned_bookings(state: State, plan: Plan) -> pd.DataFrame:
             "site": named(ride, [booking.site for _, booking in rides]),
         }
     )
+
+
+def _still_in_the_air(state: State, previous: Previous | None, like: pd.DataFrame) -> list[pd.DataFrame]:
+    """The last plan's bookings on legs that have left and not landed, which the next plan must know of too."""
+    if previous is None:
+        return []
+    agreed = (flight.trip.legs[0] for flight in state.world.given)
+    legs = [each.leg.id for each in state.flown if each.arrival > state.now]
+    legs += [leg.id for leg in agreed if leg.departure < state.now < leg.arrival]
+    aboard = previous.bookings[previous.bookings["leg"].isin(legs)]
+    return [aboard.reindex(columns=like.columns).astype(like.dtypes)]
 
 
 def _objects(table: pd.DataFrame) -> Any:

@@ -2,15 +2,10 @@
 
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
+from homebound.sim.briefing.overnight import Overnight
 from homebound.sim.briefing.previous import Previous
-from homebound.sim.engine.entities import NEVER, Position
 from homebound.sim.engine.flying.delays import propagate_delays
-from homebound.sim.engine.history import bring_home
-from homebound.sim.engine.plan import Booking, Leg, Trip
-from homebound.sim.engine.snapshot import Flown
-from homebound.sim.engine.state.people import NONE, Status
+from homebound.sim.engine.plan import Booking, Trip
 from homebound.sim.engine.state.state import State
 
 
@@ -23,37 +18,29 @@ class CarriedOn:
 
 
 def carry_on(state: State, previous: Previous) -> CarriedOn:
-    world, carried = state.world, CarriedOn()
-    party_index = {name: index for index, name in enumerate(world.parties.id[: world.parties.queued])}
-    # The fleet table speaks for an aircraft if it says anything that was not so at the last plan.
-    reported = {name for name in world.positions if _is_reported(state, previous, name)}
-    state.airspace = world.airspace_at(state.now)
+    state.airspace = state.world.airspace_at(state.now)
+    overnight = Overnight(state, previous)
+    carried = CarriedOn(assumed_in_the_air=overnight.assumed_in_the_air)
     for trip in previous.trips:
-        left = [leg for leg in trip.legs if leg.departure < state.now]
         unknown = _unknown(state, trip)
-        for leg in () if unknown else left:
-            _has_left(
-                state, trip, leg, sum(previous.manifests.get(leg.id, {}).values()), trip.aircraft in reported
-            )
-            if leg.arrival > state.now and world.brings_home(leg.origin, leg.destination):
-                carried.assumed_in_the_air += _put_aboard(state, leg, previous, party_index)
-        if len(left) < len(trip.legs):
-            carried.trips[trip.id] = replace(trip, legs=trip.legs[len(left) :], started=bool(left))
+        to_come = (
+            overnight.play(trip)
+            if unknown is None
+            else tuple(leg for leg in trip.legs if leg.departure >= state.now)
+        )
+        if to_come:
+            carried.trips[trip.id] = replace(trip, legs=to_come, started=len(to_come) < len(trip.legs))
             carried.lost.update({trip.id: unknown} if unknown else {})
+    for leg in (flight.trip.legs[0] for flight in state.world.given if flight.trip.aircraft is None):
+        if leg.departure < state.now < leg.arrival:
+            overnight.put_aboard(leg, state.airspace.reopening(leg.destination, leg.arrival))
     kept = _flyable(state, carried)
     state.schedule.set_trips(kept)
-    state.schedule.set_bookings(_bookings(kept, previous, party_index))
+    state.schedule.set_bookings(_bookings(kept, previous, overnight.party_index))
     state.announced = {trip.id: trip for trip in kept}
     state.last_trip_number = previous.last_trip_number
     propagate_delays(state)
     return carried
-
-
-def _is_reported(state: State, previous: Previous, aircraft: str) -> bool:
-    position, fleet = state.world.positions[aircraft], previous.output.inputs.get("fleet")
-    before = fleet["location"][fleet["aircraft"] == aircraft].tolist() if fleet is not None else []
-    base = state.world.fleet[state.world.aircraft_index[aircraft]].base
-    return position.ready > previous.at or position.airport not in (base, *before)
 
 
 def _unknown(state: State, trip: Trip) -> str | None:
@@ -65,51 +52,6 @@ def _unknown(state: State, trip: Trip) -> str | None:
         return f"charter {trip.charter} is no longer on offer"
     gone = [code for leg in trip.legs for code in (leg.origin, leg.destination) if code not in known]
     return f"{gone[0]} is no longer in the tables" if gone else None
-
-
-def _has_left(state: State, trip: Trip, leg: Leg, people: int, reported: bool) -> None:
-    """It is taken to have flown as planned, so that permits, charters and crews stay counted."""
-    final = leg is trip.legs[-1]
-    state.flown.append(Flown(trip, leg, leg.arrival, leg.destination, people, final))
-    state.used_legs.add(leg.id)
-    if trip.aircraft is not None and not reported:
-        ready = leg.arrival + state.airspace.turnaround_minutes(trip.aircraft, leg.destination)
-        state.positions[trip.aircraft] = Position(leg.destination, ready, leg.arrival)
-    crew = state.crews.get(trip.crew or "")
-    if crew is not None and final and (crew.last_landed is None or crew.last_landed < trip.departure):
-        state.crews[crew.name] = replace(crew, last_landed=leg.arrival)
-
-
-def _put_aboard(state: State, leg: Leg, previous: Previous, party_index: dict[str, int]) -> list[str]:
-    """Those booked on a flight that is in the air now are on it, unless the registry says who is."""
-    world, people = state.world, state.people
-    booked = {
-        party_index[name]: count
-        for name, count in previous.manifests.get(leg.id, {}).items()
-        if name in party_index
-    }
-    if any(
-        not world.parties.splittable[party] and people.status[party] == Status.TRAVELLING for party in booked
-    ):
-        return []
-    origin = world.airport_index[leg.origin]
-    found = [row for party, count in booked.items() for row in people.find(party, count, origin, NEVER)]
-    rows = np.array(found, dtype=np.int64)
-    rows = rows[people.cancels[rows] > state.now]
-    if len(rows):
-        sites = previous.output.tables.get("planned_bookings", previous.output.tables["bookings"])
-        sites = sites[sites["leg"] == leg.id].drop_duplicates("party").set_index("party")["site"]
-        chosen = np.array(
-            [world.site_index.get(sites[name], NONE) for name in world.parties.id[people.party[rows]]]
-        )
-        for site in np.unique(chosen).tolist():
-            here = rows[chosen == site]
-            bring_home(state, here, np.full(len(here), leg.arrival), site, airport=leg.destination)
-        state.log.warnings.append(
-            f"Flight {leg.id} is in the air, by the last plan. Its {people.total(rows):,} booked people are "
-            f"assumed to be on it, and to land at {world.calendar.time(leg.arrival):%Y-%m-%d %H:%M}."
-        )
-    return list(dict.fromkeys(world.parties.id[people.party[rows]]))
 
 
 def _flyable(state: State, carried: CarriedOn) -> list[Trip]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.scenario import Scenario
+from homebound.sim.engine.entities import Position
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.world.cells import records, whole
 from homebound.sim.results.output import Output
@@ -23,6 +24,10 @@ class Previous:
     trips: tuple[Trip, ...]
     # For each leg, the people booked of each party.
     manifests: Mapping[str, Mapping[str, int]]
+    bookings: pd.DataFrame
+    # Where each aircraft stood then, and the ids of the flights that were given.
+    positions: Mapping[str, Position]
+    agreed: frozenset[str]
     last_trip_number: int
     output: Output
 
@@ -59,8 +64,13 @@ def previous_plan(scenario: Scenario, output: Output, at: int) -> Previous:
         manifests.setdefault(leg, {})[party] = int(people)
     numbers = [int(trip.id[1:]) for trip in trips if trip.id[:1] == "T" and trip.id[1:].isdecimal()]
     last_number = max([record["details"].get("last_trip_number", 0), *numbers])
+    positions = {
+        name: Position(airport, calendar.minute(pd.Timestamp(ready)))
+        for name, (airport, ready) in record["details"].get("positions", {}).items()
+    }
+    trips.sort(key=lambda trip: trip.departure)
     return Previous(
-        began, tuple(sorted(trips, key=lambda trip: trip.departure)), manifests, last_number, output
+        began, tuple(trips), manifests, bookings, positions, frozenset(given), last_number, output
     )
 
 

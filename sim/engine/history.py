@@ -7,7 +7,7 @@ import numpy as np
 from homebound.scenarios.errors import InputError, counted
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.entities import NEVER, Position
-from homebound.sim.engine.flying.landing import arrive
+from homebound.sim.engine.homecoming import bring_home
 from homebound.sim.engine.news import registrations
 from homebound.sim.engine.news.releases import FINAL
 from homebound.sim.engine.state.people import NONE, Rows, Status
@@ -15,6 +15,15 @@ from homebound.sim.engine.state.reception import Residents
 from homebound.sim.engine.state.state import State, empty_state
 from homebound.sim.engine.world.cells import records
 from homebound.sim.engine.world.world import world_of
+
+
+def as_of(scenario: Scenario, at: int) -> Scenario:
+    """Up to `at`, the user's own tables say who has registered, so nobody is expected on top of them."""
+    demand = scenario.tables["demand"]
+    if demand["generated"].all() and scenario.tables["registry"].empty:
+        return scenario
+    past = demand["generated"] & (scenario.calendar.minutes(demand["date"], 0) <= at)
+    return scenario.with_tables(demand=demand[~past].reset_index(drop=True)) if past.any() else scenario
 
 
 def first_state(scenario: Scenario, at: int | None = None) -> State:
@@ -33,6 +42,11 @@ def first_state(scenario: Scenario, at: int | None = None) -> State:
         _residents(state)
     if use_history and has_flown.any():
         _registry(state, has_flown.to_numpy())
+        if state.reception.residents:
+            state.log.warnings.append(
+                "Those in in_quarantine hold rooms on top of those whom the registry says have landed. "
+                "Nobody should be in both."
+            )
     _counts(state, scenario, use_history, double=bool(has_flown.any()))
     _given_flights(state)
     _release_past(state)
@@ -98,7 +112,8 @@ def _registry(state: State, has_flown: Any) -> None:
     )
     people.extended[parties[real & dated]] = FINAL
     sites = table["site"].map(world.site_index).fillna(NONE).to_numpy(np.int64)
-    for site in np.unique(sites[real]).tolist():
+    # Those with no site come last, and take the rooms that are left.
+    for site in np.unique(sites[real])[::-1].tolist():
         chosen = real & (sites == site)
         bring_home(state, parties[chosen], landed[chosen], site, nights[chosen])
 
@@ -129,12 +144,11 @@ def _counts(state: State, scenario: Scenario, use_history: bool, double: bool) -
             registrations.withdraw_count(state, row)
             continue
         # A date alone is read as midnight, but they may have registered later that day.
-        day_end = min(world.begin, world.calendar.day_start(world.calendar.day(row["date"]) + 1) - 1)
-        latest = max(day_end, 0)
+        latest = min(world.begin, world.calendar.day_start(world.calendar.day(row["date"]) + 1) - 1)
         rows = registrations.find_counted(state, row["city"], row["group"], row["people"], latest)
         if state.people.total(rows) < row["people"]:
             message = f"{row['people']:,} flew, but {state.people.total(rows):,} of that city and group were waiting"
-            remedy = "Check the count, and that demand includes those who have since flown"
+            remedy = "Check that demand includes those who have flown, dated no later; an undated row counts from `start`"
             raise InputError(scenario.problem("flown", row["row"], "people", message, remedy))
         landed = np.maximum(
             row["date"], np.minimum(world.parties.registered[state.people.party[rows]], latest)
@@ -147,6 +161,7 @@ def _counts(state: State, scenario: Scenario, use_history: bool, double: bool) -
 def _given_flights(state: State) -> None:
     """Given flights that left before the run began are taken to have flown as printed."""
     world = state.world
+    known = world.airspace_at(world.begin)
     past = [flight for flight in world.given if flight.trip.departure < world.begin]
     for flight in sorted(past, key=lambda flight: flight.trip.departure):
         trip, leg = flight.trip, flight.trip.legs[0]
@@ -155,43 +170,20 @@ def _given_flights(state: State) -> None:
             state.positions[trip.aircraft] = Position(leg.destination, ready, leg.arrival)
         elif flight.party is not None:
             rows, site = np.array([flight.party]), world.site_index.get(flight.site or "", NONE)
-            roomless = bool(state.reception.residents)
-            bring_home(state, rows, np.array([leg.arrival]), site, airport=leg.destination, roomless=roomless)
+            landed = (
+                leg.arrival if leg.arrival <= world.begin else known.reopening(leg.destination, leg.arrival)
+            )
+            roomless = bool(state.reception.residents) and landed <= world.begin
+            bring_home(state, rows, np.array([landed]), site, airport=leg.destination, roomless=roomless)
+        elif leg.arrival > world.begin:
+            state.log.warnings.append(
+                f"Flight {leg.id} has left and not landed. It brings only those whom the registry marks as "
+                "travelling, or whom the previous plan booked on it."
+            )
     if left_out := sum(flight.trip.aircraft is not None for flight in past):
         state.log.warnings.append(
             f"{counted(left_out, 'flight')} left before the run begins, and are not in its figures."
         )
-
-
-def bring_home(
-    state: State,
-    rows: Rows,
-    landed: Rows,
-    site: int,
-    nights: Rows | None = None,
-    *,
-    airport: str | None = None,
-    roomless: bool = False,
-) -> None:
-    world, people = state.world, state.people
-    airport = airport or (world.sites[site].airport if site != NONE else None) or world.homes[0]
-    site = state.reception.sites_for(airport, spare=True)[0] if site == NONE else site
-    state.reception.impose(rows, airport, world.calendar.days_of(landed), site, nights)
-    if roomless:
-        state.reception.hold(rows, -1)
-        people.site[rows] = NONE
-    people.move(rows, Status.TRAVELLING)
-    people.final[rows], people.airport[rows], people.ready[rows] = True, world.airport_index[airport], landed
-    down = landed <= world.begin
-    arrive(state, rows[down], landed[down])
-    for minute in np.unique(landed[~down]).tolist():
-        state.on_road.setdefault(minute, []).append((rows[landed == minute], airport))
-    queued = people.party[rows] < world.parties.queued
-    # A landing belongs to the last phase that had opened, since its trip may have left before that one closed.
-    phase = np.searchsorted([each.start for each in world.phases], landed[queued], side="right") - 1
-    for index, count in enumerate(np.bincount(phase[phase >= 0], people.count[rows[queued][phase >= 0]])):
-        name = world.phases[index].name
-        state.phase_people[name] = state.phase_people.get(name, 0) + int(count)
 
 
 def _release_past(state: State) -> None:

@@ -51,6 +51,15 @@ def read(folder: Path) -> Output:
     return Output(record, tables, inputs, folder)
 
 
+def is_output(folder: Path) -> bool:
+    """Whether Homebound wrote this folder, in any release. Other programs also call a file run.json."""
+    try:
+        record = json.loads((folder / RECORD).read_text(encoding="utf-8-sig"))
+    except (OSError, ValueError):
+        return False
+    return isinstance(record, dict) and "format" in record and record.get("type") in ("run", "solve", "study")
+
+
 def _read_record(path: Path) -> dict[str, Any]:
     try:
         record = json.loads(path.read_text(encoding="utf-8-sig"))

@@ -10,7 +10,7 @@ _DAY = pd.Timedelta(days=1)
 
 
 def summary_of(
-    tables: Mapping[str, pd.DataFrame], settings: Mapping[str, Any], ended: pd.Timestamp
+    tables: Mapping[str, pd.DataFrame], settings: Mapping[str, Any], began: pd.Timestamp, ended: pd.Timestamp
 ) -> dict[str, Any]:
     """`settings` is the `scenario` of run.json."""
     parties, legs, occupancy, replans = (tables[name] for name in ("parties", "legs", "occupancy", "replans"))
@@ -20,6 +20,8 @@ def summary_of(
     flights = carrying(legs)
     flown = flights[flights["departure"].notna()]
     seated = flown[flown["seats"] > 0]
+    # Flights from before the run began are not in its log, so the nights before it are not in its cost.
+    nights = occupancy[occupancy["date"].dt.date >= began.date()]
     weights = parties["group"].map(settings["groups"]).fillna(0).astype(float)
     return {
         "registered": registered,
@@ -34,7 +36,7 @@ def summary_of(
         **{f"days_to_{share}": days_to(parties, share, settings["start"]) for share in (50, 90, 100)},
         "flights": len(flown),
         "load_factor": float(seated["people"].sum() / seated["seats"].sum()) if len(seated) else None,
-        "cost": _cost(legs, occupancy, settings["quarantine"]["cost_per_night"]),
+        "cost": _cost(legs, nights, settings["quarantine"]["cost_per_night"]),
         "replans": len(replans),
         "failed_solves": int((replans["status"] == "failed").sum()),
     }

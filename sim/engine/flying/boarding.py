@@ -61,10 +61,11 @@ class Gate:
 
     def _refill(self, booked: int, site: str | None) -> None:
         """Offer each seat that fell free in time to the next in line. Seats that the planner left empty stay so."""
-        parties = self._state.world.parties
+        parties, line = self._state.world.parties, None
         while not self.turned_away and (free := booked - self.from_queue - self.no_shows) > 0:
             rows: list[int] = []
-            for party in self._line.waiting(self._trip, self._leg):
+            line = self._line.eligible(self._trip, self._leg) if line is None else line
+            for party in map(int, line):
                 if parties.splittable[party] or parties.size[party] <= free:
                     found = self._find(party, free)
                     rows += found

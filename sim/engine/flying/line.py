@@ -1,7 +1,5 @@
 """The order of the queue at each airport."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from homebound.sim.engine.entities import HOME
@@ -29,9 +27,6 @@ class Line:
             return parties
         served = np.array([group in phase.groups for group in world.groups])
         return parties.compress(served[world.parties.group[parties]])
-
-    def waiting(self, trip: Trip, leg: Leg) -> Iterator[int]:
-        return map(int, self.eligible(trip, leg))
 
     def _order(self, origin: str, destination: str, by_time: bool) -> Rows:
         if (origin, destination, by_time) not in self._orders:

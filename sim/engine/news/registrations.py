@@ -90,6 +90,11 @@ def withdraw_count(state: State, row: dict[str, Any]) -> int:
     if row.get("share") is not None:
         return _withdraw(state, _swept_by(state, row), row["date"])
     rows = find_counted(state, row["city"], row["group"], row["people"], row["date"], newest=True)
+    if (found := state.people.total(rows)) < row["people"]:
+        state.log.warnings.append(
+            f"{row['people']:,} of {row['group']} in {row['city']} withdraw on "
+            f"{state.world.calendar.time(row['date']):%Y-%m-%d}, but only {found:,} are still waiting then."
+        )
     return _withdraw(state, rows, row["date"])
 
 
@@ -112,7 +117,9 @@ def find_counted(
     """Up to `wanted` people of a city and group who are waiting at `minute`."""
     world, people, parties = state.world, state.people, state.world.parties
     matching = (parties.origin == world.airport_index[city]) & (parties.group == world.groups.index(group))
-    candidates = np.flatnonzero(matching & (parties.registered <= minute) & (people.waiting > 0))
+    candidates = np.flatnonzero(
+        matching & (parties.registered <= minute) & (parties.cancelled > minute) & (people.waiting > 0)
+    )
     rows: list[int] = []
     for party in candidates[::-1] if newest else candidates:
         if wanted <= 0:

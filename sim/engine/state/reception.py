@@ -70,10 +70,13 @@ class Reception:
             left -= self._take(row, left, taken, refused)
         return _rows(taken), _rows(refused)
 
-    def admit(self, rows: Rows, airport: str, day: int, site: str | None) -> tuple[Rows, Rows]:
+    def admit(
+        self, rows: Rows, airport: str, day: int, site: str | None, nights: Rows | None = None
+    ) -> tuple[Rows, Rows]:
         """Hold rooms for as many as fit, at `site` before any other. Returns them, and those left out."""
         people = self._people
-        people.day[rows], people.nights[rows] = day, self.stay(people.party[rows], day)
+        people.day[rows] = day
+        people.nights[rows] = self.stay(people.party[rows], day) if nights is None else nights
         admitted, waiting = [rows[people.nights[rows] == 0]], rows[people.nights[rows] > 0]
         for index in self.sites_for(airport, site):
             if len(waiting):
@@ -81,7 +84,7 @@ class Reception:
                 people.site[fitting] = index
                 self.hold(fitting)
                 admitted.append(fitting)
-        people.day[waiting], people.nights[waiting] = NEVER, 0
+        people.day[waiting] = NEVER
         self._count(np.concatenate(admitted), airport, 1)
         return np.concatenate(admitted), waiting
 
@@ -138,7 +141,8 @@ class Reception:
 
     def _fitting(self, rows: Rows, site: int, day: int) -> tuple[Rows, Rows]:
         people = self._people
-        nights = people.nights[rows] + self._cleaning
+        # Of a stay that began before the start, only the nights since then are on the books.
+        nights, day = np.maximum(1, people.nights[rows] + self._cleaning + min(day, 0)), max(day, 0)
         share = self._world.parties.rooms_per_person[people.party[rows]]
         span = slice(day, day + nights.max())
         free = self.rooms[site, span] - self.held[site, span] + ROOM_TOLERANCE

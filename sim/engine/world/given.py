@@ -19,7 +19,7 @@ class Given:
     site: str | None = None
 
 
-def given_flights(scenario: Scenario, parties: Parties, airspace: Airspace, begin: int) -> tuple[Given, ...]:
+def given_flights(scenario: Scenario, parties: Parties, airspace: Airspace) -> tuple[Given, ...]:
     aboard = {
         (parties.source[party], int(parties.index[party])): party
         for party in range(parties.queued, len(parties))
@@ -35,7 +35,7 @@ def given_flights(scenario: Scenario, parties: Parties, airspace: Airspace, begi
         announced = min(given(row["announced"], -NEVER), arrival)
         # Only the landing is given. A flight heard of too late is taken to leave at once, and still lands then.
         minutes = airspace.flight_minutes(None, row["origin"], row["destination"]) or 0
-        departure = min(arrival, max(arrival - minutes, announced, begin))
+        departure = min(arrival, max(arrival - minutes, announced, 0))
         leg = Leg(name, row["origin"], row["destination"], departure, arrival, departure)
         trip = Trip(name, None, (leg,), seats=whole(row["seats"]), given=True, site=row["site"])
         flights.append(Given(trip, announced, aboard.get(("flights", index)), row["site"]))

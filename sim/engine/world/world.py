@@ -158,7 +158,7 @@ def world_of(scenario: Scenario, begin: int = 0) -> World:
         stays=stays,
         parties=parties_of(scenario, airport_index, begin),
     )
-    return replace(world, given=given_flights(scenario, world.parties, world.airspace_at(NEVER), begin))
+    return replace(world, given=given_flights(scenario, world.parties, world.airspace_at(NEVER)))
 
 
 def _stoppages(table: pd.DataFrame, subject: str, calendar: Calendar) -> tuple[Stoppage, ...]:

@@ -9,7 +9,7 @@ from homebound.sim.results.metrics import summary_of
 
 def check(ledger: Ledger) -> Iterator[str]:
     stored = ledger.run.summary
-    for key, value in summary_of(ledger.run.tables, ledger.settings, ledger.ended).items():
+    for key, value in summary_of(ledger.run.tables, ledger.settings, ledger.began, ledger.ended).items():
         said = stored.get(key)
         if said != value and (said is None or value is None or not math.isclose(said, value, rel_tol=1e-9)):
             yield f"run.json gives {key} as {said}, but the tables give {value}."

@@ -9,6 +9,7 @@ from homebound.sim.results.audit import (
     aircraft,
     dial_a_flight,
     figures,
+    history,
     people,
     repatriation,
     rooms,
@@ -42,7 +43,14 @@ class Audit:
 
 
 def recount(run: Output) -> Audit:
-    shared = {"people": people, "seats": seats, "rooms": rooms, "aircraft": aircraft, "figures": figures}
+    shared = {
+        "people": people,
+        "history": history,
+        "seats": seats,
+        "rooms": rooms,
+        "aircraft": aircraft,
+        "figures": figures,
+    }
     checks = {name: partial(_with_ledger, module.check) for name, module in shared.items()}
     kind = run.record["scenario"].get("kind")
     rules = {f"{kind} rules": _KIND_CHECKS[kind]} if kind in _KIND_CHECKS else {}

@@ -169,7 +169,7 @@ def _charters(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
         wrong = (taken["origin"] != offer["city"]) | (taken["destination"] != offer["destination"])
         wrong |= (taken["seats"] != offer["seats"]) | differs(taken["cost"], offer["cost"])
         wrong |= ~taken["scheduled_departure"].between(offer["from"], offer["until"], inclusive="left")
-        if not ledger.run.record["options"].get("previous"):
+        if "previous" not in ledger.run.record["options"]:
             wrong |= ledger.day(taken["scheduled_departure"]) < ledger.day(ledger.began) + offer["lead_days"]
         yield from breach(f"Leg {{}} is not what charter {offer['charter']} offers", taken["leg"], wrong)
         if len(taken) > offer["max_flights"]:
@@ -190,6 +190,9 @@ def _agreed(ledger: Ledger) -> Iterator[str]:
         return
     flights = flights[flights["arrival"].between(ledger.began, ledger.ended, inclusive="left")]
     both = flights.merge(ledger.legs, how="left", left_on="flight", right_on="leg", suffixes=("_agreed", ""))
+    if ledger.run.record["options"].get("at"):
+        # One that was in the air when the run began has no leg in it.
+        both = both[both["leg"].notna() | (both["arrival_agreed"] > ledger.began + pd.Timedelta(days=1))]
     wrong = (both["origin"] != both["origin_agreed"]) | (both["destination"] != both["destination_agreed"])
     wrong |= both["scheduled_arrival"] != both["arrival_agreed"]
     wrong |= (

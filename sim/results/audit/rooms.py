@@ -1,6 +1,7 @@
 """Each stay has its right length and rooms, and occupancy is the sum of the stays."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ def check(ledger: Ledger) -> Iterator[str]:
     occupancy = ledger.run.tables["occupancy"]
     occupancy = occupancy.assign(night=ledger.day(occupancy["date"]))
     yield from _occupancy(ledger, landed, occupancy)
-    yield from _limits(ledger, occupancy)
+    yield from _limits(ledger, landed, occupancy)
 
 
 def _stays(ledger: Ledger, landed: pd.DataFrame) -> Iterator[str]:
@@ -74,7 +75,6 @@ def _occupancy(ledger: Ledger, landed: pd.DataFrame, occupancy: pd.DataFrame) ->
             yield "There are more residents than in_quarantine gives."
     if len(ledger.input("in_quarantine")) and len(occupancy):
         first_night = min(int(occupancy["night"].min()), int(ledger.day(ledger.began)))
-    stays = stays.groupby(["site", "day", "nights"], as_index=False)[["people", "rooms"]].sum()
     cleaning = ledger.settings["quarantine"]["cleaning_days"]
     last = np.asarray(stays["day"] + stays["nights"] + cleaning).max(initial=ledger.settings["days"])
     nights = np.arange(first_night, last)
@@ -83,16 +83,14 @@ def _occupancy(ledger: Ledger, landed: pd.DataFrame, occupancy: pd.DataFrame) ->
         if stored["night"].tolist() != nights.tolist():
             yield f"The occupancy of {site} does not have one row for each night."
             continue
-        since = nights[:, None] - here["day"].to_numpy()
-        people = ((since >= 0) & (since < here["nights"].to_numpy())) @ here["people"].to_numpy()
-        rooms = ((since >= 0) & (since < here["nights"].to_numpy() + cleaning)) @ here["rooms"].to_numpy()
-        wrong = (stored["people"] != people) | (stored["rooms_used"] != np.ceil(rooms - 1e-5))
+        people, rooms = _nightly(ledger, here, nights)
+        wrong = (stored["people"] != people) | (stored["rooms_used"] != rooms)
         yield from breach(
             f"The occupancy on {{}} at {site} is not the sum of the stays", stored["date"].dt.date, wrong
         )
 
 
-def _limits(ledger: Ledger, occupancy: pd.DataFrame) -> Iterator[str]:
+def _limits(ledger: Ledger, landed: pd.DataFrame, occupancy: pd.DataFrame) -> Iterator[str]:
     sites = ledger.input("sites")
     rooms = pd.Series(0.0, index=occupancy.index)
     known = sites[~(sites["announced"] >= ledger.ended)].sort_values(
@@ -105,17 +103,24 @@ def _limits(ledger: Ledger, occupancy: pd.DataFrame) -> Iterator[str]:
     yield from breach(
         "The rooms on {} are not those of the scenario", dates, differs(occupancy["rooms"], rooms)
     )
-    # Only what no planner could foresee or refuse may overflow.
-    parties = ledger.parties
-    unforeseen = (
-        bool(ledger.disrupted_trips)
-        or parties["extended"].any()
-        or (parties["source"] == "flights").any()
-        or (parties["landed_at"].notna() & parties["leg"].isna()).any()
-        or sites["announced"].notna().any()
-        or "residents" in ledger.run.tables
+    # Stays that the planner chose, as it chose them, must fit wherever the rooms were known from the start.
+    chosen = landed[landed["leg"].isin(ledger.legs["leg"][~ledger.legs["trip"].isin(ledger.disrupted_trips)])]
+    chosen = chosen[chosen["source"] != "flights"]
+    chosen = chosen.assign(
+        nights=chosen["nights"] - chosen["extended"] * ledger.settings["quarantine"]["extension_days"]
     )
-    if not unforeseen:
+    for site in sorted(set(sites["site"]) - set(sites["site"][sites["announced"].notna()])):
+        stored = occupancy[occupancy["site"] == site]
+        held = _nightly(ledger, chosen[chosen["site"] == site], stored["night"].to_numpy())[1]
         yield from breach(
-            "Quarantine was overbooked on {}", dates, occupancy["rooms_used"] > occupancy["rooms"]
+            f"{site} was overbooked on {{}}", stored["date"].dt.date, held > rooms[stored.index]
         )
+
+
+def _nightly(ledger: Ledger, stays: pd.DataFrame, nights: Any) -> tuple[Any, Any]:
+    """The people and the whole rooms of these stays, on each night."""
+    stays = stays.groupby(["day", "nights"], as_index=False)[["people", "rooms"]].sum()
+    since, length = nights[:, None] - stays["day"].to_numpy(), stays["nights"].to_numpy()
+    cleaned = length + ledger.settings["quarantine"]["cleaning_days"]
+    people = ((since >= 0) & (since < length)) @ stays["people"].to_numpy()
+    return people, np.ceil(((since >= 0) & (since < cleaned)) @ stays["rooms"].to_numpy() - 1e-5)

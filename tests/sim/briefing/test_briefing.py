@@ -2,7 +2,9 @@ import pandas as pd
 import pytest
 
 import homebound
-from tests.sim.builders import time, write
+from homebound.sim.briefing.briefing import brief
+from homebound.sim.engine.kind import Kind
+from tests.sim.builders import Shuttle, small, time, write
 
 HEADER = "id,city,group,registered,party_size,landed"
 SETTINGS = {"quarantine.rooms": 500, "planning.notice_hours": 6, "planning.budget": 500, "days": 20}
@@ -107,3 +109,49 @@ def test_a_later_plan_is_no_previous_one(tmp_path):
     cell.morning("2 00:00")
     with pytest.raises(homebound.InputError, match="after --at"):
         cell.morning("1 00:00")
+
+
+def chain(folder, *mornings):
+    """Plans by the simple planner, each with its own tables. The first trip is at EAST from 03:00 to 04:30."""
+    last = None
+    for number, (at, tables) in enumerate(mornings):
+        last = brief(small(folder / str(number), **tables), time(at), last, kind=Kind(Shuttle()))
+        assert (homebound.audit(last).breaches, last.summary["failed_solves"]) == ((), 0)
+    return last
+
+
+def first_landing(plan):
+    landed = plan.parties.groupby("landed_at")["people"].sum()
+    return landed.index[0], landed.iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("closure", "landing"),
+    [
+        ("EAST,2030-01-01 04:00,2030-01-03 00:00", "3 03:00"),
+        ("HOME,2030-01-01 05:00,2030-01-01 20:00", "1 20:00"),
+    ],
+)
+def test_a_closure_overnight_holds_up_yesterdays_flights(tmp_path, closure, landing):
+    plan = chain(tmp_path, ("1 00:00", {}), ("1 06:00", {"closures": f"airport,from,until\n{closure}"}))
+    assert first_landing(plan) == (time(landing), 100)
+
+
+def test_people_in_the_air_stay_there_through_several_plans(tmp_path):
+    plan = chain(tmp_path, ("1 00:00", {}), ("1 05:00", {}), ("1 06:00", {}))
+    assert first_landing(plan) == (time("1 07:30"), 100)
+
+
+def test_a_flight_in_the_air_that_the_user_lists_is_counted_once(tmp_path):
+    told = {
+        "demand": "city,group,people\nEAST,other,150\nEAST,urgent,40",
+        "flights": "origin,arrival,people\nEAST,2030-01-01 07:30,60",
+    }
+    assert first_landing(chain(tmp_path, ("1 00:00", {}), ("1 06:00", told))) == (time("1 07:30"), 60)
+
+
+def test_an_unchanged_fleet_table_moves_no_aircraft(tmp_path):
+    fleet = {"fleet": "aircraft,seats,available_from\nP1,100,2030-01-02 01:00"}
+    plan = chain(tmp_path, ("1 00:00", fleet), ("2 03:00", fleet))
+    assert plan.summary["changes"] == []
+    assert plan.next_flights["origin"].tolist() == ["EAST"]

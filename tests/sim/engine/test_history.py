@@ -113,3 +113,45 @@ def test_more_flown_than_registered_is_refused_by_row(tmp_path):
 def test_at_must_lie_in_the_run(tmp_path):
     with pytest.raises(homebound.InputError, match="2030-01-11"):
         play(small(tmp_path), at="2030-01-11")
+
+
+def test_nobody_is_expected_on_top_of_the_registry_before_at(tmp_path):
+    expected = {"registrations": {"people": 500, "cities": {"EAST": 1}, "groups": {"other": 1}}}
+    registry = "id,city,group,registered\nA,EAST,other,2030-01-01"
+    snapshot, run = first_snapshot(small(tmp_path, expected, demand=None, registry=registry))
+    assert snapshot.queue.people.tolist() == [1]
+    assert 1 < run.summary["registered"] < 501
+
+
+def test_an_agreed_flight_in_the_air_does_not_take_off_again(tmp_path):
+    flights = "flight,origin,arrival,people,seats\nX1,EAST,2030-01-05 01:00,,10\nX2,WEST,2030-01-05 01:00,7,"
+    closures = "airport,from,until\nWEST,2030-01-04 23:00,2030-01-09 00:00"
+    snapshot, run = first_snapshot(small(tmp_path, flights=flights, closures=closures))
+    assert snapshot.plan.trips == ()
+    assert run.parties[run.parties["landed_at"] == time("5 01:00")]["people"].tolist() == [7]
+
+
+def test_those_with_no_site_fill_the_sites_in_turn(tmp_path):
+    flown = "date,city,group,people\n2030-01-02,EAST,other,150"
+    snapshot, run = first_snapshot(small(tmp_path, flown=flown, sites="site,rooms\nA,100\nB,100"))
+    assert snapshot.free_rooms[:, 4].tolist() == [0, 50]
+    assert run.summary["overflow_nights"] == 0
+    assert "no site" in run.warnings[0]
+
+
+def test_a_count_of_those_flown_passes_over_those_who_had_withdrawn(tmp_path):
+    registry = "id,city,group,registered,cancelled\nA,EAST,other,2030-01-01,2030-01-01 12:00\nB,EAST,other,2030-01-01,"
+    flown = "date,city,group,people\n2030-01-02,EAST,other,1"
+    _, run = first_snapshot(small(tmp_path, demand=None, registry=registry, flown=flown))
+    assert run.parties["status"].tolist() == ["withdrawn", "quarantined"]
+
+
+def test_the_audit_recounts_what_had_happened(tmp_path):
+    _, run = first_snapshot(small(tmp_path, flown="date,city,group,people\n2030-01-02,EAST,other,150"))
+    run.inputs["flown"].loc[0, "people"] = 1
+    assert "not those of flown" in homebound.audit(run).breaches[0]
+
+
+def test_more_withdrawals_than_people_are_warned_of(tmp_path):
+    run = play(small(tmp_path, withdrawals="city,group,date,people\nEAST,other,2030-01-01,900"))
+    assert "only 150" in run.warnings[0]

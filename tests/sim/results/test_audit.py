@@ -90,6 +90,7 @@ TAMPERINGS = {
     "an event is lost": ("events", lambda table: table[table["kind"] != "landing"], "in legs and in events"),
     "a re-plan is lost": ("replans", lambda table: table[1:], "replans"),
     "a closure was ignored": ("inputs/closures", cell(0, "airport", "EAST"), "while it is closed"),
+    "rooms were overbooked": ("inputs/sites", cell(0, "rooms", 150), "was overbooked"),
     "a cap was passed": ("inputs/caps", cell(0, "people", 99), "cap at HOME"),
     "a phase was overfilled": ("inputs/phases", cell(0, "max_people", 99), "more people than its limit"),
     "a phase was over": ("inputs/phases", cell(0, "until", lambda at: at - 400 * HOUR), "outside phase"),
