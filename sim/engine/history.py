@@ -148,7 +148,9 @@ def _counts(state: State, scenario: Scenario, use_history: bool, double: bool) -
         rows = registrations.find_counted(state, row["city"], row["group"], row["people"], latest)
         if state.people.total(rows) < row["people"]:
             message = f"{row['people']:,} flew, but {state.people.total(rows):,} of that city and group were waiting"
-            remedy = "Check that demand includes those who have flown, dated no later; an undated row counts from `start`"
+            remedy = (
+                "Check that demand has those who flew, dated no later. An undated row counts from `start`"
+            )
             raise InputError(scenario.problem("flown", row["row"], "people", message, remedy))
         landed = np.maximum(
             row["date"], np.minimum(world.parties.registered[state.people.party[rows]], latest)

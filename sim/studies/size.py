@@ -129,7 +129,7 @@ def _plenty(scenario: Scenario, key: str) -> int:
     tables = scenario.tables
     people = tables["demand"]["people"].sum() + tables["registry"]["party_size"].sum()
     people += tables["flights"]["people"].sum() + tables["in_quarantine"]["people"].sum()
-    return math.ceil(2 * people / min(1, scenario.settings.quarantine.people_per_room))
+    return math.ceil(2 * float(people) / min(1, scenario.settings.quarantine.people_per_room))
 
 
 def _conduct(ladder: Ladder, goal: Goal, confidence: float, count: int, runner: Runner) -> Output:
@@ -160,7 +160,7 @@ def _conduct(ladder: Ladder, goal: Goal, confidence: float, count: int, runner: 
     }
     varied = variation.varied(runs, list(runner.conditions), [scenario])
     size = _verdict(tables["sizes"], None if answer is None else ladder.value(answer), confidence)
-    summary = {
+    summary: dict[str, Any] = {
         "varied": varied,
         "size": {"key": ladder.key, "goal": str(goal), "confidence": confidence, **size},
         "metrics": keyed(tables["metrics"], "metric"),

@@ -51,7 +51,9 @@ def recount(run: Output) -> Audit:
         "aircraft": aircraft,
         "figures": figures,
     }
-    checks = {name: partial(_with_ledger, module.check) for name, module in shared.items()}
+    checks: dict[str, Callable[[Output], Iterator[str]]] = {
+        name: partial(_with_ledger, module.check) for name, module in shared.items()
+    }
     kind = run.record["scenario"].get("kind")
     rules = {f"{kind} rules": _KIND_CHECKS[kind]} if kind in _KIND_CHECKS else {}
     breaches = []

@@ -1,13 +1,20 @@
+import contextlib
+from pathlib import Path
+
 import pytest
 
 import homebound
 from homebound.scenarios.load import load
-from homebound.sim.simulate import simulate
+from homebound.sim.results.folder import read
+from tests.guides import follow
 
 
 @pytest.fixture(scope="module")
-def demo():
-    return simulate(load("demo"))
+def demo(tmp_path_factory):
+    """The run that the README's own commands make."""
+    with contextlib.chdir(tmp_path_factory.mktemp("readme")):
+        follow("README.md")
+        return read(Path("out/demo"))
 
 
 def test_it_is_the_programme_that_it_says():
