@@ -53,23 +53,27 @@ def launched() -> Iterator:
 
 
 def opened(browser, path: Path, height: int = 800):
+    """The page once it is drawn, and its main thread's CPU time soon after the first chart and after the last."""
     page = browser.new_page(viewport={"width": 1280, "height": height})
     page.set_default_timeout(300_000)
     page.add_init_script(WATCH)
     session = page.context.new_cdp_session(page)
     session.send("Performance.enable", {"timeDomain": "threadTicks"})
     page.goto(path.as_uri())
-    page.wait_for_selector("body[data-state=ready]", state="attached")
-    return page, session
+    cpu_seconds = []
+    for mark in ("first", "all"):
+        page.wait_for_function(f"marks.{mark}", polling=10)
+        metrics = session.send("Performance.getMetrics")["metrics"]
+        cpu_seconds += [each["value"] for each in metrics if each["name"] == "TaskDuration"]
+    return page, cpu_seconds
 
 
 def load_seconds(browser, path: Path, repeats: int) -> list[float]:
-    """Medians: to the first chart and to the last by the clock, and to the last in the page's own CPU time."""
+    """Medians, to the first chart and to the last: by the clock, and then in CPU time."""
     samples = []
     for _ in range(repeats):
-        page, session = opened(browser, path)
-        metrics = {each["name"]: each["value"] for each in session.send("Performance.getMetrics")["metrics"]}
-        samples.append([*page.evaluate("[marks.first, marks.all]"), metrics["TaskDuration"]])
+        page, cpu_seconds = opened(browser, path)
+        samples.append([*page.evaluate("[marks.first, marks.all]"), *cpu_seconds])
         page.close()
     return [statistics.median(column) for column in zip(*samples, strict=True)]
 
@@ -93,17 +97,15 @@ def measure(browser, sources: list[str], repeats: int, scratch: Path) -> None:
 
     path = scratch / "page.html"
     path.write_text(BASELINE % get_plotlyjs(), encoding="utf-8")
-    least = load_seconds(browser, path, repeats)[0]
-    print(f"Baseline: {least:.2f} s to its one chart.\n")
-    print("| Run | Size | Writing, CPU | First chart | Against the baseline | All charts | All charts, CPU |")
+    print("| Page | Size | Writing, CPU | First chart | All charts | First chart, CPU | All charts, CPU |")
     print("|---" * 7 + "|")
-    for source in sources:
-        run = stored(source, scratch)
-        writing = statistics.median(write_seconds(run, path) for _ in range(repeats))
-        first, last, cpu = load_seconds(browser, path, repeats)
-        size = f"{path.stat().st_size / 1e6:.1f} MB"
-        times = f"{writing:.2f} s | {first:.2f} s | {first / least:.1f} times | {last:.2f} s | {cpu:.2f} s"
-        print(f"| `{Path(source).name}` | {size} | {times} |", flush=True)
+    for source in [None, *sources]:
+        name, writing = "Baseline", ""
+        if source is not None:
+            name, run = f"`{Path(source).name}`", stored(source, scratch)
+            writing = f"{statistics.median(write_seconds(run, path) for _ in range(repeats)):.1f} s"
+        times = " | ".join(f"{seconds:.1f} s" for seconds in load_seconds(browser, path, repeats))
+        print(f"| {name} | {path.stat().st_size / 1e6:.1f} MB | {writing} | {times} |", flush=True)
 
 
 def main() -> None:

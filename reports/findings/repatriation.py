@@ -44,9 +44,11 @@ def _headline(view: View) -> Finding:
     elif landed == 0:
         text = f"nobody is home when the run ends on {day(last_day, year=True)}: {_still_waiting(waiting)}."
     else:
+        last_landing = view.output.parties["landed_at"].max()
         text = (
             f"{counted(landed, 'person')} ({percent(landed / (landed + waiting))}) {agreeing(landed, 'is', 'are')} "
-            f"home when the run ends on {day(last_day, year=True)}, and {_still_waiting(waiting)}."
+            f"home by {day(last_landing, year=True)}, and {_still_waiting(waiting)} when the run ends on "
+            f"{view.day(last_day)}."
         )
     return Finding("Home", capital(_whom_it_covers(view) + text) + _milestones(view))
 
@@ -88,8 +90,8 @@ def _left_behind(view: View) -> Finding | None:
     places = f"all from {view.place(cities.index[0])}" if len(cities) == 1 else places
     text = f"{counted(total, 'person')} {agreeing(total, 'is', 'are')} not home at the end: {places}."
     if len(view.settings["groups"]) > 1:
-        share = "All" if len(groups) == 1 else percent(groups.iloc[0] / total)
-        text += f" {share} are in the group {groups.index[0]}."
+        most = "All" if len(groups) == 1 and total > 1 else number(groups.iloc[0])
+        text += f" {most} {agreeing(groups.iloc[0], 'is', 'are')} in the group {groups.index[0]}."
     if on_the_way := left["people"][left["status"] == "travelling"].sum():
         text += f" {number(on_the_way)} {agreeing(on_the_way, 'is', 'are')} on the way."
     if lost := unreachable(view.output):

@@ -28,7 +28,7 @@ def test_when_everyone_is_home(tmp_path):
 def test_who_is_left_behind_and_why(tmp_path):
     text = said(shuttled(tmp_path, {"quarantine.rooms": 100}))
     assert text.startswith(
-        "100 people (40%) are home when the run ends on 10 January 2030, and 150 are still waiting."
+        "100 people (40%) are home by 1 January 2030, and 150 are still waiting when the run ends on 10 January."
     )
     assert "150 people are not home at the end: all from EAST. All are in the group other." in text
     assert (
