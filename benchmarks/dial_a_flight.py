@@ -1,8 +1,9 @@
 """Dial-a-flight on synthetic safari days, in the sizes of Table 1 of Cordeau et al. (2020).
 
-    python -m benchmarks.dial_a_flight sizes [--days 1-24] [--seconds 3]   both settings of the daily cost
+    python -m benchmarks.dial_a_flight sizes [--days 1-24] [--work N]      both settings of the daily cost
     python -m benchmarks.dial_a_flight day --seconds S [--seeds 0-2]       the day of 343 requests
     python -m benchmarks.dial_a_flight parts [--seeds 0-2] [--work N]      that day without each part of the search
+    python -m benchmarks.dial_a_flight alone [--seeds 0-2] [--work N]      with one removal, or one insertion, alone
     python -m benchmarks.dial_a_flight week                                the bundled week, and its audit
     python -m benchmarks.dial_a_flight write --out FOLDER [--days 1-24]    the days, as scenarios
 
@@ -10,6 +11,7 @@ Every plan passes the independent checker. Times leave out imports and compilati
 """
 
 import argparse
+import math
 import tempfile
 import time
 from pathlib import Path
@@ -24,7 +26,9 @@ from homebound.sim.simulate import simulate
 from homebound.solvers.budget import Budget
 from homebound.solvers.dial_a_flight.alns import PARTS, alns
 from homebound.solvers.dial_a_flight.checker import check
+from homebound.solvers.dial_a_flight.destroy import DESTROYERS
 from homebound.solvers.dial_a_flight.problem import Problem
+from homebound.solvers.dial_a_flight.repair import REPAIRERS
 
 LARGEST = len(TABLE_1)
 
@@ -40,14 +44,14 @@ def day_of(number: int, *, long_term: bool = False) -> Problem:
         return first_frame(load(folder))[1].problem
 
 
-def sizes(numbers: range, seconds: float) -> None:
+def sizes(numbers: range, work: int) -> None:
     print(
         "day requests | then for the short and the long term: aircraft, unserved, cost, inconvenience, gain"
     )
     for number in numbers:
         cells = [f"{number:3} {TABLE_1[number - 1].requests:4}"]
         for long_term in (False, True):
-            result = checked_solve(day_of(number, long_term=long_term), Budget(seconds=seconds), seed=0)
+            result = checked_solve(day_of(number, long_term=long_term), Budget(work), seed=0)
             plan, gain = result.solution, 1 - result.objective / result.start_objective
             used = sum(map(bool, plan.routes))
             cells.append(
@@ -67,19 +71,19 @@ def day(seconds: float, seeds: range) -> None:
         )
 
 
-def parts(work: int, seeds: range, names: list[str]) -> None:
+def parts(work: int, seeds: range, left_out: dict[str, list[str]]) -> None:
     problem = day_of(LARGEST)
 
     def objectives(*without: str) -> list[float]:
         results = [alns(problem, budget=Budget(work), seed=seed, without=without) for seed in seeds]
-        assert not any(check(problem, each.solution) or each.solution.unserved for each in results)
-        return [result.objective for result in results]
+        assert not any(check(problem, each.solution) for each in results)
+        return [math.inf if each.solution.unserved else each.objective for each in results]
 
     whole = objectives()
     print(f"the whole search: mean {mean(whole):.0f}, from {min(whole):.0f} to {max(whole):.0f}", flush=True)
-    for name in names:
-        found = objectives(*name.split("+"))
-        print(f"without {name}: mean {mean(found):.0f}, {mean(found) / mean(whole) - 1:+.2%}", flush=True)
+    for label, names in left_out.items():
+        found = objectives(*names)
+        print(f"{label}: mean {mean(found):.0f}, {mean(found) / mean(whole) - 1:+.2%}", flush=True)
 
 
 def week() -> None:
@@ -106,20 +110,23 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("subject", choices=("sizes", "day", "parts", "week", "write"))
+    parser.add_argument("subject", choices=("sizes", "day", "parts", "alone", "week", "write"))
     parser.add_argument("--out", type=Path, default=Path("out/safari"))
     parser.add_argument("--days", type=span, default=span(f"1-{LARGEST}"))
     parser.add_argument("--seeds", type=span, default=span("0-2"))
-    parser.add_argument("--seconds", type=float, default=3)
-    parser.add_argument("--work", type=int, default=3_000_000)
-    parser.add_argument("--without", nargs="+", default=list(PARTS), help="Join several parts with +.")
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--work", type=int, default=1_000_000)
     args = parser.parse_args()
     if args.subject == "sizes":
-        sizes(args.days, args.seconds)
+        sizes(args.days, args.work)
     elif args.subject == "day":
         day(args.seconds, args.seeds)
     elif args.subject == "parts":
-        parts(args.work, args.seeds, args.without)
+        parts(args.work, args.seeds, {f"without {part}": [part] for part in PARTS})
+    elif args.subject == "alone":
+        groups = DESTROYERS, REPAIRERS
+        others = {f"only {name}": sorted(set(group) - {name}) for group in groups for name in group}
+        parts(args.work, args.seeds, others)
     elif args.subject == "week":
         week()
     else:
