@@ -122,7 +122,7 @@ def _heading(view: View) -> dict[str, Any]:
     if record["command"] in ("run", "stress", "compare") and settings.get("start") and settings.get("days"):
         kicker.append(wording.span(view.date_of(1), view.date_of(settings["days"]), year=True))
     return {
-        "title": settings.get("name") or PureWindowsPath(record.get("source") or kicker[1] or "").name,
+        "title": settings.get("name") or PureWindowsPath(record.get("source") or record["command"]).name,
         "kicker": [each for each in kicker if each],
         "description": settings.get("description", ""),
         "synthetic": settings.get("synthetic", False),
