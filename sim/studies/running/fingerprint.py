@@ -66,7 +66,7 @@ def _digest(value: object) -> str:
 
 
 def _described(value: Any, path: tuple[int, ...] = ()) -> Any:
-    """A planner's code and state, in a form that is the same in another session, as its pickle is not."""
+    """A planner's code and state, in a form that is the same in another process, as its pickle is not."""
     if value is None or isinstance(value, str | bytes | int | float):
         return repr(value)
     if isinstance(value, np.ndarray | np.generic | pd.DataFrame | pd.Series):
