@@ -56,7 +56,7 @@ def recount(run: Output) -> Audit:
     }
     kind = run.record["scenario"].get("kind")
     rules = {f"{kind} rules": _KIND_CHECKS[kind]} if kind in _KIND_CHECKS else {}
-    breaches = []
+    breaches: list[str] = []
     for name, check in {**checks, **rules}.items():
         try:
             breaches.extend(check(run))
