@@ -1,7 +1,5 @@
 """A SplitMix64 generator held in an array: a kernel takes it far more cheaply than NumPy's Generator."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -29,10 +27,3 @@ def uniform(rng: Rng) -> float:
 def below(rng: Rng, count: int) -> int:
     """A whole number from 0 to `count` - 1."""
     return int(uniform(rng) * count)
-
-
-@kernel
-def shuffle(rng: Rng, values: NDArray[Any]) -> None:
-    for last in range(len(values) - 1, 0, -1):
-        other = below(rng, last + 1)
-        values[last], values[other] = values[other], values[last]

@@ -9,8 +9,8 @@ from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.entities import NEVER, Position
 from homebound.sim.engine.homecoming import bring_home
 from homebound.sim.engine.news import registrations
-from homebound.sim.engine.news.releases import FINAL
-from homebound.sim.engine.state.people import NONE, Rows, Status
+from homebound.sim.engine.news.releases import FINAL, let_go
+from homebound.sim.engine.state.people import NONE, Rows
 from homebound.sim.engine.state.reception import Residents
 from homebound.sim.engine.state.state import State, empty_state
 from homebound.sim.engine.world.cells import records
@@ -49,7 +49,7 @@ def first_state(scenario: Scenario, at: int | None = None) -> State:
             )
     _counts(state, scenario, use_history, double=bool(has_flown.any()))
     _given_flights(state)
-    _release_past(state)
+    let_go(state)
     registrations.draw_cancellations(state)
     state.ask_for_plan("scheduled")
     return state
@@ -186,14 +186,6 @@ def _given_flights(state: State) -> None:
         state.log.warnings.append(
             f"{counted(left_out, 'flight')} left before the run begins, and are not in its figures."
         )
-
-
-def _release_past(state: State) -> None:
-    people, calendar = state.people, state.world.calendar
-    rows = people.having(Status.QUARANTINED)
-    rows = rows[people.day[rows] + people.nights[rows] <= calendar.day(state.world.begin)]
-    people.move(rows, Status.RELEASED)
-    people.released[rows] = calendar.day_starts(people.day[rows] + people.nights[rows])
 
 
 def _warn(state: State, parties: Rows, what: str) -> None:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from homebound.scenarios.calendar import Calendar
 from homebound.scenarios.errors import counted
-from homebound.sim.studies import metrics
 
 Row = Mapping[str, Any]
 # With fewer runs, the value that one run in twenty exceeds is just the worst one.
@@ -103,7 +102,3 @@ def about_limit(chances: Mapping[str, Row]) -> list[str]:
         f"The rooms were full in {row['count']:,} of {counted(row['runs'], 'run')}. The planner fills the rooms that "
         "it is given, so the peak there is the limit and not the need."
     ]
-
-
-def about_metric(row: Row, calendar: Calendar) -> str:
-    return about_day(row, calendar) if metrics.is_day(row["metric"]) else about_mean(row)

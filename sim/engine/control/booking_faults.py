@@ -15,7 +15,8 @@ from homebound.sim.engine.state.schedule import craft_of
 
 
 def booking_faults(snapshot: Snapshot, plan: Plan) -> list[str]:
-    return list(_names_in_bookings(snapshot, plan)) or list(_loads(snapshot, plan))
+    legs = _legs(snapshot, plan)
+    return list(_names_in_bookings(snapshot, plan, legs)) or list(_loads(snapshot, plan, legs))
 
 
 def planned_rooms(snapshot: Snapshot, plan: Plan) -> NDArray[np.float64]:
@@ -55,8 +56,7 @@ def _legs(snapshot: Snapshot, plan: Plan) -> dict[str, tuple[Trip, Leg]]:
     return {leg.id: (trip, leg) for trip in trips_in_force(snapshot, plan) for leg in trip.legs}
 
 
-def _names_in_bookings(snapshot: Snapshot, plan: Plan) -> Iterator[str]:
-    legs = _legs(snapshot, plan)
+def _names_in_bookings(snapshot: Snapshot, plan: Plan, legs: dict[str, tuple[Trip, Leg]]) -> Iterator[str]:
     sites = {None, *(site.name for site in snapshot.sites)}
     for booking in plan.bookings:
         yield from (f"A booking names an unknown leg, {leg!r}." for leg in booking.legs if leg not in legs)
@@ -64,8 +64,7 @@ def _names_in_bookings(snapshot: Snapshot, plan: Plan) -> Iterator[str]:
             yield f"A booking on leg {booking.legs[0]!r} names an unknown site, {booking.site!r}."
 
 
-def _loads(snapshot: Snapshot, plan: Plan) -> Iterator[str]:
-    legs = _legs(snapshot, plan)
+def _loads(snapshot: Snapshot, plan: Plan, legs: dict[str, tuple[Trip, Leg]]) -> Iterator[str]:
     people: Counter[str] = Counter()
     transfer_minutes = snapshot.settings.service.transfer_minutes
     for booking in plan.bookings:

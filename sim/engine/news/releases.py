@@ -14,10 +14,15 @@ def release(state: State) -> None:
     people = state.people
     due = _due(state)
     _extend(state, due[people.extended[due] == UNDECIDED])
-    rows = _due(state)
+    _log(state, "release", let_go(state))
+
+
+def let_go(state: State) -> Rows:
+    """Release everyone whose stay is over by now, and return them."""
+    people, rows = state.people, _due(state)
     people.move(rows, Status.RELEASED)
     people.released[rows] = state.world.calendar.day_starts(people.day[rows] + people.nights[rows])
-    _log(state, "release", rows)
+    return rows
 
 
 def _due(state: State) -> Rows:

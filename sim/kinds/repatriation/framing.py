@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from homebound.scenarios.calendar import MINUTES_PER_DAY
 from homebound.sim.engine.plan import Trip
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.repatriation import limits
 from homebound.sim.kinds.repatriation.commitments import Commitments, commitments_of
 from homebound.sim.kinds.repatriation.ledger import homeward_leg
-from homebound.sim.kinds.repatriation.offers import MINUTES_PER_DAY, Charter, charters_of
+from homebound.sim.kinds.repatriation.offers import Charter, charters_of
 from homebound.sim.kinds.repatriation.routes import Routes
 from homebound.solvers.arrays import Ints
 from homebound.solvers.window import problem

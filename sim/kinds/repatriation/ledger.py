@@ -6,10 +6,11 @@ It is rebuilt from each snapshot, which is how these limits carry from one windo
 from collections import Counter
 from dataclasses import dataclass
 
+from homebound.scenarios.calendar import MINUTES_PER_DAY
 from homebound.sim.engine.entities import NEVER
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.repatriation.offers import MINUTES_PER_DAY, PermitBook, visit
+from homebound.sim.kinds.repatriation.offers import PermitBook, visit
 
 # No leg that left longer ago than this is still in the air.
 _LONGEST_LEG_MINUTES = 30 * MINUTES_PER_DAY

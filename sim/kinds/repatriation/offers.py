@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
+from homebound.scenarios.calendar import MINUTES_PER_DAY
 from homebound.sim.engine.entities import NEVER
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.engine.world.cells import given, records, whole
-
-MINUTES_PER_DAY = 1440
 
 
 @dataclass(frozen=True)
