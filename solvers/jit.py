@@ -13,6 +13,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 
+from homebound.solvers.linking import link_only
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 _SOLVERS = Path(__file__).parent
@@ -40,7 +42,9 @@ def lean(function: F) -> F:
 def inner(function: F) -> F:
     """As `lean`, but quicker to compile. Only other kernels may call it: it has no entry from Python."""
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return _once_per_type(cast(F, numba.njit(**options)(function)))
+    compiled = numba.njit(**options)(function)
+    link_only(compiled)
+    return _once_per_type(cast(F, compiled))
 
 
 def _once_per_type(compiled: F) -> F:

@@ -4,14 +4,11 @@ Numba optimises each function, and turns it into machine code, together with eve
 So the work grows with the depth of the calls, and none of that machine code is run but the outermost.
 """
 
-from typing import Any, cast
+from typing import Any
 
 import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-
-from homebound.solvers import jit
-from homebound.solvers.jit import F
 
 # This leans on Numba's internals, so releases that it has not been tried on compile the slow way.
 _TRIED = ("0.68.",)
@@ -38,9 +35,7 @@ class _Compiler(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
-def inner(function: F) -> F:
-    """As `jit.inner`: only other kernels may call the function."""
-    compiled = jit.inner(function)
+def link_only(compiled: Any) -> None:
+    """Have `compiled` make no machine code of its own. `jit.inner` is the way to ask for this."""
     if numba.__version__.startswith(_TRIED) and hasattr(compiled, "_compiler"):
-        cast(Any, compiled)._compiler.pipeline_class = _Compiler
-    return compiled
+        compiled._compiler.pipeline_class = _Compiler

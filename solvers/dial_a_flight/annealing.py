@@ -17,8 +17,7 @@ from homebound.solvers.dial_a_flight.repair import PARTITION, REPAIRERS, repair
 from homebound.solvers.dial_a_flight.routes import CHOSEN, TRIAL, Routes, copy_route
 from homebound.solvers.dial_a_flight.state import Search, commit, conclude, objective
 from homebound.solvers.dial_a_flight.tables import NOBODY, Day, Records, record
-from homebound.solvers.jit import lean
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner, lean
 from homebound.solvers.reference import by_reference
 from homebound.solvers.rng import uniform
 

@@ -21,7 +21,7 @@ from homebound.solvers.dial_a_flight.routes import (
 )
 from homebound.solvers.dial_a_flight.state import Search, commit, touch
 from homebound.solvers.dial_a_flight.tables import NOBODY, Day, Record
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.rng import below, uniform
 
 DESTROYERS = ("random", "worst", "all", "related", "strings", "crossing")

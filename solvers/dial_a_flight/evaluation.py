@@ -5,7 +5,7 @@ import math
 from homebound.solvers.dial_a_flight.routes import Routes
 from homebound.solvers.dial_a_flight.tables import NO_FLIGHT, NOBODY, Day
 from homebound.solvers.dial_a_flight.timing import best_times
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 
 TOLERANCE = 1e-7
 

@@ -19,7 +19,7 @@ from homebound.solvers.dial_a_flight.routes import (
     finish,
 )
 from homebound.solvers.dial_a_flight.tables import NOBODY, Day
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.rng import Rng, uniform
 
 _MOST_FUEL_STOPS = 5

@@ -17,7 +17,7 @@ from homebound.solvers.dial_a_flight.routes import (
 )
 from homebound.solvers.dial_a_flight.state import Search, commit
 from homebound.solvers.dial_a_flight.tables import Day
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 
 # No stop is moved further than this along its route, which bounds the work on very long ones.
 _REACH = 10

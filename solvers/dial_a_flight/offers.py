@@ -10,7 +10,7 @@ from homebound.solvers.dial_a_flight.evaluation import TOLERANCE
 from homebound.solvers.dial_a_flight.routes import Routes
 from homebound.solvers.dial_a_flight.state import Search
 from homebound.solvers.dial_a_flight.tables import NO_FLIGHT, NOBODY, Day, Record
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.rng import uniform
 
 

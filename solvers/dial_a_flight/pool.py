@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from homebound.solvers.dial_a_flight.routes import Routes
 from homebound.solvers.dial_a_flight.tables import Day, Records, record
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 
 ENTRY = record("value", "key kind stops riders")
 _WIDEST_ROW = 640

@@ -22,7 +22,7 @@ from homebound.solvers.dial_a_flight.routes import (
 )
 from homebound.solvers.dial_a_flight.state import MOST_OFFERS, MOST_REGRETS, Search, commit
 from homebound.solvers.dial_a_flight.tables import NOBODY, Day, Record
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.rng import below, uniform
 
 REPAIRERS = ("best", "two-regret", "forbidden", "perturbation", "parallel-set-partitioning")

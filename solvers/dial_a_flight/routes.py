@@ -11,7 +11,7 @@ import numpy as np
 
 from homebound.solvers.arrays import Ints
 from homebound.solvers.dial_a_flight.tables import NOBODY, Day, Records, record
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 
 TRIAL, CHOSEN, PROBE, FUELLED, ONWARD, DONOR = -1, -2, -3, -4, -5, -6
 _SPARE_SLOTS = 6

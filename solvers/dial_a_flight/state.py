@@ -8,7 +8,7 @@ from homebound.solvers.arrays import Floats
 from homebound.solvers.dial_a_flight.evaluation import summarise
 from homebound.solvers.dial_a_flight.routes import Routes, copy_route
 from homebound.solvers.dial_a_flight.tables import NOBODY, Day, Records, record
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.rng import Rng, new_rng
 
 MOST_OFFERS = 6

@@ -10,7 +10,7 @@ import math
 
 from homebound.solvers.dial_a_flight.routes import Routes
 from homebound.solvers.dial_a_flight.tables import NOBODY, Day, Record
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 
 _MOST_BRANCHES = 12
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from homebound.solvers.arrays import Ints
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.recovery.network import END, FORBIDDEN, Network, Records, records
 from homebound.solvers.recovery.timing import count_movement, first_departure
 

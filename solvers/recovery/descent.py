@@ -1,6 +1,6 @@
 """The descent of `vns`: FVNS with wider neighbourhoods, looking only where something has changed."""
 
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.recovery.chains import Chains, Move, leg_excess, play, shortfall_cost
 from homebound.solvers.recovery.network import END, Network
 from homebound.solvers.rng import Rng, below

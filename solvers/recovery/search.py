@@ -7,8 +7,7 @@ import numpy as np
 
 from homebound.solvers.arrays import Ints
 from homebound.solvers.budget import Budget, Meter
-from homebound.solvers.jit import lean
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner, lean
 from homebound.solvers.recovery.chains import Chains
 from homebound.solvers.recovery.descent import descend
 from homebound.solvers.recovery.network import END, Network, Records

@@ -1,6 +1,6 @@
 """Shaking: a chain of random moves that starts near a costly leg."""
 
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.recovery.chains import Chains, mark_changed, play, stop_before
 from homebound.solvers.recovery.descent import least_excess, next_stop
 from homebound.solvers.recovery.network import END, FORBIDDEN, Network

@@ -1,8 +1,7 @@
 """When a leg can leave, given closures, movement limits and outages."""
 
 from homebound.solvers.arrays import Ints
-from homebound.solvers.jit import lean
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner, lean
 from homebound.solvers.recovery.network import FORBIDDEN, Network, Records
 from homebound.solvers.recovery.problem import NEVER
 from homebound.solvers.reference import by_reference

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from homebound.solvers.arrays import Ints
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.window.problem import Row, Table, Window, columns
 from homebound.solvers.window.timing import day_of
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from homebound.solvers.arrays import Floats, Ints
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.window.cells import Cells, stages
 from homebound.solvers.window.problem import NONE, Row, Table, Window, columns
 from homebound.solvers.window.queues import Queues

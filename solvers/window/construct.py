@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from homebound.solvers.arrays import Ints
-from homebound.solvers.jit import lean
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner, lean
 from homebound.solvers.reference import by_reference
 from homebound.solvers.window.guide import Guide
 from homebound.solvers.window.problem import NEVER, NONE, Row, Table

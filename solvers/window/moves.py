@@ -1,6 +1,6 @@
 """The neighbourhood: random edits of a rota around one carrier and day. A failed move is the caller's to undo."""
 
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.rng import Rng, below
 from homebound.solvers.window.problem import NONE, Row, Table
 from homebound.solvers.window.rota import Rota, edit, fit, settle

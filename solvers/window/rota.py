@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from homebound.solvers.arrays import Ints
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.window.cells import Cells, add_seats, new_cells
 from homebound.solvers.window.crews import Roster, find_crew, new_roster, sign_off, sign_on
 from homebound.solvers.window.problem import NONE, TRIP, Row, Table, Window, columns

@@ -6,8 +6,7 @@ import numpy as np
 
 from homebound.solvers.arrays import Ints
 from homebound.solvers.budget import Meter
-from homebound.solvers.jit import lean
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner, lean
 from homebound.solvers.reference import by_reference
 from homebound.solvers.rng import Rng, below, new_rng
 from homebound.solvers.vns import K_MAX, vns

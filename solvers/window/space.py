@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from homebound.solvers.arrays import Bools, Floats, Ints
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.window.problem import NEVER, NONE, ROOM_TOLERANCE, Window
 
 # Stands for unlimited rooms, since infinity does not convert to a count of people.

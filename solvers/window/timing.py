@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from homebound.solvers.arrays import Bools, Ints
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.window.problem import NEVER, NONE, Row, Table, Window
 
 # An aircraft may wait out a night abroad. For anything longer it waits at home.

@@ -1,7 +1,7 @@
 """Proposed routes: editing them, and the checks of section 3.11.1 that need no passengers."""
 
 from homebound.solvers.air_service.search.layout import NEVER, Day, Record, State
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 
 
 @inner

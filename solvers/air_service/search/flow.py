@@ -6,7 +6,7 @@ Journeys are found in rounds, one for each aircraft boarded, as in a public-tran
 from homebound.solvers.air_service.search.layout import NEVER, Day, Desk, Record, State
 from homebound.solvers.air_service.search.seating import restore, save, seat, unbook
 from homebound.solvers.air_service.search.timing import retime
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.rng import below, uniform
 
 # How a journey is sought: on free seats; the same, with no transfer that could close a circle of

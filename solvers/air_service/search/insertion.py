@@ -5,7 +5,7 @@ from homebound.solvers.air_service.search.flow import carry
 from homebound.solvers.air_service.search.layout import MAX_DRAFTS, NEVER, Day, Desk, Record, State
 from homebound.solvers.air_service.search.seating import adopt, restore, save
 from homebound.solvers.air_service.search.timing import open_from
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.rng import below, uniform
 
 # Rows of `desk.drafts`: the best way found, the way being put together, and one ride being tried.

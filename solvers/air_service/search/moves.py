@@ -4,7 +4,7 @@ from homebound.solvers.air_service.search.drafts import insert, open_draft, remo
 from homebound.solvers.air_service.search.layout import Day, Desk, Record, State
 from homebound.solvers.air_service.search.seating import unbook
 from homebound.solvers.air_service.search.timing import retime
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.rng import Rng, below, uniform
 
 # The moves up to ROUND_TRIP change two aircraft; the thesis has no SEGMENTS, ROUND_TRIP or REVERSAL.

@@ -2,7 +2,7 @@
 
 from homebound.solvers.air_service.search.layout import BOOKING, Day, Desk, Record, Records, State
 from homebound.solvers.air_service.search.timing import retime
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 
 _BOOKING_WORDS = BOOKING.itemsize // 8
 

@@ -1,7 +1,7 @@
 """When legs can leave: their windows under turnarounds, connections and closures, and then a schedule."""
 
 from homebound.solvers.air_service.search.layout import NEVER, Day, Desk, Memory, Record, State
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner
 from homebound.solvers.rng import uniform
 
 

@@ -9,8 +9,7 @@ from homebound.solvers.air_service.search.layout import Day, Desk, Memory, State
 from homebound.solvers.air_service.search.moves import ROUTE_MOVES, propose, remove_bookings
 from homebound.solvers.air_service.search.seating import adopt, restore, save
 from homebound.solvers.air_service.search.timing import retime, schedule
-from homebound.solvers.jit import lean
-from homebound.solvers.linking import inner
+from homebound.solvers.jit import inner, lean
 from homebound.solvers.reference import by_reference
 from homebound.solvers.rng import below, uniform
 
