@@ -7,8 +7,8 @@ import time
 from pathlib import Path
 
 import homebound
+from homebound.scenarios.generators.south_sudan import write_south_sudan
 from homebound.scenarios.load import load
-from homebound.scenarios.south_sudan import write_south_sudan
 from homebound.sim.kinds.air_service.framing import frame_of
 from homebound.sim.kinds.first_day import first_day
 from homebound.solvers.air_service.check import violations

@@ -17,8 +17,8 @@ import time
 from pathlib import Path
 from statistics import mean
 
+from homebound.scenarios.generators.safari import TABLE_1, write_safari
 from homebound.scenarios.load import load
-from homebound.scenarios.safari import TABLE_1, write_safari
 from homebound.sim.kinds.dial_a_flight.day import first_frame
 from homebound.sim.kinds.dial_a_flight.planner import checked_solve
 from homebound.sim.results.audit.recount import recount

@@ -17,7 +17,7 @@ from statistics import mean
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-from homebound.scenarios.li_lim import Instance, read_li_lim
+from homebound.scenarios.reading.li_lim import Instance, read_li_lim
 from homebound.solvers.budget import Budget
 from homebound.solvers.dial_a_flight.alns import alns
 from homebound.solvers.dial_a_flight.pickup_delivery import pickup_and_delivery, task_routes

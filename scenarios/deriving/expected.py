@@ -8,7 +8,7 @@ import pandas as pd
 from homebound.scenarios.calendar import Calendar
 from homebound.scenarios.deriving.draft import Draft
 from homebound.scenarios.errors import InputError, suggestion
-from homebound.scenarios.registrations import Shares, draw, opening_rates, wave_rates
+from homebound.scenarios.generators.registrations import Shares, draw, opening_rates, wave_rates
 from homebound.scenarios.settings.registrations import Registrations
 from homebound.scenarios.spelling import fold
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from homebound.scenarios.errors import InputError, counted, listing
-from homebound.scenarios.li_lim import read_li_lim
+from homebound.scenarios.reading.li_lim import read_li_lim
 from homebound.sim import record
 from homebound.sim.kinds.assignment.assign import budget_for
 from homebound.sim.kinds.dial_a_flight.kind import check_method

@@ -5,7 +5,7 @@ import pytest
 
 import homebound
 from homebound.scenarios.calendar import Calendar
-from homebound.scenarios.south_sudan import write_south_sudan
+from homebound.scenarios.generators.south_sudan import write_south_sudan
 from homebound.sim.kinds.air_service.contracts import month_of
 from homebound.sim.kinds.air_service.planner import DailyPlanner
 from tests.sim.kinds.air_service.builders import audited_run, landings, service

@@ -2,7 +2,7 @@ import pytest
 
 import homebound
 from homebound.scenarios.errors import InputError
-from homebound.scenarios.li_lim import read_li_lim
+from homebound.scenarios.reading.li_lim import read_li_lim
 from homebound.solvers.budget import Budget
 from homebound.solvers.dial_a_flight.alns import alns
 from homebound.solvers.dial_a_flight.pickup_delivery import pickup_and_delivery, task_routes, total_distance

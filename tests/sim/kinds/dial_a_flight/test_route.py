@@ -4,7 +4,7 @@ import pytest
 
 import homebound
 from homebound.scenarios.errors import InputError
-from homebound.scenarios.safari import TABLE_1, safari_tables, write_safari
+from homebound.scenarios.generators.safari import TABLE_1, safari_tables, write_safari
 from tests.sim.kinds.dial_a_flight.builders import DEGREE_KM, folder
 
 REQUESTS = (

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from homebound.scenarios.generators.safari import Size, write_safari
 from homebound.scenarios.load import load
-from homebound.scenarios.safari import Size, write_safari
 from homebound.sim.engine.plan import Booking, Leg, Plan, Trip
 from homebound.sim.kinds.dial_a_flight.planner import RollingPlanner
 from homebound.sim.kinds.dial_a_flight.rules import breaches

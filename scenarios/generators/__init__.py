@@ -1,0 +1,1 @@
+"""Synthetic data from a seed: registrations still to come, and whole scenarios for trials."""
