@@ -10,6 +10,7 @@ from homebound.scenarios.deriving.demand import difference_running_totals
 from homebound.scenarios.deriving.draft import Draft
 from homebound.scenarios.deriving.expected import add_expected
 from homebound.scenarios.deriving.fleet import resize_fleet, settle_fleet
+from homebound.scenarios.deriving.foreign import warn_of_foreign_input
 from homebound.scenarios.deriving.groups import settle_groups
 from homebound.scenarios.deriving.names import unify_names
 from homebound.scenarios.deriving.needs import (
@@ -21,6 +22,7 @@ from homebound.scenarios.deriving.needs import (
 from homebound.scenarios.deriving.places import require_whereabouts, settle_places
 from homebound.scenarios.deriving.references import check_references
 from homebound.scenarios.deriving.registry import drop_duplicate_ids, order_dates
+from homebound.scenarios.deriving.service import warn_of_service
 from homebound.scenarios.deriving.sites import scale_rooms, settle_sites
 from homebound.scenarios.deriving.timetable import check_needs, check_timetable
 from homebound.scenarios.findings import Findings
@@ -32,6 +34,7 @@ from homebound.scenarios.tables import TABLES
 
 STEPS = (
     drop_foreign_tables,
+    warn_of_foreign_input,
     add_closures,
     drop_duplicate_ids,
     unify_names,
@@ -48,6 +51,7 @@ STEPS = (
     check_journeys,
     check_headcount,
     warn_of_dates,
+    warn_of_service,
     add_expected,
     require_keys,
     require_tables,

@@ -1,0 +1,42 @@
+"""What would keep the aircraft of an air service or of dial-a-flight from a day's ordinary flying."""
+
+import datetime as dt
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from homebound.scenarios.calendar import MINUTES_PER_DAY
+from homebound.scenarios.deriving.draft import Draft
+
+
+def warn_of_service(draft: Draft) -> None:
+    settings, airports, fleet = draft.settings, draft.tables["airports"], draft.tables["fleet"]
+    if not len(draft.tables["requests"]) or draft.findings.problems or settings.start is None:
+        return
+    at_base_m = fleet["base"].map(airports.set_index("code")["runway_m"]).astype(float)
+    draft.warn(
+        "fleet",
+        fleet["runway_m"] > at_base_m,
+        "`runway_m` is more than the aircraft's own base has, so it cannot land there",
+    )
+    noon = dt.datetime.combine(settings.start, dt.time(12), ZoneInfo(settings.timezone))
+    ahead_minutes = (
+        airports["timezone"].fillna(settings.timezone).map(lambda zone: _ahead_minutes(noon, zone))
+    )
+    draft.warn(
+        "airports",
+        _open_at_midnight(airports["opens"], airports["closes"], ahead_minutes),
+        f"the opening hours run through midnight in {settings.timezone}, where each day's flying must end. "
+        "If that is not the local time, set `timezone` in the scenario",
+    )
+
+
+def _ahead_minutes(time: dt.datetime, zone: str) -> float:
+    there = time.astimezone(ZoneInfo(zone))
+    return (there.replace(tzinfo=None) - time.replace(tzinfo=None)) / dt.timedelta(minutes=1)
+
+
+def _open_at_midnight(opens: pd.Series, closes: pd.Series, ahead_minutes: pd.Series) -> pd.Series:
+    """False for an airport that never closes."""
+    opens, closes = opens.fillna(0), closes.fillna(MINUTES_PER_DAY)
+    return (opens - ahead_minutes) % MINUTES_PER_DAY + (closes - opens) % MINUTES_PER_DAY > MINUTES_PER_DAY
