@@ -7,7 +7,7 @@ import pandas as pd
 
 from homebound.sim.briefing.previous import Previous
 from homebound.sim.engine.entities import NEVER, Position
-from homebound.sim.engine.homecoming import bring_home
+from homebound.sim.engine.homecoming import Homecoming
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.snapshot import Flown
 from homebound.sim.engine.state.people import NONE, Status
@@ -65,9 +65,11 @@ class Overnight:
         bookings = self._previous.bookings
         sites = bookings[bookings["leg"] == leg.id].drop_duplicates("party").set_index("party")["site"]
         chosen = np.array([world.site_index.get(sites[name], NONE) for name in names])
+        homecoming = Homecoming(state)
         for site in np.unique(chosen).tolist():
             here = rows[chosen == site]
-            bring_home(state, here, np.full(len(here), landing), site, airport=leg.destination)
+            homecoming.enter(here, np.full(len(here), landing), site, airport=leg.destination)
+        homecoming.fill_sites()
         self.assumed_in_the_air.extend(dict.fromkeys(names))
         state.log.warnings.append(
             f"Flight {leg.id} is in the air, by the last plan. Its {count:,} booked people are "

@@ -3,15 +3,17 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from homebound.scenarios.errors import InputError, counted
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.entities import NEVER, Position
-from homebound.sim.engine.homecoming import bring_home
+from homebound.sim.engine.homecoming import Homecoming, agreed_rooms_set_aside
 from homebound.sim.engine.news import registrations
 from homebound.sim.engine.news.releases import FINAL, let_go
+from homebound.sim.engine.residents import enter_residents, fill_sites_with
 from homebound.sim.engine.state.people import NONE, Rows
-from homebound.sim.engine.state.reception import Residents
 from homebound.sim.engine.state.state import State, empty_state
 from homebound.sim.engine.world.cells import records
 from homebound.sim.engine.world.world import world_of
@@ -29,55 +31,47 @@ def as_of(scenario: Scenario, at: int) -> Scenario:
 def first_state(scenario: Scenario, at: int | None = None) -> State:
     """Without `at`, the programme is played from its start, whatever the tables say has happened since."""
     state = empty_state(world_of(scenario, at or 0))
-    tables = scenario.tables
-    registry = tables["registry"]
-    has_flown = registry["landed"].notna() | registry["status"].isin(["travelling", "landed", "released"])
-    use_history = at is not None
-    if not use_history and (has_flown.any() or len(tables["flown"])):
+    tables, homecoming = scenario.tables, Homecoming(state)
+    has_flown = _has_flown(tables["registry"])
+    ignored = at is None and bool(has_flown.any() or len(tables["flown"]))
+    if ignored:
         state.log.warnings.append(
             "The tables say that some people have already flown, but this run plays the programme from its start "
             "as if nobody had. Give --at TIME to start from the real state."
         )
-    elif len(tables["in_quarantine"]):
-        _residents(state)
-    if use_history and has_flown.any():
-        _registry(state, has_flown.to_numpy())
-        if state.reception.residents:
+    # With a count of those in quarantine, the rooms of those who flew as a count come from that alone.
+    roomless = not ignored and bool(len(tables["in_quarantine"]))
+    residents = enter_residents(state) if roomless else []
+    flown = [] if ignored else records(tables["flown"], scenario.calendar)
+    if not ignored and has_flown.any():
+        if flown:
+            message, remedy = "The registry also says who has flown", "Say who has flown in one of them only"
+            raise InputError(scenario.problem("flown", flown[0]["row"], "people", message, remedy))
+        _registry(state, homecoming, has_flown)
+        if roomless:
             state.log.warnings.append(
                 "Those in in_quarantine hold rooms on top of those whom the registry says have landed. "
                 "Nobody should be in both."
             )
-    _counts(state, scenario, use_history, double=bool(has_flown.any()))
-    _given_flights(state)
+    _counts(state, homecoming, scenario, flown, roomless)
+    _given_flights(state, homecoming, roomless)
+    with agreed_rooms_set_aside(state):
+        homecoming.fill_sites()
+        fill_sites_with(state, residents)
     let_go(state)
     registrations.draw_cancellations(state)
     state.ask_for_plan("scheduled")
     return state
 
 
-def _residents(state: State) -> None:
-    """People known only as a count. They hold rooms, and are in no other figure."""
-    world = state.world
-    quarantine, today = world.settings.quarantine, world.calendar.day(world.begin)
-    assumed = 0
-    for row in records(world.tables["in_quarantine"], world.calendar):
-        assumed += row["people"] if row["released"] is None else 0
-        until = (
-            today + quarantine.stay_days if row["released"] is None else world.calendar.day(row["released"])
-        )
-        rooms = row["people"] / quarantine.people_per_room if row["rooms"] is None else row["rooms"]
-        if until > today:
-            site = world.site_index.get(row["site"], 0)
-            state.reception.add_residents(Residents(site, row["people"], rooms, today, until - today))
-    state.first_night = today
-    if assumed:
-        state.log.warnings.append(
-            f"in_quarantine gives no release date for {assumed:,} people. They are assumed to have a whole stay "
-            f"ahead, and to leave on {world.calendar.date(today + quarantine.stay_days)}."
-        )
+def _has_flown(registry: pd.DataFrame) -> NDArray[np.bool_]:
+    status = registry["status"]
+    quarantined = registry["released"].notna() & ~status.isin(["waiting", "withdrawn"])
+    flown = registry["landed"].notna() | status.isin(["travelling", "landed", "released"]) | quarantined
+    return np.asarray(flown, dtype=bool)
 
 
-def _registry(state: State, has_flown: Any) -> None:
+def _registry(state: State, homecoming: Homecoming, has_flown: NDArray[np.bool_]) -> None:
     world, people, calendar, now = state.world, state.people, state.world.calendar, state.world.begin
     parties = np.flatnonzero(world.parties.source == "registry")
     parties = parties[has_flown[world.parties.index[parties]] & (world.parties.registered[parties] <= now)]
@@ -89,8 +83,8 @@ def _registry(state: State, has_flown: Any) -> None:
     # Without a date of landing, work back from the release, or take it that they have just landed.
     undated = landed == NEVER
     leaves = np.where(released < NEVER, released, np.where(status == "released", now, NEVER))
-    worked_back = calendar.day_starts(calendar.days_of(np.minimum(leaves, now + stay * 1440)) - stay)
-    guess = np.where(leaves < NEVER, np.maximum(worked_back, world.parties.registered[parties]), now)
+    worked_back = calendar.day_starts(calendar.days_of(np.where(leaves < NEVER, leaves, now)) - stay)
+    guess = np.where(leaves < NEVER, worked_back, now)
     landed = np.maximum(np.where(undated, np.minimum(guess, now), landed), world.parties.registered[parties])
     real = (landed <= now) | (status == "travelling")
     _warn(
@@ -99,6 +93,9 @@ def _registry(state: State, has_flown: Any) -> None:
         "have flown but have no date of landing, so the latest possible one is assumed",
     )
     _warn(state, parties[~real], "land after --at, so they are taken to be waiting")
+    _warn(
+        state, parties[real & (status == "withdrawn")], "are withdrawn but have landed, so they count as home"
+    )
 
     day = calendar.days_of(landed)
     nights = state.reception.stay(parties, day)
@@ -112,31 +109,22 @@ def _registry(state: State, has_flown: Any) -> None:
     )
     people.extended[parties[real & dated]] = FINAL
     sites = table["site"].map(world.site_index).fillna(NONE).to_numpy(np.int64)
-    # Those with no site come last, and take the rooms that are left.
-    for site in np.unique(sites[real])[::-1].tolist():
+    for site in np.unique(sites[real]).tolist():
         chosen = real & (sites == site)
-        bring_home(state, parties[chosen], landed[chosen], site, nights[chosen])
+        homecoming.enter(parties[chosen], landed[chosen], site, nights[chosen])
 
 
-def _counts(state: State, scenario: Scenario, use_history: bool, double: bool) -> None:
+def _counts(
+    state: State, homecoming: Homecoming, scenario: Scenario, flown: list[dict[str, Any]], roomless: bool
+) -> None:
     """The `flown` and `withdrawals` tables, in the order of time."""
     world = state.world
-    flown = records(world.tables["flown"], world.calendar) if use_history else []
-    if flown and double:
-        remedy = "Say who has flown in one of them only"
-        raise InputError(
-            scenario.problem(
-                "flown", flown[0]["row"], "people", "The registry also says who has flown", remedy
-            )
-        )
     later = sum(row["people"] for row in flown if row["date"] > world.begin)
     if later:
         state.log.warnings.append(
             f"flown has {later:,} people who land after --at. They are taken to be waiting."
         )
     past = [(row, True) for row in flown] + [(row, False) for row in registrations.withdrawals(state)]
-    # With a count of those in quarantine, the rooms come from that alone.
-    roomless = bool(len(world.tables["in_quarantine"]))
     for row, has_flown in sorted(past, key=lambda item: (item[0]["date"], item[1])):
         if row["date"] > world.begin:
             break
@@ -155,12 +143,12 @@ def _counts(state: State, scenario: Scenario, use_history: bool, double: bool) -
         landed = np.maximum(
             row["date"], np.minimum(world.parties.registered[state.people.party[rows]], latest)
         )
-        bring_home(state, rows, landed, NONE, roomless=roomless)
+        homecoming.enter(rows, landed, NONE, roomless=roomless)
     if flown and not roomless:
         state.log.warnings.append("Those in flown are assumed to leave quarantine when their stay ends.")
 
 
-def _given_flights(state: State) -> None:
+def _given_flights(state: State, homecoming: Homecoming, roomless: bool) -> None:
     """Given flights that left before the run began are taken to have flown as printed."""
     world = state.world
     known = world.airspace_at(world.begin)
@@ -175,8 +163,8 @@ def _given_flights(state: State) -> None:
             landed = (
                 leg.arrival if leg.arrival <= world.begin else known.reopening(leg.destination, leg.arrival)
             )
-            roomless = bool(state.reception.residents) and landed <= world.begin
-            bring_home(state, rows, np.array([landed]), site, airport=leg.destination, roomless=roomless)
+            in_count = roomless and landed <= world.begin
+            homecoming.enter(rows, np.array([landed]), site, airport=leg.destination, roomless=in_count)
         elif leg.arrival > world.begin:
             state.log.warnings.append(
                 f"Flight {leg.id} has left and not landed. It brings only those whom the registry marks as "

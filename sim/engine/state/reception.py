@@ -137,7 +137,7 @@ class Reception:
     def add_residents(self, residents: Residents) -> None:
         self.residents.append(residents)
         until = residents.day + residents.nights + self._cleaning
-        self.held[residents.site, residents.day : until] += residents.rooms
+        self.held[residents.site, max(0, residents.day) : until] += residents.rooms
 
     def _fitting(self, rows: Rows, site: int, day: int) -> tuple[Rows, Rows]:
         people = self._people

@@ -19,7 +19,8 @@ def check(ledger: Ledger) -> Iterator[str]:
     if len(registry):
         told = registry.merge(parties, left_on="id", right_on="party", suffixes=("_told", ""))
         yield from _registry(ledger, told, from_real_state)
-        has_flown = registry["landed"].notna() | registry["status"].isin(["travelling", "landed", "released"])
+        has_flown = registry[["landed", "released"]].notna().any(axis=1)
+        has_flown |= registry["status"].isin(["travelling", "landed", "released"])
         earlier = earlier[~earlier["party"].isin(registry["id"][has_flown])]
     counted = pd.Series(dtype=float)
     if len(flown) and from_real_state:

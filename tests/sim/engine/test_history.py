@@ -7,6 +7,7 @@ import homebound
 from tests.sim.builders import Shuttle, play, small, time
 
 AT = "2030-01-05 00:00"
+NOBODY = "city,group,people\nEAST,other,0"
 
 
 def first_snapshot(scenario, at=AT):
@@ -43,7 +44,6 @@ def test_a_runs_own_history_gives_the_state_that_it_had(tmp_path, form):
     if form == "registry":
         tables |= {"demand": None, "registry": "\n".join(["id,city,group,registered,party_size", *rows])}
     else:
-        settings["quarantine.cleaning_days"] = 0 if "in_quarantine" in form else 1
         tables["demand"] = (
             "city,group,people,date\nEAST,other,90,\nWEST,urgent,45,2030-01-02\nEAST,other,50,2030-01-03"
         )
@@ -59,7 +59,7 @@ def test_a_runs_own_history_gives_the_state_that_it_had(tmp_path, form):
             index=False
         )
     if "in_quarantine" in form:
-        inside = home[home["released_at"] > time("5 00:00")]
+        inside = home[home["released_at"] >= time("5 00:00")]
         tables["in_quarantine"] = inside.assign(released=inside["released_at"])[
             ["people", "released"]
         ].to_csv(index=False)
@@ -136,7 +136,71 @@ def test_those_with_no_site_fill_the_sites_in_turn(tmp_path):
     snapshot, run = first_snapshot(small(tmp_path, flown=flown, sites="site,rooms\nA,100\nB,100"))
     assert snapshot.free_rooms[:, 4].tolist() == [0, 50]
     assert run.summary["overflow_nights"] == 0
-    assert "no site" in run.warnings[0]
+    assert any("no site" in warning for warning in run.warnings)
+
+
+@pytest.mark.parametrize(
+    ("rows", "used", "overflow"),
+    [
+        ("150,2030-01-07,", [100, 50], 0),
+        ("120,2030-01-07,\n60,2030-01-07,A", [100, 80], 0),
+        ("230,2030-01-07,", [130, 100], 2 * 30),
+    ],
+)
+def test_so_do_those_in_quarantine(tmp_path, rows, used, overflow):
+    tables = {"in_quarantine": f"people,released,site\n{rows}", "sites": "site,rooms\nA,100\nB,100"}
+    _, run = first_snapshot(small(tmp_path, demand=NOBODY, **tables))
+    assert run.occupancy["rooms_used"][:2].tolist() == run.occupancy["people"][:2].tolist() == used
+    assert run.summary["overflow_nights"] == overflow
+    assert any("no site" in warning for warning in run.warnings)
+
+
+def test_a_site_that_is_about_to_close_takes_the_stays_that_end_in_time(tmp_path):
+    sites = "site,rooms,date\nA,100,\nA,0,2030-01-07\nB,100,"
+    in_quarantine = "people,released\n100,2030-01-07\n100,2030-01-09"
+    _, run = first_snapshot(small(tmp_path, demand=NOBODY, sites=sites, in_quarantine=in_quarantine))
+    assert run.summary["overflow_nights"] == 0
+
+
+@pytest.mark.parametrize("arrival", ["2030-01-03 12:00", "2030-01-06 12:00"])
+def test_a_guessed_site_leaves_room_for_an_agreed_flight_that_names_its_own(tmp_path, arrival):
+    tables = {
+        "flown": "date,city,group,people\n2030-01-02,EAST,other,100",
+        "sites": "site,rooms\nA,100\nB,100",
+        "flights": f"origin,arrival,people,site\nWEST,{arrival},100,A",
+    }
+    _, run = first_snapshot(small(tmp_path, **tables))
+    assert (run.summary["overflow_nights"], run.summary["peak_rooms"]) == (0, 200)
+
+
+def test_rooms_just_left_are_still_being_cleaned(tmp_path):
+    in_quarantine = "people,released\n50,2030-01-05\n30,2030-01-04\n5,2030-01-02"
+    settings = {"quarantine.rooms": 100, "quarantine.cleaning_days": 2}
+    snapshot, run = first_snapshot(small(tmp_path, settings, demand=NOBODY, in_quarantine=in_quarantine))
+    assert snapshot.free_rooms[0, 4:7].tolist() == [20, 50, 100]
+    assert run.occupancy[["people", "rooms_used"]][:2].to_numpy().tolist() == [[0, 80], [0, 50]]
+    assert any("35 people whose date of release is before 2030-01-05" in each for each in run.warnings)
+
+
+def test_a_date_of_release_says_that_somebody_has_flown(tmp_path):
+    registry = (
+        "id,city,group,registered,released\nA,EAST,other,2030-01-01,2030-01-08\nB,EAST,other,2030-01-01,"
+    )
+    snapshot, run = first_snapshot(
+        small(tmp_path, {"quarantine.stay_days": 5}, demand=None, registry=registry)
+    )
+    assert snapshot.queue.people.tolist() == [1]
+    assert run.parties.loc[0, ["landed_at", "released_at"]].tolist() == [time("3 00:00"), time("8 00:00")]
+
+
+def test_those_flown_count_against_the_phase_that_serves_them(tmp_path):
+    phases = """name,from,until,cities,groups,max_people
+Anyone,2030-01-01,2030-01-10,EAST,,200
+Urgent,2030-01-01,2030-01-10,,urgent,200
+West,2030-01-01,2030-01-10,WEST,,200"""
+    flown = "date,city,group,people\n2030-01-02,EAST,other,70\n2030-01-02,EAST,urgent,20"
+    snapshot, _ = first_snapshot(small(tmp_path, fleet="aircraft,seats\nP1,1", phases=phases, flown=flown))
+    assert [phase.max_people for phase in snapshot.phases] == [130, 180, 200]
 
 
 def test_a_count_of_those_flown_passes_over_those_who_had_withdrawn(tmp_path):
