@@ -10,6 +10,7 @@ import pandas as pd
 
 # Marks of direction, zero-width spaces and soft hyphens come along when text is pasted.
 INVISIBLE = "\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\u061c\ufeff\u00ad"
+DASHES = ("-", "\u2013", "\u2014")  # typed for "nothing here"
 
 
 def fold(text: str) -> str:

@@ -3,7 +3,8 @@
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from operator import itemgetter
 from typing import Any
@@ -15,19 +16,30 @@ import pyarrow.compute as pc
 
 from homebound.scenarios.errors import InputError, Problem, quote, suggestion
 from homebound.scenarios.findings import Findings, name_rows
+from homebound.scenarios.reading.footnotes import drop_footnotes
 from homebound.scenarios.reading.grid import cell_text
 from homebound.scenarios.reading.header import Header
-from homebound.scenarios.reading.totals import drop_footnotes, drop_totals, is_total
+from homebound.scenarios.reading.totals import LABELLED, drop_totals, is_total
 from homebound.scenarios.settings.sources import TableSource
 from homebound.scenarios.spelling import INVISIBLE, fold, map_distinct
-from homebound.scenarios.tables.schema import NUMERIC_TYPES, Table
+from homebound.scenarios.tables.schema import Column, Table
 
 ACROSS = "across:"  # before a group's name, for its column in wide demand
 _UNSEEN = re.compile(f"\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f{INVISIBLE}]")  # with terminal colours
 _BATCH = 5_000  # rows; small enough to stay in the processor's cache
+_SPARE_ROWS = 100_000  # past a table's limit, since totals and `where` may yet bring it within
 
 
-def read_cells(header: Header, table: Table, source: TableSource, findings: Findings) -> pd.DataFrame:
+def declared(table: Table, name: str) -> Column:
+    """The declaration of one of the columns that `read_cells` returns."""
+    if name.startswith(ACROSS):
+        return replace(table["people"], name=name, required=False, default=0)
+    return table[name]
+
+
+def read_cells(
+    header: Header, table: Table, source: TableSource, groups: Collection[str], findings: Findings
+) -> pd.DataFrame:
     """A column of text for each of ours that the file has, with "" for an empty cell, and `row`."""
     origin = findings.origins[table.name]
     origin.skip("above the header", range(1, header.row))
@@ -38,15 +50,14 @@ def read_cells(header: Header, table: Table, source: TableSource, findings: Find
         by_position = _where(
             by_position, header, heading, [wanted] if isinstance(wanted, str) else wanted, table, findings
         )
-    kept = {"row": "row", "labelled_total": "labelled_total", **columns}
+    kept = {"row": "row", LABELLED: LABELLED, **columns}
     cells = pd.DataFrame({name: by_position[at] for name, at in kept.items()})
     if len(columns) > 1:
         cells = drop_footnotes(cells, table.name, list(columns), findings)
-    counts = [name for name in columns if name.startswith(ACROSS) or table[name].type in NUMERIC_TYPES]
-    cells = drop_totals(cells, table.name, [name for name in columns if name not in counts], counts, findings)
+    cells = drop_totals(cells, table.name, [declared(table, name) for name in columns], groups, findings)
     if len(cells) > table.max_rows:
         raise _too_long(header, table)
-    return cells.drop(columns="labelled_total").reset_index(drop=True)
+    return cells.drop(columns=LABELLED).reset_index(drop=True)
 
 
 def tidy(cells: Sequence[Any]) -> Any:
@@ -72,7 +83,7 @@ def _extract(header: Header, table: Table, findings: Findings) -> pd.DataFrame:
     rows = ((*pick(row), number) for number, row in _filled_rows(header, table, totals, findings))
     for count in itertools.count():
         batch = list(itertools.islice(rows, _BATCH))
-        if count * _BATCH + len(batch) > table.max_rows + _BATCH * 20:
+        if count * _BATCH + len(batch) > table.max_rows + _SPARE_ROWS:
             raise _too_long(header, table)
         *cells, numbers = zip(*batch, strict=True) if batch else [()] * (len(positions) + 1)
         columns = {at: tidy(column) for at, column in zip(positions, cells, strict=False)}
@@ -80,7 +91,7 @@ def _extract(header: Header, table: Table, findings: Findings) -> pd.DataFrame:
         if len(batch) < _BATCH:
             break
     frame = pd.concat(batches, ignore_index=True) if count else batches[0]
-    frame["labelled_total"] = np.isin(frame["row"], totals)
+    frame[LABELLED] = np.isin(frame["row"], totals)
     return frame
 
 
@@ -142,7 +153,7 @@ def _drop_blank_and_headers(
     rows, origin = cells["row"].to_numpy(), findings.origins[table.name]
     findings.warn(
         table.name,
-        rows[blank & ~cells["labelled_total"]],
+        rows[blank & ~cells[LABELLED]],
         "nothing in the columns that are read, so skipped.",
     )
     origin.skip("nothing in the columns that are read", rows[blank])

@@ -46,12 +46,12 @@ def readings(text: str) -> dict[str, float]:
 
 def marks_shown(texts: Iterable[str], column: Column) -> set[str]:
     """The decimal marks that some cell of a column can only have been written with."""
-    shown: set[str] = set()
-    for text in texts:
-        if not text.isdecimal():
-            fitting = [mark for mark, value in readings(text).items() if _fits(value, column)]
-            shown.update(fitting if len(fitting) == 1 else ())
-    return shown
+    found = [readings(text) for text in texts if not text.isdecimal()]
+    by_form = {mark for values in found if len(values) == 1 for mark in values}
+    if by_form and column.type == "count":  # beside 300.0, the cell 12.125 is a fraction and not 12,125
+        return by_form
+    fitting = [[mark for mark, value in values.items() if _fits(value, column)] for values in found]
+    return {marks[0] for marks in fitting if len(marks) == 1}
 
 
 @dataclass(frozen=True)

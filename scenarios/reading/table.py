@@ -39,7 +39,7 @@ def read_table(data: bytes, file: str, table: Table, settings: Settings, finding
     headings |= {ACROSS + group: header.cells[at] for group, at in header.groups.items()}
     notes = [header.grid.note] if header.grid.note else []
     findings.origins[table.name] = Origin(header.grid.file, headings, header.unused, notes=notes)
-    cells = read_cells(header, table, source, findings)
+    cells = read_cells(header, table, source, settings.groups, findings)
     frame = Converter(cells, table, source, settings.timezone, findings).convert(header.grid.delimiter)
     if header.groups:
         frame = _one_row_for_each_group(frame, list(header.groups), source, findings)

@@ -1,22 +1,33 @@
-"""Total rows and footnotes, which are not data."""
+"""Total rows, which are not data."""
 
 import re
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from homebound.scenarios.findings import Findings, show
-from homebound.scenarios.reading.numbers import readings
-from homebound.scenarios.spelling import fold
+from homebound.scenarios.reading.numbers import marks_shown, readings
+from homebound.scenarios.spelling import DASHES, fold, map_distinct
+from homebound.scenarios.tables.schema import NUMERIC_TYPES, Column
+
+LABELLED = "labelled_total"  # whether a row says "Total" in a column that is not read
 
 _WORDS = (
-    "(?:grand |sub-? ?)?totals?|total g.n.ral|totale|totaal|gesamt|summe|toplam|итого|всего|المجموع|الإجمالي"
+    "(?:grand |sub-? ?)?totals?|total g.n.ral|totale|totaal|gesamt|summe|toplam|итого|всего"
+    "|المجموع|الإجمالي|合计|合計|总计|總計|합계|tổng cộng"
 )
 _LABEL = rf"(?i)(?:{_WORDS})\W*"
-_LONGER_LABEL = rf"(?i)(?:{_WORDS})\W.*|.*\W(?:{_WORDS})\W*|sum\W*|all\W*"
+_LONGER_LABEL = rf"(?i)(?:{_WORDS})\W.*|.*\W(?:{_WORDS})\W*"
+_VAGUE_LABEL = r"(?i)(?:sum|overall|all(?: (?:sites|hotels|cities|countries|places|groups|aircraft))?)\W*"
+_RECORD_LABELS = 3  # a row that fills this many required columns, such as id, city and date, is no total
+_ROUNDING = 0.01
+
+Mask = NDArray[np.bool_]
 
 
 def is_total(text: str) -> bool:
@@ -24,81 +35,114 @@ def is_total(text: str) -> bool:
 
 
 def drop_totals(
-    cells: pd.DataFrame, table: str, labels: list[str], counts: list[str], findings: Findings
+    cells: pd.DataFrame, table: str, columns: Sequence[Column], groups: Collection[str], findings: Findings
 ) -> pd.DataFrame:
-    """The rows without totals and subtotals. `labels` and `counts` are its columns of words and of numbers.
+    """The rows without totals and subtotals. The name of one of the `groups` never labels a total.
 
-    A row that says only "Total" is one. "Delhi total", or a last row with no label, must also add up.
+    A row that says only "Total" is one. "Delhi total", "All", or a last row with no label, must also add up.
     """
-    sure, maybe = cells["labelled_total"].to_numpy(copy=True), np.zeros(len(cells), bool)
-    for name in labels:
-        distinct = cells[name].unique()
-        if suspects := distinct[_mentions_total(distinct)].tolist():
-            sure |= cells[name].isin([text for text in suspects if re.fullmatch(_LABEL, text)]).to_numpy()
-            maybe |= (
-                cells[name].isin([text for text in suspects if re.fullmatch(_LONGER_LABEL, text)]).to_numpy()
-            )
-    if len(cells) > 2 and labels and not any(cells[name].iloc[-1] for name in labels):
-        maybe[-1] = True
-    if not (sure | maybe).any():
+    counts = [column for column in columns if column.type in NUMERIC_TYPES]
+    labels = [column for column in columns if column not in counts]
+    sure, likely, possible = _labelled(cells, labels, set(map(fold, groups)))
+    if not (sure | likely | possible).any():
         return cells
-    amounts = pd.DataFrame({name: _amounts(cells[name]) for name in counts}, index=cells.index)
-    running = (amounts.fillna(0).to_numpy() * ~sure[:, None]).cumsum(axis=0)
-    since = dropped = running[0] * 0
-    for position in np.flatnonzero(sure | maybe):
-        stated = amounts.iloc[position].to_numpy()
-        above = (running[position - 1] if position else running[0] * 0) - dropped
-        agrees = (abs(stated - above) < 0.01) | (abs(stated - (above - since)) < 0.01)
-        if sure[position]:
-            _compare(cells.iloc[position], table, dict(zip(counts, above, strict=True)), ~agrees, findings)
-        elif (agrees & (stated > 0)).any():
-            sure[position] = True
-            dropped = dropped + amounts.iloc[position].fillna(0).to_numpy()
-        else:
-            continue
-        since = above
-    findings.origins[table].skip("a total", cells["row"][sure])
-    return cells[~sure]
-
-
-def drop_footnotes(cells: pd.DataFrame, table: str, columns: list[str], findings: Findings) -> pd.DataFrame:
-    """The rows without the notes at the foot: lone cells of prose, with nothing but such notes below."""
-    end = len(cells)
-    while end:
-        filled = [cell for name in columns if (cell := cells[name].iloc[end - 1])]
-        set_apart = cells["row"].iloc[end - 1] > cells["row"].iloc[max(end - 2, 0)] + 1
-        if len(filled) != 1 or not _is_prose(filled[0], set_apart):
-            break
-        end -= 1
-    notes = cells["row"].iloc[end:]
-    findings.origins[table].skip("a note below the table", notes)
-    findings.warn(table, notes, "taken for a note below the table, and skipped.")
-    return cells.iloc[:end]
-
-
-def _mentions_total(texts: Any) -> Any:
-    """A quick sieve, since a registry has half a million ids."""
-    if len(texts) < 1000:
-        return np.ones(len(texts), bool)
-    return np.asarray(pc.match_substring_regex(pa.array(texts), f"(?i){_WORDS}|^sum|^all"))
-
-
-def _is_prose(text: str, set_apart: bool) -> bool:
-    return bool(re.match(r"[*#]|\W{3,}$|[^\W\d][\w ]*: ", text)) or len(text.split()) >= (
-        3 if set_apart else 6
+    amounts = pd.DataFrame({c.name: _amounts(cells[c.name], c) for c in counts}, index=cells.index)
+    names = cells[[column.name for column in labels]]
+    totals = sure | _add_up(amounts.to_numpy(float), sure | likely | possible, names)
+    findings.warn(
+        table,
+        cells["row"][likely & ~totals],
+        "labelled like a total, but other rows do not add up to it, so it counts. Remove it if it is a total.",
     )
+    _compare(cells, amounts, totals, sure, table, findings)
+    findings.origins[table].skip("a total", cells["row"][totals])
+    return cells[~totals]
 
 
-def _amounts(cells: pd.Series) -> pd.Series:
-    """Near enough to tell a total: of two readings, the larger."""
-    return cells.map({text: max(readings(text).values(), default=None) for text in cells.unique()}).astype(
-        float
-    )
+def _labelled(cells: pd.DataFrame, labels: list[Column], groups: set[str]) -> tuple[Mask, Mask, Mask]:
+    """The rows that are surely totals, likely ones, and possible ones."""
+    sure, likely, possible = found = np.zeros((3, len(cells)), bool)
+    for column in labels:
+        texts = cells[column.name]
+        suspects = [text for text in _sieve(texts.unique()) if fold(text) not in groups]
+        for rows, form in zip(found, (_LABEL, _LONGER_LABEL, _VAGUE_LABEL), strict=True):
+            if matching := [text for text in suspects if re.fullmatch(form, text)]:
+                rows |= texts.isin(matching).to_numpy()
+    required = [column.name for column in labels if column.required]
+    if len(required) >= _RECORD_LABELS and found.any():
+        found &= cells[required].isin(["", *DASHES]).any(axis=1).to_numpy()
+    sure |= cells[LABELLED].to_numpy()
+    if len(cells) > 2 and labels and not any(cells[column.name].iloc[-1] for column in labels):
+        possible[-1] = True
+    return sure, likely, possible
 
 
-def _compare(row: pd.Series, table: str, sums: dict[str, float], differs: Any, findings: Findings) -> None:
-    for (name, total), wrong in zip(sums.items(), differs, strict=True):
-        if wrong and readings(row[name]):
-            heading = findings.origins[table].headings.get(name, name)
-            message = f"the total of {heading} is given as {row[name]}, but the rows add up to {show(total)}."
-            findings.warn(table, [row["row"]], message)
+def _sieve(texts: Any) -> list[str]:
+    """Those that may label a total. It is quick, since a registry has half a million ids."""
+    mentions = pc.match_substring_regex(pa.array(texts), f"(?i){_WORDS}|^sum|^all|^overall")
+    return list(texts[np.asarray(mentions, bool)])
+
+
+def _amounts(texts: pd.Series, column: Column) -> pd.Series:
+    """Near enough to tell a total: by the decimal mark that the column shows, or else the larger reading."""
+    shown = marks_shown(texts.unique(), column)
+
+    def amount(text: str) -> float | None:
+        found = readings(text)
+        return max([found[mark] for mark in shown if mark in found] or found.values(), default=None)
+
+    return map_distinct(texts, amount, float)
+
+
+def _sums(amounts: NDArray[np.float64], totals: Mask) -> NDArray[np.float64]:
+    """What each of the `totals` may be the sum of, by span, total and column.
+
+    The spans are the rows since the last total, all above, those before the next total, and all.
+    """
+    running = np.cumsum(np.nan_to_num(amounts) * ~totals[:, None], axis=0)
+    above = running[totals]
+    whole = np.broadcast_to(running[-1], above.shape)
+    since_last = np.diff(above, axis=0, prepend=0)
+    before_next = np.diff(above, axis=0, append=running[-1:])
+    return np.stack([since_last, above, before_next, whole])
+
+
+def _add_up(amounts: NDArray[np.float64], candidates: Mask, names: pd.DataFrame) -> Mask:
+    """The candidates that are sums of rows which are not candidates themselves."""
+    stated, at = amounts[candidates], np.flatnonzero(candidates)
+    agrees = ((abs(_sums(amounts, candidates) - stated) < _ROUNDING) & (stated > 0)).any(axis=2)
+    several = _sums(np.ones((len(amounts), 1)), candidates)[:, :, 0] > 1
+    found = np.zeros(len(amounts), bool)
+    for total in np.flatnonzero(agrees.any(axis=0)):
+        row = at[total]
+        since_last, above, before_next, _ = agrees[:, total]
+        # One row, or the rows below, agree too easily by chance, so a label must tie them to it.
+        found[row] = (
+            (since_last and (several[0, total] or _shares_a_label(names, row, row - 1)))
+            or (above and several[1, total])
+            or (before_next and _shares_a_label(names, row, row + 1))
+        )
+    return found
+
+
+def _shares_a_label(names: pd.DataFrame, total: int, row: int) -> bool:
+    """Whether the total's first label repeats the row's, as "Delhi total" does."""
+    own, other = (next(filter(None, names.iloc[at]), "") for at in (total, row))
+    return bool(other) and fold(other) in fold(own)
+
+
+def _compare(
+    cells: pd.DataFrame, amounts: pd.DataFrame, totals: Mask, sure: Mask, table: str, findings: Findings
+) -> None:
+    """Warn of each row that says "Total" and is not the sum of anything."""
+    if not sure.any():
+        return
+    sums = _sums(amounts.to_numpy(float), totals)[:, sure[totals]]
+    stated = amounts[sure].to_numpy(float)
+    wrong = ~(abs(sums - stated) < _ROUNDING).any(axis=0) & ~np.isnan(stated)
+    for total, position in np.argwhere(wrong):
+        row, name = cells[sure].iloc[total], amounts.columns[position]
+        heading = findings.origins[table].headings.get(name, name)
+        found = next(filter(None, sums[:, total, position]), 0.0)
+        message = f"the total of {heading} is given as {row[name]}, but the rows add up to {show(found)}."
+        findings.warn(table, [row["row"]], message)

@@ -1,6 +1,5 @@
 """From a table's text to its typed columns. A cell at fault is reported and left missing."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,15 +8,14 @@ import pandas as pd
 from homebound.scenarios.errors import listing, quote
 from homebound.scenarios.findings import Findings
 from homebound.scenarios.reading import times
-from homebound.scenarios.reading.cells import ACROSS
+from homebound.scenarios.reading.cells import declared
 from homebound.scenarios.reading.dates import NO_DAY, read_clock
 from homebound.scenarios.reading.numbers import BadNumber, NumberStyle, marks_shown
 from homebound.scenarios.settings.section import zone_name
 from homebound.scenarios.settings.sources import TableSource
-from homebound.scenarios.spelling import fold_heading, map_distinct
+from homebound.scenarios.spelling import DASHES, fold_heading, map_distinct
 from homebound.scenarios.tables.schema import NUMERIC_TYPES, TIME_TYPES, Column, Table
 
-DASHES = ("-", "\u2013", "\u2014")
 NOT_APPLICABLE = (*DASHES, "n/a", "N/A", "NA", "null", "NULL", "NaN", "nan", "NaT", "None", "none")
 FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "1", "x", "oui", "ja", "si", "sí", "vrai", "wahr", "نعم"), 1.0),
@@ -32,7 +30,7 @@ class Converter:
         self, cells: pd.DataFrame, table: Table, source: TableSource, zone: str, findings: Findings
     ) -> None:
         self.cells, self.table, self.source, self.zone, self.findings = cells, table, source, zone, findings
-        self.columns = [self._declared(name) for name in cells.columns if name != "row"]
+        self.columns = [declared(table, name) for name in cells.columns if name != "row"]
 
     def convert(self, delimiter: str | None) -> pd.DataFrame:
         for column in self.columns:
@@ -42,11 +40,6 @@ class Converter:
             if column.name not in typed:
                 typed[column.name] = self._words(column)
         return pd.DataFrame(typed | {"row": self.cells["row"]})
-
-    def _declared(self, name: str) -> Column:
-        if name.startswith(ACROSS):
-            return replace(self.table["people"], name=name, required=False, default=0)
-        return self.table[name]
 
     def _reject(self, column: Column, faulty: Any, message: Any, remedy: Any) -> None:
         if np.any(faulty):
@@ -70,10 +63,10 @@ class Converter:
         distinct = {
             c.name: self.cells[c.name].unique().tolist() for c in self.columns if c.type in NUMERIC_TYPES
         }
-        shown = {name: marks_shown(texts, self._declared(name)) for name, texts in distinct.items()}
+        shown = {name: marks_shown(texts, declared(self.table, name)) for name, texts in distinct.items()}
         typed = {}
         for name, texts in distinct.items():
-            column, values, faults = self._declared(name), {}, {}
+            column, values, faults = declared(self.table, name), {}, {}
             marks = frozenset(shown[name] or set().union(*shown.values()))
             style = NumberStyle(self.table.name, self.source.decimal, marks, delimiter)
             for text in filter(None, texts):

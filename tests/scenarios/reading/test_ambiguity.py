@@ -48,6 +48,11 @@ def test_a_count_that_can_mean_two(tmp_path, delimiter, cell):
         assert scenario.tables["demand"]["people"][0] == (300 if mark in cell else 300_000)
 
 
+def test_a_fraction_of_people_is_not_taken_for_thousands(tmp_path):
+    (problem,) = problems(tmp_path, demand="city,people\nDEL,300.0\nDXB,12.125")
+    assert (problem.row, problem.message) == (3, '"12.125" is not a whole number')
+
+
 def test_a_measure_takes_the_mark_that_the_table_shows(tmp_path):
     fleet = "aircraft;seats;speed_kt;range_nm\nP1;300;{};1.200"
     assert loaded(tmp_path, fleet=fleet.format("450,5")).tables["fleet"]["range_nm"][0] == 1200

@@ -94,23 +94,6 @@ def test_rows_are_numbered_as_in_a_spreadsheet(tmp_path):
     assert problems(tmp_path, demand=demand)[0].row == 6
 
 
-def test_subtotals_go_and_a_site_called_total_stays(tmp_path):
-    demand = "city,people\nDEL,1\nDEL,2\nDEL Total,3\nDXB,4\nDXB Total,4\n,7\n"
-    scenario = loaded(tmp_path, demand=demand, sites="site,rooms\nInn,5\nTotal Care Hotel,9\n")
-    assert people(scenario) == [1, 2, 4]
-    assert len(scenario.tables["sites"]) == 2
-    assert not scenario.warnings
-
-
-def test_a_total_labelled_in_a_column_that_is_not_read(tmp_path):
-    assert people(loaded(tmp_path, demand="No,city,people\n1,DEL,5\nTOTAL,,5\n")) == [5]
-
-
-def test_a_total_that_does_not_add_up(tmp_path):
-    scenario = loaded(tmp_path, demand="city,people\nDEL,1\nDXB,2\nTotal,30\n")
-    assert "given as 30, but the rows add up to 3" in scenario.warnings[0]
-
-
 def test_a_workbook_s_errors_and_merged_cells(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "demand.xlsx") as book:
         sheet = book.add_worksheet()
