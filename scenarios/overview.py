@@ -9,9 +9,9 @@ from homebound.scenarios import gazetteer
 from homebound.scenarios.deriving.draft import Draft
 from homebound.scenarios.errors import counted, listing, quote
 from homebound.scenarios.findings import Origin, name_rows
-from homebound.scenarios.reading.cells import ACROSS
 from homebound.scenarios.spelling import fold, fold_heading
 from homebound.scenarios.tables import TABLES
+from homebound.scenarios.tables.schema import ACROSS
 
 MOST_CITIES = 30
 # The columns whose sums a user can hold against their own file, and the word for each.

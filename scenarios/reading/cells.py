@@ -22,9 +22,8 @@ from homebound.scenarios.reading.header import Header
 from homebound.scenarios.reading.totals import LABELLED, drop_totals, is_total
 from homebound.scenarios.settings.sources import TableSource
 from homebound.scenarios.spelling import INVISIBLE, fold, map_distinct
-from homebound.scenarios.tables.schema import Column, Table
+from homebound.scenarios.tables.schema import ACROSS, Column, Table
 
-ACROSS = "across:"  # before a group's name, for its column in wide demand
 _UNSEEN = re.compile(f"\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f{INVISIBLE}]")  # with terminal colours
 _BATCH = 5_000  # rows; small enough to stay in the processor's cache
 _SPARE_ROWS = 100_000  # past a table's limit, since totals and `where` may yet bring it within
@@ -52,6 +51,7 @@ def read_cells(
         )
     kept = {"row": "row", LABELLED: LABELLED, **columns}
     cells = pd.DataFrame({name: by_position[at] for name, at in kept.items()})
+    _count_merged_once(cells, header, table, columns, findings)
     if len(columns) > 1:
         cells = drop_footnotes(cells, table.name, list(columns), findings)
     cells = drop_totals(cells, table.name, [declared(table, name) for name in columns], groups, findings)
@@ -159,6 +159,21 @@ def _drop_blank_and_headers(
     origin.skip("nothing in the columns that are read", rows[blank])
     origin.skip("the header again", rows[repeated])
     return cells[~(blank | repeated)]
+
+
+def _count_merged_once(
+    cells: pd.DataFrame, header: Header, table: Table, columns: dict[str, int], findings: Findings
+) -> None:
+    """A merged number of people or rooms is the sum for its rows, so only the first of them keeps it."""
+    for name, at in columns.items():
+        if declared(table, name).is_amount:
+            merges = (merge for merge in header.grid.merges if merge.column == at)
+            below = [row + 1 for merge in merges for row in range(merge.top + 1, merge.bottom + 1)]
+            repeats = cells["row"].isin(below) & (cells[name] != "")
+            cells.loc[repeats, name] = ""
+            heading = findings.origins[table.name].headings[name]
+            message = f"the merged cell of {heading} counts for its first row only, and is empty here."
+            findings.warn(table.name, cells["row"][repeats], message)
 
 
 def _where(

@@ -27,6 +27,8 @@ _END = "\x00end"
 def delimited_grids(data: bytes, file: str, encoding: str | None) -> list[Grid]:
     """The file as each delimiter would split it. The one in which a header is found is the right one."""
     text, encoding = decode(data, file, encoding)
+    if re.match(r"\s*<(?:\?xml|!doctype|html|table)", text[:100], re.IGNORECASE):  # as sites export ".xls"
+        raise InputError(Problem("This is a web page or XML, whatever its name ends in", _SAVE_AGAIN, file))
     if max(text.count("\n"), text.count("\r")) > limits.ROWS + 100:
         raise InputError(Problem(f"It has more than the {limits.ROWS:,} rows allowed", "Shorten it", file))
     return [

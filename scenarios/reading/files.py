@@ -76,8 +76,12 @@ def _named_file(folder: Path, beside: list[str], typed: str, table: str, finding
                 return file
         except OSError:
             continue
-    match = nearest(typed, beside)
-    remedy = f"Did you mean {quote(match)}?" if match else "Give its path from the scenario's folder"
+    if not typed.isprintable():  # TOML reads the \f of "data\fleet.csv" as one character
+        remedy = "Write a path with forward slashes"
+    elif match := nearest(typed, beside):
+        remedy = f"Did you mean {quote(match)}?"
+    else:
+        remedy = "Give its path from the scenario's folder"
     raise InputError(findings.setting(f"tables.{table}.file", "There is no such file", remedy, typed))
 
 

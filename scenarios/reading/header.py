@@ -1,19 +1,16 @@
 """Finding the header row, and our columns in it."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from homebound.scenarios.errors import InputError, Problem, listing, nearest, quote
-from homebound.scenarios.findings import Findings
+from homebound.scenarios.errors import InputError, Problem
 from homebound.scenarios.reading.grid import Grid, cell_text
-from homebound.scenarios.reading.numbers import readings
-from homebound.scenarios.reading.totals import is_total
 from homebound.scenarios.settings.sources import TableSource
 from homebound.scenarios.spelling import fold, fold_heading
 from homebound.scenarios.tables.schema import Table
 
 SEARCHED_ROWS = 100
+_ROWS_PAST_A_MATCH = 5  # a title may hold a heading or two by chance
 
 
 @dataclass
@@ -50,13 +47,15 @@ def find_header(grids: Sequence[Grid], table: Table, source: TableSource, groups
                 is_empty = is_empty and not any(cells)
                 if wanted.intersection(map(fold_heading, filter(None, cells))):
                     candidates.append(_match(Header(grid, number, cells), table, source, groups))
-                    if not _missing(candidates[-1], table, source):
-                        last = min(last, number + 5)  # a title may hold a heading or two by chance
+                    if not missing_columns(candidates[-1], table, source):
+                        last = min(last, number + _ROWS_PAST_A_MATCH)
                 if number >= last:
                     break
         except InputError as error:
             failures.append(error)
-    best = max(candidates, key=lambda h: (not _missing(h, table, source), len(h.positions)), default=None)
+    best = max(
+        candidates, key=lambda h: (not missing_columns(h, table, source), len(h.positions)), default=None
+    )
     if best is not None and best.columns:
         return best
     if failures:
@@ -73,65 +72,9 @@ def find_header(grids: Sequence[Grid], table: Table, source: TableSource, groups
 
 def has_header(grid: Grid, table: Table, source: TableSource, groups: Sequence[str]) -> bool:
     try:
-        return not _missing(find_header([grid], table, source, groups), table, source)
+        return not missing_columns(find_header([grid], table, source, groups), table, source)
     except InputError:
         return False
-
-
-def check_header(header: Header, table: Table, source: TableSource, findings: Findings) -> None:
-    """Raise if a column is missing or stands twice; report those that look misspelt."""
-    ignored = set(map(fold_heading, source.ignore))
-    spare = [cell for cell in header.unused if fold_heading(cell) not in ignored]
-    missing = _missing(header, table, source)
-    absent = [name for name in table.names if name not in header.columns and name not in missing]
-    for heading in spare:
-        _question_spare(heading, header, table, absent, findings)
-    problems = [_missing_column(name, header, table, source, spare) for name in missing]
-    for heading in (header.cells[position] for position in header.positions):
-        if sum(fold(cell) == fold(heading) for cell in header.cells) > 1:
-            problems.append(header.problem(heading, "This heading stands twice", "Rename or remove one"))
-    if problems:
-        raise InputError(problems)
-
-
-def _missing_column(
-    name: str, header: Header, table: Table, source: TableSource, spare: list[str]
-) -> Problem:
-    typed, remedy = source.columns.get(name, name), ""
-    if match := nearest(typed, spare):
-        remedy = f"Did you mean {quote(match)}? "
-    elif spare:
-        remedy = f"Its other headings are {listing(map(quote, spare), 12)}. "
-    if name in source.where:
-        remedy += f"Correct `where` under [tables.{table.name}]"
-    else:
-        remedy += (
-            f'Add the column, or name yours with columns = {{ {name} = "..." }} under [tables.{table.name}]'
-        )
-    return header.problem(typed, "This column is missing", remedy)
-
-
-def _question_spare(
-    heading: str, header: Header, table: Table, absent: list[str], findings: Findings
-) -> None:
-    """A column that was probably meant to be read must not be passed over in silence."""
-    section, folded = f"[tables.{table.name}]", {fold_heading(name): name for name in absent}
-    keep_out = f"or add ignore = [{quote(heading)}] under {section}"
-    if match := nearest(fold_heading(heading), folded, 0.82):
-        message = f"This column is not read, but its heading is much like {quote(folded[match])}"
-        findings.problems.append(header.problem(heading, message, f"Correct it, {keep_out}"))
-    elif header.groups and not is_total(heading) and _holds_numbers(header, heading):
-        message = "Groups stand across the columns, and this heading is not one of them"
-        findings.problems.append(
-            header.problem(heading, message, f"Correct it, add it to [groups], {keep_out}")
-        )
-    elif match := _related(heading, absent):
-        # Warnings are stored with a run, which is to hold nothing of a registry's other columns.
-        column = header.cells.index(heading) + 1 if table.name == "registry" else quote(heading)
-        findings.warnings.append(
-            f"{header.grid.file}: column {column} is not read, but its heading is related to {match}. "
-            f"Name it in `columns` or in `ignore` under {section}."
-        )
 
 
 def _match(header: Header, table: Table, source: TableSource, groups: Sequence[str]) -> Header:
@@ -155,22 +98,9 @@ def _match(header: Header, table: Table, source: TableSource, groups: Sequence[s
     return header
 
 
-def _missing(header: Header, table: Table, source: TableSource) -> list[str]:
+def missing_columns(header: Header, table: Table, source: TableSource) -> list[str]:
     needed = [c.name for c in table.columns if c.required or c.name in source.columns]
     missing = [
         name for name in needed if name not in header.columns and not (name == "people" and header.groups)
     ]
     return missing + [heading for heading in source.where if heading not in header.filters]
-
-
-def _related(heading: str, absent: Sequence[str]) -> str | None:
-    """A column of ours that a heading may mean, as `Range (km)` or `Family size` may."""
-    words = set("".join(letter if letter.isalnum() else " " for letter in fold(heading)).split())
-    vague = {"per", "max", "name", "from", "until", "days", "minutes", "use", "other", "l", "m"}
-    return next((name for name in absent if words & set(name.split("_")) - vague), None)
-
-
-def _holds_numbers(header: Header, heading: str) -> bool:
-    at = header.cells.index(heading)
-    rows = itertools.islice(header.grid.rows(), header.row, None)
-    return any(len(row) > at and readings(cell_text(row[at]).strip()) for row in rows)

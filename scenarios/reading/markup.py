@@ -45,6 +45,10 @@ class Markup:
             if _BOOK in self._archive.namelist():
                 self._parts = self._sheet_parts()
 
+    @property
+    def is_known(self) -> bool:
+        return bool(self._parts)
+
     def is_blank(self, sheet: str) -> bool:
         return sheet in self._parts and not re.search(rb"[<:](?:v|is)>", self._xml(sheet))
 

@@ -1,6 +1,7 @@
 """Reading one table."""
 
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -8,19 +9,31 @@ import pandas as pd
 
 from homebound.scenarios.errors import InputError, Problem, quote, suggestion
 from homebound.scenarios.findings import Findings, Origin
-from homebound.scenarios.reading.cells import ACROSS, read_cells
+from homebound.scenarios.reading.cells import read_cells
 from homebound.scenarios.reading.delimited import delimited_grids
 from homebound.scenarios.reading.grid import Grid
-from homebound.scenarios.reading.header import check_header, find_header, has_header
+from homebound.scenarios.reading.header import find_header, has_header
+from homebound.scenarios.reading.headings import check_header
 from homebound.scenarios.reading.values import Converter
-from homebound.scenarios.reading.workbook import SIGNATURES, sheet_grids
+from homebound.scenarios.reading.workbook import SIGNATURES, Workbook
 from homebound.scenarios.settings import Settings
 from homebound.scenarios.settings.sources import TableSource
 from homebound.scenarios.tables import TABLES
-from homebound.scenarios.tables.schema import TEXT_TYPES, TIME_TYPES, Column, Table
+from homebound.scenarios.tables.schema import ACROSS, TEXT_TYPES, TIME_TYPES, Column, Table
 
 
-def read_table(data: bytes, file: str, table: Table, settings: Settings, findings: Findings) -> pd.DataFrame:
+@dataclass(frozen=True)
+class TableFile:
+    name: str
+    data: bytes
+
+    @cached_property
+    def workbook(self) -> Workbook | None:
+        """None for a file of text, whatever its name ends in."""
+        return Workbook(self.data, self.name) if self.data.startswith(SIGNATURES) else None
+
+
+def read_table(file: TableFile, table: Table, settings: Settings, findings: Findings) -> pd.DataFrame:
     """Every declared column, typed, with no defaults yet. Raises InputError if no row can be read."""
     source = settings.tables.get(table.name) or TableSource()
     if unknown := [name for name in source.columns if name not in table.names]:
@@ -29,10 +42,10 @@ def read_table(data: bytes, file: str, table: Table, settings: Settings, finding
         raise InputError(
             findings.setting(key, message, f"{suggestion(n, table.names)} {order}", n) for n in unknown
         )
-    if data.startswith(SIGNATURES):
-        grids = [_choose_sheet(sheet_grids(data, file, table, source.sheet), file, table, source, settings)]
+    if file.workbook:
+        grids = [_choose_sheet(file.workbook.grids(table, source.sheet), file.name, table, source, settings)]
     else:
-        grids = delimited_grids(data, file, source.encoding)
+        grids = delimited_grids(file.data, file.name, source.encoding)
     header = find_header(grids, table, source, list(settings.groups))
     check_header(header, table, source, findings)
     headings = {name: header.cells[at] for name, at in header.columns.items()}
@@ -40,7 +53,7 @@ def read_table(data: bytes, file: str, table: Table, settings: Settings, finding
     notes = [header.grid.note] if header.grid.note else []
     findings.origins[table.name] = Origin(header.grid.file, headings, header.unused, notes=notes)
     cells = read_cells(header, table, source, settings.groups, findings)
-    frame = Converter(cells, table, source, settings.timezone, findings).convert(header.grid.delimiter)
+    frame = Converter(cells, table, source, settings.timezone, findings).convert(header.grid)
     if header.groups:
         frame = _one_row_for_each_group(frame, list(header.groups), source, findings)
     return with_every_column(frame, table, settings.timezone)

@@ -24,7 +24,7 @@ from homebound.scenarios.spelling import map_distinct
 EXCEL_DAYS_AT_1970 = 25_569
 EXCEL_DAYS = (20_000, 80_000)  # 1954 to 2119
 UNIX_SECONDS = (3e8, 4.2e9)  # 1979 to 2103
-UNREADABLE = "{} is not a date or a time", "Write it like 2020-05-31 or 2020-05-31 14:30"
+HOW_TO_WRITE = "Write it like 2020-05-31 or 2020-05-31 14:30"
 
 Mask = NDArray[np.bool_]
 
@@ -120,6 +120,11 @@ def day_starts(times: pd.Series) -> pd.Series:
     )
 
 
+def why_unreadable(text: str) -> str:
+    is_clock = ":" in text and dates.read_clock(text) is not None
+    return f"{quote(text)} is {'a time of day with no date' if is_clock else 'not a date or a time'}"
+
+
 def read_time(typed: str | dt.date, zone: str, what: str, *, until: bool = False) -> pd.Timestamp:
     """One time from the command line or from Python. Raises InputError, naming `what`."""
     text = typed.isoformat() if isinstance(typed, dt.date) else " ".join(str(typed).split())
@@ -127,8 +132,8 @@ def read_time(typed: str | dt.date, zone: str, what: str, *, until: bool = False
     placed = place(scanned, not scanned.only_month_first[0], zone, until=until)
     offset = "Add its offset from UTC, as in 2020-10-25T01:30+01:00"
     for faulty, message, remedy in (
-        (scanned.unreadable, *UNREADABLE),
-        (scanned.either, "{} may have the day or the month first", UNREADABLE[1]),
+        (scanned.unreadable, why_unreadable(text), HOW_TO_WRITE),
+        (scanned.either, "{} may have the day or the month first", HOW_TO_WRITE),
         (placed.skipped, f"{{}} does not exist in {zone}, where the clocks go forward", offset),
         (placed.repeated, f"{{}} comes twice in {zone}, where the clocks go back", offset),
     ):

@@ -10,6 +10,7 @@ from homebound.scenarios.findings import Findings
 from homebound.scenarios.reading import times
 from homebound.scenarios.reading.cells import declared
 from homebound.scenarios.reading.dates import NO_DAY, read_clock
+from homebound.scenarios.reading.grid import Grid
 from homebound.scenarios.reading.numbers import BadNumber, NumberStyle, marks_shown
 from homebound.scenarios.settings.section import zone_name
 from homebound.scenarios.settings.sources import TableSource
@@ -32,10 +33,12 @@ class Converter:
         self.cells, self.table, self.source, self.zone, self.findings = cells, table, source, zone, findings
         self.columns = [declared(table, name) for name in cells.columns if name != "row"]
 
-    def convert(self, delimiter: str | None) -> pd.DataFrame:
+    def convert(self, grid: Grid) -> pd.DataFrame:
+        if grid.is_lossy:
+            self._warn_of_hidden_errors()
         for column in self.columns:
             self._clear_placeholders(column)
-        typed = self._numbers(delimiter) | self._times()
+        typed = self._numbers(grid.delimiter) | self._times(grid.is_lossy)
         for column in self.columns:
             if column.name not in typed:
                 typed[column.name] = self._words(column)
@@ -44,6 +47,15 @@ class Converter:
     def _reject(self, column: Column, faulty: Any, message: Any, remedy: Any) -> None:
         if np.any(faulty):
             self.findings.reject(self.table.name, self.cells[faulty], column.name, message, remedy)
+
+    def _warn_of_hidden_errors(self) -> None:
+        empty = self.cells[[column.name for column in self.columns if not column.required]] == ""
+        headings = self.findings.origins[self.table.name].headings
+        message = (
+            f"{listing(headings[name] for name in empty if empty[name].any())} read as empty. In .xls and .ods, "
+            "so is an error such as #N/A; in .ods, so is a merged cell's lower part. Save as .xlsx to be sure."
+        )
+        self.findings.warn(self.table.name, self.cells["row"][empty.any(axis=1)], message)
 
     def _clear_placeholders(self, column: Column) -> None:
         texts = self.cells[column.name]
@@ -99,7 +111,7 @@ class Converter:
         self._reject(column, typed.isna() & (texts != ""), *fault)
         return typed
 
-    def _times(self) -> dict[str, pd.Series]:
+    def _times(self, is_lossy: bool) -> dict[str, pd.Series]:
         columns = [column for column in self.columns if column.type in TIME_TYPES]
         scanned = {column.name: times.scan(self.cells[column.name]) for column in columns}
         for column in columns:
@@ -108,6 +120,8 @@ class Converter:
         day_first = self._order(scanned)
         for name, parts in scanned.items():
             self._warn_if_half_converted(name, parts)
+        if "until" in scanned and any(parts.has_time.any() for parts in scanned.values()):
+            self._warn_of_midnights(scanned["until"], is_lossy)
         return {column.name: self._place(column, scanned[column.name], day_first) for column in columns}
 
     def _date_the_clocks(self, column: Column, window: times.Scanned, date: times.Scanned) -> None:
@@ -144,9 +158,20 @@ class Converter:
                 self.table.name, self.cells["row"][iso.index[iso["day"] != iso["month"]]], message
             )
 
+    def _warn_of_midnights(self, until: times.Scanned, is_lossy: bool) -> None:
+        """As a spreadsheet's bare number, 00:00 looks like a date, which ends a whole day later."""
+        form = r"\d{5}(?:[.,]0+)?" + r"|\d{4}-\d\d-\d\d" * is_lossy
+        message = (
+            "`until` is read as a date, which includes that day, but this file cannot tell a date from 00:00. "
+            "To mean midnight, type 23:59 on the day before."
+        )
+        doubtful = self.cells["until"].str.fullmatch(form) & ~until.unreadable
+        self.findings.warn(self.table.name, self.cells["row"][doubtful], message)
+
     def _place(self, column: Column, scanned: times.Scanned, day_first: bool | None) -> pd.Series:
         section, zone = f"[tables.{self.table.name}]", self.source.timezone or self.zone
-        self._reject(column, scanned.unreadable & (self.cells[column.name] != ""), *times.UNREADABLE)
+        unreadable = scanned.unreadable & (self.cells[column.name] != "")
+        self._reject(column, unreadable, times.why_unreadable, times.HOW_TO_WRITE)
         if day_first is None and scanned.either.any():
             first = np.arange(len(self.cells)) == scanned.either.argmax()
             message = "{} may have the day or the month first, and no date in the table shows which"
@@ -159,7 +184,7 @@ class Converter:
             self._reject(
                 column, odd, message, f"Write all dates one way, or correct day_first under {section}"
             )
-        until = column.type == "until" or column.name.endswith("_until")
+        until = column.is_end
         placed = times.place(
             scanned, bool(day_first), zone, until=until, repeated_hour=self.source.repeated_hour
         )

@@ -25,6 +25,8 @@ Name = Literal["airport", "group", "site", "aircraft", "type"]
 TEXT_TYPES = ("text", "list", "choice", "zone")
 NUMERIC_TYPES = ("count", "number")
 TIME_TYPES = ("date", "time", "until", "window")
+ACROSS = "across:"  # before a group's name, for its column in wide demand
+_AMOUNTS = ("people", "party_size", "rooms", "rooms_used", "other_use", "weight_kg")
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,16 @@ class Column:
     positive: bool = False
     coarse: bool = False  # never given to three decimals, so 1,200 is not 1.2
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # each with its synonyms
+
+    @property
+    def is_amount(self) -> bool:
+        """Whether its rows add up, as people do and speeds do not."""
+        return self.name in _AMOUNTS or self.name.startswith(ACROSS)
+
+    @property
+    def is_end(self) -> bool:
+        """Whether a date stands for the end of its day."""
+        return self.type == "until" or self.name.endswith("_until")
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import pandas as pd
 from homebound.scenarios.errors import InputError, Problem, quote, suggestion
 from homebound.scenarios.findings import Findings, locate
 from homebound.scenarios.reading.files import read_bytes
-from homebound.scenarios.reading.table import read_table
+from homebound.scenarios.reading.table import TableFile, read_table
 from homebound.scenarios.scenario import Scenario
 from homebound.scenarios.spelling import fold
 from homebound.scenarios.tables.schema import Column, Table
@@ -33,7 +33,7 @@ PLAN = Table(
 def read_routes(path: Path, scenario: Scenario, frame: Frame) -> list[list[Fixed]]:
     """Each aircraft's legs. Raises InputError for what makes no route; a broken rule is not that."""
     findings = Findings()
-    table = read_table(read_bytes(path, path.name), path.name, PLAN, scenario.settings, findings)
+    table = read_table(TableFile(path.name, read_bytes(path, path.name)), PLAN, scenario.settings, findings)
     if findings.problems:
         raise InputError(findings.problems)
     reader = _Reader(frame, findings, timed=bool(table["departure"].notna().any()))

@@ -1,11 +1,9 @@
 """Files, sheets, headers and rows that are not what they should be."""
 
-import datetime as dt
 import pickle
 
 import pandas as pd
 import pytest
-import xlsxwriter
 
 from homebound.scenarios import limits
 from homebound.scenarios.errors import InputError
@@ -52,6 +50,7 @@ def test_other_files_are_left_alone(tmp_path):
         ('file = "book.xlsx"\nsheet = "People"\ncolumns = { city = "citty" }', 'Did you mean "city"'),
         ('file = "book.xlsx"\nsheet = "People"\ncolumns = { Town = "city" }', "Ours goes on the left"),
         ('file = "book.xlsx"\nsheet = "People"\nwhere = { city = "DELL" }', 'Did you mean "DEL"'),
+        ('file = "data\\table.csv"', "forward slashes"),
         ("day_first = true", "There is no demand.csv"),
     ],
 )
@@ -61,19 +60,13 @@ def test_a_wrong_name_under_tables(tmp_path, keys, said):
     assert said in str(problem)
 
 
-def test_a_misspelt_optional_column_is_not_passed_over(tmp_path):
-    fleet = "aircraft,seats,speed_kt,rnage_nm,Owner\nP1,300,450,100,Us"
-    (problem,) = problems(tmp_path, fleet=fleet)
-    assert (problem.row, problem.column) == (1, "rnage_nm")
-    assert not loaded(tmp_path, '[tables.fleet]\nignore = ["rnage_nm"]', fleet=fleet).warnings
-    assert "range_nm" in loaded(tmp_path, fleet=fleet.replace("rnage_nm", "Range (miles)")).warnings[0]
-
-
 @pytest.mark.parametrize(
     ("demand", "said"),
     [
         (b"", "empty"),
         (b"\x89PNG\x00\x00\x01", "not a text file"),
+        ("<html><table><tr><td>city</td></tr></table></html>", "web page"),
+        ("city,people,date\nDEL,1,10:00", "a time of day with no date"),
         (b"PK\x03\x04 cut short", "damaged"),
         ("city,people\nدمشق وحلب وحمص,5".encode("cp1256"), "`encoding`"),
         ("city,people,people\nDEL,1,2", "stands twice"),
@@ -92,34 +85,6 @@ def test_a_file_that_cannot_be_used(tmp_path, demand, said):
 def test_rows_are_numbered_as_in_a_spreadsheet(tmp_path):
     demand = 'Title\n\ncity,people,note\nDEL,1,"two\nlines, really"\n\nDXB,x,\n'
     assert problems(tmp_path, demand=demand)[0].row == 6
-
-
-def test_a_workbook_s_errors_and_merged_cells(tmp_path):
-    with xlsxwriter.Workbook(tmp_path / "demand.xlsx") as book:
-        sheet = book.add_worksheet()
-        sheet.write_row(0, 0, ["city", "people", "date"])
-        sheet.merge_range(1, 0, 2, 0, "DEL")
-        sheet.write_column(1, 1, [5, 6])
-        sheet.write_formula(2, 2, "=NA()", None, "#N/A")
-    (problem,) = problems(tmp_path, demand=None)
-    assert (problem.row, problem.column, problem.value) == (3, "date", "#N/A")
-
-
-def test_midnight_in_a_workbook_is_a_time_if_it_is_shown_as_one(tmp_path):
-    begins = dt.date(2020, 5, 2)
-    ends = [dt.datetime(2020, 5, 3), dt.date(2020, 5, 3)]
-    write_workbook(
-        tmp_path / "closures.xlsx", A=[["airport", "from", "until"], *(["AMM", begins, e] for e in ends)]
-    )
-    assert loaded(tmp_path).tables["closures"]["until"].dt.day.tolist() == [3, 4]
-
-
-def test_a_stray_cell_in_the_far_corner(tmp_path):
-    with xlsxwriter.Workbook(tmp_path / "demand.xlsx") as book:
-        sheet = book.add_worksheet()
-        sheet.write_row(0, 0, ROWS[0])
-        sheet.write(20_000, 16_000, "x")
-    assert "stray cells" in problems(tmp_path, demand=None)[0].remedy
 
 
 def test_limits(tmp_path):

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from homebound.scenarios.findings import Findings
-from homebound.scenarios.reading.table import read_table
+from homebound.scenarios.reading.table import TableFile, read_table
 from homebound.scenarios.settings import Settings
 from homebound.scenarios.tables import TABLES
 from homebound.scenarios.tables.schema import NUMERIC_TYPES, TIME_TYPES
@@ -24,7 +24,7 @@ PERSIAN = str.maketrans("0123456789", "۰۱۲۳۴۵۶۷۸۹")
 def read(name, data, **source):
     findings = Findings()
     settings = Settings(timezone=ZONE, tables={name: source})
-    frame = read_table(data, f"{name}.csv", TABLES[name], settings, findings)
+    frame = read_table(TableFile(f"{name}.csv", data), TABLES[name], settings, findings)
     return frame.drop(columns="row"), findings
 
 
@@ -185,7 +185,8 @@ def test_a_form_reads_like_the_clean_file(form):
         data, source = data if isinstance(data, tuple) else (data, {})
         frame, findings = read(name, data.encode() if isinstance(data, str) else data, **source)
         assert not findings.problems, name
-        assert len(findings.warnings) == (form == "a footnote"), name
+        midnight_or_date = form == "excel's days" and "until" in TABLES[name].names
+        assert len(findings.warnings) == (form == "a footnote" or midnight_or_date), name
         pd.testing.assert_frame_equal(frame, clean(name), obj=name)
 
 
