@@ -10,7 +10,7 @@ import homebound
 from homebound.scenarios.generators.south_sudan import write_south_sudan
 from homebound.scenarios.load import load
 from homebound.sim.kinds.air_service.framing import frame_of
-from homebound.sim.kinds.first_day import first_day
+from homebound.sim.kinds.daily.first_day import first_day
 from homebound.solvers.air_service.check import violations
 from homebound.solvers.air_service.exact import exact
 from homebound.solvers.air_service.own_plan import on_fixed_routes, seated

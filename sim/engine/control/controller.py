@@ -3,6 +3,7 @@
 import os
 
 from homebound.sim.engine.control.adoption import adopt, log_changes
+from homebound.sim.engine.control.cadence import scheduled_replans
 from homebound.sim.engine.control.observer import Observer
 from homebound.sim.engine.control.trip_faults import trip_faults
 from homebound.sim.engine.faults import all_faults, faults
@@ -60,16 +61,8 @@ class Controller:
             # This plan answers whatever news was waiting for the least gap to pass.
             staleness.due = {at: why & _ROUTINE for at, why in staleness.due.items() if why & _ROUTINE}
         if "scheduled" in triggers:
-            state.ask_for_plan("scheduled", self._next_scheduled())
-
-    def _next_scheduled(self) -> int:
-        calendar, now, hours = self._state.world.calendar, self._state.now, self._planning.replan_hours
-        if hours % 24 == 0:
-            # Whole days keep to midnight when the clocks change.
-            days = int(hours // 24)
-            return calendar.day_start((calendar.day(now) // days + 1) * days)
-        step = max(1, round(hours * 60))
-        return (now // step + 1) * step
+            _, upcoming = scheduled_replans(state.world.calendar, self._planning.replan_hours, state.now)
+            state.ask_for_plan("scheduled", upcoming)
 
     def _anything_to_plan(self) -> bool:
         state = self._state

@@ -12,8 +12,8 @@ from homebound.sim.kinds.air_service.framing import Frame, frame_of
 from homebound.sim.kinds.air_service.methods import method_named, solve
 from homebound.sim.kinds.air_service.own_plan import read_routes
 from homebound.sim.kinds.air_service.tables import day_tables, is_priced, legs_for_json
-from homebound.sim.kinds.assignment.assign import budget_for
-from homebound.sim.kinds.first_day import first_day
+from homebound.sim.kinds.budgets import budget_for
+from homebound.sim.kinds.daily.first_day import first_day
 from homebound.sim.results.output import Output
 from homebound.solvers.air_service.check import violations
 from homebound.solvers.air_service.front import Choice, Point, most_spilled, point_of

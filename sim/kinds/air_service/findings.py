@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from homebound.scenarios.errors import counted, listing
+from homebound.sim.kinds.daily.tables import carried_in_words
 
 
 def findings(
@@ -15,11 +16,8 @@ def findings(
     lines = list(_own_plan(own)) if own else []
     if not improved:
         return [*lines, *_left_behind(tables["spills"])]
-    legs, people = tables["legs"], summary["carried"] + summary["spilled"]
-    lines.append(
-        f"The plan carries {summary['carried']:,} of {counted(people, 'passenger')} on {counted(len(legs), 'leg')} "
-        f"with {legs['aircraft'].nunique()} aircraft{_at(summary['cost'])}."
-    )
+    people = summary["carried"] + summary["spilled"]
+    lines.append(f"{carried_in_words(summary, tables['legs'])}{_at(summary['cost'])}.")
     lines += _left_behind(tables["spills"])
     fullest = summary["front"][0]
     if fullest["spilled"] < summary["spilled"]:

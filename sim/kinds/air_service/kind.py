@@ -15,12 +15,13 @@ from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.air_service.contracts import contracts_table
 from homebound.sim.kinds.air_service.methods import method_named
 from homebound.sim.kinds.air_service.planner import DailyPlanner, breaches
+from homebound.sim.kinds.daily.airports import unplaced
 from homebound.sim.kinds.recovery.step import RecoveryStep
 
 
 def kind(scenario: Scenario) -> Kind:
     method_named(scenario.settings.planning.method, "planning.method")
-    if problems := [*_gaps(scenario), *_unknown_names(scenario)]:
+    if problems := [*_unpriced(scenario), *unplaced(scenario), *_unknown_names(scenario)]:
         raise InputError(problems)
     return Kind(DailyPlanner(), RecoveryStep(_may_fly), breaches, finish=partial(_finish, scenario))
 
@@ -30,22 +31,12 @@ def _may_fly(snapshot: Snapshot, trip: Trip, aircraft: Aircraft) -> bool:
     return snapshot.settings.planning.on_news and aircraft.base == snapshot.aircraft[str(trip.aircraft)].base
 
 
-def _gaps(scenario: Scenario) -> Iterator[Problem]:
-    fleet, airports = scenario.tables["fleet"], scenario.tables["airports"]
-    needs = {
-        "seats": "its passenger seats",
-        "speed_kt": "its speed in knots",
-        "base": "the airport that it flies from",
-    }
+def _unpriced(scenario: Scenario) -> Iterator[Problem]:
+    fleet = scenario.tables["fleet"]
     if fleet["cost_per_nm"].notna().any() or scenario.settings.service.cost_cap is not None:
-        needs["cost_per_nm"] = "its price for a nautical mile, so that costs can be compared"
-    for column, what in needs.items():
-        for row, name in fleet.loc[fleet[column].isna(), ["row", "aircraft"]].itertuples(index=False):
-            yield scenario.problem("fleet", row, column, f"{quote(name)} has no {column}", f"Give {what}")
-    unplaced = airports[airports["latitude"].isna() | airports["longitude"].isna()]
-    for row, code in unplaced[["row", "code"]].itertuples(index=False):
-        message = f"{quote(code)} has no coordinates, and an air service is costed by distance"
-        yield scenario.problem("airports", row, "latitude", message, "Give its latitude and longitude")
+        remedy = "Give its price for a nautical mile, so that costs can be compared"
+        for row, name in fleet.loc[fleet["cost_per_nm"].isna(), ["row", "aircraft"]].itertuples(index=False):
+            yield scenario.problem("fleet", row, "cost_per_nm", f"{quote(name)} has no cost_per_nm", remedy)
 
 
 def _unknown_names(scenario: Scenario) -> Iterator[Problem]:

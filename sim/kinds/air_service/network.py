@@ -5,15 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
-from homebound.scenarios.geography import distance_nm
 from homebound.scenarios.spelling import fold
 from homebound.sim.engine import entities
 from homebound.sim.engine.airspace import Intervals, merged
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.snapshot import Flown, Snapshot
 from homebound.sim.kinds.air_service.contracts import contract_weights
+from homebound.sim.kinds.daily.airports import distances_nm
 from homebound.solvers.air_service.problem import Aircraft, Airport, Fixed
 from homebound.solvers.arrays import Floats
 
@@ -75,8 +73,7 @@ class Network:
 
     @cached_property
     def distance_nm(self) -> Floats:
-        north, east = np.array([(each.latitude, each.longitude) for each in self.snapshot.airports], float).T
-        return np.asarray(distance_nm(north[:, None], east[:, None], north, east), np.float64)
+        return distances_nm(self.snapshot)
 
     @cached_property
     def airports(self) -> tuple[Airport, ...]:

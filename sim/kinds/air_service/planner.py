@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
+from homebound.sim.engine.control.cadence import scheduled_replans
 from homebound.sim.engine.faults import faults
 from homebound.sim.engine.plan import Notice, Plan, Solve
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.air_service.framing import Frame, frame_of
 from homebound.sim.kinds.air_service.methods import METHODS, solve
 from homebound.sim.kinds.air_service.proposal import after, proposal
+from homebound.sim.kinds.daily.replanning import last_settled_day, summed
 from homebound.solvers.air_service import problem as solver
 from homebound.solvers.air_service.check import violations
 from homebound.solvers.air_service.front import Choice, Point, point_of
@@ -29,8 +31,8 @@ _FRESH_MINUTES = 60
 class DailyPlanner:
     def plan(self, snapshot: Snapshot) -> Plan:
         method = snapshot.settings.planning.method or METHODS[0]
-        last_replan, days = _horizon(snapshot)
-        if _concerns_later_days(snapshot, last_replan, days):
+        days = _days(snapshot)
+        if _concerns_later_days(snapshot, days):
             return replace(snapshot.plan, standby="nobody", solve=Solve(method, warm=True))
         new_ids = map(snapshot.new_trip_id, count())
         proposals, results, ahead = [], [], snapshot
@@ -76,23 +78,18 @@ def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
     return found
 
 
-def _horizon(snapshot: Snapshot) -> tuple[int, range]:
-    """The minute of the last scheduled re-plan, and the days that the next would be too late for."""
-    calendar, now, hours = snapshot.calendar, snapshot.now, snapshot.settings.planning.replan_hours
-    if hours % 24 == 0:
-        step = int(hours // 24)
-        last, upcoming = (calendar.day_start((snapshot.today // step + n) * step) for n in (0, 1))
-    else:
-        step = max(1, round(hours * 60))
-        last, upcoming = now // step * step, (now // step + 1) * step
-    final = min(calendar.day(upcoming + snapshot.open_from - now - 1), calendar.days - 1)
-    return last, range(snapshot.today, max(snapshot.today, final) + 1)
+def _days(snapshot: Snapshot) -> range:
+    last = min(last_settled_day(snapshot), snapshot.calendar.days - 1)
+    return range(snapshot.today, max(snapshot.today, last) + 1)
 
 
-def _concerns_later_days(snapshot: Snapshot, last_replan: int, days: range) -> bool:
+def _concerns_later_days(snapshot: Snapshot, days: range) -> bool:
     """Whether the news is of requests for days not yet planned, as most of it is."""
     if snapshot.trigger not in ("registrations", "cancellations"):
         return False
+    last_replan, _ = scheduled_replans(
+        snapshot.calendar, snapshot.settings.planning.replan_hours, snapshot.now
+    )
     queue = snapshot.queue
     new = (queue.ready < snapshot.calendar.day_start(days.stop)) & (queue.registered > last_replan)
     booked = {party for booking in snapshot.plan.bookings for party in booking.parties.tolist()}
@@ -165,11 +162,5 @@ def _notices(frame: Frame) -> Iterator[Notice]:
 def _summary(method: str, snapshot: Snapshot, results: list[Result[Choice]]) -> Solve:
     if not results:
         return Solve(method, warm=True)
-    return Solve(
-        method,
-        warm=snapshot.settings.planning.warm_start and bool(snapshot.plan.trips or snapshot.flown),
-        start_objective=sum(result.start_objective for result in results),
-        objective=sum(result.objective for result in results),
-        iterations=sum(result.iterations for result in results),
-        evaluations=sum(result.work for result in results),
-    )
+    warm = snapshot.settings.planning.warm_start and bool(snapshot.plan.trips or snapshot.flown)
+    return summed(method, results, warm=warm)

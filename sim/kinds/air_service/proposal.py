@@ -7,6 +7,7 @@ from homebound.sim.engine.entities import Position
 from homebound.sim.engine.plan import Booking, Leg, Plan, Trip
 from homebound.sim.engine.snapshot import Flown, Snapshot
 from homebound.sim.kinds.air_service.framing import Frame
+from homebound.sim.kinds.daily.replanning import Flight, kept_trips
 from homebound.solvers.air_service import problem as solver
 
 
@@ -38,28 +39,15 @@ def proposal(frame: Frame, plan: solver.Plan, new_ids: Iterator[str]) -> Plan:
 
 
 def _kept_trips(frame: Frame, plan: solver.Plan, free: list[int]) -> dict[int, Trip]:
-    """The trips in force that these legs stand for: the same arc, if possible on the same aircraft."""
-    network = frame.network
-    old = [
-        (aircraft, trip)
-        for aircraft, route in enumerate(network.planned)
-        for trip, _ in route
-        if len(trip.legs) == 1 and not trip.started and not network.binds(trip)
-    ]
-    pairs = [
-        (leg.aircraft != aircraft, abs(network.midnight + leg.departure - trip.departure), number, place)
-        for number, leg in ((number, plan.legs[number]) for number in free)
-        for place, (aircraft, trip) in enumerate(old)
-        if (trip.legs[0].origin, trip.legs[0].destination)
-        == tuple(network.airports[n].name for n in leg[1:3])
-    ]
-    kept: dict[int, Trip] = {}
-    taken = set()
-    for *_, number, place in sorted(pairs):
-        if number not in kept and place not in taken:
-            kept[number] = old[place][1]
-            taken.add(place)
-    return kept
+    network, codes = frame.network, [airport.name for airport in frame.problem.airports]
+    new = {}
+    for number in free:
+        aircraft, origin, destination, departure, _ = plan.legs[number]
+        name = frame.problem.fleet[aircraft].name
+        new[number] = Flight(name, codes[origin], codes[destination], network.midnight + departure)
+    return kept_trips(
+        new, (trip for route in network.planned for trip, _ in route if not network.binds(trip))
+    )
 
 
 def after(frame: Frame, plan: solver.Plan, proposed: Plan) -> Snapshot:

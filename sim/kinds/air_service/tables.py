@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from homebound.sim.kinds.air_service.framing import Frame
+from homebound.sim.kinds.daily.tables import ITINERARIES, LEG, LEGS, SPILLS, typed_table
 from homebound.solvers.air_service.front import Choice
 from homebound.solvers.air_service.problem import Plan
-
-_LEG = ("leg", "aircraft", "origin", "destination", "departure", "arrival")
 
 
 def is_priced(frame: Frame) -> bool:
@@ -25,12 +24,12 @@ def day_tables(frame: Frame, choice: Choice, reasons: Mapping[int, str]) -> dict
         for point in choice.front
     ]
     tables = {
-        "legs": _table(frame, _legs(frame, choice.plan), _LEGS),
-        "itineraries": _table(frame, _itineraries(frame, choice.plan), _ITINERARIES),
+        "legs": _table(frame, _legs(frame, choice.plan), LEGS),
+        "itineraries": _table(frame, _itineraries(frame, choice.plan), ITINERARIES),
         "spills": _spills(frame, choice.plan, reasons),
         "front": _table(frame, front, ("spilled", "carried", "cost", "chosen")),
     }
-    for name, rows, columns in (("legs", _legs, _LEGS), ("itineraries", _itineraries, _ITINERARIES)):
+    for name, rows, columns in (("legs", _legs, LEGS), ("itineraries", _itineraries, ITINERARIES)):
         every = [(point.spilled, *row) for point in choice.front for row in rows(frame, point.plan)]
         tables[f"front_{name}"] = _table(frame, every, ("spilled", *columns))
     return tables
@@ -41,19 +40,16 @@ def legs_for_json(tables: Mapping[str, pd.DataFrame]) -> list[dict[str, Any]]:
     for leg, request, people in tables["itineraries"][["leg", "request", "people"]].itertuples(index=False):
         onboard[leg][request] += people
     return [
-        {name: row[name] for name in _LEG[1:]} | {"onboard": dict(onboard[row["leg"]])}
+        {name: row[name] for name in LEG[1:]} | {"onboard": dict(onboard[row["leg"]])}
         for row in tables["legs"].to_dict("records")
     ]
-
-
-_LEGS = (*_LEG, "seats", "people", "distance_nm", "cost")
-_ITINERARIES = ("request", "part", "people", *_LEG, "transfer")
 
 
 def _leg(frame: Frame, plan: Plan, number: int) -> tuple[Any, ...]:
     leg, problem = plan.legs[number], frame.problem
     codes = (problem.airports[leg.origin].name, problem.airports[leg.destination].name)
-    return (f"L{number + 1}", problem.fleet[leg.aircraft].name, *codes, leg.departure, leg.arrival)
+    times = (frame.network.midnight + leg.departure, frame.network.midnight + leg.arrival)
+    return (f"L{number + 1}", problem.fleet[leg.aircraft].name, *codes, *times)
 
 
 def _legs(frame: Frame, plan: Plan) -> list[tuple[Any, ...]]:
@@ -99,18 +95,9 @@ def _spills(frame: Frame, plan: Plan, reasons: Mapping[int, str]) -> pd.DataFram
             for share in shares
             if carried[share.row] < share.people
         ]
-    return _table(frame, rows, ("request", "origin", "destination", "people", "spilled", "reason"))
+    return _table(frame, rows, SPILLS)
 
 
 def _table(frame: Frame, rows: list[tuple[Any, ...]], columns: tuple[str, ...]) -> pd.DataFrame:
-    """Typed the same with or without rows."""
-    types = dict.fromkeys(("leg", "aircraft", "origin", "destination", "request", "reason"), "str")
-    types |= {"chosen": "bool", "transfer": "bool", "cost": "float64", "distance_nm": "float64"}
-    table = pd.DataFrame(rows, columns=list(columns)).astype(
-        {name: types.get(name, "int64") for name in columns}
-    )
-    for name in {"departure", "arrival"}.intersection(columns):
-        table[name] = frame.network.snapshot.calendar.times(
-            table[name].to_numpy(float) + frame.network.midnight
-        )
+    table = typed_table(frame.network.snapshot.calendar, rows, columns)
     return table.assign(cost=np.nan) if "cost" in columns and not is_priced(frame) else table

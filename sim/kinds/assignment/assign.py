@@ -10,6 +10,7 @@ from homebound.sim import record
 from homebound.sim.kinds.assignment.findings import details_of
 from homebound.sim.kinds.assignment.phase import phase_of
 from homebound.sim.kinds.assignment.tables import plan_tables
+from homebound.sim.kinds.budgets import budget_for
 from homebound.sim.results.output import Output
 from homebound.solvers.arrays import Ints
 from homebound.solvers.assignment.check import check
@@ -41,12 +42,6 @@ def assign(scenario: Scenario, method: str, seconds: float | None) -> tuple[Outp
         "assign", scenario, summary, tables, options=options, details=details, warnings=phase.warnings
     )
     return output, result.seconds
-
-
-def budget_for(seconds: float | None, otherwise: Budget) -> Budget:
-    if seconds is not None and not 0 <= seconds < math.inf:
-        raise InputError(f"--seconds {quote(seconds)} cannot be used. Give a number, zero or more.")
-    return otherwise if seconds is None else Budget(seconds=seconds)
 
 
 def seed_of(scenario: Scenario) -> int:

@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from homebound.scenarios.errors import counted
 from homebound.scenarios.geography import KM_PER_NM
 from homebound.scenarios.scenario import Scenario
 from homebound.sim import record
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.assignment.assign import budget_for
+from homebound.sim.kinds.budgets import budget_for
+from homebound.sim.kinds.daily.first_day import first_day
+from homebound.sim.kinds.daily.tables import ITINERARIES, LEG, LEGS, SPILLS, carried_in_words, typed_table
 from homebound.sim.kinds.dial_a_flight.framing import Frame, frame_of
 from homebound.sim.kinds.dial_a_flight.kind import check_method
 from homebound.sim.kinds.dial_a_flight.network import Network
@@ -19,17 +20,9 @@ from homebound.sim.kinds.dial_a_flight.planner import METHOD, checked_solve
 from homebound.sim.kinds.dial_a_flight.proposal import engine_leg
 from homebound.sim.kinds.dial_a_flight.standing import standings
 from homebound.sim.kinds.dial_a_flight.travellers import travellers
-from homebound.sim.kinds.first_day import first_day
 from homebound.sim.results.output import Output
 from homebound.solvers.budget import Budget
 from homebound.solvers.dial_a_flight.problem import Solution
-
-_LEG = ("leg", "aircraft", "origin", "destination", "departure", "arrival")
-_TYPES = {
-    **dict.fromkeys(("leg", "aircraft", "origin", "destination", "request", "reason"), "str"),
-    **dict.fromkeys(("departure", "arrival", "distance_nm", "cost", "fuel_l", "load_kg"), "float64"),
-    "transfer": "bool",
-}
 
 
 def first_frame(scenario: Scenario) -> tuple[Snapshot, Frame, list[str]]:
@@ -72,7 +65,7 @@ def _legs(snapshot: Snapshot, frame: Frame, solution: Solution) -> list[dict[str
                 "aircraft": snapshot.fleet[aircraft].name,
                 "seats": snapshot.fleet[aircraft].seats,
             }
-            row |= {name: getattr(leg, name) for name in _LEG[2:]}
+            row |= {name: getattr(leg, name) for name in LEG[2:]}
             rows.append(
                 row
                 | {
@@ -91,16 +84,6 @@ def _legs(snapshot: Snapshot, frame: Frame, solution: Solution) -> list[dict[str
 def _tables(
     snapshot: Snapshot, frame: Frame, solution: Solution, legs: list[dict[str, Any]]
 ) -> dict[str, pd.DataFrame]:
-    """The same tables as an air service's, so that the same report draws them."""
-
-    def table(rows: list[dict[str, Any]], *columns: str) -> pd.DataFrame:
-        typed = pd.DataFrame(rows, columns=list(columns)).astype(
-            {name: _TYPES.get(name, "int64") for name in columns}
-        )
-        return typed.assign(
-            **{name: snapshot.calendar.times(typed[name]) for name in _LEG[4:] if name in typed}
-        )
-
     rides = [
         leg | {"request": name, "part": 1, "people": people, "transfer": False}
         for leg in legs
@@ -113,16 +96,11 @@ def _tables(
         row = {"request": each.name, "origin": codes[each.origin], "destination": codes[each.destination]}
         spills.append(row | {"people": each.people, "spilled": each.people, "reason": REASONS[reason]})
     return {
-        "legs": table(legs, *_LEG, "seats", "people", "distance_nm", "cost", "fuel_l", "load_kg"),
-        "itineraries": table(
-            sorted(rides, key=lambda ride: order[ride["request"]]),
-            "request",
-            "part",
-            "people",
-            *_LEG,
-            "transfer",
+        "legs": typed_table(snapshot.calendar, legs, (*LEGS, "fuel_l", "load_kg")),
+        "itineraries": typed_table(
+            snapshot.calendar, sorted(rides, key=lambda ride: order[ride["request"]]), ITINERARIES
         ),
-        "spills": table(spills, "request", "origin", "destination", "people", "spilled", "reason"),
+        "spills": typed_table(snapshot.calendar, spills, SPILLS),
     }
 
 
@@ -130,7 +108,7 @@ def _summary(
     frame: Frame, solution: Solution, tables: dict[str, pd.DataFrame], legs: list[dict[str, Any]]
 ) -> dict[str, Any]:
     spills = tables["spills"]
-    shown = tables["legs"][[*_LEG[1:], "fuel_l"]].to_dict("records")
+    shown = tables["legs"][[*LEG[1:], "fuel_l"]].to_dict("records")
     return {
         "cost": solution.cost if frame.network.priced else None,
         "inconvenience": solution.inconvenience,
@@ -143,15 +121,13 @@ def _summary(
 
 
 def _findings(summary: dict[str, Any], legs: pd.DataFrame) -> list[str]:
-    people = counted(summary["carried"] + summary["spilled"], "passenger")
-    flying = f"{counted(len(legs), 'leg')} with {legs['aircraft'].nunique()} aircraft"
     cost = (
         "No prices are given, so each km counts as 1"
         if summary["cost"] is None
         else f"It costs {summary['cost']:,.1f}"
     )
     return [
-        f"The plan carries {summary['carried']:,} of {people} on {flying}.",
+        f"{carried_in_words(summary, legs)}.",
         f"{cost}. Stops and minutes outside windows add {summary['inconvenience']:,.1f}, "
         f"for an objective of {summary['objective']:,.1f}.",
     ]

@@ -8,6 +8,7 @@ import pandas as pd
 from homebound.scenarios.errors import InputError, Problem, quote
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.kind import Extras, Kind
+from homebound.sim.kinds.daily.airports import unplaced
 from homebound.sim.kinds.dial_a_flight.outcomes import outcomes
 from homebound.sim.kinds.dial_a_flight.planner import METHOD, RollingPlanner
 from homebound.sim.kinds.dial_a_flight.rules import breaches
@@ -15,7 +16,7 @@ from homebound.sim.kinds.dial_a_flight.rules import breaches
 
 def kind(scenario: Scenario) -> Kind:
     check_method(scenario.settings.planning.method, "planning.method")
-    if problems := [*_gaps(scenario), *_fuel_faults(scenario), *_unsupported(scenario)]:
+    if problems := [*unplaced(scenario), *_fuel_faults(scenario), *_unsupported(scenario)]:
         raise InputError(problems)
     planner = RollingPlanner()
     # The shared recovery swaps whole trips and knows nothing of fuel, so the planner does both stages.
@@ -30,23 +31,6 @@ def check_method(method: str | None, what: str) -> None:
 
 def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], began: int) -> Extras:
     return outcomes(scenario, tables)
-
-
-def _gaps(scenario: Scenario) -> Iterator[Problem]:
-    fleet, airports = scenario.tables["fleet"], scenario.tables["airports"]
-    for column, what in (
-        ("seats", "its passenger seats"),
-        ("speed_kt", "its speed"),
-        ("location", "its base"),
-    ):
-        for row, name in fleet.loc[fleet[column].isna(), ["row", "aircraft"]].itertuples(index=False):
-            heading = "base" if column == "location" else column
-            yield scenario.problem("fleet", row, heading, f"{quote(name)} has no {heading}", f"Give {what}")
-    for airport in airports[airports[["latitude", "longitude"]].isna().any(axis=1)].itertuples():
-        message = f"{quote(airport.code)} has no coordinates, and dial-a-flight is planned by distance"
-        yield scenario.problem(
-            "airports", airport.row, "latitude", message, "Give its latitude and longitude"
-        )
 
 
 def _fuel_faults(scenario: Scenario) -> Iterator[Problem]:

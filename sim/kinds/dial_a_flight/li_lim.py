@@ -8,7 +8,7 @@ import pandas as pd
 from homebound.scenarios.errors import InputError, counted, listing
 from homebound.scenarios.reading.li_lim import read_li_lim
 from homebound.sim import record
-from homebound.sim.kinds.assignment.assign import budget_for
+from homebound.sim.kinds.budgets import budget_for
 from homebound.sim.kinds.dial_a_flight.kind import check_method
 from homebound.sim.kinds.dial_a_flight.planner import METHOD, checked_solve
 from homebound.sim.results.output import Output

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from homebound.scenarios.geography import KM_PER_NM, distance_nm
+from homebound.scenarios.geography import KM_PER_NM
 from homebound.sim.engine.entities import Aircraft
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.engine.world.cells import records
+from homebound.sim.kinds.daily.airports import distances_nm
 from homebound.solvers.arrays import Floats
 from homebound.solvers.dial_a_flight import models
 from homebound.solvers.dial_a_flight.problem import Model, Strip
@@ -27,10 +28,7 @@ class Network:
         self.service = service = snapshot.settings.service
         self.codes = [airport.code for airport in snapshot.airports]
         self.pumps = snapshot.tables["airports"]["fuel"].to_numpy(bool)
-        north, east = (
-            np.array([(each.latitude, each.longitude) for each in snapshot.airports], float).reshape(-1, 2).T
-        )
-        self.km: Floats = KM_PER_NM * distance_nm(north[:, None], east[:, None], north, east)
+        self.km: Floats = KM_PER_NM * distances_nm(snapshot)
         by_name = {row["aircraft"]: row for row in records(snapshot.tables["fleet"], snapshot.calendar)}
         self.rows: list[dict[str, Any]] = [by_name[aircraft.name] for aircraft in snapshot.fleet]
         own_prices = (row[column] for row in self.rows for column in ("cost_per_nm", "daily_cost"))

@@ -6,6 +6,7 @@ from itertools import count
 
 from homebound.sim.engine.plan import Booking, Notice, Plan, Solve, Trip
 from homebound.sim.engine.snapshot import Snapshot
+from homebound.sim.kinds.daily.replanning import last_settled_day, summed
 from homebound.sim.kinds.dial_a_flight.framing import Frame, frame_of
 from homebound.sim.kinds.dial_a_flight.network import Network
 from homebound.sim.kinds.dial_a_flight.notices import notices
@@ -71,13 +72,15 @@ class RollingPlanner:
                     for request in leg.onboard:
                         itineraries.setdefault(frame.travellers[request], []).append(trip.legs[0].id)
             # A later day's troubles may yet pass.
-            told += notices(snapshot, frame, solution) if day <= _last_settled_day(snapshot) else ()
+            told += notices(snapshot, frame, solution) if day <= last_settled_day(snapshot) else ()
         return Plan(
             trips,
             list(_bookings(everyone, itineraries)),
             cancelled=list(_called_off(snapshot, free, trips)) if recovering else (),
             standby="nobody",
-            solve=_summary(snapshot, results),
+            solve=summed(
+                METHOD, results, warm=snapshot.settings.planning.warm_start and bool(snapshot.plan.trips)
+            ),
             notices=told,
         )
 
@@ -86,18 +89,9 @@ def _timetable(trips: Sequence[Trip]) -> set[tuple[object, ...]]:
     return {(trip.aircraft, leg.id, leg.departure) for trip in trips for leg in trip.legs}
 
 
-def _last_settled_day(snapshot: Snapshot) -> int:
-    """The last day that the next scheduled plan would be too late for, give or take a change of the clocks."""
-    period = max(1, round(snapshot.settings.planning.replan_hours * 60))
-    notice = snapshot.open_from - snapshot.now
-    return max(snapshot.today, snapshot.calendar.day((snapshot.now // period + 1) * period + notice - 1))
-
-
 def _days(snapshot: Snapshot) -> range:
     """At least through tomorrow, whose times are given out today."""
-    last = max(
-        snapshot.today + (snapshot.settings.planning.window_days or 2) - 1, _last_settled_day(snapshot)
-    )
+    last = max(snapshot.today + (snapshot.settings.planning.window_days or 2) - 1, last_settled_day(snapshot))
     return range(snapshot.today, max(snapshot.today, min(last, snapshot.calendar.days - 1)) + 1)
 
 
@@ -166,14 +160,3 @@ def _called_off(snapshot: Snapshot, old: Sequence[Trip], new: Sequence[Trip]) ->
         hit = any(leg.departure > leg.scheduled for leg in trip.legs)
         if trip.id not in kept and (hit or snapshot.is_frozen(trip)):
             yield trip.id
-
-
-def _summary(snapshot: Snapshot, results: Sequence[Result[Solution]]) -> Solve:
-    return Solve(
-        METHOD,
-        warm=snapshot.settings.planning.warm_start and bool(snapshot.plan.trips),
-        start_objective=sum(result.start_objective for result in results),
-        objective=sum(result.objective for result in results),
-        iterations=sum(result.iterations for result in results),
-        evaluations=sum(result.work for result in results),
-    )

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.snapshot import Snapshot
+from homebound.sim.kinds.daily.replanning import Flight, kept_trips
 from homebound.sim.kinds.dial_a_flight.framing import Frame
 from homebound.solvers.dial_a_flight import problem as solver
 
@@ -50,32 +51,15 @@ def engine_leg(frame: Frame, aircraft: int, legs: Sequence[solver.Leg], k: int, 
 def _match(
     snapshot: Snapshot, frame: Frame, solution: solver.Solution, old: Sequence[Trip]
 ) -> dict[tuple[int, int], Trip]:
-    """Pair legs with that day's old trips between the same strips: on the same aircraft first, then by time.
-
-    A trip that has started, as after a diversion, would stay frozen under its id.
-    """
+    """The trips of that day which the legs stand for, by aircraft and position in its route."""
     codes = frame.network.codes
-    by_ends: dict[tuple[str, str], list[Trip]] = {}
-    for trip in old:
-        leg = trip.legs[0]
-        if len(trip.legs) == 1 and not trip.started and snapshot.calendar.day(leg.scheduled) == frame.day:
-            by_ends.setdefault((leg.origin, leg.destination), []).append(trip)
-    pairs = [
-        (
-            trip.aircraft != snapshot.fleet[aircraft].name,
-            abs(leg.departure - trip.departure),
-            aircraft,
-            k,
-            trip,
+    new = {
+        (aircraft, k): Flight(
+            snapshot.fleet[aircraft].name, codes[leg.origin], codes[leg.destination], leg.departure
         )
         for aircraft, legs in enumerate(solution.routes)
         for k, leg in enumerate(legs)
-        for trip in by_ends.get((codes[leg.origin], codes[leg.destination]), ())
-    ]
-    kept: dict[tuple[int, int], Trip] = {}
-    taken = set()
-    for _, _, aircraft, k, trip in sorted(pairs, key=lambda pair: pair[:4]):
-        if (aircraft, k) not in kept and trip.id not in taken:
-            kept[aircraft, k] = trip
-            taken.add(trip.id)
-    return kept
+    }
+    return kept_trips(
+        new, (trip for trip in old if snapshot.calendar.day(trip.legs[0].scheduled) == frame.day)
+    )

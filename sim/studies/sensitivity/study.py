@@ -10,10 +10,11 @@ import pandas as pd
 from homebound.scenarios.errors import InputError, quote
 from homebound.scenarios.scenario import Scenario
 from homebound.sim import record
-from homebound.sim.kinds.assignment.assign import budget_for, seed_of, solve
+from homebound.sim.kinds.assignment.assign import seed_of, solve
 from homebound.sim.kinds.assignment.findings import details_of
 from homebound.sim.kinds.assignment.phase import phase_of
 from homebound.sim.kinds.assignment.tables import plan_tables
+from homebound.sim.kinds.budgets import budget_for
 from homebound.sim.results import folder
 from homebound.sim.results.output import Output
 from homebound.sim.studies.sensitivity.findings import findings, stability_of

@@ -1,0 +1,37 @@
+"""The tables that `route` stores. Both kinds have the same, so that one report draws them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from homebound.scenarios.calendar import Calendar
+from homebound.scenarios.errors import counted
+
+LEG = ("leg", "aircraft", "origin", "destination", "departure", "arrival")
+LEGS = (*LEG, "seats", "people", "distance_nm", "cost")
+ITINERARIES = ("request", "part", "people", *LEG, "transfer")
+SPILLS = ("request", "origin", "destination", "people", "spilled", "reason")
+
+_TIMES = ("departure", "arrival")
+# Any other column is a count.
+_TYPES = {
+    **dict.fromkeys(("leg", "aircraft", "origin", "destination", "request", "reason"), "str"),
+    **dict.fromkeys((*_TIMES, "distance_nm", "cost", "fuel_l", "load_kg"), "float64"),
+    **dict.fromkeys(("transfer", "chosen"), "bool"),
+}
+
+
+def typed_table(calendar: Calendar, rows: Sequence[Any], columns: Sequence[str]) -> pd.DataFrame:
+    """Typed the same with or without rows. These are tuples or dicts, with times in the engine's minutes."""
+    table = pd.DataFrame(rows, columns=list(columns)).astype(
+        {name: _TYPES.get(name, "int64") for name in columns}
+    )
+    return table.assign(**{name: calendar.times(table[name]) for name in _TIMES if name in table})
+
+
+def carried_in_words(summary: Mapping[str, Any], legs: pd.DataFrame) -> str:
+    """A sentence without its full stop."""
+    people = counted(summary["carried"] + summary["spilled"], "passenger")
+    flying = f"{counted(len(legs), 'leg')} with {legs['aircraft'].nunique()} aircraft"
+    return f"The plan carries {summary['carried']:,} of {people} on {flying}"
