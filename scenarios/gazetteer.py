@@ -12,6 +12,8 @@ from homebound.scenarios.spelling import fold, without_accents
 
 # Short names of countries that are also airports: USA is in North Carolina, and KSA in Micronesia.
 _COUNTRIES = ("CAR", "DRC", "KSA", "PNG", "PRC", "RSA", "USA")
+# What is typed for a place that is not known, or for every place. TBC is in Arizona.
+_NOWHERE = ("ALL", "NIL", "TBA", "TBC", "TBD", "UNK")
 
 
 def by_code(code: str) -> Airport | None:
@@ -24,7 +26,7 @@ def is_also_a_place(code: str) -> bool:
     airport, namesakes = by_code(code), _places().get(_key(code), [])
     if airport is None or airport in namesakes:
         return False
-    if code.upper() in _COUNTRIES:
+    if code.upper() in (*_COUNTRIES, *_NOWHERE) or code in ("nan", "NaN"):  # but NAN is Nadi
         return True
     if not namesakes:  # thousands of small strips have four letters, and so do many towns
         return not airport["iata"] and code.isalpha() and not code.isupper()
@@ -41,7 +43,7 @@ def candidates(place: str, most: int = 6) -> list[Airport]:
     found = list(places[key]) if key else []
     if len(keys[1]) > 3:
         found += [airport for words, airport in _descriptions() if f" {keys[1]} " in words]
-    served = _metropolitan().get(key or keys[0], set())
+    served = _metropolitan().get(keys[0]) or _metropolitan().get(key or "", set())
     found += [airport for code in sorted(served) if (airport := by_code(code))]
     found.sort(key=lambda airport: (airport["iata"] not in served, not _is_international(airport)))
     ranked = list({airport["icao"]: airport for airport in found}.values())[:most]
@@ -98,16 +100,18 @@ def _descriptions() -> list[tuple[str, Airport]]:
 
 
 @cache
+def _cities() -> dict[str, airportsdata.IATAMAC]:
+    return airportsdata.load_iata_macs()
+
+
+@cache
 def _metropolitan() -> dict[str, set[str]]:
     """The airports of cities that have several, by the city's name and by its own code, such as LON."""
-    cities = airportsdata.load_iata_macs()
     return {
-        _key(name): set(city["airports"]) for code, city in cities.items() for name in (code, city["name"])
+        _key(name): set(city["airports"]) for code, city in _cities().items() for name in (code, city["name"])
     }
 
 
 @cache
 def _towns() -> dict[str, str]:
-    return {
-        code: city["name"] for city in airportsdata.load_iata_macs().values() for code in city["airports"]
-    }
+    return {code: city["name"] for city in _cities().values() for code in city["airports"]}

@@ -1,20 +1,17 @@
 """From what the user names to a scenario."""
 
 import os
-import re
-import tomllib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from homebound.scenarios import limits
 from homebound.scenarios.bundled import SETTINGS_FILE, example_folders
 from homebound.scenarios.deriving.derive import derive
 from homebound.scenarios.deriving.draft import Draft
 from homebound.scenarios.errors import InputError, Problem, nearest, quote
-from homebound.scenarios.reading.delimited import decode
 from homebound.scenarios.reading.files import SUFFIXES, digest, read_bytes
 from homebound.scenarios.reading.folder import read_folder
+from homebound.scenarios.reading.toml import parse_toml
 from homebound.scenarios.scenario import Inputs, Scenario, resolve_settings
 from homebound.scenarios.settings.overrides import Changes, Overrides
 
@@ -31,7 +28,7 @@ def load_draft(source: str | os.PathLike[str], overrides: Overrides) -> tuple[Dr
     """As much as can be made of a scenario, faults and all. Only faulty settings raise InputError."""
     path = find_settings(os.fspath(source))
     data = read_bytes(path, path.name, limits.SETTINGS_BYTES)
-    document = _parse(data, path.name)
+    document = parse_toml(data, path.name)
     settings = resolve_settings(path, document, overrides)
     reading = read_folder(path.parent, settings, path.name)
     return derive(reading, settings, overrides), Inputs(path, digest(data), document, reading)
@@ -51,28 +48,11 @@ def find_settings(source: str) -> Path:
         return examples[source] / SETTINGS_FILE
     if os.path.isdir(path):  # noqa: PTH112
         remedy = "Name the .toml file itself, or start from an example with `homebound init`"
+        if match := nearest(SETTINGS_FILE, (file.name for file in path.glob("*")), 0.8):
+            remedy = f"Rename {quote(match)}"  # Notepad adds .txt, and Explorer hides it
         raise InputError(Problem(f"This folder has no {SETTINGS_FILE}", remedy, source))
     match = nearest(source, examples)
     remedy = f"Did you mean {quote(match)}?" if match else "`homebound examples` lists the examples"
     raise InputError(
         Problem(f"There is no file, folder or example called {quote(source)}", remedy, value=source)
     )
-
-
-def _parse(data: bytes, file: str) -> dict[str, Any]:
-    text = re.sub(r"\r\n?", "\n", decode(data, file)[0]).replace("\u00a0", " ")  # as pasted from a web page
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        found = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(found[1]) - 1].strip() if found else None
-        message = f"This is not valid TOML: {error}"
-        raise InputError(Problem(message, _toml_remedy(line or ""), file, value=line)) from None
-
-
-def _toml_remedy(line: str) -> str:
-    if re.search("[\u201c\u201d\u2018\u2019]", line):
-        return 'Use straight quotes (") instead of curly ones'
-    if "\\" in line:
-        return "Write a path with forward slashes"
-    return "Give each key once, with text in quotes, numbers without separators and dates like 2020-05-31"

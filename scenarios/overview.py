@@ -50,6 +50,7 @@ def overview(draft: Draft) -> dict[str, Any]:
             for group, weight in draft.groups.items()
         },
         "cities": {code: {"name": names[code], "people": int(count)} for code, count in by_city.items()},
+        "rooms": _rooms(draft),
         "tables": {name: _table(draft, name, origin) for name, origin in draft.findings.origins.items()},
     }
 
@@ -63,6 +64,8 @@ def in_words(figures: Mapping[str, Any], origins: Mapping[str, Origin]) -> Itera
     yield f"{figures['name']}: {', '.join(facts)}"
     for name, table in figures["tables"].items():
         yield from _table_in_words(name, table, origins[name])
+    if figures["rooms"]:
+        yield f"\nQuarantine: {_rooms_in_words(figures['rooms'])}"
     if figures["people"]:
         expected = (
             f", of whom {figures['expected']:,} are drawn by [registrations]" if figures["expected"] else ""
@@ -123,6 +126,38 @@ def _table_in_words(name: str, table: Mapping[str, Any], origin: Origin) -> Iter
         yield f"  Not read: {listing(map(quote, table['unused_columns']), 12)}"
     for why, rows in origin.skipped.items():
         yield f"  Skipped {name_rows(sorted(rows))}: {why}"
+
+
+def _rooms(draft: Draft) -> dict[str, Any] | None:
+    """The least and most rooms free for the programme, over the dates on which they change. None is no limit."""
+    sites, quarantine = draft.tables["sites"], draft.settings.quarantine
+    if sites.empty or (draft.findings.problems and sites["rooms"].isna().any()):
+        return None
+    free = sites.assign(free=(sites["rooms"] - sites["other_use"]).clip(lower=0))
+    in_force: dict[str, float] = {}
+    totals = {}
+    for row in free.sort_values("date", kind="stable", na_position="first").itertuples():
+        in_force[row.site] = row.free
+        totals[row.date] = sum(in_force.values())
+    limited = not free["free"].isna().any()
+    return {
+        "sites": len(in_force),
+        "least": int(min(totals.values())) if limited else None,
+        "most": int(max(totals.values())) if limited else None,
+        "people_per_room": quarantine.people_per_room,
+        "stay_days": quarantine.stay_days,
+    }
+
+
+def _rooms_in_words(rooms: Mapping[str, Any]) -> str:
+    if rooms["most"] is None:
+        number = "no limit on rooms"
+    else:
+        least = f"{rooms['least']:,} to " if rooms["least"] < rooms["most"] else ""
+        number = f"{least}{counted(rooms['most'], 'room')} at {counted(rooms['sites'], 'site')}"
+    return (
+        f"{number}, {rooms['people_per_room']:g} to a room, {counted(rooms['stay_days'], 'night')} by default"
+    )
 
 
 def _airport(code: str, name: str) -> str:

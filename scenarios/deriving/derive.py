@@ -10,11 +10,10 @@ from homebound.scenarios.deriving.demand import difference_running_totals
 from homebound.scenarios.deriving.draft import Draft
 from homebound.scenarios.deriving.expected import add_expected
 from homebound.scenarios.deriving.fleet import resize_fleet, settle_fleet
-from homebound.scenarios.deriving.foreign import warn_of_foreign_input
+from homebound.scenarios.deriving.foreign import drop_foreign_tables, warn_of_foreign_input, warn_of_idle_keys
 from homebound.scenarios.deriving.groups import settle_groups
 from homebound.scenarios.deriving.names import unify_names
 from homebound.scenarios.deriving.needs import (
-    drop_foreign_tables,
     require_aircraft_data,
     require_keys,
     require_tables,
@@ -24,6 +23,7 @@ from homebound.scenarios.deriving.references import check_references
 from homebound.scenarios.deriving.registry import drop_duplicate_ids, order_dates
 from homebound.scenarios.deriving.service import warn_of_service
 from homebound.scenarios.deriving.sites import scale_rooms, settle_sites
+from homebound.scenarios.deriving.slips import warn_of_double_counts, warn_of_misplaced_input, warn_of_units
 from homebound.scenarios.deriving.timetable import check_needs, check_timetable
 from homebound.scenarios.findings import Findings
 from homebound.scenarios.reading.folder import Reading
@@ -35,12 +35,16 @@ from homebound.scenarios.tables import TABLES
 STEPS = (
     drop_foreign_tables,
     warn_of_foreign_input,
+    warn_of_idle_keys,
     add_closures,
     drop_duplicate_ids,
     unify_names,
     settle_groups,
+    warn_of_misplaced_input,
     difference_running_totals,
+    warn_of_double_counts,
     settle_places,
+    warn_of_units,
     check_keys,
     check_order,
     order_dates,

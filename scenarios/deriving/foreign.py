@@ -1,10 +1,16 @@
-"""Keys and columns that only another kind of scenario reads, so that nobody takes them to have been obeyed."""
+"""Tables, keys and columns that this scenario does not read, so that nobody takes them to have been obeyed."""
 
 from homebound.scenarios.deriving.draft import Draft
+from homebound.scenarios.settings.quarantine import Quarantine
+from homebound.scenarios.tables import TABLES
 
 # By the one kind that reads them.
 _KEYS = {
-    "repatriation": {"planning": ("min_load", "trip_cost", "change_cost")},
+    "repatriation": {
+        "planning": ("min_load", "trip_cost", "change_cost"),
+        "quarantine": tuple(Quarantine.model_fields),
+        "registrations": ("people", "waves"),
+    },
     "air-service": {
         "service": (
             *("max_spill", "cost_cap", "max_transfers", "transfer_airports"),
@@ -30,6 +36,15 @@ _COLUMNS = {
 }
 
 
+def drop_foreign_tables(draft: Draft) -> None:
+    """Leave out, with a warning, the tables that belong to another kind of scenario."""
+    kind = draft.settings.kind
+    for name, frame in draft.filled():
+        if (kinds := TABLES[name].kinds) and kind not in kinds:
+            draft.findings.warn(name, [0], f'not used, since kind is "{kind}" and not "{kinds[0]}".')
+            draft.tables[name] = frame.iloc[:0].copy()
+
+
 def warn_of_foreign_input(draft: Draft) -> None:
     settings, found = draft.settings, draft.findings
 
@@ -39,7 +54,8 @@ def warn_of_foreign_input(draft: Draft) -> None:
 
     for owner in (kind for kind in _KEYS if kind != settings.kind):
         for section, keys in _KEYS[owner].items():
-            changed = getattr(settings, section).model_dump(exclude_defaults=True)
+            given = getattr(settings, section)
+            changed = given.model_dump(exclude_defaults=True) if given else {}
             if names := [f"`{section}.{key}`" for key in keys if key in changed]:
                 found.warnings.append(f"{found.settings_file}: {not_used(names, owner)}")
         for table, columns in _COLUMNS.get(owner, {}).items():
@@ -47,3 +63,16 @@ def warn_of_foreign_input(draft: Draft) -> None:
                 found.warn(table, [0], not_used(names, owner))
     if settings.kind == "air-service" and len(draft.tables["crews"]):
         found.warn("crews", [0], "not used, since an air service does not roster crews.")
+
+
+def warn_of_idle_keys(draft: Draft) -> None:
+    """Keys that act only through a table or column which is not there."""
+    settings, found = draft.settings, draft.findings
+    if found.unread:
+        return
+    idle = []
+    if settings.crews.days_between_trips and "crews" not in found.origins:
+        idle.append("`crews.days_between_trips` is not used, since there is no crews table.")
+    if settings.reasons and not any("reason" in origin.headings for origin in found.origins.values()):
+        idle.append("[reasons] is not used, since no `reason` column is read.")
+    found.warnings += [f"{found.settings_file}: {words}" for words in idle]

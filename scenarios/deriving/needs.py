@@ -3,7 +3,6 @@
 from homebound.scenarios.deriving.draft import Draft
 from homebound.scenarios.deriving.places import cities_served
 from homebound.scenarios.errors import Problem, listing
-from homebound.scenarios.tables import TABLES
 
 
 def require_keys(draft: Draft) -> None:
@@ -16,15 +15,6 @@ def require_keys(draft: Draft) -> None:
         if lacking:
             remedy = f"Add a line such as {key} = {example} at the top. Only `assign` does without it"
             found.obstacles.append(found.setting(key, "This key is missing", remedy))
-
-
-def drop_foreign_tables(draft: Draft) -> None:
-    """Leave out, with a warning, the tables that belong to another kind of scenario."""
-    kind = draft.settings.kind
-    for name, frame in draft.filled():
-        if (kinds := TABLES[name].kinds) and kind not in kinds:
-            draft.findings.warn(name, [0], f'not used, since kind is "{kind}" and not "{kinds[0]}".')
-            draft.tables[name] = frame.iloc[:0].copy()
 
 
 def require_tables(draft: Draft) -> None:

@@ -63,10 +63,15 @@ def zone_name(text: str) -> str:
     zones = _zones()
     if text.casefold() in zones:
         return zones[text.casefold()]
-    cities = {name.rpartition("/")[2]: name for name in sorted(zones.values())}
-    city = nearest(text.rpartition("/")[2], cities, 0.75)
+    # Never offer an offset: Etc/GMT+3 is three hours behind GMT, and none knows of summer time.
+    cities = {
+        name.rpartition("/")[2]: name
+        for name in sorted(zones.values())
+        if not re.search(r"\d|^Etc|^UTC", name)
+    }
+    city = nearest(text.rpartition("/")[2], cities, 0.8)
     raise ValueError(
-        f'There is no such time zone. Use a name such as "{cities[city] if city else "Asia/Amman"}"'
+        f'There is no such time zone. Name it by a city, as in "{cities[city] if city else "Asia/Amman"}"'
     )
 
 

@@ -1,8 +1,8 @@
 """[tables.NAME]"""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from homebound.scenarios.settings.section import Section, Zone
 
@@ -44,3 +44,15 @@ class TableSource(Section):
     duplicates: Literal["first", "last"] | None = Field(
         default=None, description="`registry` only: which counts, of rows that share an id and differ."
     )
+
+    @field_validator("ignore", mode="before")
+    @classmethod
+    def _accept_one_heading(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else value
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _accept_true_and_false(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        return {heading: str(cell) if isinstance(cell, bool) else cell for heading, cell in value.items()}

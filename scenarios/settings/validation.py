@@ -59,6 +59,15 @@ def keys_of(section: type[BaseModel]) -> dict[str, Any]:
     return {field.alias or name: field for name, field in section.model_fields.items()}
 
 
+def homes_of_keys() -> dict[str, str]:
+    """Where in the file each key belongs, in words."""
+    homes = dict.fromkeys(keys_of(Settings), "above the first [section]")
+    for name, field in keys_of(Settings).items():
+        if (inner := section_of(field.annotation)) and name != "tables":
+            homes = dict.fromkeys(keys_of(inner), f"under [{name}]") | homes
+    return homes
+
+
 _Fault = tuple[str, str, str, str | None]
 
 
@@ -71,7 +80,9 @@ def _explain(fault: Mapping[str, Any]) -> _Fault:
         return key, "This key is missing", "Add it", None
     message = _PLAIN_WORDS.get(fault["type"]) or fault["msg"].removeprefix("Value error, ")
     value = str(given).lower() if isinstance(given, bool) else str(given)
-    return key, message.replace("Input should", "This must"), "Correct the value", value
+    is_share = fault.get("ctx", {}).get("le") == 1 or value.endswith("%")
+    remedy = "Write a share as a number, such as 0.05 for 5%" if is_share else "Correct the value"
+    return key, message.replace("Input should", "This must"), remedy, value
 
 
 def _offer_key(path: Sequence[str]) -> str:
@@ -79,10 +90,9 @@ def _offer_key(path: Sequence[str]) -> str:
     for part in path[:-1]:
         if field := keys_of(section).get(part):
             section = section_of(field.annotation) or section
-    homes = dict.fromkeys(keys_of(Settings), "above the first [section]")
-    for name, field in keys_of(Settings).items():
-        if (inner := section_of(field.annotation)) and name != "tables":
-            homes = dict.fromkeys(keys_of(inner), f"under [{name}]") | homes
+    homes = homes_of_keys()
+    if path in (["end"], ["until"]):
+        return "Give the length of the run with `days`"
     if path[-1] in homes and not nearest(path[-1], keys_of(section), 0.8):
         return f"It belongs {homes[path[-1]]}"
     return suggestion(path[-1], keys_of(section))

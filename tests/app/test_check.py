@@ -33,6 +33,23 @@ def test_check_reports_on_a_faulty_scenario_too(tmp_path):
     assert len(result.exception.problems) == 4  # three faults, and their count
 
 
+@pytest.mark.parametrize(
+    ("toml", "sites", "said"),
+    [
+        ("", None, "no limit on rooms, 1 to a room, 14 nights"),
+        ("[quarantine]\nrooms = 5.000\npeople_per_room = 1.5", None, "5 rooms at 1 site, 1.5 to a room"),
+        (
+            "",
+            "site,rooms,date,other_use\nA,900,,100\nB,300,,\nA,1000,2020-05-09,",
+            "1,100 to 1,300 rooms at 2",
+        ),
+    ],
+)
+def test_check_says_how_many_rooms_there_are(tmp_path, toml, sites, said):
+    write(tmp_path, TOP + toml, fleet=FLEET, demand=MESSY, sites=sites)
+    assert f"Quarantine: {said}" in CliRunner().invoke(app, ["check", str(tmp_path)]).stdout
+
+
 def test_check_asks_the_kind(tmp_path):
     write(tmp_path, fleet=FLEET, demand=MESSY)
     with pytest.raises(homebound.InputError, match="magic"):

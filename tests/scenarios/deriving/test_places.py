@@ -18,6 +18,9 @@ def airports(scenario):
         ("KSA", "Kosrae"),
         ("LIMA", "Torino"),
         ("lima", "LIM "),
+        ("TBC", "Tuba City"),
+        ("nan", "Nadi"),
+        ("NYC", "JFK"),
     ],
 )
 def test_a_place_is_never_guessed(tmp_path, place, offered):

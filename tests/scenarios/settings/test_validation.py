@@ -28,6 +28,20 @@ from tests.scenarios.builders import TOP, loaded, problems
         ("[[registrations.waves]]\npeople = 1", "registrations.waves.1.from", "missing"),
         ("name = \u201cMine\u201d", None, "straight quotes"),
         ("seed = 1,000", None, "line 4"),
+        ("seed = 1 000", None, "a number without separators"),
+        ("days = 3", None, "Give each key once."),
+        ("name: Mine", None, "colon"),
+        ("name = Mine", None, "Put text in quotes"),
+        ("synthetic = True", None, "small letters"),
+        ("[groups]\nMedical cases = 5", None, "the name before the ="),
+        ("[groups]\nétudiants = 5", None, "the name before the ="),
+        ("[groups]\n[groups]", None, "each section once"),
+        ("[service]\nopens = 6:30", None, "time of day in quotes"),
+        ("[registrations]\nuntil = 31/05/2020", None, "a date like"),
+        ("[behaviour]\nno_show = 5%", None, "0.05 for 5%"),
+        ("[behaviour]\nno_show = 5", "behaviour.no_show", "0.05 for 5%"),
+        ("end = 2020-06-01", "end", "`days`"),
+        ("timezone = 'GMT+3'", "timezone", "Asia/Amman"),
     ],
 )
 def test_a_faulty_key(tmp_path, toml, column, said):
@@ -45,13 +59,22 @@ def test_settings_as_notepad_saves_them(tmp_path, encoding):
 
 def test_what_is_no_scenario(tmp_path):
     loaded(tmp_path / "mine")
+    (tmp_path / "notepad").mkdir()
+    (tmp_path / "notepad/scenario.toml.txt").touch()
     for source, said in (
+        (tmp_path / "notepad", 'Rename "scenario.toml.txt"'),
         (tmp_path, "no scenario.toml"),
         (tmp_path / "mine/fleet.csv", "a table"),
         ("x" * 999, "no file"),
     ):
         with pytest.raises(InputError, match=said):
             load(source)
+
+
+def test_one_heading_to_ignore_and_a_flag_to_select_by(tmp_path):
+    more = '[tables.demand]\nignore = "Day"\nwhere = { Open = true }'
+    scenario = loaded(tmp_path, more, demand="city,people,Day,Open\nDEL,1,,TRUE\nDEL,2,,FALSE")
+    assert (scenario.tables["demand"]["people"].tolist(), scenario.warnings) == ([1], ())
 
 
 def test_overrides_can_be_typed_again():
