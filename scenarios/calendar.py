@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from homebound.scenarios.reading.times import read_time
 
 MINUTE = dt.timedelta(minutes=1)
+MINUTES_PER_HOUR = 60
 MINUTES_PER_DAY = 1440
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from homebound._api.folders import Place
 from homebound.scenarios.load import load
-from homebound.sim.engine.faults import all_faults
+from homebound.sim.engine.faults import judge
 from homebound.sim.engine.plan import Plan
 from homebound.sim.engine.snapshot import Planner, Snapshot
 from homebound.sim.simulate import minute_in_run, snapshot_at
@@ -28,4 +28,4 @@ def snapshot(
 
 def check_plan(snapshot: Snapshot, plan: Plan) -> list[str]:
     """A sentence for each reason why the engine would reject this plan. Empty if it would fly it."""
-    return all_faults(snapshot, plan)
+    return judge(snapshot, plan, kind_rules=True).faults

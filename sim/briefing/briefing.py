@@ -10,6 +10,7 @@ import pandas as pd
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.briefing.carrying_on import CarriedOn, carry_on
 from homebound.sim.briefing.differences import Comparison
+from homebound.sim.briefing.news import News, news_since
 from homebound.sim.briefing.previous import BRIEFING_MINUTES, Previous, previous_plan
 from homebound.sim.engine.engine import Engine, Progress
 from homebound.sim.engine.history import as_of, first_state
@@ -46,11 +47,11 @@ def brief(
     kind = kind or kind_of(scenario)
     state = first_state(scenario, begin)
     previous = None if earlier is None else previous_plan(scenario, earlier, begin)
-    carried = CarriedOn() if previous is None else carry_on(state, previous)
+    carried = CarriedOn() if previous is None else carry_on(state, previous, kind)
     engine = Engine(state, kind, planner, progress)
     plan = engine.run_to_plan()
 
-    comparison = Comparison(state, plan, previous, carried)
+    news = News() if previous is None else news_since(state, previous)
     legs, bookings = _planned_legs(state, plan), _planned_bookings(state, plan)
     ahead = legs[legs["departure"] >= calendar.time(begin)]
     soon = ahead["trip"][ahead["departure"] < calendar.time(begin + BRIEFING_MINUTES)]
@@ -58,14 +59,14 @@ def brief(
     tables = {
         "next_flights": next_flights,
         "manifests": next_flights[["leg", "departure"]].merge(bookings, on="leg"),
-        "differences": comparison.table(),
+        "differences": Comparison(state, plan, previous, carried, news).table(),
         "planned_legs": legs,
         "planned_bookings": pd.concat(
             [*_still_in_the_air(state, previous, bookings), bookings], ignore_index=True
         ),
     }
     details = {
-        "news": comparison.news(),
+        "news": news.sentences(),
         "previous_at": None if previous is None else calendar.time(previous.at),
         "assumed_in_the_air": carried.assumed_in_the_air,
         "positions": {name: (at.airport, calendar.time(at.ready)) for name, at in state.positions.items()},
@@ -73,7 +74,11 @@ def brief(
     }
 
     engine.run(calendar.end)
-    options = {"at": calendar.time(begin), "previous": None if earlier is None else str(earlier.folder or "")}
+    options = {
+        "at": calendar.time(begin),
+        "previous": None if earlier is None else str(earlier.folder or ""),
+        "planner": None if planner is None else type(planner).__name__,
+    }
     output = finished("plan", scenario, state, kind, options)
     summary = {"next_flights": _objects(next_flights), "changes": _objects(tables["differences"])}
     record = {

@@ -4,8 +4,10 @@ from dataclasses import dataclass, field, replace
 
 from homebound.sim.briefing.overnight import Overnight
 from homebound.sim.briefing.previous import Previous
+from homebound.sim.engine.control.observer import Observer
 from homebound.sim.engine.flying.delays import propagate_delays
-from homebound.sim.engine.plan import Booking, Trip
+from homebound.sim.engine.kind import Kind
+from homebound.sim.engine.plan import Booking, Leg, Trip, stops
 from homebound.sim.engine.state.state import State
 
 
@@ -17,7 +19,7 @@ class CarriedOn:
     assumed_in_the_air: list[str] = field(default_factory=list)
 
 
-def carry_on(state: State, previous: Previous) -> CarriedOn:
+def carry_on(state: State, previous: Previous, kind: Kind) -> CarriedOn:
     state.airspace = state.world.airspace_at(state.now)
     overnight = Overnight(state, previous)
     carried = CarriedOn(assumed_in_the_air=overnight.assumed_in_the_air)
@@ -35,11 +37,17 @@ def carry_on(state: State, previous: Previous) -> CarriedOn:
         if leg.departure < state.now < leg.arrival:
             overnight.put_aboard(leg, state.airspace.reopening(leg.destination, leg.arrival))
     kept = _flyable(state, carried)
+    if lapsed := _lapsed(state, kept, kind):
+        carried.lost.update(lapsed)
+        kept = _flyable(state, carried)
     state.schedule.set_trips(kept)
     state.schedule.set_bookings(_bookings(kept, previous, overnight.party_index))
     state.announced = {trip.id: trip for trip in kept}
     state.last_trip_number = previous.last_trip_number
     propagate_delays(state)
+    if any(trip.legs != state.schedule.trips[trip.id].legs for trip in kept):
+        # A delay may have put a trip beyond a permit or a crew's rest, and only recovery may call it off.
+        state.ask_for_plan("recovery")
     return carried
 
 
@@ -67,9 +75,40 @@ def _flyable(state: State, carried: CarriedOn) -> list[Trip]:
                 )
                 continue
             places[trip.aircraft] = trip.legs[-1].destination
-        crew = trip.crew if trip.crew in state.crews else None
-        kept.append(replace(trip, crew=crew, phase=trip.phase if trip.phase in state.world.phase else None))
+        kept.append(_on_todays_terms(state, trip))
     return kept
+
+
+def _on_todays_terms(state: State, trip: Trip) -> Trip:
+    world, due = state.world, trip.legs[0].scheduled
+    phase = world.phase.get(trip.phase or "")
+    holds = phase and (trip.started or (phase.start <= due < phase.until and phase.serves(stops(trip))))
+    offers = world.tables["charters"]
+    seats = offers["seats"][offers["charter"] == trip.charter].tolist()
+    return replace(
+        trip,
+        legs=tuple(_long_enough(state, trip, leg) for leg in trip.legs),
+        crew=trip.crew if trip.crew in state.crews else None,
+        phase=trip.phase if holds else world.phase_at(due, state.now, stops(trip)),
+        seats=seats[0] if seats else trip.seats,
+    )
+
+
+def _long_enough(state: State, trip: Trip, leg: Leg) -> Leg:
+    minutes = state.airspace.flight_minutes(trip.aircraft, leg.origin, leg.destination) or 0
+    return replace(leg, arrival=leg.departure + max(minutes, leg.minutes))
+
+
+def _lapsed(state: State, trips: list[Trip], kind: Kind) -> dict[str, str]:
+    """The trips that today's rules allow neither as announced nor as delayed. The rest are left to recovery."""
+    if kind.lapses is None:
+        return {}
+    state.schedule.set_trips(trips)
+    snapshot = Observer(state, kind).snapshot("start")
+    as_announced = kind.lapses(snapshot)
+    propagate_delays(state)
+    as_delayed = kind.lapses(replace(snapshot, plan=state.schedule.plan()))
+    return {name: reason for name, reason in as_announced.items() if name in as_delayed}
 
 
 def _bookings(trips: list[Trip], previous: Previous, party_index: dict[str, int]) -> list[Booking]:

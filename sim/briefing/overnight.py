@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from homebound.scenarios.calendar import MINUTES_PER_HOUR
 from homebound.sim.briefing.previous import Previous
 from homebound.sim.engine.entities import NEVER, Position
 from homebound.sim.engine.homecoming import Homecoming
@@ -15,7 +16,7 @@ from homebound.sim.engine.state.state import State
 from homebound.sim.engine.world.cells import records
 
 # A row of `flights` that lands this close to a planned leg, on its route, is the user's word for that leg.
-_SAME_FLIGHT_MINUTES = 6 * 60
+_SAME_FLIGHT_MINUTES = 6 * MINUTES_PER_HOUR
 
 
 class Overnight:

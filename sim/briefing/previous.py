@@ -7,14 +7,16 @@ from typing import Any
 
 import pandas as pd
 
+from homebound.scenarios.calendar import MINUTES_PER_HOUR
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.entities import Position
 from homebound.sim.engine.plan import Leg, Trip
+from homebound.sim.engine.snapshot import last_trip_number
 from homebound.sim.engine.world.cells import records, whole
 from homebound.sim.results.output import Output
 
-BRIEFING_MINUTES = 72 * 60
+BRIEFING_MINUTES = 72 * MINUTES_PER_HOUR
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,7 @@ def previous_plan(scenario: Scenario, output: Output, at: int) -> Previous:
     manifests: dict[str, dict[str, int]] = {}
     for (leg, party), people in bookings.groupby(["leg", "party"], sort=False)["people"].sum().items():
         manifests.setdefault(leg, {})[party] = int(people)
-    numbers = [int(trip.id[1:]) for trip in trips if trip.id[:1] == "T" and trip.id[1:].isdecimal()]
-    last_number = max([record["details"].get("last_trip_number", 0), *numbers])
+    last_number = max(record["details"].get("last_trip_number", 0), last_trip_number(trips))
     positions = {
         name: Position(airport, calendar.minute(pd.Timestamp(ready)))
         for name, (airport, ready) in record["details"].get("positions", {}).items()

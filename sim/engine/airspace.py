@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
+from homebound.scenarios.calendar import MINUTES_PER_HOUR
 from homebound.scenarios.geography import distance_nm
 from homebound.sim.engine.entities import NEVER, Aircraft, Airport, Stoppage
 from homebound.sim.engine.plan import Leg, Trip
@@ -75,7 +76,7 @@ class Airspace:
         distance = self.distance_nm(origin, destination)
         if distance is None or not speed_kt:
             return None
-        return max(1, math.ceil(distance / speed_kt * 60 - 1e-9))
+        return max(1, math.ceil(distance / speed_kt * MINUTES_PER_HOUR - 1e-9))
 
     def turnaround_minutes(self, aircraft: str | None, airport: str) -> int:
         ground_minutes = self._airports[airport].ground_minutes

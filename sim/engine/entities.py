@@ -1,5 +1,6 @@
 """The things that a scenario is made of, in engine time."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 # Later than any run, and safe to add to.
@@ -77,6 +78,9 @@ class Phase:
     groups: tuple[str, ...] = ()
     # In a snapshot, what is left of the limit after those who have boarded.
     max_people: int | None = None
+
+    def serves(self, airports: Iterable[str]) -> bool:
+        return not self.cities or any(code in self.cities for code in airports)
 
 
 @dataclass(frozen=True)

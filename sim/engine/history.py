@@ -87,15 +87,9 @@ def _registry(state: State, homecoming: Homecoming, has_flown: NDArray[np.bool_]
     guess = np.where(leaves < NEVER, worked_back, now)
     landed = np.maximum(np.where(undated, np.minimum(guess, now), landed), world.parties.registered[parties])
     real = (landed <= now) | (status == "travelling")
-    _warn(
-        state,
-        parties[undated],
-        "have flown but have no date of landing, so the latest possible one is assumed",
-    )
-    _warn(state, parties[~real], "land after --at, so they are taken to be waiting")
-    _warn(
-        state, parties[real & (status == "withdrawn")], "are withdrawn but have landed, so they count as home"
-    )
+    _warn(state, parties[undated], "no date of landing, so the latest possible one is assumed")
+    _warn(state, parties[~real], "a date of landing after --at, so they are taken to be waiting")
+    _warn(state, parties[real & (status == "withdrawn")], "withdrawn but also landed, so they count as home")
 
     day = calendar.days_of(landed)
     nights = state.reception.stay(parties, day)
@@ -104,9 +98,7 @@ def _registry(state: State, homecoming: Homecoming, has_flown: NDArray[np.bool_]
     nights[dated] = calendar.days_of(released[dated]) - day[dated]
     nights = np.maximum(nights, 0)
     assumed = real & ~dated & (day + nights > calendar.day(now))
-    _warn(
-        state, parties[assumed], "have no date of release, so they are assumed to leave when their stay ends"
-    )
+    _warn(state, parties[assumed], "no date of release, so they are assumed to leave when their stay ends")
     people.extended[parties[real & dated]] = FINAL
     sites = table["site"].map(world.site_index).fillna(NONE).to_numpy(np.int64)
     for site in np.unique(sites[real]).tolist():
@@ -178,7 +170,7 @@ def _given_flights(state: State, homecoming: Homecoming, roomless: bool) -> None
 
 def _warn(state: State, parties: Rows, what: str) -> None:
     if len(parties):
-        example = state.world.parties.id[parties[0]]
+        example, has = state.world.parties.id[parties[0]], "has" if len(parties) == 1 else "have"
         state.log.warnings.append(
-            f"{counted(len(parties), 'row')} of the registry, such as {example}, {what}."
+            f"{counted(len(parties), 'row')} of the registry, such as {example}, {has} {what}."
         )

@@ -30,3 +30,5 @@ class Kind:
     stale_share: float = 0.0
     # Called with the run's tables, and the minute at which the run began.
     finish: Callable[[Mapping[str, pd.DataFrame], int], Extras] | None = None
+    # The trips of an earlier morning's plan that the kind's rules no longer allow, each with the reason.
+    lapses: Callable[[Snapshot], Mapping[str, str]] | None = None

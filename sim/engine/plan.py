@@ -72,6 +72,10 @@ class Trip:
         return self.legs[-1].arrival
 
 
+def stops(trip: Trip) -> tuple[str, ...]:
+    return (trip.legs[0].origin, *(leg.destination for leg in trip.legs))
+
+
 class Booking:
     """So many `people` of each of these `parties`, on a sequence of legs, bound for a quarantine `site`.
 

@@ -1,6 +1,7 @@
 """What a planner is told: all that has been announced by now, and nothing else."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Protocol
@@ -9,12 +10,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from homebound.scenarios.calendar import Calendar
+from homebound.scenarios.calendar import MINUTES_PER_HOUR, Calendar
 from homebound.scenarios.settings import Settings
 from homebound.sim.engine.airspace import Airspace
 from homebound.sim.engine.entities import Aircraft, Airport, Cap, Crew, Phase, Position, Site, Stoppage
 from homebound.sim.engine.plan import Leg, Plan, Trip
 from homebound.sim.engine.stays import Stays
+
+_NUMBERED = re.compile(r"T(\d{1,15})")
 
 
 @dataclass(frozen=True)
@@ -111,7 +114,7 @@ class Snapshot:
     @property
     def open_from(self) -> int:
         """The first minute past the notice period."""
-        return self.now + round(self.settings.planning.notice_hours * 60)
+        return self.now + round(self.settings.planning.notice_hours * MINUTES_PER_HOUR)
 
     @cached_property
     def airport_index(self) -> Mapping[str, int]:
@@ -131,6 +134,11 @@ class Snapshot:
     def new_trip_id(self, count: int) -> str:
         """An unused id for the `count`-th new trip of a plan, counted from 0."""
         return f"T{self.last_trip_number + 1 + count}"
+
+
+def last_trip_number(trips: Iterable[Trip]) -> int:
+    """The highest number in an id of the form that `Snapshot.new_trip_id` gives."""
+    return max((int(match[1]) for trip in trips if (match := _NUMBERED.fullmatch(trip.id))), default=0)
 
 
 class Planner(Protocol):

@@ -1,62 +1,25 @@
-"""Breaches of seats, rooms or the queue in a plan's bookings."""
+"""Breaches of seats or the queue in a plan's bookings."""
 
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from homebound.sim.engine.control.trip_faults import trips_in_force
-from homebound.sim.engine.plan import Booking, Leg, Plan, Trip
+from homebound.sim.engine.plan import Leg, Plan, Trip
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.engine.state.reception import ROOM_TOLERANCE, nightly
 from homebound.sim.engine.state.schedule import craft_of
 
-
-def booking_faults(snapshot: Snapshot, plan: Plan) -> list[str]:
-    legs = _legs(snapshot, plan)
-    return list(_names_in_bookings(snapshot, plan, legs)) or list(_loads(snapshot, plan, legs))
+# The legs that would be in force, by id, each with its trip.
+Legs = dict[str, tuple[Trip, Leg]]
 
 
-def planned_rooms(snapshot: Snapshot, plan: Plan) -> NDArray[np.float64]:
-    """[site, night]: the rooms that a plan's bookings would hold."""
-    legs = _legs(snapshot, plan)
-    homeward = [
-        each
-        for each in plan.bookings
-        if snapshot.sites and legs[each.legs[-1]][1].destination in snapshot.homes
-    ]
-    if not homeward:
-        return np.zeros(snapshot.free_rooms.shape)
-    lasts = [legs[booking.legs[-1]][1] for booking in homeward]
-    lengths = [len(booking.parties) for booking in homeward]
-    rows = np.searchsorted(snapshot.queue.party, np.concatenate([booking.parties for booking in homeward]))
-    sites = np.repeat([_site(snapshot, *pair) for pair in zip(homeward, lasts, strict=True)], lengths)
-    days = np.repeat(snapshot.calendar.days_of([leg.arrival for leg in lasts]), lengths)
-    nights = snapshot.stays.nights(snapshot.queue.origin[rows], snapshot.queue.group[rows], days)
-    rooms = np.concatenate([booking.people for booking in homeward]) * snapshot.queue.rooms_per_person[rows]
-    # One row more, for those who need a room and have no site.
-    shape = (len(snapshot.sites) + 1, snapshot.free_rooms.shape[1])
-    until = days + nights + snapshot.settings.quarantine.cleaning_days
-    held = nightly(shape, sites, days, until, np.where(nights > 0, rooms, 0))
-    return held if held[-1].any() else held[:-1]
+def booking_faults(snapshot: Snapshot, plan: Plan, legs: Legs) -> list[str]:
+    unknown = list(_names_in_bookings(snapshot, plan, legs))
+    return unknown or [*_loads(snapshot, plan, legs), *_queue_faults(snapshot, plan, legs)]
 
 
-def _site(snapshot: Snapshot, booking: Booking, leg: Leg) -> int:
-    fits = [
-        index
-        for index, site in enumerate(snapshot.sites)
-        if site.serves(leg.destination) and booking.site in (None, site.name)
-    ]
-    return fits[0] if len(fits) == 1 else len(snapshot.sites)
-
-
-def _legs(snapshot: Snapshot, plan: Plan) -> dict[str, tuple[Trip, Leg]]:
-    return {leg.id: (trip, leg) for trip in trips_in_force(snapshot, plan) for leg in trip.legs}
-
-
-def _names_in_bookings(snapshot: Snapshot, plan: Plan, legs: dict[str, tuple[Trip, Leg]]) -> Iterator[str]:
+def _names_in_bookings(snapshot: Snapshot, plan: Plan, legs: Legs) -> Iterator[str]:
     sites = {None, *(site.name for site in snapshot.sites)}
     for booking in plan.bookings:
         yield from (f"A booking names an unknown leg, {leg!r}." for leg in booking.legs if leg not in legs)
@@ -64,7 +27,7 @@ def _names_in_bookings(snapshot: Snapshot, plan: Plan, legs: dict[str, tuple[Tri
             yield f"A booking on leg {booking.legs[0]!r} names an unknown site, {booking.site!r}."
 
 
-def _loads(snapshot: Snapshot, plan: Plan, legs: dict[str, tuple[Trip, Leg]]) -> Iterator[str]:
+def _loads(snapshot: Snapshot, plan: Plan, legs: Legs) -> Iterator[str]:
     people: Counter[str] = Counter()
     transfer_minutes = snapshot.settings.service.transfer_minutes
     for booking in plan.bookings:
@@ -77,11 +40,9 @@ def _loads(snapshot: Snapshot, plan: Plan, legs: dict[str, tuple[Trip, Leg]]) ->
         seats = snapshot.seats(legs[id_][0])
         if count > (seats or 0):
             yield f"Leg {id_!r} has {seats or 0} seats, and {count} people booked."
-    queue_faults = list(_queue_faults(snapshot, plan, legs))
-    yield from queue_faults or _room_faults(snapshot, plan)
 
 
-def _queue_faults(snapshot: Snapshot, plan: Plan, legs: dict[str, tuple[Trip, Leg]]) -> Iterator[str]:
+def _queue_faults(snapshot: Snapshot, plan: Plan, legs: Legs) -> Iterator[str]:
     queue, width = snapshot.queue, len(snapshot.airports)
     lengths = [len(booking.parties) for booking in plan.bookings]
     if not sum(lengths):
@@ -113,16 +74,3 @@ def _queue_faults(snapshot: Snapshot, plan: Plan, legs: dict[str, tuple[Trip, Le
             first = int(found.argmax())
             yield f"Party {parties[first]}, booked on leg {firsts[owner[first]].id!r}, {breach}."
             return
-
-
-def _room_faults(snapshot: Snapshot, plan: Plan) -> Iterator[str]:
-    held = planned_rooms(snapshot, plan)
-    if len(held) > len(snapshot.sites):
-        yield "A booking that needs rooms must name a site that serves its airport."
-        return
-    for site, (needed, free) in enumerate(zip(held, snapshot.free_rooms, strict=True)):
-        for night in np.flatnonzero(needed > free + 2 * ROOM_TOLERANCE)[:1]:
-            yield (
-                f"The plan needs {needed[night]:g} rooms at {snapshot.sites[site].name} on "
-                f"{snapshot.calendar.date(night)}, and {free[night]:g} are free."
-            )

@@ -2,11 +2,12 @@
 
 import os
 
-from homebound.sim.engine.control.adoption import adopt, log_changes
+from homebound.sim.engine.control.adoption import adopt
 from homebound.sim.engine.control.cadence import scheduled_replans
+from homebound.sim.engine.control.changes import log_changes
 from homebound.sim.engine.control.observer import Observer
 from homebound.sim.engine.control.trip_faults import trip_faults
-from homebound.sim.engine.faults import all_faults, faults
+from homebound.sim.engine.faults import Verdict, judge
 from homebound.sim.engine.kind import Kind
 from homebound.sim.engine.plan import Plan, Solve
 from homebound.sim.engine.snapshot import Planner, Snapshot
@@ -18,6 +19,7 @@ _TRIGGERS = ("recovery", "phase", "scheduled", "news", "missed", "cancellations"
 _ROUTINE = frozenset({"phase", "scheduled"})
 # News that trickles in must not cause a solve every minute.
 _LEAST_GAP_MINUTES = 60
+_MOST_FAULTS_QUOTED = 3
 
 
 class RejectedPlanError(Exception):
@@ -76,7 +78,7 @@ class Controller:
         snapshot = self.observer.snapshot(trigger)
         solve = Solve(type(planner).__name__)
         try:
-            plan = self._checked(planner, snapshot, stage)
+            plan, verdict = self._checked(planner, snapshot, stage)
         except Exception as failure:
             if os.environ.get("HOMEBOUND_TRACEBACK"):
                 raise
@@ -87,7 +89,7 @@ class Controller:
             )
         else:
             solve = plan.solve or solve
-            adopt(state, snapshot, plan, recovering=stage == "recovery")
+            adopt(state, snapshot, plan, verdict.rooms)
             self._log_notices(plan)
         phase = self._phase_being_planned()
         counts = (len(state.schedule.trips), log_changes(state))
@@ -99,15 +101,17 @@ class Controller:
         staleness.planned_at, staleness.waiting = state.now, int(snapshot.queue.people.sum())
         staleness.registrations = staleness.cancellations = 0
 
-    def _checked(self, planner: Planner, snapshot: Snapshot, stage: str) -> Plan:
+    def _checked(self, planner: Planner, snapshot: Snapshot, stage: str) -> tuple[Plan, Verdict]:
         plan = planner.plan(snapshot)
         if not isinstance(plan, Plan):
             raise RejectedPlanError(f"The planner returned {type(plan).__name__}, not a Plan.")
-        check = all_faults if planner is self._own_planner else trip_faults if stage == "recovery" else faults
-        found = check(snapshot, plan)
-        if found:
-            raise RejectedPlanError(" ".join(found[:3]))
-        return plan
+        if stage == "recovery":
+            verdict = Verdict(trip_faults(snapshot, plan))
+        else:
+            verdict = judge(snapshot, plan, kind_rules=planner is self._own_planner)
+        if verdict.faults:
+            raise RejectedPlanError(" ".join(verdict.faults[:_MOST_FAULTS_QUOTED]))
+        return plan, verdict
 
     def _phase_being_planned(self) -> str | None:
         """The phase that is open, or else the next that has been announced."""

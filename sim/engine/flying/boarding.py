@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from homebound.scenarios.calendar import MINUTES_PER_DAY
 from homebound.sim.engine.flying.line import Line
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.state.log import Event, Offers
@@ -124,7 +125,7 @@ class Gate:
         people.move(rows, Status.WAITING)
         people.attempt[rows] += 1
         days = behaviour.retest_days if outcome == "failed_test" else behaviour.retry_days
-        people.ready[rows] = state.now + max(1, days * 1440)
+        people.ready[rows] = state.now + max(1, days * MINUTES_PER_DAY)
         self.no_shows += people.total(rows) if outcome == "no_show" else 0
 
     def _log_absent(self, parties: Rows, absent: Rows) -> None:

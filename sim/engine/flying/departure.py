@@ -10,7 +10,7 @@ from homebound.sim.engine.flying.cancellation import cancel
 from homebound.sim.engine.flying.line import Line
 from homebound.sim.engine.flying.reasons import delay_cause, limited_by
 from homebound.sim.engine.flying.rerouting import reroute
-from homebound.sim.engine.plan import Leg, Trip
+from homebound.sim.engine.plan import Leg, Trip, stops
 from homebound.sim.engine.snapshot import Flown
 from homebound.sim.engine.state.log import Event, Flight
 from homebound.sim.engine.state.people import NONE
@@ -26,7 +26,7 @@ def depart(state: State, line: Line, trip: Trip) -> bool:
         return False
     world = state.world
     if trip.given:
-        trip = replace(trip, phase=world.phase_at(state.now, state.now))
+        trip = replace(trip, phase=world.phase_at(state.now, state.now, stops(trip)))
     leg = state.schedule.take_leg(trip)
     flight = Flight(trip, leg, "airborne", leg.destination, leg.arrival)
     if leg.departure > leg.scheduled:
@@ -38,8 +38,7 @@ def depart(state: State, line: Line, trip: Trip) -> bool:
     _seat(state, flight)
     if trip.phase is not None and not trip.given:
         state.phase_people[trip.phase] = state.phase_people.get(trip.phase, 0) + gate.from_queue
-    seats = trip.seats if trip.aircraft is None else world.fleet[world.aircraft_index[trip.aircraft]].seats
-    flight.limited_by = limited_by(state, line, flight, seats, gate.no_shows)
+    flight.limited_by = limited_by(state, line, flight, gate.no_shows)
 
     state.airborne[craft_of(trip)] = flight
     state.used_legs.add(leg.id)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from homebound.scenarios.calendar import MINUTES_PER_DAY
 from homebound.sim.engine.entities import HOME
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.state.people import Rows
@@ -36,7 +37,9 @@ class Line:
             order = np.flatnonzero(here[: parties.queued])
             if not by_time:
                 # Everyone ages at one rate, so the order never changes.
-                head_start = world.settings.planning.ageing_per_day * parties.registered[order] / 1440
+                head_start = (
+                    world.settings.planning.ageing_per_day * parties.registered[order] / MINUTES_PER_DAY
+                )
                 order = order[np.argsort(head_start - world.weights[parties.group[order]], kind="stable")]
             self._orders[origin, destination, by_time] = order
         return self._orders[origin, destination, by_time]

@@ -29,9 +29,9 @@ def direct_delay(airspace: Airspace, trip: Trip, leg: Leg) -> tuple[str | None, 
     return "curfew" if direct else None, direct
 
 
-def limited_by(state: State, line: Line, flight: Flight, seats: int | None, no_shows: int) -> str | None:
+def limited_by(state: State, line: Line, flight: Flight, no_shows: int = 0) -> str | None:
     world, trip, leg = state.world, flight.trip, flight.leg
-    homeward = world.brings_home(leg.origin, leg.destination)
+    seats, homeward = world.seats(trip), world.brings_home(leg.origin, leg.destination)
     if seats is None or leg.positioning or (world.sites and not homeward):
         return None
     if flight.people + no_shows >= seats:

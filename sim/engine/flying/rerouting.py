@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from homebound.scenarios.calendar import MINUTES_PER_HOUR
 from homebound.sim.engine.flying.cancellation import cancel
 from homebound.sim.engine.plan import Booking, Leg
 from homebound.sim.engine.state.log import Event, Flight
@@ -42,7 +43,7 @@ def _divert(state: State, flight: Flight, overhead: int) -> None:
         if leg.destination in served and alternate.airport != leg.destination:
             arrival = overhead + _hop_minutes(state, aircraft, leg.destination, alternate.airport)
             if airspace.reopening(alternate.airport, arrival) == arrival:
-                road_minutes = round(alternate.hours * 60)
+                road_minutes = round(alternate.hours * MINUTES_PER_HOUR)
                 choices.append((arrival + road_minutes, arrival, alternate.airport, road_minutes))
     if choices:
         _, flight.due, flight.airport, flight.road_minutes = min(choices)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from homebound.scenarios.calendar import MINUTES_PER_DAY, MINUTES_PER_HOUR
 from homebound.sim.engine.entities import NEVER
 from homebound.sim.engine.state.log import Event
 from homebound.sim.engine.state.people import Rows, Status
@@ -41,12 +42,13 @@ def draw_cancellations(state: State) -> None:
     rows = rows[people.party[rows] < world.parties.queued]
     if not chance or not len(rows):
         return
-    per_minute = -np.log1p(-min(chance, 1 - 1e-12)) / 1440
+    per_minute = -np.log1p(-min(chance, 1 - 1e-12)) / MINUTES_PER_DAY
     for batch in np.split(rows, np.flatnonzero(np.diff(np.cumsum(people.count[rows]) // _BATCH)) + 1):
         owners, persons = people.deciders(batch)
         since = np.maximum(world.parties.registered[people.party[owners]], world.begin)
         minute = since - np.log1p(-state.draw("cancel_per_day", owners, persons)) / per_minute
-        hour = np.where(minute < world.calendar.end, np.ceil(minute / 60) * 60, NEVER).astype(np.int64)
+        on_the_hour = np.ceil(minute / MINUTES_PER_HOUR) * MINUTES_PER_HOUR
+        hour = np.where(minute < world.calendar.end, on_the_hour, NEVER).astype(np.int64)
         pieces, cancels = people.split_by(owners, persons, np.minimum(hour, people.cancels[owners]))
         people.cancels[pieces] = cancels
 

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from homebound.sim.engine.control.adoption import stops
+from homebound.scenarios.calendar import Calendar
+from homebound.sim.engine.plan import Trip, stops
 from homebound.sim.engine.state.log import Event
 from homebound.sim.engine.state.state import State
 from homebound.sim.engine.tables.cells import numbers, text, times, whole
@@ -41,11 +42,17 @@ def changes_table(state: State) -> pd.DataFrame:
         "trip": text(each.old.id for each in changes),
         "change": text(each.change for each in changes),
     }
-    for prefix, trips in (("", [each.old for each in changes]), ("new_", [each.new for each in changes])):
-        columns[f"{prefix}aircraft"] = text(trip.aircraft if trip else None for trip in trips)
-        columns[f"{prefix}stops"] = text(" > ".join(stops(trip)) if trip else None for trip in trips)
-        columns[f"{prefix}departure"] = times(calendar, [trip.departure if trip else None for trip in trips])
+    columns |= trip_columns(calendar, [each.old for each in changes], "")
+    columns |= trip_columns(calendar, [each.new for each in changes], "new_")
     return pd.DataFrame(columns)
+
+
+def trip_columns(calendar: Calendar, trips: list[Trip | None], prefix: str) -> dict[str, Any]:
+    return {
+        f"{prefix}aircraft": text(trip.aircraft if trip else None for trip in trips),
+        f"{prefix}stops": text(" > ".join(stops(trip)) if trip else None for trip in trips),
+        f"{prefix}departure": times(calendar, [trip.departure if trip else None for trip in trips]),
+    }
 
 
 def events_table(state: State) -> pd.DataFrame:

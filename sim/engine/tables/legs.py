@@ -27,7 +27,6 @@ def flights_table(state: State, flights: list[Flight]) -> pd.DataFrame:
     arrival = numbers(
         flight.arrival if landed else None for flight, landed in zip(flights, down, strict=True)
     )
-    fleet = {aircraft.name: aircraft for aircraft in world.fleet}
     prices = {row["charter"]: row["cost"] for row in records(world.tables["charters"], calendar)}
     distances = [_distance_nm(state, flight) for flight in flights]
     table = pd.DataFrame(
@@ -44,9 +43,7 @@ def flights_table(state: State, flights: list[Flight]) -> pd.DataFrame:
                 calendar, [leg.departure if gone else None for leg, gone in zip(legs, left, strict=True)]
             ),
             "arrival": times(calendar, arrival),
-            "seats": numbers(
-                trip.seats if trip.aircraft is None else fleet[trip.aircraft].seats for trip in trips
-            ),
+            "seats": numbers(world.seats(trip) for trip in trips),
             "people": whole(flight.people for flight in flights),
             "limited_by": text(flight.limited_by for flight in flights),
             "delay_minutes": numbers(_delay_minutes(state, flight) for flight in flights),

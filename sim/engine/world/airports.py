@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from homebound.scenarios.calendar import Calendar
+from homebound.scenarios.calendar import MINUTES_PER_DAY, Calendar
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.airspace import Intervals, merged
 from homebound.sim.engine.entities import NEVER, Airport
@@ -78,8 +78,8 @@ def _standing(scenario: Scenario) -> set[str]:
 def _curfews(
     opens: float | None, closes: float | None, zone: str, calendar: Calendar, days: int
 ) -> Intervals:
-    opens, closes = opens or 0, 1440 if closes is None else closes
-    if (closes - opens) % 1440 == 0:
+    opens, closes = opens or 0, MINUTES_PER_DAY if closes is None else closes
+    if (closes - opens) % MINUTES_PER_DAY == 0:
         return ()
     midnights = pd.date_range(calendar.date(-3), periods=days + 6, freq="D")
 
@@ -90,7 +90,7 @@ def _curfews(
         return list(calendar.minutes(pd.Series(local)).tolist())
 
     # A movement at the closing minute itself is allowed.
-    next_opening = opens + 1440 if opens < closes else opens
+    next_opening = opens + MINUTES_PER_DAY if opens < closes else opens
     return merged(
         (start + 1, until) for start, until in zip(minutes(closes), minutes(next_opening), strict=True)
     )

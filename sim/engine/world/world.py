@@ -13,6 +13,7 @@ from homebound.scenarios.scenario import Scenario
 from homebound.scenarios.settings import Settings
 from homebound.sim.engine.airspace import Airspace
 from homebound.sim.engine.entities import NEVER, Aircraft, Airport, Cap, Crew, Phase, Position, Site, Stoppage
+from homebound.sim.engine.plan import Trip
 from homebound.sim.engine.stays import Stays
 from homebound.sim.engine.world import limits
 from homebound.sim.engine.world.airports import airports_of, ordered_airports
@@ -22,6 +23,8 @@ from homebound.sim.engine.world.parties import Parties, parties_of
 
 # Nights kept in the ledgers past the last window's last stay, for trips that land long after they leave.
 _SPARE_NIGHTS = 45
+# By default, a plan looks this far past the longest stay.
+_WINDOW_MARGIN_DAYS = 7
 
 
 @dataclass(frozen=True)
@@ -64,10 +67,15 @@ class World:
     def phase(self) -> Mapping[str, Phase]:
         return {phase.name: phase for phase in self.phases}
 
-    def phase_at(self, minute: int, now: int) -> str | None:
-        """The first phase announced by `now` that is open at `minute`."""
-        open_ = (each for each in self.phases if each.announced <= now and each.start <= minute < each.until)
-        return next((phase.name for phase in open_), None)
+    def phase_at(self, minute: int, now: int, airports: tuple[str, ...]) -> str | None:
+        """Of the phases announced by `now` and open at `minute`, the first that serves one of these airports.
+        If none does, the first."""
+        open_ = [each for each in self.phases if each.announced <= now and each.start <= minute < each.until]
+        serving = [phase for phase in open_ if phase.serves(airports)]
+        return next((phase.name for phase in serving or open_), None)
+
+    def seats(self, trip: Trip) -> int | None:
+        return trip.seats if trip.aircraft is None else self.fleet[self.aircraft_index[trip.aircraft]].seats
 
     def airports_at(self, now: int) -> tuple[Airport, ...]:
         return self.airports[: np.searchsorted(self.airport_known, now, side="right")]
@@ -107,7 +115,7 @@ def world_of(scenario: Scenario, begin: int = 0) -> World:
     airport_table, airport_known = ordered_airports(scenario)
     airport_index = {code: index for index, code in enumerate(airport_table["code"])}
     stays = limits.stays_of(scenario, airport_table, airport_index)
-    window_days = settings.planning.window_days or stays.longest + 7
+    window_days = settings.planning.window_days or stays.longest + _WINDOW_MARGIN_DAYS
     tail = stays.longest + settings.quarantine.cleaning_days + settings.quarantine.extension_days
     nights = calendar.days + int(settings.planning.notice_hours // 24) + window_days + tail + _SPARE_NIGHTS
     sites, room_changes = limits.sites_of(scenario)

@@ -7,6 +7,7 @@ from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.kind import Kind
 from homebound.sim.kinds.recovery.step import RecoveryStep
 from homebound.sim.kinds.repatriation.closing import finish
+from homebound.sim.kinds.repatriation.lapses import lapses
 from homebound.sim.kinds.repatriation.planner import DEFAULT_METHOD, RollingPlanner
 from homebound.sim.kinds.repatriation.rules import breaches
 from homebound.solvers.window.methods import METHODS
@@ -20,7 +21,13 @@ def kind(scenario: Scenario) -> Kind:
     if problems := _problems(scenario):
         raise InputError(problems)
     return Kind(
-        RollingPlanner(), RecoveryStep(), breaches, STALE_PEOPLE, STALE_SHARE, partial(finish, scenario)
+        RollingPlanner(),
+        RecoveryStep(),
+        breaches,
+        STALE_PEOPLE,
+        STALE_SHARE,
+        partial(finish, scenario),
+        lapses,
     )
 
 

@@ -155,3 +155,88 @@ def test_an_unchanged_fleet_table_moves_no_aircraft(tmp_path):
     plan = chain(tmp_path, ("1 00:00", fleet), ("2 03:00", fleet))
     assert plan.summary["changes"] == []
     assert plan.next_flights["origin"].tolist() == ["EAST"]
+
+
+JET = "aircraft,type,seats,max_trips_per_day\nP1,jet,100,1"
+CROWD = "city,group,people\nEAST,other,600"
+
+
+def next_morning(folder, yesterday, today, settings=None):
+    """Yesterday's plan has a trip to EAST on each day, of which the first is home by this morning."""
+    last, settings = None, {"planning.method": "greedy", "days": 6, **(settings or {})}
+    flown = {"flown": "date,city,group,people\n2030-01-01,EAST,other,100"}
+    for at, tables in (("1 00:00", yesterday), ("1 12:00", {**flown, **today})):
+        files = write(folder / at[-5:-3], **{"fleet": JET, "demand": CROWD, **tables})
+        last = homebound.plan(files, at=time(at), previous=last, set=settings)
+    assert (homebound.audit(last).breaches, last.summary["failed_solves"]) == ((), 0)
+    return last
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "was", "now", "reason"),
+    [
+        ("permits", "city,from,until\nEAST,2030-01-01,{}", "2030-01-09", "2030-01-02", "no permit for EAST"),
+        ("phases", "name,from,until\nOne,2030-01-01,{}", "2030-01-09", "2030-01-02", "no phase serves EAST"),
+        ("crews", "crew,types,available_from\nK1,jet,{}", "", "2030-01-06", "no crew"),
+        (
+            "charters",
+            "city,seats,from,until\nEAST,90,{0},{0}",
+            "2030-01-03",
+            "2030-01-05",
+            "no longer offers",
+        ),
+        ("airports", "code,flight_minutes,runway_m\nHOME,,\nEAST,180,{}", 3000, 900, "runway at EAST"),
+        ("sites", "site,rooms\nCamp,{}", 900, 100, "no rooms are left"),
+        ("caps", "airport,per,people\nHOME,week,{}", 900, 100, "the cap on arrivals"),
+    ],
+)
+def test_a_briefed_flight_that_todays_tables_forbid_is_cancelled(tmp_path, table, text, was, now, reason):
+    fleet = {"fleet": "aircraft,type,seats,max_trips_per_day,runway_m\nP1,jet,100,1,2000"}
+    plan = next_morning(tmp_path, {**fleet, table: text.format(was)}, {**fleet, table: text.format(now)})
+    cancelled = plan.differences[plan.differences["change"] == "cancelled"]
+    assert reason in cancelled["reason"].iloc[0]
+    assert not set(cancelled["trip"]) & set(plan.next_flights["trip"])
+
+
+def test_a_renamed_phase_keeps_its_flights(tmp_path):
+    phases = "name,from,until\n{},2030-01-01,2030-01-09"
+    plan = next_morning(tmp_path, {"phases": phases.format("One")}, {"phases": phases.format("First")})
+    assert set(plan.next_flights["phase"]) == {"First"}
+    assert plan.summary["changes"] == []
+
+
+def test_a_briefed_flight_takes_todays_flight_time_and_seats(tmp_path):
+    charters = "city,seats,from,until,max_flights\nEAST,{},2030-01-03,2030-01-03,1"
+    today = {"airports": "code,flight_minutes\nHOME,\nEAST,200", "charters": charters.format(40)}
+    plan = next_morning(tmp_path, {"charters": charters.format(90)}, today)
+    flights = plan.next_flights
+    assert set(flights["arrival"] - flights["departure"]) == {pd.Timedelta(minutes=200)}
+    assert flights["people"][flights["aircraft"].isna()].tolist() == [40]
+    assert plan.differences["reason"][0] == "its flight time has changed"
+
+
+def test_trips_that_a_late_aircraft_heaps_on_one_day_keep_to_its_limit(tmp_path):
+    fleet = "aircraft,type,seats,max_trips_per_day,available_from\nP1,jet,100,1,2030-01-04 00:00"
+    legs = next_morning(tmp_path, {}, {"fleet": fleet}).legs
+    assert legs["arrival"][legs["purpose"] == "homeward"].dropna().dt.day.is_unique
+
+
+@pytest.mark.parametrize(
+    ("today", "news"),
+    [
+        ({}, []),
+        ({"flown": None}, ["100 people were booked on a flight that has left, and are still waiting."]),
+        ({"demand": CROWD.replace("600", "650")}, ["50 people registered."]),
+        ({"withdrawals": "city,group,date,people\nEAST,other,2030-01-01,7"}, ["7 people withdrew."]),
+    ],
+)
+def test_the_news_is_what_the_counts_have_gained(tmp_path, today, news):
+    assert next_morning(tmp_path, {}, today).record["details"]["news"] == news
+
+
+def test_only_the_closure_that_is_in_the_way_is_blamed(tmp_path):
+    closures = """airport,from,until,announced
+EAST,2030-01-01 13:00,2030-01-02,2030-01-01
+HOME,2030-01-06,2030-01-06,2030-01-01"""
+    plan = next_morning(tmp_path, {}, {"closures": closures})
+    assert plan.differences["reason"][0] == "EAST is closed"

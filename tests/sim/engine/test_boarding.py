@@ -150,3 +150,8 @@ def test_hong_kong_gives_its_headcounts(cases):
     for first, last, count in (("04-30", "05-13", 319), ("05-18", "05-31", 249), ("06-04", "06-17", 318)):
         assert people[f"2020-{first}" : f"2020-{last}"].tolist() == [count] * 14
     assert people.sum() == 14 * (319 + 249 + 318)
+
+
+def test_a_trip_with_no_phase_is_given_the_one_that_serves_its_city(tmp_path):
+    phases = "name,from,until,cities\nWest,2030-01-01,2030-01-09,WEST\nEast,2030-01-01,2030-01-09,EAST"
+    assert set(play(small(tmp_path, phases=phases)).legs["phase"]) == {"East"}
