@@ -17,17 +17,16 @@ def export(run: Place | Output, *, out: Place, format: str = "csv", force: bool 
     taken = [path for path in paths.values() if path.exists()]
     if taken and not force:
         raise InputError(f"'{taken[0]}' already exists. Name another folder, or replace it with --force.")
+    path = Path(out)
     try:
-        Path(out).mkdir(parents=True, exist_ok=True)
+        path.mkdir(parents=True, exist_ok=True)
         for name, path in paths.items():
             if format == "csv":
                 write_csv(output.tables[name], path)
             else:
-                # XlsxWriter would only find out at the end, and raises an error of its own.
-                path.touch()
                 write_xlsx({name: output.tables[name]}, path)
     except OSError as error:
         raise InputError(
-            f"'{error.filename}' cannot be written ({error.strerror}). Close it, or name another folder."
+            f"'{path}' cannot be written ({error.strerror}). Close it, or name another folder."
         ) from error
     return list(paths.values())

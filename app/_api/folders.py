@@ -3,7 +3,6 @@
 import os
 import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -38,7 +37,10 @@ def claim(out: Place | None, force: bool) -> None:
                 f"--out '{out}' already exists. Name another folder, or replace it with --force."
             )
     try:
-        tempfile.TemporaryFile(dir=next(parent for parent in path.parents if parent.exists())).close()
+        # Not by tempfile, which on Windows keeps trying new names in a folder that refuses them.
+        probe = _stage_for(next((place for place in (path, *path.parents) if place.parent.exists()), path))
+        probe.mkdir()
+        probe.rmdir()
     except OSError as error:
         raise InputError(
             f"--out '{out}' cannot be written ({error.strerror}). Name another folder."
@@ -75,17 +77,30 @@ def opened(run: Place | Output) -> Output:
         raise InputError(str(error)) from error
 
 
+def _stage_for(path: Path) -> Path:
+    return path.parent / f".{path.name}.{secrets.token_hex(4)}.partial"
+
+
+def _swap(stage: Path, path: Path, old: Path) -> None:
+    try:
+        if path.exists():
+            path.rename(old)
+        stage.rename(path)
+    except PermissionError as error:  # Windows moves no folder in which a file is open
+        raise InputError(
+            f"--out '{path}' cannot be replaced ({error.strerror}). Close its files, or name another folder."
+        ) from error
+
+
 @contextmanager
 def _staged(path: Path) -> Iterator[Path]:
     path.parent.mkdir(parents=True, exist_ok=True)
-    stage = path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
+    stage = _stage_for(path)
     old = stage.with_suffix(".replaced")
     stage.mkdir()
     try:
         yield stage
-        if path.exists():
-            path.rename(old)
-        stage.rename(path)
+        _swap(stage, path, old)
     finally:
         if old.exists() and not path.exists():
             old.rename(path)

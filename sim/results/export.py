@@ -21,7 +21,8 @@ def write_xlsx(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     import xlsxwriter
 
     options = {"strings_to_formulas": False, "strings_to_urls": False, "constant_memory": True}
-    with xlsxwriter.Workbook(str(path), options) as book:
+    # Given a name, XlsxWriter would find out only at the end that Excel has the file open, and raise no OSError.
+    with path.open("wb") as file, xlsxwriter.Workbook(file, options) as book:
         bold = book.add_format({"bold": True})
         for name, table in tables.items():
             columns = [_as_cells(table[column]) for column in table.columns]

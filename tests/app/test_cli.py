@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -112,6 +113,21 @@ def test_an_interrupted_run_leaves_the_old_folder_and_nothing_else(cli, tmp_path
     assert cli("run small --out out --force --seed 5")[0] == cli("run small --out new")[0] == 1
     assert (tmp_path / "out/run.json").read_bytes() == before
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out", "small"]
+
+
+def test_files_that_are_open_elsewhere_as_windows_treats_them(cli, tmp_path, monkeypatch):
+    cli("run small --out out")
+    (tmp_path / "tables/legs.xlsx").mkdir(parents=True)  # it exists, and cannot be opened
+    status, _, err = cli("export out --format xlsx --out tables --force")
+    assert (status, "legs.xlsx' cannot be written" in err) == (2, True)
+
+    def refuse(path, target):
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(Path, "rename", refuse)
+    status, _, err = cli("run small --out out --force")
+    assert (status, "Close its files" in err) == (2, True)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["out", "small", "tables"]
 
 
 def test_help_imports_nothing_heavy():
