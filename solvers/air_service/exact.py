@@ -18,7 +18,7 @@ from homebound.solvers.air_service.model.goal import Arcs, Goal, Term
 from homebound.solvers.air_service.model.journeys import Journeys
 from homebound.solvers.air_service.model.network import add_network
 from homebound.solvers.air_service.model.routes import add_routes
-from homebound.solvers.air_service.problem import Plan, Problem
+from homebound.solvers.air_service.problem import DAY_MINUTES, Plan, Problem
 from homebound.solvers.air_service.reasons import flyable_arcs
 from homebound.solvers.budget import UNLIMITED, Budget, Meter
 from homebound.solvers.result import Result, metered
@@ -27,6 +27,10 @@ from homebound.solvers.result import Result, metered
 _WORK_PER_SECOND = 1000
 # Roughly how many variables can be built, and then be of any use, for each second allowed.
 _VARIABLES_PER_SECOND = 4000
+# The share of what is left of the budget that each model may take.
+_RELAXATION_SHARE, _TIMING_SHARE, _WHOLE_SHARE = 0.6, 0.5, 0.9
+# The most seconds on the deterministic clock for timing given routes, and for polishing them.
+_TIMING_SECONDS, _POLISH_SECONDS = 10.0, 1.0
 
 
 def exact(
@@ -109,7 +113,7 @@ class _Solver:
         model = cp_model.CpModel()
         arcs, carried = add_network(model, self.problem, self._usable)
         solver, bound = self._run(
-            model, goal.impose(model, arcs, carried), 0, goal.value(self.best(goal)), 0.6
+            model, goal.impose(model, arcs, carried), 0, goal.value(self.best(goal)), _RELAXATION_SHARE
         )
         return bound, solver and {
             arc: solver.value(count) for arc, count in arcs.items() if solver.value(count)
@@ -137,10 +141,9 @@ class _Solver:
             for arc, count in arcs.items():
                 model.add(count == flown[arc])
             comfort = journeys.discomfort - 3 * (len(slots) + 1) * sum(journeys.carried)
-            objective = 1440 * comfort + sum(slot.departure for slot in slots)
-        solver, _ = self._run(
-            model, objective, -(2**60), 2**60 if polish else most, 0.5, limit=1.0 if polish else 10.0
-        )
+            objective = DAY_MINUTES * comfort + sum(slot.departure for slot in slots)
+        known, limit = (2**60, _POLISH_SECONDS) if polish else (most, _TIMING_SECONDS)
+        solver, _ = self._run(model, objective, -(2**60), known, _TIMING_SHARE, limit)
         if solver:
             self.plans.append(journeys.read(solver.value))
 
@@ -155,7 +158,7 @@ class _Solver:
         for people, booked in zip(carried, journeys.carried, strict=True):
             model.add(people == booked)
         solver, bound = self._run(
-            model, goal.impose(model, arcs, carried), bound, goal.value(self.best(goal)), 0.9
+            model, goal.impose(model, arcs, carried), bound, goal.value(self.best(goal)), _WHOLE_SHARE
         )
         if solver:
             self.plans.append(journeys.read(solver.value))

@@ -25,6 +25,12 @@ from homebound.solvers.result import Result, metered
 # Temperatures, as shares of the cost of a typical leg: to start afresh, to stir a good plan, and to end on.
 _HOT, _WARM, _COLD = 1.0, 0.3, 0.03
 _NEIGHBOURS_PER_REQUEST_IN_A_ROUND = 1500
+# The share of the budget spent by the end of each stage. Whatever is left goes on comfort.
+_SEARCH_ENDS = 0.98
+# With `max_spill`: that point, then the rest of the front.
+_POINT_ENDS = 0.83
+# Without: the fewest spilled, then the front, then the point that the slope rule picks.
+_FULLEST_ENDS, _FRONT_ENDS = 0.5, 0.85
 
 
 def default_work(problem: Problem) -> int:
@@ -65,16 +71,17 @@ def tabu(
 def _explore(problem: Problem, search: "_Search", points: list[Point], *, warm: bool, front: bool) -> None:
     """Share the budget between the point wanted, the rest of the front, and comfort. Adds to `points`."""
     given = list(points)
-    search.improve(
-        problem.max_spill or 0, 0.5 if problem.max_spill is None else 0.83 if front else 0.98, warm
-    )
+    if problem.max_spill is None:
+        search.improve(0, _FULLEST_ENDS, warm)
+    else:
+        search.improve(problem.max_spill, _POINT_ENDS if front else _SEARCH_ENDS, warm)
     if front or problem.max_spill is None:
         allowances, begun = _allowances(problem, search.least_spilled), search.progress
-        end = 0.85 if problem.max_spill is None else 0.98
+        end = _FRONT_ENDS if problem.max_spill is None else _SEARCH_ENDS
         for number, allowance in enumerate(allowances, 1):
             search.improve(allowance, begun + (end - begun) * number / len(allowances), True)
     if problem.max_spill is None:
-        search.improve(choose(problem, [*given, *search.found()]).point.spilled, 0.98, True)
+        search.improve(choose(problem, [*given, *search.found()]).point.spilled, _SEARCH_ENDS, True)
     search.reseat(choose(problem, [*given, *search.found()]).point.spilled)
     # Of equal plans the first is chosen, so a start that was not bettered stands.
     points += search.found()

@@ -12,6 +12,10 @@ from homebound.solvers.rng import below, uniform
 # How a journey is sought: on free seats; the same, with no transfer that could close a circle of
 # connections; through full legs too; or shunning legs at random, to find what is not the obvious way.
 FREE, CAUTIOUS, PUSHING, ROUNDABOUT = 0, 1, 2, 3
+# The chance that PUSHING still shuns a full leg, and that ROUNDABOUT shuns any.
+_SHUNS_FULL, _SHUNS_ANY = 0.3, 0.25
+# The chance of trying ROUNDABOUT first: when routes are fixed, and otherwise.
+_ROUNDABOUT_IF_FIXED, _ROUNDABOUT_IF_FREE = 0.3, 0.04
 
 
 @inner
@@ -46,8 +50,8 @@ def _ride(day: Day, plan: State, desk: Desk, r: int, ride: int, k: int, mode: in
         if board < 0:
             continue
         seats = min(seats, day.fleet[k].seats - stop.load)
-        full = stop.load >= day.fleet[k].seats and (mode != PUSHING or uniform(desk.rng) < 0.3)
-        full = full or (mode == ROUNDABOUT and uniform(desk.rng) < 0.25)
+        full = stop.load >= day.fleet[k].seats and (mode != PUSHING or uniform(desk.rng) < _SHUNS_FULL)
+        full = full or (mode == ROUNDABOUT and uniform(desk.rng) < _SHUNS_ANY)
         time = max(time, stop.earliest)
         there, legs = stops[i + 1].airport, legs + 1
         if full or time > stop.latest or there == request.origin or legs > request.max_legs:
@@ -142,7 +146,7 @@ def _book(day: Day, plan: State, desk: Desk) -> bool:
 @inner
 def carry(day: Day, plan: State, desk: Desk, r: int) -> None:
     """Book as many of a request as free seats allow."""
-    chance = 0.3 if desk.control[0].routes_fixed else 0.04
+    chance = _ROUNDABOUT_IF_FIXED if desk.control[0].routes_fixed else _ROUNDABOUT_IF_FREE
     if plan.waiting[r] and uniform(desk.rng) < chance and _find(day, plan, desk, r, ROUNDABOUT):
         _book(day, plan, desk)
     mode = FREE

@@ -10,6 +10,9 @@ from homebound.solvers.rng import below, uniform
 
 # Rows of `desk.drafts`: the best way found, the way being put together, and one ride being tried.
 _BEST, _WAY, _TRIAL = 0, MAX_DRAFTS, 2 * MAX_DRAFTS
+# So that repairs vary: the chance of passing over an offer, and the most by which noise raises the score
+# of an aircraft's offers and of a whole way.
+_BLINK, _OFFER_NOISE, _WAY_NOISE = 0.05, 0.4, 0.3
 
 
 @inner
@@ -34,7 +37,7 @@ def _offer(
         insert(draft, alight + 1, best.destination)
     if draft.stops[board] != best.origin:
         insert(draft, board + 1, best.origin)
-    if uniform(desk.rng) < 0.05 or not finish(day, draft, True):
+    if uniform(desk.rng) < _BLINK or not finish(day, draft, True):
         return
     cost = added_cost(day, plan, draft)
     score = noise * _score(day, cost, offer.seats)
@@ -100,7 +103,7 @@ def _best_ride(day: Day, plan: State, desk: Desk, r: int, slot: int) -> bool:
     for k in range(len(day.fleet)):
         allowed = k != want.avoid and k != want.avoid_too and (pinned < 0 or pinned == k)
         if allowed and day.minutes[k, want.origin, want.destination] < NEVER:
-            noise = 1 + 0.4 * uniform(desk.rng)
+            noise = 1 + _OFFER_NOISE * uniform(desk.rng)
             for board in range(plan.routes[k].legs + 1):
                 _offers_from(day, plan, desk, r, k, board, noise, slot)
     return bool(want.seats > 0)
@@ -145,7 +148,9 @@ def _draft_way(day: Day, plan: State, desk: Desk, r: int, rides: int, limit: flo
         )
         want.avoid, want.avoid_too = draft.aircraft, want.avoid
     # A way that adds nothing has been tried by the flow already.
-    return _score(day, cost, want.people) * (1 + 0.3 * uniform(desk.rng)) if cost or rides == 1 else 1e300
+    return (
+        _score(day, cost, want.people) * (1 + _WAY_NOISE * uniform(desk.rng)) if cost or rides == 1 else 1e300
+    )
 
 
 @inner

@@ -11,6 +11,8 @@ from homebound.solvers.rng import Rng, below, uniform
 NODE_SWAP, RELOCATION, FLIGHT_SWAP, SEGMENTS, ROUND_TRIP = 0, 1, 2, 3, 4
 INNER_SWAP, ELIMINATION, ADDITION, SUBSTITUTION, REVERSAL = 5, 6, 7, 8, 9
 ROUTE_MOVES = 10
+# A draw under the first removes related bookings, and under the second those of an aircraft or two.
+_RELATED, _BY_AIRCRAFT = 0.5, 0.85
 
 
 @inner
@@ -155,9 +157,9 @@ def remove_bookings(day: Day, plan: State, desk: Desk) -> None:
         radius_nm = min(radius_nm, _apart_nm(day, request, other))
     for number in range(count - 1, -1, -1):
         booking = plan.bookings[number]
-        if way < 0.5:
+        if way < _RELATED:
             chosen = _apart_nm(day, request, day.requests[booking.request]) <= radius_nm
-        elif way < 0.85:
+        elif way < _BY_AIRCRAFT:
             chosen = False
             for ride in range(booking.rides):
                 chosen |= booking.aircraft[ride] == k or booking.aircraft[ride] == second
