@@ -12,6 +12,8 @@ from homebound._cli.console import show
 if TYPE_CHECKING:
     from homebound.sim.results.output import Output
 
+_MOST_POINTS = 7
+
 Method = Annotated[
     str | None,
     Option("--method", metavar="tabu|alns|exact", help="How to solve it. Default: the kind's own."),
@@ -57,7 +59,7 @@ def command(
         set=set,
         force=force,
     )
-    show(output, [*_routes(output), *output.record["details"]["findings"]], as_json=as_json)
+    show(output, [*_routes(output), *output.record["details"]["findings"], *_front(output)], as_json=as_json)
 
 
 def _routes(output: "Output") -> list[str]:
@@ -72,3 +74,17 @@ def _routes(output: "Output") -> list[str]:
             f"{aircraft}: {' > '.join(stops)} > {last['destination']} (lands {last['arrival']:%H:%M})"
         )
     return lines
+
+
+def _front(output: "Output") -> list[str]:
+    """The points of the front that lie nearest to the one chosen."""
+    front = output.tables.get("front")
+    if front is None or len(front) < 2 or front["cost"].isna().any():
+        return []
+    first = max(0, min(int(front["chosen"].argmax()) - _MOST_POINTS // 2, len(front) - _MOST_POINTS))
+    points = "; ".join(
+        f"{point.spilled:,} for {point.cost:,.0f}{' (this plan)' if point.chosen else ''}"
+        for point in front.iloc[first : first + _MOST_POINTS].itertuples()
+    )
+    more = f" --out and --json list all {len(front):,}." if len(front) > _MOST_POINTS else ""
+    return [f"People left behind, against cost: {points}.{more}"]

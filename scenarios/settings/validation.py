@@ -101,7 +101,8 @@ def _offer_key(path: Sequence[str]) -> str:
 def _table_faults(sources: object) -> list[_Fault]:
     faults: list[_Fault] = []
     for name, source in sources.items() if isinstance(sources, dict) else ():
-        if name not in TABLES:
+        # `plan` is the file of `route --plan`.
+        if name not in (*TABLES, "plan"):
             faults.append((f"tables.{name}", "There is no such table", suggestion(name, TABLES), name))
         elif isinstance(source, dict):
             for key, table in (("cumulative", "demand"), ("duplicates", "registry")):

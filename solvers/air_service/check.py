@@ -35,10 +35,6 @@ def violations(problem: Problem, plan: Plan) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _clock(minute: int) -> str:
-    return f"{minute // 60:02}:{minute % 60:02}"
-
-
 def _route(problem: Problem, aircraft: Aircraft, route: list[Leg]) -> Iterator[str]:
     names = [airport.name for airport in problem.airports]
     place = aircraft.start
@@ -66,7 +62,7 @@ def _route(problem: Problem, aircraft: Aircraft, route: list[Leg]) -> Iterator[s
 
 
 def _legs(problem: Problem, aircraft: Aircraft, route: list[Leg], history: set[Leg]) -> Iterator[str]:
-    used_nm, landed = aircraft.used_range_nm, None
+    used_nm, landed, clock = aircraft.used_range_nm, None, problem.clock
     for leg in route:
         origin, destination = problem.airports[leg.origin], problem.airports[leg.destination]
         nm = float(problem.distance_nm[leg.origin, leg.destination])
@@ -84,11 +80,11 @@ def _legs(problem: Problem, aircraft: Aircraft, route: list[Leg], history: set[L
         if destination.runway_m < aircraft.runway_m:
             yield f"needs {aircraft.runway_m:g} m of runway, and {destination.name} has {destination.runway_m:g}"
         if leg.departure < ready:
-            yield f"leaves {origin.name} at {_clock(leg.departure)}, before it is ready at {_clock(ready)}"
+            yield f"leaves {origin.name} at {clock(leg.departure)}, before it is ready at {clock(ready)}"
         if any(since <= leg.departure < until for since, until in aircraft.grounded):
-            yield f"leaves {origin.name} at {_clock(leg.departure)}, when it is out of service"
+            yield f"leaves {origin.name} at {clock(leg.departure)}, when it is out of service"
         if problem.ground_stop and any(since <= leg.departure < until for since, until in destination.closed):
-            yield f"sets out for {destination.name} at {_clock(leg.departure)}, during a ground stop"
+            yield f"sets out for {destination.name} at {clock(leg.departure)}, during a ground stop"
         needed = problem.given_minutes.get((leg.origin, leg.destination), nm / aircraft.speed_kt * 60)
         if leg.arrival - leg.departure < needed - 1e-6:
             yield f"cannot fly from {origin.name} to {destination.name} in {leg.arrival - leg.departure} minutes"
@@ -98,7 +94,7 @@ def _legs(problem: Problem, aircraft: Aircraft, route: list[Leg], history: set[L
         ):
             shut = any(since <= minute < until for since, until in airport.closed)
             if shut or not airport.opens <= minute <= airport.closes:
-                yield f"{verb} {airport.name} at {_clock(minute)}, when it is closed"
+                yield f"{verb} {airport.name} at {clock(minute)}, when it is closed"
 
 
 def _shape(problem: Problem, aircraft: Aircraft, route: list[Leg]) -> Iterator[str]:
@@ -111,7 +107,7 @@ def _shape(problem: Problem, aircraft: Aircraft, route: list[Leg]) -> Iterator[s
 
 
 def _separation(problem: Problem, plan: Plan, history: set[Leg]) -> Iterator[str]:
-    movements = defaultdict(list)
+    movements, clock = defaultdict(list), problem.clock
     for leg in plan.legs:
         movements["take-offs", leg.origin].append((leg.departure, leg in history))
         movements["landings", leg.destination].append((leg.arrival, leg in history))
@@ -119,11 +115,11 @@ def _separation(problem: Problem, plan: Plan, history: set[Leg]) -> Iterator[str
         for (first, first_given), (second, second_given) in pairwise(sorted(times)):
             if second - first < problem.separation_minutes and not (first_given and second_given):
                 name = problem.airports[airport].name
-                yield f"{kind} at {name} at {_clock(first)} and {_clock(second)} are too close"
+                yield f"{kind} at {name} at {clock(first)} and {clock(second)} are too close"
 
 
 def _journey(problem: Problem, plan: Plan, booking: Booking) -> Iterator[str]:
-    request = problem.requests[booking.request]
+    request, clock = problem.requests[booking.request], problem.clock
     if booking.people < 1 or not booking.legs:
         yield "has an empty booking"
         return
@@ -137,9 +133,9 @@ def _journey(problem: Problem, plan: Plan, booking: Booking) -> Iterator[str]:
         yield "passes through its own origin or destination"
     seated = seats[0] == request.aboard
     if legs[0].departure > request.pickup_until or (legs[0].departure < request.pickup_from and not seated):
-        yield f"is picked up at {_clock(legs[0].departure)}, outside its window"
+        yield f"is picked up at {clock(legs[0].departure)}, outside its window"
     if not request.dropoff_from <= legs[-1].arrival <= request.dropoff_until:
-        yield f"is dropped off at {_clock(legs[-1].arrival)}, outside its window"
+        yield f"is dropped off at {clock(legs[-1].arrival)}, outside its window"
     if request.pinned is not None and any(leg.aircraft != request.pinned for leg in legs):
         yield f"is pinned to {problem.fleet[request.pinned].name} and flies on another aircraft"
     if request.max_stops is not None and len(calls) > request.max_stops:

@@ -4,7 +4,7 @@ Times are whole minutes from the start of the day. Airports, aircraft and reques
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,6 +13,10 @@ import numpy as np
 from homebound.solvers.arrays import Floats
 
 DAY_MINUTES = 1440
+
+
+def _plain_clock(minute: int) -> str:
+    return f"{minute // 60:02}:{minute % 60:02}"
 
 
 @dataclass(frozen=True)
@@ -124,6 +128,8 @@ class Problem:
     ground_stop: bool = False
     # Flight times by (origin, destination) that replace distance over speed.
     given_minutes: Mapping[tuple[int, int], int] = field(default_factory=dict)
+    # A minute as the time of day, for messages. The clocks may change during a day.
+    clock: Callable[[int], str] = _plain_clock
 
     @property
     def people(self) -> int:

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from homebound.solvers.air_service.problem import Aircraft, Problem, Request
+from homebound.solvers.air_service.problem import Aircraft, Airport, Problem, Request
 from homebound.solvers.arrays import Bools, Floats
 
 
@@ -100,22 +100,46 @@ def _airport_fault(problem: Problem, airport: int, numbers: list[int], minutes: 
     ]
     if not fleet:
         return f"can use the {place.runway_m:g} m runway at {place.name}"
-    opens = place.opens
-    for since, until in sorted(place.closed):
-        opens = until if since <= opens < until else opens
-    if opens > place.closes:
+    if math.isinf(_first_open(place, 0)):
         return f"can use {place.name}, which is closed all day"
-    tours = [(plane, least[plane.start, airport] + least[airport, plane.end]) for plane, least in fleet]
-    if all(math.isinf(tour) for _, tour in tours):
+    if all(math.isinf(least[plane.start, airport] + least[airport, plane.end]) for plane, least in fleet):
         return f"that can land at {place.name} has the range to get there and back"
-    if not any(plane.fixed or tour <= _day_left(problem, plane) for plane, tour in tours):
-        return f"can get to {place.name} and back within the operating hours"
-    return None
+
+    def has_time(hours: Airport) -> bool:
+        return any(plane.fixed or _has_time(problem, plane, least, airport, hours) for plane, least in fleet)
+
+    if has_time(place):
+        return None
+    fault = f"can get to {place.name} and back within the operating hours"
+    if not has_time(Airport(place.name)):
+        return fault
+    hours = f"from {problem.clock(place.opens)} to {problem.clock(place.closes)}"
+    return f"{fault}: {place.name} is open {hours}{', and not all of that time' if place.closed else ''}"
 
 
-def _day_left(problem: Problem, aircraft: Aircraft) -> float:
-    leaves = max(aircraft.ready, problem.airports[aircraft.start].opens)
-    return problem.airports[aircraft.end].closes - leaves + problem.ground_minutes(aircraft, aircraft.end)
+def _first_open(place: Airport, minute: float) -> float:
+    """The first minute from this one at which a movement is allowed. Infinite if the day has none."""
+    minute = max(minute, place.opens)
+    for since, until in sorted(place.closed):
+        minute = until if since <= minute < until else minute
+    return minute if minute <= place.closes else math.inf
+
+
+def _has_time(problem: Problem, aircraft: Aircraft, least: Floats, airport: int, hours: Airport) -> bool:
+    """Whether the aircraft can call at an airport that has these hours, and still end its day where it must."""
+
+    def lands(place: Airport, leaves: float, origin: int, destination: int) -> float:
+        flight = least[origin, destination] - problem.ground_minutes(aircraft, destination)
+        return _first_open(place, leaves + flight)
+
+    minute = _first_open(problem.airports[aircraft.start], aircraft.ready)
+    if airport != aircraft.start:
+        minute = lands(hours, minute, aircraft.start, airport)
+        if airport != aircraft.end:
+            minute = _first_open(hours, minute + problem.ground_minutes(aircraft, airport))
+    if airport != aircraft.end:
+        minute = lands(problem.airports[aircraft.end], minute, airport, aircraft.end)
+    return math.isfinite(minute)
 
 
 def _journey_fault(
@@ -141,10 +165,10 @@ def _journey_fault(
         max(plane.ready, problem.airports[plane.start].opens) + minutes[n][plane.start, origin]
         for n, plane in ((n, problem.fleet[n]) for n in numbers)
     )
-    leaves = max(soonest, request.pickup_from, problem.airports[origin].opens)
-    latest = min(request.dropoff_until, problem.airports[destination].closes)
-    if leaves > min(request.pickup_until, problem.airports[origin].closes):
-        return f"{who} can be ready at {problem.airports[origin].name} within its pickup window"
-    if max(leaves + flight, request.dropoff_from) > latest:
+    leaves = _first_open(problem.airports[origin], max(soonest, request.pickup_from))
+    if leaves > request.pickup_until:
+        return f"{who} can be ready at {problem.airports[origin].name} within its pickup window and opening hours"
+    lands = _first_open(problem.airports[destination], max(leaves + flight, request.dropoff_from))
+    if lands > request.dropoff_until:
         return f"{who} can reach {problem.airports[destination].name} within its drop-off window and opening hours"
     return None

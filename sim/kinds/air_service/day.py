@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from homebound.scenarios.errors import InputError, counted, quote
+from homebound.scenarios.errors import InputError, quote
 from homebound.scenarios.scenario import Scenario
 from homebound.sim import record
+from homebound.sim.kinds.air_service.cautions import cautions
 from homebound.sim.kinds.air_service.findings import findings
 from homebound.sim.kinds.air_service.framing import Frame, frame_of
 from homebound.sim.kinds.air_service.methods import method_named, solve
@@ -16,7 +17,7 @@ from homebound.sim.kinds.budgets import budget_for
 from homebound.sim.kinds.daily.first_day import first_day
 from homebound.sim.results.output import Output
 from homebound.solvers.air_service.check import violations
-from homebound.solvers.air_service.front import Choice, Point, most_spilled, point_of
+from homebound.solvers.air_service.front import Choice, Point, point_of
 from homebound.solvers.air_service.own_plan import seated
 from homebound.solvers.air_service.reasons import unservable
 from homebound.solvers.budget import Budget, Meter
@@ -27,6 +28,7 @@ from homebound.solvers.result import Result
 class _Verdict:
     point: Point
     faults: list[str]
+    warnings: list[str]
     seconds: float
 
 
@@ -61,20 +63,19 @@ def route_day(
         result = solve(
             method, frame.problem, budget, snapshot.seed, own.point.plan if own else None, front=True
         )
+        _check(frame, result.solution)
     hopeless = unservable(frame.problem)
     otherwise = _why_left(frame, result.solution, improve)
     tables = day_tables(
         frame, result.solution, dict.fromkeys(range(len(frame.problem.requests)), otherwise) | hopeless
     )
     summary = _summary(frame, result, hopeless, own) | {"legs": legs_for_json(tables)}
-    warnings += [
-        f"Request {each['request']} cannot be served: {each['reason']}." for each in summary["unservable"]
-    ]
-    warnings += _shortfall(frame, result.solution, hopeless) if improve else []
+    warnings += own.warnings if own else []
+    warnings += cautions(frame, result.solution.point, hopeless, improved=improve)
     options = {"method": method, "seconds": seconds, "max_spill": max_spill, "plan": plan and plan.name}
     details = {
         "date": str(snapshot.calendar.date(day)),
-        "findings": findings(summary, tables, by_slope=frame.problem.max_spill is None, improved=improve),
+        "findings": findings(frame.problem, summary, tables, improved=improve),
     }
     options["improve"] = None if improve else False
     output = record.output(
@@ -92,10 +93,17 @@ def _for_one_day(frame: Frame, max_spill: int | None) -> Frame:
 
 
 def _judge(frame: Frame, scenario: Scenario, path: Path) -> _Verdict:
-    routes = read_routes(path, scenario, frame)
+    routes, warnings = read_routes(path, scenario, frame)
     meter = Meter(Budget())
     plan = seated(frame.problem, routes, seed=frame.network.snapshot.seed)
-    return _Verdict(point_of(frame.problem, plan), violations(frame.problem, plan), meter.seconds)
+    return _Verdict(point_of(frame.problem, plan), violations(frame.problem, plan), warnings, meter.seconds)
+
+
+def _check(frame: Frame, choice: Choice) -> None:
+    """No plan of the front reaches a user without passing the independent checker."""
+    for point in choice.front:
+        if faults := violations(frame.problem, point.plan):
+            raise RuntimeError(f"The search returned a plan in which {faults[0]}.")
 
 
 def _why_left(frame: Frame, choice: Choice, improved: bool) -> str:
@@ -132,13 +140,3 @@ def _summary(
     return summary | {
         "own_plan": {"cost": price(own.point.cost), "spilled": own.point.spilled, "faults": own.faults}
     }
-
-
-def _shortfall(frame: Frame, choice: Choice, hopeless: dict[int, str]) -> list[str]:
-    problem, spilled = frame.problem, choice.point.spilled
-    allowed = most_spilled(problem) if problem.max_spill is None else problem.max_spill
-    if spilled <= max(allowed, sum(problem.requests[number].people for number in hopeless)):
-        return []
-    return [
-        f"No plan was found that leaves at most {counted(allowed, 'passenger')} behind. This one leaves {spilled:,}."
-    ]

@@ -99,6 +99,7 @@ def frame_of(snapshot: Snapshot, day: int, *, lenient: bool = False) -> Frame:
         already_carried=_already_carried(network, travellers),
         ground_stop=snapshot.airspace.ground_stop,
         given_minutes=network.given_minutes,
+        clock=network.clock,
     )
     return Frame(network, travellers, within_reach(problem))
 

@@ -37,6 +37,9 @@ class Network:
         snapshot = self.snapshot
         return max(self.midnight, snapshot.now if snapshot.trigger == "recovery" else snapshot.open_from)
 
+    def clock(self, minute: int) -> str:
+        return f"{self.snapshot.calendar.time(self.midnight + minute):%H:%M}"
+
     def binds(self, trip: Trip) -> bool:
         return self.snapshot.trigger != "recovery" and self.snapshot.is_frozen(trip)
 

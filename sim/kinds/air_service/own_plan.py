@@ -1,13 +1,13 @@
 """Reading a planner's own routes for the day."""
 
-import re
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from homebound.scenarios.errors import InputError, Problem, quote, suggestion
+from homebound.scenarios.errors import InputError, listing, quote, suggestion
 from homebound.scenarios.findings import Findings, locate
+from homebound.scenarios.reading.dates import read_clock
 from homebound.scenarios.reading.files import read_bytes
 from homebound.scenarios.reading.table import TableFile, read_table
 from homebound.scenarios.scenario import Scenario
@@ -28,28 +28,31 @@ PLAN = Table(
         Column("arrival", "text", "Default: as soon as the aircraft can be there."),
     ),
 )
+_LIKE = "Write it like 08:30"
 
 
-def read_routes(path: Path, scenario: Scenario, frame: Frame) -> list[list[Fixed]]:
-    """Each aircraft's legs. Raises InputError for what makes no route; a broken rule is not that."""
+def read_routes(path: Path, scenario: Scenario, frame: Frame) -> tuple[list[list[Fixed]], list[str]]:
+    """Each aircraft's legs, and warnings. Raises InputError for what makes no route; a broken rule is not that."""
     findings = Findings()
     table = read_table(TableFile(path.name, read_bytes(path, path.name)), PLAN, scenario.settings, findings)
     if findings.problems:
         raise InputError(findings.problems)
-    reader = _Reader(frame, findings, timed=bool(table["departure"].notna().any()))
+    timed = bool(table[["departure", "arrival"]].notna().to_numpy().any())
+    if not timed and (unused := findings.origins[PLAN.name].unused):
+        message = (
+            f"no times were read, so Homebound chose its own. These columns are not used: {listing(unused)}."
+        )
+        findings.warn(PLAN.name, [0], message)
+    reader = _Reader(frame, findings, timed=timed)
     for row in table.to_dict("records"):
         reader.add(row)
-    return reader.routes
+    return reader.routes, findings.warnings
 
 
 class _Reader:
     def __init__(self, frame: Frame, findings: Findings, *, timed: bool) -> None:
-        self._network, self._problem, self._findings, self._timed = (
-            frame.network,
-            frame.problem,
-            findings,
-            timed,
-        )
+        self._network, self._problem = frame.network, frame.problem
+        self._findings, self._timed = findings, timed
         self.routes: list[list[Fixed]] = [[] for _ in frame.problem.fleet]
 
     def add(self, row: dict[str, Any]) -> None:
@@ -93,22 +96,26 @@ class _Reader:
         calendar, date = network.snapshot.calendar, network.snapshot.calendar.date(network.day)
         if pd.isna(text):
             raise self._error(
-                row, column, "This leg has no time, though others do", "Time every leg, or none"
+                row,
+                column,
+                "This leg has no time of departure, though the plan has other times",
+                "Give one for every leg, or no times at all",
             )
-        clock = re.fullmatch(r"(\d\d?):(\d\d)(:\d\d)?", text)
+        clock = read_clock(text)
+        if clock is None and ":" not in text:
+            raise self._error(row, column, "This is not a time", _LIKE)
         try:
-            minute = calendar.parse(f"{date} {clock[1]:0>2}:{clock[2]}" if clock else text, column)
-        except InputError as error:
-            raise self._error(row, column, "This is not a time", "Write it like 08:30") from error
-        if not network.midnight <= minute < network.end:
-            raise self._error(
-                row, column, f"This is not on {date}, the day being planned", "Write it like 08:30"
+            minute = calendar.parse(
+                text if clock is None else f"{date} {clock // 60:02.0f}:{clock % 60:02.0f}", column
             )
+        except InputError as error:
+            raise self._error(row, column, "This is not a time", _LIKE) from error
+        if not network.midnight <= minute < network.end:
+            raise self._error(row, column, f"This is not on {date}, the day being planned", _LIKE)
         return minute - network.midnight
 
     def _error(self, row: dict[str, Any], column: str, message: str, remedy: str) -> InputError:
         value = None if pd.isna(row[column]) else row[column]
-        problem: Problem = locate(
-            self._findings.origins, PLAN.name, row["row"], column, message, remedy, value
+        return InputError(
+            locate(self._findings.origins, PLAN.name, row["row"], column, message, remedy, value)
         )
-        return InputError(problem)

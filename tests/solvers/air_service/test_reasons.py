@@ -12,6 +12,9 @@ from tests.solvers.air_service.builders import A, B, C, by_tabu, day, plane, req
         ({"closed": ((0, 700), (700, 1441))}, {}, "closed all day"),
         ({}, {"dropoff_until": 79}, "drop-off window"),
         ({}, {"pickup_from": 50, "pickup_until": 40}, "pickup window"),
+        ({"opens": 1390, "closes": 1430}, {}, "C is open from 23:10 to 23:50"),
+        ({"closed": ((0, 1430),)}, {}, "and not all of that time"),
+        ({"closed": ((0, 600),)}, {"dropoff_until": 599}, "drop-off window"),
         ({}, {"pinned": 1}, "pinned to freighter"),
     ],
 )
@@ -27,3 +30,11 @@ def test_a_request_that_cannot_be_served_is_named_and_the_rest_fly(at_c, wishes,
 def test_a_day_too_short_is_a_reason():
     problem = day([plane()], [request(A, C)], airports={A: {"closes": 179}})
     assert "operating hours" in unservable(problem)[0]
+
+
+def test_a_base_that_reopens_too_late_is_a_reason():
+    def reasons(reopens):
+        return unservable(day([plane()], [request(A, C)], airports={A: {"closed": ((0, reopens),)}}))
+
+    assert not reasons(1440 - 180)
+    assert reasons(1440 - 179)[0].endswith("within the operating hours")

@@ -8,6 +8,7 @@ from homebound._cli.main import app
 from tests.sim.kinds.air_service.builders import TABLES, service
 
 LEGS = "aircraft,origin,destination"
+PLANE = TABLES["fleet"].rpartition("\n")[0]
 
 
 def own_plan(folder, text):
@@ -61,7 +62,7 @@ def test_the_first_day_is_planned_knowing_all_of_it(tmp_path):
 
 
 def test_an_unservable_request_is_named_and_the_rest_are_planned(tmp_path):
-    folder = service(tmp_path, "A,1,HUB,BUSH,6 B,1,HUB,MID,4", fleet=TABLES["fleet"].rpartition("\n")[0])
+    folder = service(tmp_path, "A,1,HUB,BUSH,6 B,1,HUB,MID,4", fleet=PLANE)
     output = homebound.route(folder, max_spill=0)
     assert output.summary["spilled"] == 6
     assert output.warnings == ["Request A cannot be served: no aircraft can use the 300 m runway at BUSH."]
@@ -77,6 +78,36 @@ def test_pins_transfer_limits_and_the_cap(tmp_path):
     assert spills(transfer_airports="mid") == []
     assert spills(transfer_airports=["HUB"]) == spills(max_transfers=0) == spills(cost_cap=5000) == ["A"]
     assert spills(pins={"b": "plane"}) == ["B"]
+
+
+def test_opening_hours_that_leave_no_way_home_are_named(tmp_path):
+    airports = "code,latitude,longitude,opens\nHUB,0,0,\nMID,0,3,17:00"
+    output = homebound.route(service(tmp_path, "A,1,HUB,MID,5", airports=airports, fleet=PLANE))
+    [warning] = output.warnings
+    assert warning.endswith("operating hours: MID is open from 17:00 to 18:00.")
+
+
+def test_aircraft_that_begin_away_from_base_are_accounted_for(tmp_path):
+    fleet = "aircraft,seats,speed_kt,cost_per_nm,range_nm,base,location"
+    fleet += "\nP,9,120,10,50,HUB,MID\nQ,9,120,10,900,HUB,NORTH"
+    output = homebound.route(service(tmp_path, "A,1,HUB,MID,5", fleet=fleet), set={"service.cost_cap": 100})
+    assert output.warnings == [
+        "P cannot get from MID to its base, HUB, so it ends the day at MID.",
+        "Bringing aircraft back to their bases costs 1,200.8 by itself, which is over the cap of 100.0.",
+        "No plan was found that carries 75% of the passengers. This one leaves 5.",
+    ]
+
+
+def test_a_proof_under_a_pin_claims_no_more_than_it_shows(tmp_path):
+    # One passenger could be carried for less, to NORTH.
+    folder = service(tmp_path, "A,1,HUB,MID,1 B,1,HUB,NORTH,5")
+    output = homebound.route(folder, method="exact", max_spill=5, set={"service.pins": {"A": "Plane"}})
+    assert "as many of those who are pinned" in output.record["details"]["findings"][-1]
+
+
+def test_the_command_prints_the_front(tmp_path):
+    result = CliRunner().invoke(app, ["route", str(service(tmp_path, "A,1,HUB,NORTH,10 B,1,HUB,MID,1"))])
+    assert "against cost: 0 for 6,004; 1 for 2,402 (this plan); 11 for 0." in result.stdout
 
 
 def test_without_prices_there_is_no_cost(tmp_path):
@@ -104,6 +135,41 @@ def test_a_plan_of_ones_own_has_its_faults_named(tmp_path, times):
     assert len(homebound.route(folder, plan=plan).summary["legs"]) == 4
 
 
+def test_a_saving_that_carries_fewer_says_so(tmp_path):
+    folder = service(tmp_path, "A,1,HUB,MID,5")
+    plan = own_plan(folder, f"{LEGS}\nPlane,HUB,MID\nPlane,MID,HUB")
+    found = homebound.route(folder, plan=plan, max_spill=5).record["details"]["findings"]
+    assert found[-1].endswith("100.0%, on yours, but carries 5 fewer.")
+
+
+def test_ones_own_times_are_read_in_any_form_and_under_any_heading(tmp_path):
+    folder = service(tmp_path / "in", "A,1,HUB,MID,5")
+    plan = own_plan(folder, f"{LEGS},ETD\nPlane,HUB,MID,0500\nPlane,MID,HUB,2:00 PM")
+    [warning] = homebound.route(folder, plan=plan, improve=False).warnings
+    assert warning.endswith("These columns are not used: ETD.")
+    named = {"tables.plan.columns": {"departure": "ETD"}}
+    checked = homebound.route(folder, plan=plan, improve=False, set=named, out=tmp_path / "out")
+    assert checked.legs["departure"].dt.hour.tolist() == [5, 14]
+    assert "Plane leaves HUB at 05:00, when it is closed" in (checked.folder / "report.html").read_text(
+        "utf-8"
+    )
+
+
+def test_arrivals_alone_are_not_passed_over(tmp_path):
+    folder = service(tmp_path, "A,1,HUB,MID,5")
+    with pytest.raises(homebound.InputError, match="no time of departure"):
+        homebound.route(folder, plan=own_plan(folder, f"{LEGS},arrival\nPlane,HUB,MID,04:00"))
+
+
+def test_a_fault_has_its_local_time_on_the_day_the_clocks_change(tmp_path):
+    folder = service(tmp_path, "")
+    (folder / "requests.csv").write_text("request,date,origin,destination,people\nA,2030-03-31,HUB,MID,5")
+    plan = own_plan(folder, f"{LEGS},departure\nPlane,HUB,MID,05:00\nPlane,MID,HUB,09:00")
+    changes = {"timezone": "Europe/Rome", "start": "2030-03-31"}
+    checked = homebound.route(folder, plan=plan, improve=False, set=changes)
+    assert checked.summary["own_plan"]["faults"] == ["Plane leaves HUB at 05:00, when it is closed"]
+
+
 def test_the_legs_that_route_writes_are_a_plan(tmp_path):
     folder = service(tmp_path / "in", "A,1,HUB,BUSH,6")
     first = homebound.route(folder, out=tmp_path / "out")
@@ -117,6 +183,7 @@ def test_the_legs_that_route_writes_are_a_plan(tmp_path):
         ("Plain,HUB,MID,", 'row 2, column "aircraft".*Did you mean "Plane"'),
         ("Plane,MID,HUB,", "row 2.*is at HUB"),
         ("Plane,HUB,MID,soon", "row 2.*not a time"),
+        ("Plane,HUB,MID,2030-01-01", "row 2.*not a time"),
         ("Plane,HUB,MID,2031-01-01 08:00", "not on 2030-01-01"),
         ("Plane,HUB,MID,08:00\nPlane,MID,HUB,", "row 3.*no time"),
     ],
