@@ -25,7 +25,7 @@ _KEYS = {
     },
 }
 _COLUMNS = {
-    "air-service": {"fleet": ("guaranteed_hours", "overtime_per_hour")},
+    "air-service": {"fleet": ("guaranteed_hours", "overtime_per_hour", "hours_this_month")},
     "dial-a-flight": {
         "fleet": (
             *("fuel_capacity_l", "max_load_kg", "burn_first_hour_l", "burn_later_l"),

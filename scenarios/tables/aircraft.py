@@ -25,6 +25,12 @@ FLEET = Table(
             "guaranteed_hours", "number", "Flying hours that its contract pays for in any case.", coarse=True
         ),
         Column("overtime_per_hour", "number", "The price of each hour beyond those."),
+        Column(
+            "hours_this_month",
+            "number",
+            "Air service: the hours of its contract that were flown before `--at`.",
+            coarse=True,
+        ),
         Column("fuel_capacity_l", "number", "Dial-a-flight: the size of its tanks.", coarse=True),
         Column(
             "max_load_kg",

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from homebound.sim.briefing.overnight import Overnight
 from homebound.sim.briefing.previous import Previous
+from homebound.sim.briefing.requests import request_warnings
 from homebound.sim.engine.control.observer import Observer
 from homebound.sim.engine.flying.delays import propagate_delays
 from homebound.sim.engine.kind import Kind
@@ -36,6 +37,7 @@ def carry_on(state: State, previous: Previous, kind: Kind) -> CarriedOn:
     for leg in (flight.trip.legs[0] for flight in state.world.given if flight.trip.aircraft is None):
         if leg.departure < state.now < leg.arrival:
             overnight.put_aboard(leg, state.airspace.reopening(leg.destination, leg.arrival))
+    state.log.warnings.extend(request_warnings(state, previous))
     kept = _flyable(state, carried)
     if lapsed := _lapsed(state, kept, kind):
         carried.lost.update(lapsed)

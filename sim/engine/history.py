@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from homebound.scenarios.errors import InputError, counted
 from homebound.scenarios.scenario import Scenario
+from homebound.sim.engine.airspace import after
 from homebound.sim.engine.entities import NEVER, Position
 from homebound.sim.engine.homecoming import Homecoming, agreed_rooms_set_aside
 from homebound.sim.engine.news import registrations
@@ -55,6 +56,7 @@ def first_state(scenario: Scenario, at: int | None = None) -> State:
             )
     _counts(state, homecoming, scenario, flown, roomless)
     _given_flights(state, homecoming, roomless)
+    _requests(state)
     with agreed_rooms_set_aside(state):
         homecoming.fill_sites()
         fill_sites_with(state, residents)
@@ -165,6 +167,28 @@ def _given_flights(state: State, homecoming: Homecoming, roomless: bool) -> None
     if left_out := sum(flight.trip.aircraft is not None for flight in past):
         state.log.warnings.append(
             f"{counted(left_out, 'flight')} left before the run begins, and are not in its figures."
+        )
+
+
+def _requests(state: State) -> None:
+    """The table does not say who has flown, so the dates must."""
+    world, calendar = state.world, state.world.calendar
+    if not world.begin:
+        return
+    today = calendar.day(world.begin)
+    days = calendar.days_of(calendar.minutes(world.tables["requests"]["date"], 0))
+    if earlier := int((days < today).sum()):
+        state.log.warnings.append(
+            f"Requests dated before {calendar.date(today)} are taken to have flown, and are left out: "
+            f"{earlier:,} in all. Give that date to any who are still waiting."
+        )
+    opened = any(
+        after(airport.curfews, calendar.day_start(today)) < world.begin for airport in world.airports
+    )
+    if opened and (days == today).any():
+        state.log.warnings.append(
+            f"Every request dated {calendar.date(today)} is taken to be still waiting at --at. "
+            "Take those who have flown out of the table."
         )
 
 

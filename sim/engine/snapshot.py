@@ -106,6 +106,8 @@ class Snapshot:
     last_trip_number: int
     # The kind's own check of a plan.
     rules: Callable[["Snapshot", Plan], list[str]] | None = None
+    # The minute at which the run began: 0, or that of `--at`.
+    began: int = 0
 
     @property
     def today(self) -> int:

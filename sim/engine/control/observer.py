@@ -67,6 +67,7 @@ class Observer:
             used_legs=frozenset(state.used_legs),
             last_trip_number=state.last_trip_number,
             rules=self._kind.check,
+            began=world.begin,
         )
 
     def _phase_left(self, phase: Phase) -> Phase:

@@ -12,7 +12,7 @@ from homebound.sim.engine.entities import Aircraft
 from homebound.sim.engine.kind import Extras, Kind
 from homebound.sim.engine.plan import Trip
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.air_service.contracts import contracts_table
+from homebound.sim.kinds.air_service.contracts import contract_warnings, contracts_table
 from homebound.sim.kinds.air_service.methods import method_named
 from homebound.sim.kinds.air_service.planner import DailyPlanner, breaches
 from homebound.sim.kinds.daily.airports import unplaced
@@ -60,11 +60,4 @@ def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], began: int) 
     contracts = contracts_table(scenario, tables, began)
     bill = None if contracts["bill"].isna().any() else float(contracts["bill"].sum())
     summary = {"overtime_hours": float(contracts["overtime_hours"].sum()), "bill": bill}
-    warnings = []
-    if len(part := contracts[contracts["days"] < contracts["days_in_month"]]):
-        month = part.iloc[0]
-        warnings.append(
-            f"The run covers {month['days']} of the {month['days_in_month']} days of the contract month from "
-            f"{month['month']:%Y-%m-%d}. The bill holds that month's guaranteed hours in full."
-        )
-    return Extras({"contracts": contracts}, summary, warnings)
+    return Extras({"contracts": contracts}, summary, list(contract_warnings(scenario, contracts, began)))

@@ -152,7 +152,7 @@ def _notices(frame: Frame) -> Iterator[Notice]:
     date = snapshot.calendar.date(frame.network.day)
     for request, reason in unservable(problem).items():
         for share in frame.travellers.shares[request]:
-            known = max(int(snapshot.queue.registered[share.row]), frame.network.midnight)
+            known = max(int(snapshot.queue.registered[share.row]), frame.network.midnight, snapshot.began)
             if snapshot.now > known + _FRESH_MINUTES:
                 continue
             detail = f"Request {share.name} cannot be served on {date}: {reason}."

@@ -178,6 +178,10 @@ def _contracts(ledger: Ledger) -> Iterator[str]:
         for name, since, days in zip(names, first, table["days_in_month"], strict=True)
     )
     guaranteed = ledger.aircraft(names, "guaranteed_hours")
+    # Folders of earlier releases lack the column.
+    if "hours_this_month" in ledger.input("fleet"):
+        under_way = (table["month"] < ledger.began) & guaranteed.notna()
+        flown += ledger.aircraft(names, "hours_this_month").fillna(0).where(under_way, 0)
     rate = ledger.aircraft(names, "cost_per_nm") * ledger.aircraft(names, "speed_kt")
     overtime = (flown - guaranteed).clip(lower=0)
     bill = guaranteed * rate + overtime * ledger.aircraft(names, "overtime_per_hour").fillna(rate)
