@@ -20,7 +20,7 @@ class FlightMap {
   legend() {
     const items = [legendItem("With passengers", "#0072b2", "line"), legendItem("Empty", "#8a949e", "line")];
     if (this.block.backlog !== null) items.push(legendItem("People waiting, by area", "#e69f00", "dot"));
-    if (datasets[axis.closures].length) items.push(legendItem("Closed", "#d55e00", "dot"));
+    if (shadesShown().length) items.push(legendItem("Closed", "#d55e00", "dot"));
     return html("div", { class: "legend" }, ...items);
   }
 

@@ -4,9 +4,18 @@ const INK = "#1c2733";
 const SOFT = "#55616d";
 const GRID = "#e9ecef";
 const SHADES = [
-  { major: 1, colour: "rgba(213, 94, 0, 0.26)", name: report.cityLabel === "City" ? "Home airport closed" : "Airport closed" },
-  { major: 0, colour: "rgba(85, 97, 109, 0.13)", name: "Another airport closed" },
+  { major: 1, colour: "#d55e00", name: report.cityLabel === "City" ? "Home airport closed" : "Airport closed" },
+  { major: 0, colour: "#8a949e", name: "Another airport closed" },
 ];
+// Closures are hatched, so that nobody takes one for a bar.
+const hatching = ({ major, colour }) =>
+  svg(
+    "pattern",
+    { id: `closed-${major}`, width: 5, height: 5, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" },
+    svg("rect", { width: 5, height: 5, fill: colour, opacity: 0.1 }),
+    svg("rect", { width: 1.2, height: 5, fill: colour, opacity: 0.45 }),
+  );
+document.body.append(svg("svg", { class: "hatching", width: 0, height: 0, "aria-hidden": true }, ...SHADES.map(hatching)));
 // The mode bar stays off: one of its buttons uploads the chart.
 const PLOT_CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
 const isTouch = matchMedia("(pointer: coarse)").matches;
@@ -29,7 +38,7 @@ function timeLayout(width) {
     ticks: "outside",
     tickcolor: "#b9c1ca",
     tickangle: 0,
-    ...(isShort ? { nticks } : { tickvals: dayTicks(nticks) }),
+    tickvals: isShort ? clockTicks(nticks) : dayTicks(nticks),
     tickformat: isShort ? "%H:%M\n%-d %b" : axis.end - axis.start > 365 * DAY ? "%-d %b\n%Y" : "%-d %b",
     hoverformat: axis.step < DAY ? "%-d %b, hour from %H:00" : axis.step > DAY ? "Week around %-d %b %Y" : "%a %-d %b %Y",
   });
@@ -37,6 +46,15 @@ function timeLayout(width) {
   const margin = { l: width < 560 ? 78 : 132, r: 22, t: 18, b: 58 };
   const annotations = closureLabels(width - margin.l - margin.r);
   return { xaxis, shapes, annotations, margin, dragmode: isTouch ? false : "zoom" };
+}
+
+// Left to itself, Plotly puts a bar chart's ticks at other times than a timeline's.
+function clockTicks(most) {
+  const [first, last] = selection.period;
+  const step = [1, 5, 15, 30, 60, 120, 180, 360, 720].find((each) => each * most >= last - first) ?? DAY;
+  const ticks = [];
+  for (let minute = Math.ceil(first / step) * step; minute <= last; minute += step) ticks.push(isoTime(minute));
+  return ticks;
 }
 
 // At noon, so that a date stands under the middle of its bar and not between two.
@@ -62,9 +80,22 @@ function closureShapes() {
   // Even an hour must show on an axis of months.
   const least = (selection.period[1] - selection.period[0]) / 500;
   const box = ({ from, until }) => `M${at(from)},0V1H${at(Math.max(until, from + least))}V0Z`;
-  const look = { type: "path", yref: "paper", layer: "below", line: { width: 0 }, fillrule: "nonzero" };
-  const shapes = SHADES.map((shade) => ({ ...look, fillcolor: shade.colour, path: shadedClosures(shade).map(box).join("") }));
-  return shapes.filter((shape) => shape.path);
+  const look = { type: "path", yref: "paper", layer: "below", fillrule: "nonzero" };
+  return shadesShown().map((shade) => {
+    const path = shadedClosures(shade).map(box).join("");
+    return { ...look, path, fillcolor: shade.colour, line: { width: 0.5, color: `${shade.colour}66` } };
+  });
+}
+
+function shadesShown() {
+  return SHADES.filter((shade) => shadedClosures(shade).length);
+}
+
+// Plotly's shapes take no pattern.
+function hatchClosures(plot) {
+  shadesShown().forEach(({ major }, index) => {
+    plot.querySelector(`.shapelayer path[data-index="${index}"]`)?.style.setProperty("fill", `url(#closed-${major})`);
+  });
 }
 
 // Each closure is named above its shading, as far as there is room. Those at home come first.
@@ -88,9 +119,8 @@ function forecastLine() {
 }
 
 function timeLegend() {
-  const shades = SHADES.filter((shade) => shadedClosures(shade).length);
   const forecast = axis.forecastFrom === null ? [] : [legendItem("Forecast begins", SOFT, "line dashed")];
-  return [...shades.map((shade) => legendItem(shade.name, shade.colour)), ...forecast];
+  return [...shadesShown().map((shade) => legendItem(shade.name, shade.colour, "hatched")), ...forecast];
 }
 
 // Rows down the side, first at the top, each label a list of lines. They are numbered, so that no name is taken for a number or a date.
@@ -134,6 +164,7 @@ class Frame {
     const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK };
     const hoverlabel = { bgcolor: "#fff", bordercolor: "#b9c1ca", font, align: "left" };
     Plotly.react(this.plot, traces, { width: this.width, showlegend: false, font, hoverlabel, ...layout }, PLOT_CONFIG);
+    if (layout.xaxis.type === "date") hatchClosures(this.plot);
     if (isNew && layout.xaxis.type === "date") this.followZoom();
     if (isNew && onClick) this.plot.on("plotly_click", ({ points }) => onClick(points[0].customdata));
   }

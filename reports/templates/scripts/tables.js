@@ -2,6 +2,8 @@
 
 const FEW_ROWS = 5;
 const MORE_ROWS = 100;
+const NARROW_PIXELS = 720;
+const CODE_COLUMNS = ["origin", "destination", "diverted_to"];
 
 function heading(name) {
   return name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
@@ -14,7 +16,7 @@ class DataTable {
     this.columns = Object.keys(headings)
       .filter((name) => dataset.has(name) && dataset.values(name).some((value) => value !== null))
       .map((name) => ({ ...dataset.columns.get(name), heading: headings[name] }));
-    Object.assign(this, { block, dataset, limit: block.rows, order: null, searchable: null });
+    Object.assign(this, { block, dataset, limit: null, order: null, searchable: null });
     this.search = html("input", { type: "search", placeholder: "Search", "aria-label": `Search ${block.title}`, input: () => this.draw() });
     this.search.hidden = dataset.length <= FEW_ROWS;
     this.count = html("span", { class: "note", role: "status" });
@@ -23,6 +25,8 @@ class DataTable {
     this.body = html("tbody");
     const table = html("table", { "aria-label": block.title }, html("thead", {}, html("tr", {}, ...this.heads)), this.body);
     this.scroller = html("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": block.title }, table);
+    this.scroller.addEventListener("scroll", () => this.fadeEdges());
+    node.addEventListener("toggle", () => this.draw());
     this.sideways = html("span", { class: "sideways" }, "Scroll sideways for more columns →");
     const save = linkButton("Download", () => this.download(), `Download ${block.title}`);
     node.append(
@@ -47,7 +51,7 @@ class DataTable {
   }
 
   extend() {
-    this.limit += MORE_ROWS;
+    this.limit = this.body.children.length + MORE_ROWS;
     this.draw();
   }
 
@@ -61,11 +65,16 @@ class DataTable {
     return Array.isArray(value) ? value.join(", ") : String(value);
   }
 
+  fullName(column, row) {
+    return CODE_COLUMNS.includes(column.name) ? places.get(column.values[row]) : undefined;
+  }
+
   rows() {
     let rows = selectedRows(this.dataset);
     const words = this.search.value.toLowerCase().split(/\s+/).filter(Boolean);
     if (words.length) {
-      const line = (_, row) => this.columns.map((column) => this.text(column, row)).join(" ").toLowerCase();
+      const texts = (row) => this.columns.map((column) => this.fullName(column, row) ?? this.text(column, row));
+      const line = (_, row) => texts(row).join(" ").toLowerCase();
       this.searchable ??= Array.from({ length: this.dataset.length }, line);
       rows = rows.filter((row) => words.every((word) => this.searchable[row].includes(word)));
     }
@@ -79,18 +88,40 @@ class DataTable {
 
   cell(column, row) {
     const text = this.text(column, row);
+    if (!text) return html("td");
     const content = this.dataset === legs && column.name === "leg" ? linkButton(text, () => showCard(row)) : html("bdi", {}, text);
-    return html("td", { class: text.length > 36 ? "long" : column.type }, content);
+    const kind = text.length > 36 ? "long" : column.type;
+    return html("td", { class: kind, "data-heading": column.heading, title: this.fullName(column, row) }, content);
   }
 
   draw() {
     const rows = this.rows();
-    const shown = rows.slice(0, this.limit);
-    this.body.replaceChildren(...shown.map((row) => html("tr", {}, ...this.columns.map((column) => this.cell(column, row)))));
+    const line = (row) => html("tr", {}, ...this.columns.map((column) => this.cell(column, row)));
+    this.body.replaceChildren(...rows.slice(0, this.limit ?? this.block.rows).map(line));
+    this.fit();
+    const shown = this.body.children;
     this.more.hidden = shown.length === rows.length;
-    this.sideways.hidden = this.scroller.scrollWidth <= this.scroller.clientWidth + 1;
     const total = `${numberText(rows.length)} row${rows.length === 1 ? "" : "s"}`;
     this.count.textContent = `${this.more.hidden ? "" : `${shown.length} of `}${total}. ${caveat([this.dataset])}`;
+  }
+
+  // A number that the edge cuts short reads as another number. So on a phone or on paper, a wide row becomes a card.
+  fit() {
+    const isTooWide = () => this.scroller.scrollWidth > this.scroller.clientWidth + 1;
+    this.scroller.classList.remove("cards");
+    if (isTooWide() && this.scroller.clientWidth < NARROW_PIXELS) {
+      this.scroller.classList.add("cards");
+      const isFirstLook = this.limit === null && !document.body.classList.contains("printing");
+      if (isFirstLook) this.body.replaceChildren(...[...this.body.children].slice(0, Math.max(FEW_ROWS, this.block.rows / 4)));
+    }
+    this.sideways.hidden = !isTooWide();
+    this.fadeEdges();
+  }
+
+  fadeEdges() {
+    const { scrollLeft, scrollWidth, clientWidth, classList } = this.scroller;
+    classList.toggle("more-left", scrollLeft > 1);
+    classList.toggle("more-right", scrollLeft + clientWidth < scrollWidth - 1);
   }
 
   download() {
