@@ -7,11 +7,11 @@ from homebound.reports.wording import counted, duration, listed, moment, number,
 from homebound.sim.results.times import began
 
 _CHANCES = {
-    "cancel_per_day": "withdraws on any day of waiting",
-    "cancel_when_booked": "withdraws once booked",
-    "decline": "declines a seat",
-    "fail_test": "fails the test",
-    "no_show": "does not show",
+    "cancel_per_day": "of those waiting withdraw each day",
+    "cancel_when_booked": "withdraw once booked",
+    "decline": "decline a seat",
+    "fail_test": "fail the test before boarding",
+    "no_show": "do not show",
 }
 
 
@@ -87,9 +87,9 @@ def _programme(view: View) -> Iterator[str]:
     if planning["min_load"]:
         yield f"No trip is planned less than {percent(planning['min_load'])} full."
     behaviour = view.settings["behaviour"]
-    chances = [f"{text} is {percent(behaviour[key])}" for key, text in _CHANCES.items() if behaviour[key]]
+    chances = [f"{percent(behaviour[key])} {text}" for key, text in _CHANCES.items() if behaviour[key]]
     yield (
-        f"The chance that a person or family {'; that one '.join(chances)}."
+        f"By chance, {listed(chances)}. A family does so as one."
         if chances
         else "Everyone takes the seat offered."
     )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from homebound.reports.parts import Figure
 from homebound.reports.view import View
-from homebound.reports.wording import counted, day, label, number, percent
+from homebound.reports.wording import counted, day, duration, label, number, percent
 
 _LABELS = {
     "landed": "People home",
@@ -17,6 +17,7 @@ _LABELS = {
     "days_to_90": "90% home by",
     "days_to_100": "All home by",
     "cost": "Cost",
+    "bill": "Bill under contract",
     "peak_rooms": "Peak rooms",
     "total_delay_minutes": "Delay, in minutes",
     "cancelled_flights": "Cancelled flights",
@@ -66,11 +67,22 @@ def _note(view: View, key: str) -> str:
             else "no overflow"
         ),
         "flights": lambda: f"{percent(summary['load_factor'])} full" if summary.get("load_factor") else "",
-        "total_delay_minutes": lambda: (
-            f"{counted(summary['cancelled_flights'], 'flight')} cancelled" if view.kind != "timetable" else ""
-        ),
+        "total_delay_minutes": lambda: _delay_note(view),
+        "bill": lambda: "guaranteed hours and overtime",
+        "inconvenience": lambda: "penalties for stops and lateness",
     }
     return notes[key]() if key in notes and view.output.record["type"] == "run" else ""
+
+
+def _delay_note(view: View) -> str:
+    """Sentences give a long delay in hours, and no delay stands without its cancellations."""
+    summary = view.output.summary
+    in_words = duration(summary["total_delay_minutes"])
+    parts = [] if "minute" in in_words else [in_words]
+    parts += (
+        [] if view.kind == "timetable" else [f"{counted(summary['cancelled_flights'], 'flight')} cancelled"]
+    )
+    return "; ".join(parts)
 
 
 def study_figures(view: View) -> list[Figure]:

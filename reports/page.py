@@ -121,6 +121,8 @@ def _heading(view: View) -> dict[str, Any]:
     kicker = [_SUBJECTS.get(view.kind), _COMMANDS.get(record["command"], record["command"])]
     if record["command"] in ("run", "stress", "compare") and settings.get("start") and settings.get("days"):
         kicker.append(wording.span(view.date_of(1), view.date_of(settings["days"]), year=True))
+    elif record["command"] in ("recover", "route") and view.axis:
+        kicker.append(wording.span(view.axis.start, view.axis.end - view.axis.step, year=True))
     return {
         "title": settings.get("name") or PureWindowsPath(record.get("source") or record["command"]).name,
         "kicker": [each for each in kicker if each],

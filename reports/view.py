@@ -9,6 +9,7 @@ import pandas as pd
 
 from homebound.reports import wording
 from homebound.reports.axis import Axis, axis_of
+from homebound.sim.results.bottlenecks.left_behind import left_behind
 from homebound.sim.results.bottlenecks.reading import bottlenecks
 from homebound.sim.results.disruption import completed
 from homebound.sim.results.output import Output
@@ -53,6 +54,10 @@ class View:
     @cached_property
     def bottlenecks(self) -> pd.DataFrame:
         return bottlenecks(self.output)
+
+    @cached_property
+    def left_behind(self) -> pd.DataFrame:
+        return left_behind(self.output, self.bottlenecks)
 
     @cached_property
     def waits(self) -> dict[str, pd.DataFrame]:

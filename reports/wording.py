@@ -2,18 +2,25 @@
 
 import math
 from collections.abc import Iterable
+from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
 
 import pandas as pd
 
 _MONTHS = "January February March April May June July August September October November December"
+_EXACT = Context(MAX_PREC)
 _PLURALS = {"person": "people", "city": "cities", "aircraft": "aircraft"}
 
 
 def number(value: float) -> str:
     """Whole from 100 up, and otherwise to about three figures."""
     size = abs(value)
+    if not math.isfinite(size):
+        return str(value)
     decimals = 0 if size >= 100 or size == 0 else max(1, 1 - math.floor(math.log10(size)))
-    text = f"{value:,.{min(decimals, 6)}f}"
+    # Halves round up, as they do in the page's tables.
+    text = (
+        f"{Decimal(repr(float(value))).quantize(Decimal(10) ** -min(decimals, 6), ROUND_HALF_UP, _EXACT):,f}"
+    )
     return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "\N{MINUS SIGN}")
 
 

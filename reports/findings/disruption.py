@@ -12,7 +12,7 @@ def closures(view: View) -> Finding | None:
     is_harmed = harm.delayed or harm.cancelled or harm.diverted or harm.held
     if not is_harmed and (not events or view.legs.empty):
         return None
-    text = f"With {events}, {harm_in_words(harm)}." if events else f"{capital(harm_in_words(harm))}."
+    text = f"{events} {harm_in_words(harm)}".strip()
     if harm.not_needed:
         text += (
             f" {counted(harm.not_needed, 'flight')} {agreeing(harm.not_needed, 'is', 'are')} called off "
@@ -22,25 +22,30 @@ def closures(view: View) -> Finding | None:
 
 
 def stoppages_in_words(view: View) -> str:
-    shut, broken = stoppages(view.output), stoppages(view.output, "outages")
-    parts = [
-        f"{counted(len(shut), 'closure')} ({listed(shut['airport'].unique())})" if len(shut) else "",
-        f"{counted(broken['aircraft'].nunique(), 'aircraft')} out of service for a time"
-        if len(broken)
-        else "",
-    ]
-    return " and ".join(filter(None, parts))
+    """A sentence, or nothing."""
+    shut, broken = stoppages(view.output), stoppages(view.output, "outages")["aircraft"].nunique()
+    airports, parts = shut["airport"].unique(), []
+    if len(airports):
+        times = f", {len(shut):,} times in all" if len(shut) > len(airports) else ""
+        parts.append(
+            f"{listed(map(view.place, airports))} {agreeing(len(airports), 'closes', 'close')}{times}"
+        )
+    if broken:
+        parts.append(
+            f"{counted(broken, 'aircraft')} {agreeing(broken, 'is', 'are')} out of service for a time"
+        )
+    return f"{', and '.join(parts)}." if parts else ""
 
 
 def harm_in_words(harm: Disruption) -> str:
-    late = "no flight leaves late"
+    late = "No flight leaves late."
     if harm.delayed:
         leave = agreeing(harm.delayed, "is", "are")
-        late = f"{counted(harm.delayed, 'departure')} {leave} late, by {duration(harm.delay_minutes)} in all"
-    parts = [late, f"{_flights(harm.cancelled)} cancelled"]
+        late = f"{counted(harm.delayed, 'departure')} {leave} late, by {duration(harm.delay_minutes)} in all."
+    parts = [f"{_flights(harm.cancelled)} cancelled"]
     parts += [f"{_flights(harm.diverted)} diverted"] if harm.diverted else []
     parts += [f"{_flights(harm.held)} held in the air"] if harm.held else []
-    return f"{', '.join(parts[:-1])}, and {parts[-1]}"
+    return f"{late} {capital(listed(parts))}."
 
 
 def _flights(count: int) -> str:

@@ -6,6 +6,8 @@ from homebound.reports.parts import Finding
 from homebound.reports.view import View
 from homebound.reports.wording import counted, moment, number
 
+_LOOSE_PERCENT = 5
+
 
 def failures(view: View) -> Finding | None:
     replans = view.output.replans
@@ -28,8 +30,10 @@ def hindsight(view: View) -> Finding | None:
     # Rounded up, since the sentence promises "no more than".
     gap_percent = math.ceil(1000 * (1 - bound / waited) - 1e-6) / 10
     text = (
-        f"Even with hindsight, no plan could cut the weighted wait by more than {gap_percent:g}%."
+        f"Even with hindsight, no plan could cut the priority-weighted wait by more than {gap_percent:g}%."
         if gap_percent > 0
-        else "Even with hindsight, no plan could cut the weighted wait."
+        else "Even with hindsight, no plan could cut the priority-weighted wait."
     )
-    return Finding("Room to improve", text)
+    if gap_percent > _LOOSE_PERCENT:
+        text += " That ceiling assumes perfect foresight, so what a real plan could gain may be far less."
+    return Finding("How good the plan is", text)

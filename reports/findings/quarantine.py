@@ -16,9 +16,9 @@ def rooms(view: View) -> Finding | None:
     peak = f"Use peaks at {number(summary['peak_rooms'])}{of_limit} rooms on {view.day(date)}."
     binds = (view.bottlenecks["limit"] == "rooms").any() or (view.legs["limited_by"] == "rooms").any()
     if binds and summary["peak_rooms"] >= 0.9 * limit:
-        peak += " The planner fills the rooms that it is given, so the peak is the limit and not the need."
+        peak += " People wait abroad for a room, so the need is higher than this peak."
     elif binds:
-        peak += " At other times or sites the rooms hold people back, so the peak is not the need."
+        peak += " At other times or sites people wait abroad for a room, so the need may be higher than this peak."
     if summary["overflow_nights"]:
         return Finding("Quarantine", f"{_overflow(view)} {peak}", "bad")
     if occupancy["rooms"].isna().all():

@@ -1,21 +1,21 @@
-"""When everyone is home, who waits longest and who is left behind."""
+"""When everyone is home, and who waits longest."""
 
 import pandas as pd
 
-from homebound.reports.findings import disruption, limits, planning, quarantine
+from homebound.reports.findings import disruption, left_behind, limits, planning, quarantine
 from homebound.reports.parts import Finding
 from homebound.reports.view import View
-from homebound.reports.wording import agreeing, capital, counted, day, listed, number, percent
-from homebound.sim.results.bottlenecks.access import unreachable
+from homebound.reports.wording import agreeing, capital, counted, day, number, percent
 from homebound.sim.results.times import ended
 
 
 def findings(view: View) -> list[Finding]:
+    lacking = limits.standstill(view)
     found = [
         _headline(view),
         planning.failures(view),
-        limits.standstill(view),
-        _left_behind(view),
+        lacking,
+        left_behind.finding(view, with_reasons=lacking is None),
         limits.held_back(view),
         quarantine.rooms(view),
         _waits(view),
@@ -45,8 +45,10 @@ def _headline(view: View) -> Finding:
         text = f"nobody is home when the run ends on {day(last_day, year=True)}: {_still_waiting(waiting)}."
     else:
         last_landing = view.output.parties["landed_at"].max()
+        share = percent(landed / (landed + waiting))
+        share += " of those who do not withdraw" if summary["withdrawn"] else ""
         text = (
-            f"{counted(landed, 'person')} ({percent(landed / (landed + waiting))}) {agreeing(landed, 'is', 'are')} "
+            f"{counted(landed, 'person')} ({share}) {agreeing(landed, 'is', 'are')} "
             f"home by {day(last_landing, year=True)}, and {_still_waiting(waiting)} when the run ends on "
             f"{view.day(last_day)}."
         )
@@ -74,29 +76,6 @@ def _milestones(view: View) -> str:
         return f" 90% are home by {view.day(view.date_of(most))}."
     also = "" if most in (None, everyone) else f", and 90% by {view.day(view.date_of(most))}"
     return f" Half are home by {view.day(view.date_of(half))}{also}."
-
-
-def _left_behind(view: View) -> Finding | None:
-    parties, total = view.output.parties, view.output.summary["waiting"]
-    if total == 0:
-        return None
-    left = parties[parties["landed_at"].isna() & (parties["status"] != "withdrawn")]
-    cities, groups = (
-        left.groupby(column)["people"].sum().sort_values(ascending=False, kind="stable")
-        for column in ("city", "group")
-    )
-    places = listed((f"{number(people)} from {view.place(city)}" for city, people in cities.head(3).items()))
-    places = f"from {len(cities)} cities, among them {places}" if len(cities) > 3 else places
-    places = f"all from {view.place(cities.index[0])}" if len(cities) == 1 else places
-    text = f"{counted(total, 'person')} {agreeing(total, 'is', 'are')} not home at the end: {places}."
-    if len(view.settings["groups"]) > 1:
-        most = "All" if len(groups) == 1 and total > 1 else number(groups.iloc[0])
-        text += f" {most} {agreeing(groups.iloc[0], 'is', 'are')} in the group {groups.index[0]}."
-    if on_the_way := left["people"][left["status"] == "travelling"].sum():
-        text += f" {number(on_the_way)} {agreeing(on_the_way, 'is', 'are')} on the way."
-    if lost := unreachable(view.output):
-        text += f" No aircraft can reach {listed(map(view.place, lost))}."
-    return Finding("Left behind", text, "bad")
 
 
 def _waits(view: View) -> Finding | None:

@@ -8,6 +8,8 @@ from homebound.reports.view import View
 from homebound.reports.wording import agreeing, counted, listed, number, percent
 from homebound.sim.results.requests import fates, unservable
 
+_MOST_NAMED = 3
+
 
 def findings(view: View) -> list[Finding]:
     parts = fates(view.output)
@@ -41,12 +43,30 @@ def _headline(parts: pd.DataFrame) -> Finding:
 
 
 def _not_carried(view: View, parts: pd.DataFrame) -> Finding | None:
-    left = parts["request"][parts["outcome"] == "not_carried"].unique()
-    if not len(left):
+    left = parts[parts["outcome"] == "not_carried"]
+    return left_behind(view, left.assign(reason=left["request"].map(unservable(view.output))))
+
+
+def left_behind(view: View, left: pd.DataFrame) -> Finding | None:
+    """From rows of `request`, `origin`, `destination`, `people` and `reason`."""
+    if left.empty:
         return None
-    text = f"{counted(len(left), 'request')} {agreeing(len(left), 'is', 'are')} not served in full: {listed(left)}."
-    if unservable(view.output).index.isin(left).any():
-        text += " The table of requests gives the reasons."
+    total, requests = left["people"].sum(), left["request"].unique()
+    routes = (
+        left.groupby(["origin", "destination"])["people"].sum().sort_values(ascending=False, kind="stable")
+    )
+    named = [
+        f"{'' if len(routes) == 1 else f'{number(people)} '}from {view.place(origin)} to {view.place(destination)}"
+        for (origin, destination), people in routes.head(_MOST_NAMED).items()
+    ]
+    among = f"on {len(routes)} routes, among them " if len(routes) > _MOST_NAMED else ""
+    text = (
+        f"{counted(total, 'passenger')} {agreeing(total, 'is', 'are')} not carried: {among}{listed(named)}."
+    )
+    text += f" The {agreeing(len(requests), 'request is', 'requests are')} {listed(requests)}."
+    reasons = left.groupby("reason")["people"].sum()
+    if len(reasons) and reasons.max() > total / 2:
+        text += f" {'The' if reasons.max() == total else 'The main'} reason: {reasons.idxmax().rstrip('.')}."
     return Finding("Left behind", text, "bad")
 
 

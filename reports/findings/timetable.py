@@ -4,7 +4,7 @@ from homebound.reports.findings import planning
 from homebound.reports.findings.disruption import harm_in_words, stoppages_in_words
 from homebound.reports.parts import Finding
 from homebound.reports.view import View
-from homebound.reports.wording import agreeing, capital, counted, duration, number, percent
+from homebound.reports.wording import agreeing, counted, duration, number, percent
 from homebound.sim.results.disruption import Disruption, disruption
 
 
@@ -13,9 +13,10 @@ def headline(view: View) -> Finding:
     if legs.empty:
         return Finding("Timetable", "No flight is due within the run.")
     if not (harm.delayed or harm.cancelled or harm.diverted or harm.held or harm.swapped):
-        despite = f", despite {events}" if events else ""
-        return Finding("Timetable", f"Every flight flies as printed{despite}: {number(len(legs))} in all.")
-    return Finding("Timetable", capital(f"{f'with {events}, ' if events else ''}{harm_in_words(harm)}."))
+        return Finding(
+            "Timetable", f"{events} Every flight flies as printed: {number(len(legs))} in all.".strip()
+        )
+    return Finding("Timetable", f"{events} {harm_in_words(harm)}".strip())
 
 
 def findings(view: View) -> list[Finding]:
@@ -63,5 +64,5 @@ def _untouched(view: View) -> Finding | None:
     kept = int((~is_hit).sum())
     text = f"{number(kept)} of {counted(len(legs), 'flight')} ({percent(kept / len(legs))}) keep their times."
     if people := legs["people"][is_hit].sum():
-        text += f" Those that are late or diverted carry {counted(people, 'passenger')}."
+        text += f" Those that fly late or divert carry {counted(people, 'passenger')}."
     return Finding("On time", text)

@@ -1,11 +1,15 @@
 """Who waits, and for how long."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from homebound.reports import palette
+from homebound.reports.findings.left_behind import REASONS
 from homebound.reports.parts import Block, Chart, Layer, Section, Table
-from homebound.reports.sections.people import WHO, with_aircraft
+from homebound.reports.sections.people import WHO, group_names, with_aircraft
 from homebound.reports.view import View
+from homebound.reports.wording import capital
 from homebound.sim.results.waits import queued
 
 _COLUMNS = {
@@ -29,7 +33,11 @@ def fairness(view: View, moves: pd.DataFrame) -> Section:
     )
     waits = view.summed(each, WHO, {"longest_days": "max"})
     share_home = Layer(moves, "time", "landed", "line", by="group", over="staying", running="run")
+    by_priority = view.waits["group"].sort_values(
+        "group", key=lambda names: names.map(group_names(view).index)
+    )
     blocks: list[Block] = [
+        *_left_behind(view),
         Chart(
             "Share of each group that is home",
             "Share home",
@@ -38,7 +46,7 @@ def fairness(view: View, moves: pd.DataFrame) -> Section:
             note="Of all who register during the run and do not withdraw.",
         ),
         _waits(waits, "group"),
-        Table("Each group", view.waits["group"], {"group": "Group", **_COLUMNS}),
+        Table("Each group", by_priority, {"group": "Group", **_COLUMNS}),
         *([_waits(waits, "city")] if "city" in waits else []),
         Table("Each city", view.waits["city"], {"city": "City", **_COLUMNS}),
     ]
@@ -46,6 +54,22 @@ def fairness(view: View, moves: pd.DataFrame) -> Section:
         "A wait runs from registration to landing, withdrawal or the end of the run, so nobody is left out."
     )
     return Section("Fairness", blocks, intro)
+
+
+def _left_behind(view: View) -> Iterator[Block]:
+    left = view.left_behind
+    if len(left):
+        columns = {
+            "city": "City",
+            "group": "Group",
+            "people": "People",
+            "since": "First registered",
+            "reason": "Why",
+        }
+        note = "The reason is the one that holds on most of the run's last seven days."
+        yield Table(
+            "Who is left behind", left.assign(reason=left["reason"].map(REASONS).map(capital)), columns, note
+        )
 
 
 def _waits(waits: pd.DataFrame, column: str) -> Chart:

@@ -16,6 +16,7 @@ _FATES: palette.Legend = {
     "not_carried": ("Has not arrived", palette.RED),
     "withdrawn": ("Cancels", palette.PALE),
 }
+_FAILURES = [_FATES["later"][0], _FATES["not_carried"][0]]
 _REQUEST = {
     "request": "Request",
     "date": "Day asked for",
@@ -59,7 +60,11 @@ def passengers(view: View) -> Section:
     keys = ["date", "outcome", "origin", "destination", "aircraft"]
     daily = view.summed(parts[[*keys, "people"]], keys)
     layer = Layer(daily, "date", "people", by="outcome", colour=palette.colours(_FATES))
-    blocks = [Chart("Passengers, by the day that they ask for", "People", [layer]), *_unserved(view, parts)]
+    blocks = [
+        Chart("Passengers, by the day that they ask for", "People", [layer]),
+        *_let_down(daily),
+        *_unserved(view, parts),
+    ]
     return Section("Passengers", [*blocks, *_rides(itineraries(view.output))])
 
 
@@ -72,8 +77,15 @@ def day_passengers(view: View) -> Section:
     return Section("Passengers", [*blocks, *_rides(view.output.itineraries)])
 
 
+def _let_down(daily: pd.DataFrame) -> Iterator[Block]:
+    failed = daily[daily["outcome"].isin(_FAILURES)]
+    if len(failed) and "origin" in failed:
+        layer = Layer(failed, "origin", "people", by="outcome", colour=palette.colours(_FATES))
+        yield Chart("Passengers who miss their day, by where they wait", "People", [layer], "category")
+
+
 def _unserved(view: View, parts: pd.DataFrame) -> Iterator[Block]:
-    failed = parts[parts["outcome"].isin([_FATES["later"][0], _FATES["not_carried"][0]])]
+    failed = parts[parts["outcome"].isin(_FAILURES)]
     if len(failed):
         keys = ["outcome", "request", "date", "origin", "destination", "days_late"]
         failed = failed.groupby(keys, observed=True, dropna=False, as_index=False)["people"].sum()

@@ -31,17 +31,18 @@ def test_who_is_left_behind_and_why(tmp_path):
         "100 people (40%) are home by 1 January 2030, and 150 are still waiting when the run ends on 10 January."
     )
     assert "150 people are not home at the end: all from EAST. All are in the group other." in text
+    assert "All are waiting for a quarantine room." in text
     assert (
         "Quarantine rooms hold the programme back on 10 of the 10 days of waiting, 1 to 10 January." in text
     )
-    assert "the peak is the limit and not the need" in text
+    assert "the need is higher than this peak" in text
     assert "their true wait is longer" in text
 
 
 def test_a_peak_with_rooms_to_spare_is_the_need(tmp_path):
     text = said(shuttled(tmp_path, {"quarantine.rooms": 400}))
     assert "Quarantine does not overflow. Use peaks at 250 of 400 rooms on 3 January." in text
-    assert "not the need" not in text
+    assert "the need" not in text
 
 
 def test_overflow(tmp_path):
@@ -65,10 +66,7 @@ def test_a_registry_alone_speaks_only_for_those_registered(tmp_path, expected):
 def test_a_closure_shows_its_delay_beside_its_cancellations(tmp_path):
     # The flight home is due to leave at 04:30.
     run = shuttled(tmp_path, closures="airport,from,until\nEAST,2030-01-01 04:00,2030-01-01 06:00")
-    assert (
-        "With 1 closure (EAST), 1 departure is late, by 90 minutes in all, and no flight is cancelled."
-        in said(run)
-    )
+    assert "EAST closes. 1 departure is late, by 90 minutes in all. No flight is cancelled." in said(run)
 
 
 def test_a_failed_solve_comes_straight_after_the_headline(tmp_path, monkeypatch):
@@ -89,7 +87,7 @@ def test_an_unreachable_city_is_named(tmp_path):
 def test_the_gap_to_hindsight(tmp_path):
     run = shuttled(tmp_path)
     summary = {**run.summary, "weighted_wait_days": 200, "least_weighted_wait_days": 150}
-    assert "no plan could cut the weighted wait by more than 25%" in said(
+    assert "no plan could cut the priority-weighted wait by more than 25%" in said(
         replace(run, record={**run.record, "summary": summary})
     )
 

@@ -32,7 +32,11 @@ def briefing(place):
 # How to make each output, what its headline says, and a block that it must have.
 CASES = {
     "timetable": (lambda _: homebound.run("timetable"), "departures are late", "Each swap"),
-    "recover": (lambda _: homebound.recover("timetable"), "With 2 closures", "Before: as printed"),
+    "recover": (
+        lambda _: homebound.recover("timetable"),
+        "Athens (ATH) and Santorini Island (JTR) close.",
+        "Before: as printed",
+    ),
     "air service": (
         lambda _: homebound.run("south-sudan", set=AIR),
         "on the day asked for",

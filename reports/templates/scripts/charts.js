@@ -41,7 +41,7 @@ function categoriesOf(chart, series) {
 }
 
 function categoryName(chart, value) {
-  return PLACE_COLUMNS.includes(chart.layers[0].x) ? placeName(value) : String(value);
+  return [...PLACE_COLUMNS, ...CODE_COLUMNS].includes(chart.layers[0].x) ? placeName(value) : String(value);
 }
 
 function chartLayout(chart, series, categories, width) {

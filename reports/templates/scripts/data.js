@@ -3,6 +3,8 @@
 const report = JSON.parse(document.getElementById("report-data").textContent);
 const places = new Map(report.places);
 const PLACE_COLUMNS = ["city", "airport"];
+// A table has no room for these airports' names, and shows their codes.
+const CODE_COLUMNS = ["origin", "destination", "diverted_to"];
 
 function decoded(column) {
   const { type, levels, codes, first, unit } = column;

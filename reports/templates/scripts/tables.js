@@ -3,7 +3,6 @@
 const FEW_ROWS = 5;
 const MORE_ROWS = 100;
 const NARROW_PIXELS = 720;
-const CODE_COLUMNS = ["origin", "destination", "diverted_to"];
 
 function heading(name) {
   return name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
@@ -17,6 +16,10 @@ class DataTable {
       .filter((name) => dataset.has(name) && dataset.values(name).some((value) => value !== null))
       .map((name) => ({ ...dataset.columns.get(name), heading: headings[name] }));
     Object.assign(this, { block, dataset, limit: null, order: null, searchable: null });
+    // By the column and not the cell, so that every card has its cells in the same places.
+    for (const column of this.columns) {
+      column.isWide = column.values.slice(0, MORE_ROWS).some((_, row) => this.text(column, row).length > 12);
+    }
     this.search = html("input", { type: "search", placeholder: "Search", "aria-label": `Search ${block.title}`, input: () => this.draw() });
     this.search.hidden = dataset.length <= FEW_ROWS;
     this.count = html("span", { class: "note", role: "status" });
@@ -88,9 +91,9 @@ class DataTable {
 
   cell(column, row) {
     const text = this.text(column, row);
-    if (!text) return html("td");
+    if (!text) return html("td", { class: column.isWide ? "wide" : null });
     const content = this.dataset === legs && column.name === "leg" ? linkButton(text, () => showCard(row)) : html("bdi", {}, text);
-    const kind = text.length > 36 ? "long" : column.type;
+    const kind = text.length > 36 ? "long" : `${column.type}${column.isWide ? " wide" : ""}`;
     return html("td", { class: kind, "data-heading": column.heading, title: this.fullName(column, row) }, content);
   }
 

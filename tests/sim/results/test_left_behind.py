@@ -1,0 +1,61 @@
+"""Why people are still abroad at the end, on runs whose cause is planted."""
+
+import pytest
+
+from homebound.sim.engine.plan import Plan
+from homebound.sim.results.bottlenecks.left_behind import left_behind
+from homebound.sim.results.bottlenecks.reading import bottlenecks
+from tests.sim.builders import Scripted, play, small
+
+FEW = "city,group,people\nEAST,other,5"
+
+
+def reasons(run):
+    table = left_behind(run, bottlenecks(run))
+    assert table["people"].sum() == run.summary["waiting"]
+    return {(row.city, row.group, row.reason): row.people for row in table.itertuples()}
+
+
+def grounded(folder, settings=None, **tables):
+    return play(small(folder, settings, **tables), Scripted(lambda snapshot: Plan((), ())))
+
+
+def test_nobody(tmp_path):
+    assert reasons(play(small(tmp_path))) == {}
+
+
+def test_rooms(tmp_path):
+    assert reasons(play(small(tmp_path, {"quarantine.rooms": 100}))) == {("EAST", "other", "rooms"): 150}
+
+
+def test_each_city_has_its_own_reason(tmp_path):
+    run = grounded(
+        tmp_path,
+        {"planning.trip_cost": 1000},
+        demand="city,group,people,date\nEAST,other,500,\nWEST,other,5,\nALT,urgent,7,\nALT,other,2,2030-01-10",
+        closures="airport,from,until\nEAST,2030-01-03,2030-02-01",
+        permits="city,from,until\nWEST,2030-01-01,2030-01-02",
+    )
+    assert reasons(run) == {
+        ("EAST", "other", "closures"): 500,
+        ("WEST", "other", "permits"): 5,
+        ("ALT", "urgent", "few"): 7,
+        ("ALT", "other", "late"): 2,
+    }
+
+
+def test_a_phase_that_ends_a_day_early_is_not_blamed_for_a_week(tmp_path):
+    run = grounded(
+        tmp_path, {"planning.min_load": 0.5}, demand=FEW, phases="name,from,until\nA,2030-01-01,2030-01-09"
+    )
+    assert reasons(run) == {("EAST", "other", "few"): 5}
+
+
+@pytest.mark.parametrize(("settings", "tables"), [({}, {"demand": FEW}), ({"planning.trip_cost": 1000}, {})])
+def test_too_few_is_said_only_of_a_part_load_that_has_a_price(tmp_path, settings, tables):
+    assert {reason for *_, reason in reasons(grounded(tmp_path, settings, **tables))} == {"none"}
+
+
+def test_those_in_the_air(tmp_path):
+    run = play(small(tmp_path, {"days": 1}, airports="code,flight_minutes\nHOME,\nEAST,800", demand=FEW))
+    assert reasons(run) == {("EAST", "other", "travelling"): 5}
