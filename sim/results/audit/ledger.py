@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from homebound.sim.results.distances import great_circles_nm
 from homebound.sim.results.output import Output
 
 MINUTE = pd.Timedelta(minutes=1)
-_EARTH_RADIUS_NM = 6371 / 1.852
 
 
 class Ledger:
@@ -66,14 +66,7 @@ class Ledger:
         return lookup(names, fleet.set_index("aircraft")[column] if len(fleet) else pd.Series(dtype=float))
 
     def distance_nm(self, origins: pd.Series, destinations: pd.Series) -> pd.Series:
-        north, east, to_north, to_east = (
-            np.radians(self.airport(codes, column).astype(float))
-            for codes in (origins, destinations)
-            for column in ("latitude", "longitude")
-        )
-        chord = np.sin((to_north - north) / 2) ** 2
-        chord += np.cos(north) * np.cos(to_north) * np.sin((to_east - east) / 2) ** 2
-        return 2 * _EARTH_RADIUS_NM * np.arcsin(np.sqrt(chord.clip(0, 1)))
+        return pd.Series(great_circles_nm(self.run, origins, destinations), index=origins.index)
 
 
 def lookup(keys: pd.Series, values: pd.Series) -> pd.Series:

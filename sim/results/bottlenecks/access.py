@@ -11,6 +11,8 @@ from homebound.sim.results.times import stoppages
 
 # An airport counts as closed, and a phase as open, on a day of which this share is.
 _MOST_OF_A_DAY = 0.5
+# A phase is spent once this share of its limit is.
+_SPENT_SHARE = 0.99
 
 
 class Backlog(NamedTuple):
@@ -63,6 +65,12 @@ def barred(run: Output, days: Days, queue: Backlog) -> dict[str, Flags]:
     return {"range": lost, "phases": ~_in_a_phase(run, days, queue), "permits": no_permit, "closures": shut}
 
 
+def no_shows(run: Output, days: Days, legs: pd.DataFrame) -> Floats:
+    """[day]: the seats that landed empty on these legs. Each had used a place under a limit, until that day."""
+    absent = run.bookings[run.bookings["outcome"] == "no_show"].groupby("leg")["people"].sum()
+    return days.total(legs["arrival"], absent.reindex(legs["leg"], fill_value=0))
+
+
 def _permitted(run: Output, days: Days, permits: pd.DataFrame) -> Flags:
     visits = run.legs["departure"][run.legs["origin"] == permits["city"].iloc[0]]
     valid = np.zeros(days.count, dtype=bool)
@@ -80,7 +88,8 @@ def _in_a_phase(run: Output, days: Days, queue: Backlog) -> Flags:
     homeward = run.legs[run.legs["purpose"] == "homeward"]
     for index, phase in enumerate(phases.to_dict("records")):
         own = homeward[homeward["phase"] == phase["name"]]
-        spent = days.total(own["arrival"], own["people"]).cumsum() >= 0.99 * phase["max_people"]
+        taken = days.total(own["arrival"], own["people"]).cumsum() + no_shows(run, days, own)
+        spent = taken >= _SPENT_SHARE * phase["max_people"]
         is_open = (days.within(phases.iloc[[index]]) >= _MOST_OF_A_DAY) & ~spent
         eligible = _among(queue.cities, phase["cities"]) & _among(queue.groups, phase["groups"])
         served |= eligible[:, None] & is_open

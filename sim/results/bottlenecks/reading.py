@@ -5,13 +5,17 @@ This reads what was used up. It does not say what lifting a limit would gain, si
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from homebound.sim.results.bottlenecks import access, capacity
-from homebound.sim.results.bottlenecks.days import Days, Flags
+from homebound.sim.results.bottlenecks import access, arrivals
+from homebound.sim.results.bottlenecks.days import Days, Flags, Floats
+from homebound.sim.results.bottlenecks.fleet import Fleet, fleets
 from homebound.sim.results.output import Output
 from homebound.sim.results.times import began
 
 NO_LIMIT = "none"
+# The fleet is used up when the aircraft in use hold this share of its seats.
+_FLEET_SHARE = 0.8
 
 
 def bottlenecks(run: Output) -> pd.DataFrame:
@@ -21,8 +25,7 @@ def bottlenecks(run: Output) -> pd.DataFrame:
     """
     days = Days.of(run)
     queue = access.backlog(run, days)
-    waiting, tests = queue.people.sum(axis=0), _tests(run, days, queue)
-    limit = np.select([flags for _, flags in tests], [name for name, _ in tests], NO_LIMIT)
+    waiting, limit = queue.people.sum(axis=0), _limits(run, days, queue)
     table = pd.DataFrame({"date": days.dates, "waiting": waiting.round().astype(np.int64), "limit": limit})
     simulated = table["date"] >= began(run).tz_localize(None).normalize()
     return table[simulated & (table["waiting"] > 0)].reset_index(drop=True)
@@ -40,37 +43,56 @@ def spells(days: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _tests(run: Output, days: Days, queue: access.Backlog) -> list[tuple[str, Flags]]:
-    """In the order in which they count: what stops everyone, what is used up, and last what stops most people."""
-    waiting, barred = queue.people.sum(axis=0), access.barred(run, days, queue)
-    stopped = {name: (queue.people * flags).sum(axis=0) for name, flags in barred.items()}
-    closed, never = access.closed(run, days), np.zeros(days.count, dtype=bool)
-    home_closed = np.all([closed.get(home, never) for home in run.record["homes"]] or [never], axis=0)
-    in_use, stay = capacity.fleet_in_use(run, days), _stay_nights(run, queue)
-    full_later = capacity.rooms_full(run, days, max(1, int(stay.max(initial=0))))
-    return [
-        *((name, stopped[name] >= waiting) for name in ("phases", "permits")),
-        ("closures", home_closed | (stopped["closures"] >= waiting)),
-        ("caps", capacity.caps_reached(run, days)),
-        ("rooms", capacity.rooms_full(run, days) & (stay > 0)),
-        ("crews", capacity.crews_resting(run, days, in_use)),
-        ("seats", capacity.seats_used_up(run, in_use)),
-        *((name, people > waiting / 2) for name, people in stopped.items()),
-        # A planner that looks ahead leaves rooms empty tonight if they are taken later in the stay.
-        ("rooms", full_later & (stay > 0) & _past_first_notice(run, days)),
-    ]
+def _limits(run: Output, days: Days, queue: access.Backlog) -> NDArray[np.str_]:
+    """[day]. What is used up comes before what bars some people, since lifting the bar alone would gain nothing."""
+    allowed, barred = queue.people, {}
+    for name, flags in access.barred(run, days, queue).items():
+        barred[name], allowed = (allowed * flags).sum(axis=0), allowed * ~flags
+    held = _held(run, days, queue._replace(people=allowed))
+    return np.select(
+        [sum(held.values()) > allowed.sum(axis=0) / 2, sum(barred.values()) > queue.people.sum(axis=0) / 2],
+        [_largest(held), _largest(barred)],
+        NO_LIMIT,
+    )
 
 
-def _past_first_notice(run: Output, days: Days) -> Flags:
+def _largest(people: dict[str, Floats]) -> NDArray[np.str_]:
+    return np.asarray(np.array(list(people))[np.argmax(list(people.values()), axis=0)])
+
+
+def _held(run: Output, days: Days, queue: access.Backlog) -> dict[str, Floats]:
+    """For each limit at home, the people that it holds on each day. They are shared out among the home airports
+    by the seats that can reach them from each."""
+    held = {name: np.zeros(days.count) for name in ("closures", "rooms", "caps", "crews", "seats")}
+    by_home, nights = fleets(run, days, queue.cities), arrivals.stay_nights(run, days, queue)
+    seats = {home: fleet.seats.sum(axis=1, keepdims=True) for home, fleet in by_home.items()}
+    # Other airlines, which alone serve a city that no aircraft can reach, may land at any home.
+    outside = sum(seats.values()) == 0
+    for home, fleet in by_home.items():
+        unexplained = queue.people * (seats[home] + outside) / (sum(seats.values()) + outside * len(seats))
+        for name, flags in _tests(run, days, home, fleet, nights, queue.people.sum(axis=0)):
+            held[name] += (unexplained * flags).sum(axis=0)
+            unexplained *= ~flags
+    return held
+
+
+def _tests(
+    run: Output, days: Days, home: str, fleet: Fleet, nights: Floats, waiting: Floats
+) -> list[tuple[str, Flags]]:
+    """In the order in which they count. Each broadcasts to [city and group, day]."""
+    load = float(fleet.seats.max(initial=0))
+    caps = arrivals.cap_squeeze(run, days, home, waiting, load)
+    rooms = arrivals.room_squeeze(run, days, home, nights, waiting, load)
+    could_fly = fleet.seats @ (~fleet.in_use & ~fleet.lacks_crew) > 0
     notice = pd.Timedelta(hours=run.record["scenario"]["planning"]["notice_hours"])
-    return np.asarray(days.dates >= began(run).tz_localize(None) + notice, dtype=bool)
-
-
-def _stay_nights(run: Output, queue: access.Backlog) -> np.ndarray:
-    """[day]: the longest stay that anyone waiting may face."""
-    usual = run.record["scenario"]["quarantine"]["stay_days"]
-    by_city = run.inputs["airports"].set_index("code")["stay_days"]
-    nights = queue.cities.map(by_city).astype(float).fillna(usual).to_numpy()
-    if "stays" in run.inputs:
-        nights = np.maximum(nights, run.inputs["stays"]["stay_days"].max())
-    return np.asarray((nights[:, None] * (queue.people > 0)).max(axis=0, initial=0))
+    past_first_notice = np.asarray(days.dates >= began(run).tz_localize(None) + notice)
+    return [
+        ("closures", access.closed(run, days).get(home, np.zeros(days.count, dtype=bool))),
+        # A cap begins anew tomorrow, but full rooms stay full.
+        ("rooms", rooms.used_up),
+        ("caps", caps.used_up),
+        ("crews", (fleet.seats @ fleet.lacks_crew > 0) & ~could_fly),
+        ("seats", fleet.seats @ fleet.in_use >= _FLEET_SHARE * fleet.seats.sum(axis=1, keepdims=True)),
+        ("rooms", rooms.tight & past_first_notice),
+        ("caps", caps.tight & past_first_notice),
+    ]

@@ -87,6 +87,88 @@ def test_too_few_for_a_flight_meet_no_limit(tmp_path):
     )
 
 
+TWO_HOMES = {"home": ["AMM", "AQJ"]}
+CAIRO = {"airports": None, "demand": "city,group,people\nCAI,other,9000"}
+AT_AMMAN = "aircraft,seats,speed_kt\nP1,100,450"
+
+
+@pytest.mark.parametrize(
+    ("limit", "tables"),
+    [
+        ("rooms", {"sites": "site,rooms,airport\nA,100,AMM\nB,900,AQJ"}),
+        ("caps", {"caps": "airport,people,per\nAMM,100,day"}),
+        ("closures", {"closures": "airport,from,until\nAMM,2030-01-01,2030-01-06"}),
+    ],
+)
+def test_a_second_home_that_no_aircraft_uses_hides_no_limit(tmp_path, limit, tables):
+    assert limits(tmp_path, TWO_HOMES, fleet=AT_AMMAN, **CAIRO, **tables) == [limit] * 6
+
+
+def test_two_homes_with_different_limits_go_by_their_seats(tmp_path):
+    tables = {
+        "fleet": "aircraft,seats,speed_kt,base\nP1,100,450,AMM\nP2,50,450,AQJ",
+        "caps": "airport,people,per\nAMM,100,day",
+        "sites": "site,rooms,airport\nA,9000,AMM\nB,50,AQJ",
+    }
+    assert limits(tmp_path, TWO_HOMES, **CAIRO, **tables) == ["caps"] * 6
+
+
+def test_a_cap_is_used_up_by_those_booked_who_do_not_show(tmp_path):
+    found = limits(tmp_path, {"behaviour.no_show": 0.25}, caps="airport,people,per\nHOME,200,day")
+    assert found == ["caps"] * 6
+
+
+def test_full_rooms_count_before_a_cap_that_is_reached_too(tmp_path):
+    settings = {"quarantine.rooms": 250, "quarantine.stay_days": 3}
+    assert limits(tmp_path, settings, caps="airport,people,per\nHOME,100,day") == ["caps"] * 2 + ["rooms"] * 4
+
+
+def test_crews_on_trips_that_last_longer_than_a_day_are_not_free(tmp_path):
+    tables = {
+        "fleet": "aircraft,type,seats\nP1,jet,100\nP2,jet,100\nP3,jet,100",
+        "crews": "crew,types\nK1,jet\nK2,jet",
+        "airports": "code,flight_minutes\nHOME,\nEAST,900",
+    }
+    assert limits(tmp_path, **tables) == ["crews"] * 6
+
+
+def test_an_idle_aircraft_that_cannot_reach_anyone_is_no_spare_seat(tmp_path):
+    fleet = "aircraft,seats,speed_kt,range_nm\nP1,100,450,5000\nP2,100,450,100"
+    assert limits(tmp_path, {"home": "AMM"}, fleet=fleet, **CAIRO) == ["seats"] * 6
+
+
+def test_an_aircraft_that_uses_a_citys_few_open_hours_is_in_use(tmp_path):
+    airports = "code,flight_minutes,opens,closes\nHOME,,,\nEAST,180,10:00,14:00"
+    assert limits(tmp_path, airports=airports) == ["seats"] * 6
+
+
+def test_bars_that_each_stop_only_some_add_up(tmp_path):
+    tables = {
+        "demand": "city,group,people\nEAST,other,400\nWEST,other,300\nALT,other,200",
+        "permits": "city,from,until\nEAST,2030-01-09,2030-01-09",
+        "closures": "airport,from,until\nWEST,2030-01-01,2030-01-06\nALT,2030-01-01,2030-01-02",
+        "fleet": "aircraft,seats\nP1,300",
+    }
+    assert limits(tmp_path, {"planning.min_load": 0.9}, **tables) == ["closures"] * 2 + ["permits"] * 4
+
+
+def test_full_rooms_are_not_blamed_for_those_whom_no_aircraft_can_reach(tmp_path):
+    fleet = "aircraft,seats,speed_kt,range_nm\nP1,100,450,900"
+    demand = "city,group,people\nJFK,other,900\nCAI,other,100"
+    settings = {"home": "AMM", "quarantine.rooms": 100}
+    assert limits(tmp_path, settings, fleet=fleet, demand=demand, airports=None) == ["range"] * 6
+
+
+def test_nor_are_nearly_full_rooms_for_the_few_who_would_fit(tmp_path):
+    settings = {"planning.min_load": 0.5, "quarantine.rooms": 210}
+    assert limits(tmp_path, settings, demand="city,group,people\nEAST,other,205")[1:] == ["none"] * 5
+
+
+def test_nor_once_stays_have_been_abolished(tmp_path):
+    found = limits(tmp_path, {"quarantine.rooms": 200}, stays="stay_days,from\n0,2030-01-03")
+    assert found == ["rooms"] * 2 + ["seats"] * 4
+
+
 def test_days_on_which_nobody_waits_have_no_row(tmp_path):
     assert limits(tmp_path, demand="city,group,people\nEAST,other,5") == []
 
