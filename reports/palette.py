@@ -27,6 +27,7 @@ EMPTY_SEATS: Legend = {
     "cap": ("Arrival cap reached", GREEN),
     "phase": ("The rest were outside the phase", ORANGE),
     "no_show": ("No-shows", RED),
+    "not_ready": ("The rest had declined, failed a test or not shown", INK),
     "party_size": ("No family fitted", SKY),
     "plan": ("The rest were kept for another flight", GREY),
     "seats": ("Full", BLUE),

@@ -6,6 +6,7 @@ from homebound.sim.engine.airspace import Airspace
 from homebound.sim.engine.flying.line import Line
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.state.log import Flight
+from homebound.sim.engine.state.people import Rows, Status
 from homebound.sim.engine.state.reception import ROOM_TOLERANCE
 from homebound.sim.engine.state.state import State
 
@@ -39,14 +40,26 @@ def limited_by(state: State, line: Line, flight: Flight, no_shows: int = 0) -> s
     eligible = line.eligible(trip, leg)
     if not len(eligible):
         return "phase" if len(line.parties(leg)) else "demand"
+    if _first_ready(state, eligible, leg) is None:
+        # On the way home they dropped out at a gate. Elsewhere their own day or hour has yet to come.
+        return "not_ready" if homeward else "demand"
     if not homeward:
         return "plan"
     # The smallest step by which the load could have grown.
     step = np.where(world.parties.splittable[eligible], 1, world.parties.size[eligible])
-    fitting = eligible[step <= seats - flight.people - no_shows]
-    if not len(fitting):
-        return "party_size"
-    return _shared_limit(state, flight, int(fitting[0]))
+    party = _first_ready(state, eligible[step <= seats - flight.people - no_shows], leg)
+    return "party_size" if party is None else _shared_limit(state, flight, party)
+
+
+def _first_ready(state: State, parties: Rows, leg: Leg) -> int | None:
+    """The first of the parties with someone who could board the leg now."""
+    people, origin = state.people, state.world.airport_index[leg.origin]
+    for party in map(int, parties):
+        for row in people.unfinished(party):
+            is_here = people.status[row] == Status.WAITING and people.airport[row] == origin
+            if is_here and people.ready[row] <= state.now:
+                return party
+    return None
 
 
 def _shared_limit(state: State, flight: Flight, party: int) -> str:

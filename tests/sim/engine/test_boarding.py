@@ -155,3 +155,11 @@ def test_hong_kong_gives_its_headcounts(cases):
 def test_a_trip_with_no_phase_is_given_the_one_that_serves_its_city(tmp_path):
     phases = "name,from,until,cities\nWest,2030-01-01,2030-01-09,WEST\nEast,2030-01-01,2030-01-09,EAST"
     assert set(play(small(tmp_path, phases=phases)).legs["phase"]) == {"East"}
+
+
+def test_seats_left_by_those_who_fail_the_test_are_not_put_down_to_the_plan(tmp_path):
+    run = play(
+        small(tmp_path, {"behaviour.fail_test": 0.5, "days": 1}, demand="city,group,people\nEAST,other,80")
+    )
+    assert 0 < run.legs["people"][1] < 80
+    assert run.legs["limited_by"][1] == "not_ready"
