@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from homebound.scenarios.reading.dates import MINUTES_PER_DAY as MINUTES_PER_DAY
 from homebound.scenarios.reading.times import read_time
 
 MINUTE = dt.timedelta(minutes=1)
 MINUTES_PER_HOUR = 60
-MINUTES_PER_DAY = 1440
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from homebound.scenarios.generators.registrations import Shares, draw, opening_r
 from homebound.scenarios.settings.registrations import Registrations
 from homebound.scenarios.spelling import fold
 
+_NOTABLE_SHARE = 0.02  # a tail always leaves a few past the end
+
 
 def add_expected(draft: Draft) -> None:
     settings, plan = draft.settings, draft.settings.registrations
@@ -27,7 +29,7 @@ def add_expected(draft: Draft) -> None:
         return
     rows = drawn.groupby(["day", "city", "group"], as_index=False)["people"].sum()
     days = pd.Series([(day - calendar.start).days for day in rows["day"]], dtype="int64")
-    if (late := int(rows["people"][days >= calendar.days].sum())) > 0.02 * rows["people"].sum():
+    if (late := int(rows["people"][days >= calendar.days].sum())) > _NOTABLE_SHARE * rows["people"].sum():
         message = (
             f"{late:,} of the people in [registrations] would register after the run's end, and are left out."
         )

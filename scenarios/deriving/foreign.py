@@ -5,7 +5,7 @@ from homebound.scenarios.settings.quarantine import Quarantine
 from homebound.scenarios.tables import TABLES
 
 # By the one kind that reads them.
-_KEYS = {
+_KEYS: dict[str, dict[str, tuple[str, ...]]] = {
     "repatriation": {
         "planning": ("min_load", "trip_cost", "change_cost"),
         "quarantine": tuple(Quarantine.model_fields),
@@ -24,7 +24,7 @@ _KEYS = {
         )
     },
 }
-_COLUMNS = {
+_COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
     "air-service": {"fleet": ("guaranteed_hours", "overtime_per_hour", "hours_this_month")},
     "dial-a-flight": {
         "fleet": (

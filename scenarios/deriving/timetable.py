@@ -6,15 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios.calendar import Calendar
+from homebound.scenarios.calendar import MINUTE, MINUTES_PER_DAY, Calendar
 from homebound.scenarios.deriving.draft import Draft
 from homebound.scenarios.errors import InputError, Problem, quote, suggestion
 from homebound.scenarios.findings import MOST_VALUES, locate, show
 from homebound.scenarios.geography import distance_nm
 from homebound.scenarios.reading.times import read_time
-
-MINUTE = pd.Timedelta(minutes=1)
-DAY_MINUTES = 1440
 
 Words = Callable[[Any], str]
 
@@ -168,8 +165,10 @@ def _warn_of_aircraft(draft: Draft, flights: pd.DataFrame) -> None:
 
 
 def _open_minutes(flights: pd.DataFrame, end: str) -> pd.Series:
-    minutes = (flights[f"{end}_closes"].fillna(DAY_MINUTES) - flights[f"{end}_opens"].fillna(0)) % DAY_MINUTES
-    return minutes.replace(0, DAY_MINUTES)
+    minutes = (
+        flights[f"{end}_closes"].fillna(MINUTES_PER_DAY) - flights[f"{end}_opens"].fillna(0)
+    ) % MINUTES_PER_DAY
+    return minutes.replace(0, MINUTES_PER_DAY)
 
 
 def _past_opening(flights: pd.DataFrame, end: str, when: str) -> pd.Series:
@@ -178,12 +177,12 @@ def _past_opening(flights: pd.DataFrame, end: str, when: str) -> pd.Series:
     for zone, times in flights.groupby(f"{end}_timezone")[when]:
         local = times.dt.tz_convert(zone).dt
         clock[times.index] = local.hour * 60 + local.minute
-    return (clock - flights[f"{end}_opens"].fillna(0)) % DAY_MINUTES
+    return (clock - flights[f"{end}_opens"].fillna(0)) % MINUTES_PER_DAY
 
 
 def _never_within_hours(flights: pd.DataFrame) -> pd.Series:
     """Two daily spans meet only if one of them begins within the other."""
     lag = _past_opening(flights, "destination", "arrival") - _past_opening(flights, "origin", "departure")
-    return (lag % DAY_MINUTES > _open_minutes(flights, "destination")) & (
-        -lag % DAY_MINUTES > _open_minutes(flights, "origin")
+    return (lag % MINUTES_PER_DAY > _open_minutes(flights, "destination")) & (
+        -lag % MINUTES_PER_DAY > _open_minutes(flights, "origin")
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from homebound.scenarios import limits
 from homebound.scenarios.reading.numbers import ascii_digits
 
+MINUTES_PER_DAY = 1440
 NO_DAY = -(10**6)
 EPOCH = dt.date(1970, 1, 1)
 
@@ -73,7 +74,7 @@ def read_clock(text: str) -> float | None:
     """A time of day in minutes: 06:30, 6:30 am, 6 pm, 06h30, 0630, or Excel's fraction of a day."""
     text = ascii_digits(text).lower()
     if re.fullmatch(r"0[.,]\d{3,}|0[.,](?:25|5|75)|0", text):
-        return float(round(float(text.replace(",", ".")) * 1440))
+        return float(round(float(text.replace(",", ".")) * MINUTES_PER_DAY))
     found = re.fullmatch(r"(\d\d?)(?:[:h]?([0-5]\d)(?::[0-5]\d)?)? ?(?:([ap])\.?m\.?)?", text)
     if not found or not (found[2] or found[3]):
         return None
@@ -81,7 +82,7 @@ def read_clock(text: str) -> float | None:
     if found[3]:
         hour = hour % 12 + 12 * (found[3] == "p") if 1 <= hour <= 12 else 99
     minutes = hour * 60 + int(found[2] or 0)
-    return float(minutes) if minutes <= 1440 else None
+    return float(minutes) if minutes <= MINUTES_PER_DAY else None
 
 
 def _day(year_text: str, month: int, day: int) -> int:

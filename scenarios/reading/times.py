@@ -17,13 +17,14 @@ from numpy.typing import NDArray
 
 from homebound.scenarios.errors import InputError, Problem, quote
 from homebound.scenarios.reading import dates
-from homebound.scenarios.reading.dates import NO_DAY
+from homebound.scenarios.reading.dates import MINUTES_PER_DAY, NO_DAY
 from homebound.scenarios.reading.numbers import ascii_digits
 from homebound.scenarios.spelling import map_distinct
 
 EXCEL_DAYS_AT_1970 = 25_569
 EXCEL_DAYS = (20_000, 80_000)  # 1954 to 2119
 UNIX_SECONDS = (3e8, 4.2e9)  # 1979 to 2103
+_MILLISECONDS_FROM = 1e11
 HOW_TO_WRITE = "Write it like 2020-05-31 or 2020-05-31 14:30"
 
 Mask = NDArray[np.bool_]
@@ -93,7 +94,7 @@ def place(
 ) -> Placed:
     """The instants that the cells name in `zone`. With `until`, a date stands for the end of its day."""
     day = scanned.day_first if day_first else scanned.month_first
-    wall = (day + (until & ~scanned.has_time)) * 1440 + scanned.minute
+    wall = (day + (until & ~scanned.has_time)) * MINUTES_PER_DAY + scanned.minute
     known, fixed = day != NO_DAY, ~np.isnan(scanned.offset_minutes)
     local = _naive(wall, known & ~fixed)
     # Which of the two is summer time differs by zone, so take them by their order.
@@ -153,7 +154,9 @@ def _scan_times(texts: pd.Series, where: Mask, scanned: Scanned) -> None:
     day_first, month_first, hour = _each(pc.list_element(halves, 0).to_pandas(), dates.read_date_and_hour, 3)
     after = pc.replace_substring_regex(pc.list_element(halves, 1), r"^(\d\d:\d\d)[.,]\d+", r"\1")
     minute, half, offset = _each(after.to_pandas(), dates.read_after_hour, 3)
-    valid = (minute >= 0) & np.where(half > 0, (hour >= 1) & (hour <= 12), hour * 60 + minute <= 1440)
+    valid = (minute >= 0) & np.where(
+        half > 0, (hour >= 1) & (hour <= 12), hour * 60 + minute <= MINUTES_PER_DAY
+    )
     scanned.day_first[where] = np.where(valid, day_first, NO_DAY)
     scanned.month_first[where] = np.where(valid, month_first, NO_DAY)
     scanned.minute[where] = np.where(half > 0, hour % 12 + 12 * (half - 1), hour) * 60 + minute
@@ -165,11 +168,11 @@ def _scan_numbers(texts: pd.Series, where: Mask, scanned: Scanned) -> None:
     """Excel's days, which are local, and Unix seconds or milliseconds, which are UTC."""
     number = texts.str.replace(",", ".", regex=False).astype(float).to_numpy()
     excel = (number >= EXCEL_DAYS[0]) & (number < EXCEL_DAYS[1])
-    seconds = np.where(number > 1e11, number / 1000, number)
+    seconds = np.where(number > _MILLISECONDS_FROM, number / 1000, number)
     # 202005311430 is a date without its separators, not milliseconds.
     unix = (seconds >= UNIX_SECONDS[0]) & (seconds < UNIX_SECONDS[1])
-    seconds = np.where(excel, np.round((number - EXCEL_DAYS_AT_1970) * 86_400), seconds)
-    day, scanned.minute[where] = np.divmod(seconds // 60, 1440)
+    seconds = np.where(excel, np.round((number - EXCEL_DAYS_AT_1970) * MINUTES_PER_DAY * 60), seconds)
+    day, scanned.minute[where] = np.divmod(seconds // 60, MINUTES_PER_DAY)
     scanned.day_first[where] = scanned.month_first[where] = np.where(excel | unix, day, NO_DAY)
     scanned.has_time[where] = unix | (number % 1 != 0)
     scanned.offset_minutes[where] = np.where(unix, 0, np.nan)

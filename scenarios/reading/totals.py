@@ -44,6 +44,10 @@ def drop_totals(
     counts = [column for column in columns if column.type in NUMERIC_TYPES]
     labels = [column for column in columns if column not in counts]
     sure, likely, possible = _labelled(cells, labels, set(map(fold, groups)))
+    # In `stays`, a row with no label is the rule for everyone, and nights do not add up.
+    has_sums = any(column.required for column in labels) or any(column.is_amount for column in counts)
+    if has_sums and len(cells) > 2 and labels and not any(cells[column.name].iloc[-1] for column in labels):
+        possible[-1] = True
     if not (sure | likely | possible).any():
         return cells
     amounts = pd.DataFrame({c.name: _amounts(cells[c.name], c) for c in counts}, index=cells.index)
@@ -72,8 +76,6 @@ def _labelled(cells: pd.DataFrame, labels: list[Column], groups: set[str]) -> tu
     if len(required) >= _RECORD_LABELS and found.any():
         found &= cells[required].isin(["", *DASHES]).any(axis=1).to_numpy()
     sure |= cells[LABELLED].to_numpy()
-    if len(cells) > 2 and labels and not any(cells[column.name].iloc[-1] for column in labels):
-        possible[-1] = True
     return sure, likely, possible
 
 
@@ -110,7 +112,9 @@ def _sums(amounts: NDArray[np.float64], totals: Mask) -> NDArray[np.float64]:
 def _add_up(amounts: NDArray[np.float64], candidates: Mask, names: pd.DataFrame) -> Mask:
     """The candidates that are sums of rows which are not candidates themselves."""
     stated, at = amounts[candidates], np.flatnonzero(candidates)
-    agrees = ((abs(_sums(amounts, candidates) - stated) < _ROUNDING) & (stated > 0)).any(axis=2)
+    agrees = np.logical_or.reduce(
+        (abs(_sums(amounts, candidates) - stated) < _ROUNDING) & (stated > 0), axis=2
+    )
     several = _sums(np.ones((len(amounts), 1)), candidates)[:, :, 0] > 1
     found = np.zeros(len(amounts), bool)
     for total in np.flatnonzero(agrees.any(axis=0)):

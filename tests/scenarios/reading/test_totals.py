@@ -63,3 +63,8 @@ def test_a_label_like_a_total_that_is_no_sum_stays_with_a_warning(tmp_path, site
     scenario = loaded(tmp_path, sites=f"site,rooms\n{sites}")
     assert len(scenario.tables["sites"]) == len(sites.splitlines())
     assert "labelled like a total" in scenario.warnings[0]
+
+
+def test_the_stay_for_everyone_is_no_total(tmp_path):
+    stays = "stay_days,city\n7,DEL\n7,DXB\n14,"
+    assert loaded(tmp_path, stays=stays).tables["stays"]["stay_days"].tolist() == [7, 7, 14]
