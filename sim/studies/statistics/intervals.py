@@ -10,6 +10,8 @@ from scipy import special
 Floats = NDArray[np.float64]
 # The chance that is left on each side.
 _OUTSIDE = 0.025
+# Fewer runs than this fall on one side by chance more than one time in twenty, and show little of a tail.
+TELLING_RUNS = 6
 
 
 class Estimate(NamedTuple):
@@ -52,7 +54,10 @@ def mean(values: Floats) -> Estimate:
         else 0
     )
     below, above = max(reach, _hall(reach, skew, count)), max(reach, -_hall(-reach, skew, count))
-    return Estimate(centre, centre - below * spread, centre + above * spread)
+    below, above = below * spread, above * spread
+    if np.count_nonzero(values) < min(TELLING_RUNS, count / 2):
+        below, above = max(below, _unseen(-values)), max(above, _unseen(values))
+    return Estimate(centre, centre - below, centre + above)
 
 
 def quantile(values: Floats, share: float) -> Estimate:
@@ -84,6 +89,19 @@ def ratio(above: Floats, below: Floats) -> Estimate:
         return Estimate(top / bottom)
     root = math.sqrt(max(0.0, b * b - a * c))
     return Estimate(top / bottom, float((b - root) / a), float((b + root) / a))
+
+
+def _unseen(values: Floats) -> float:
+    """How far a mean may lie above that of a sample with only a few values above zero.
+
+    They cannot show their own tail, so take their number as Poisson's and their sizes as exponential. The true mean
+    over the sample's is then a ratio of two gamma variables, which follows F.
+    """
+    seen = values[values > 0]
+    if not (count := len(seen)):
+        return 0.0
+    most = (count + 1) / count * special.fdtri(2 * count + 2, 2 * count, 1 - _OUTSIDE)
+    return float((most - 1) * seen.sum() / len(values))
 
 
 def _student(count: int) -> float:

@@ -33,6 +33,14 @@ def test_a_mean_that_is_mostly_zero_is_covered_where_students_interval_fails():
     assert coverage(map(intervals.mean, samples), 0.15) >= 0.94
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("share", "runs"), [(0.15, 20), (0.05, 20), (0.3, 10)])
+def test_a_rare_outcome_is_covered_if_it_is_seen_at_all(share, runs, sign):
+    random = np.random.default_rng(2)
+    samples = sign * random.exponential(size=(SAMPLES, runs)) * (random.random((SAMPLES, runs)) < share)
+    assert coverage(map(intervals.mean, samples[samples.any(axis=1)]), sign * share) >= 0.96
+
+
 def test_a_symmetric_sample_gets_students_interval():
     values = np.array([1.0, 2, 4, 6, 7])
     assert intervals.mean(values)[1:] == pytest.approx(stats.t.interval(0.95, 4, 4, stats.sem(values)))
