@@ -1,5 +1,7 @@
 """The default set of uncertainties. Its rates are our own, and stand for a bad month, not for any real record."""
 
+from collections.abc import Iterable, Sequence
+
 from homebound.scenarios.disruptions.subjects import hubs
 from homebound.scenarios.scenario import Scenario
 from homebound.scenarios.settings.uncertainty import (
@@ -14,12 +16,15 @@ from homebound.scenarios.settings.uncertainty import (
 _MONTH_DAYS = 30
 
 
-def default_set(scenario: Scenario) -> Uncertainty:
-    """In a month, or in a shorter run: two closures at home, two elsewhere, and one of everything else."""
-    tables, kind = scenario.tables, scenario.settings.kind
+def default_set(scenario: Scenario, variants: Sequence[Scenario] = ()) -> Uncertainty:
+    """In a month, or in a shorter run: two closures at home, two elsewhere, and one of everything else.
+
+    It also reaches the airports, aircraft and rooms that only the scenario's `variants` have.
+    """
+    everything, kind = [each.tables for each in (scenario, *variants)], scenario.settings.kind
     period = min(_MONTH_DAYS, scenario.calendar.days)
-    home = hubs(scenario)
-    away = sorted(set(tables["airports"]["code"]) - set(home))
+    home = list(dict.fromkeys(code for each in (scenario, *variants) for code in hubs(each)))
+    away = sorted({code for tables in everything for code in tables["airports"]["code"]} - set(home))
     hours, warning = ((4, 24), (0, 12)) if kind == "repatriation" else ((1, 6), (0, 3))
     closures = tuple(
         Closures(
@@ -28,10 +33,8 @@ def default_set(scenario: Scenario) -> Uncertainty:
         for codes in (home, away)
         if codes
     )
-    aircraft, sites = (
-        len(tables["fleet"]),
-        tables["sites"]["site"][tables["sites"]["rooms"].notna()].nunique(),
-    )
+    aircraft = _first_count(len(tables["fleet"]) for tables in everything)
+    sites = _first_count(tables["sites"].dropna(subset="rooms")["site"].nunique() for tables in everything)
     outages = Outages(every_days=period * max(1, aircraft), hours=(hours[0], 2 * hours[1]))
     losses = RoomLosses(
         every_days=period * max(1, sites), share=(0.05, 0.25), days=(3, 14), warning_hours=(0, 72)
@@ -49,3 +52,7 @@ def default_set(scenario: Scenario) -> Uncertainty:
 def joined(stated: Uncertainty, added: Uncertainty) -> Uncertainty:
     risks = ("closures", "outages", "surges", "cancellations", "room_losses")
     return stated.model_copy(update={name: getattr(stated, name) + getattr(added, name) for name in risks})
+
+
+def _first_count(counts: Iterable[int]) -> int:
+    return next(filter(None, counts), 0)

@@ -124,7 +124,7 @@ def design_for(
         whole |= whole_keys(scenario, unchecked)
     warnings += [f"The range of {key} is not used, since you chose its value." for key in sorted(fixed)]
     wanted = any(uncertainty.use_defaults for _, uncertainty in stated) or (default_if_none and not stated)
-    defaults = default_set(scenarios[0]) if wanted else None
+    defaults = default_set(scenarios[0], applied) if wanted else None
     return Design(tuple(scenarios), at, True, defaults, frozenset(fixed), frozenset(whole), tuple(warnings))
 
 
