@@ -17,7 +17,8 @@ import psutil
 from scipy import stats
 
 import homebound
-from homebound.sim.studies import wording
+from homebound.reports.sections.spread import estimate
+from homebound.sim.studies.figures import rows_by
 from homebound.sim.studies.statistics import intervals
 from homebound.sim.studies.statistics.discovery import discover
 
@@ -75,15 +76,17 @@ def gain(runs: int, workers: int, changes: list[str], out: Path | None) -> None:
     print(*study.warnings, sep="\n")
     print(f"Runs with a delayed flight: {(study.runs['total_delay_minutes'] > 0).sum()} of {len(study.runs)}")
     for policy in list(POLICIES)[1:]:
-        rows = wording.rows_by(study.differences, "metric", policy)
+        rows = rows_by(study.differences, "metric", policy)
         print(f"\n{policy}, against {next(iter(POLICIES))}")
-        print(*(wording.about_difference(rows[name]) for name in SHOWN), sep="\n")
+        for row in map(rows.get, SHOWN):
+            cut_short = f", {row['unfinished']} pairs cut short" if row["restricted"] else ""
+            change = estimate(row, "difference", "low", "high")
+            print(f"{row['label']}: {change} from {row['baseline_mean']:,.2f}, {row['verdict']}{cut_short}")
     by_policy = dict(list(study.runs.groupby("policy")))
     print("\nRecovery's own part")
     for name in ("weighted_wait_days", "total_delay_minutes", "cancelled_flights"):
         before, after = (by_policy[policy][name].to_numpy(float) for policy in list(POLICIES)[1:])
-        change = intervals.mean(after - before)
-        print(f"{name}: {wording.number(change.value, sign=True)}{wording.interval(*change[1:], sign=True)}")
+        print(f"{name}: {estimate(intervals.mean(after - before).named('change'), 'change')}")
 
 
 def coverage(samples: int) -> None:
@@ -104,7 +107,8 @@ def coverage(samples: int) -> None:
             student = np.mean(
                 abs(values.mean(axis=1) - truth) <= stats.t.ppf(0.975, runs - 1) * stats.sem(values, axis=1)
             )
-            print(f"{name}, {runs} runs: ours {ours:.1%}, Student's {student:.1%}")
+            blank = np.mean(~values.any(axis=1))
+            print(f"{name}, {runs} runs: ours {ours:.1%}, Student's {student:.1%}; all zero in {blank:.1%}")
     trials, in_noise, planted = samples // 4, 0, 0
     for _ in range(trials):
         conditions = {name: random.random(100) for name in "abcdefgh"}

@@ -45,8 +45,6 @@ def assumptions(view: View) -> Iterator[str]:
         yield from _service(view)
     if "closures" in view.output.inputs or view.output.record["type"] == "study":
         yield _recovery(view)
-    if varied := view.details.get("varied"):
-        yield f"What varies between runs: {'; '.join(varied)}."
 
 
 def _fleet(view: View) -> str:
@@ -88,11 +86,10 @@ def _programme(view: View) -> Iterator[str]:
         yield f"No trip is planned less than {percent(planning['min_load'])} full."
     behaviour = view.settings["behaviour"]
     chances = [f"{percent(behaviour[key])} {text}" for key, text in _CHANCES.items() if behaviour[key]]
-    yield (
-        f"By chance, {listed(chances)}. A family does so as one."
-        if chances
-        else "Everyone takes the seat offered."
-    )
+    if chances:
+        yield f"By chance, {listed(chances)}. A family does so as one."
+    elif not any(key.startswith("behaviour.") for key in view.details.get("varied", ())):
+        yield "Everyone takes the seat offered."
 
 
 def _recovery(view: View) -> str:

@@ -42,7 +42,14 @@ def axis_of(output: Output) -> Axis | None:
     if settings.get("start") and settings.get("days"):
         start, days = pd.Timestamp(settings["start"]), settings["days"]
         step = _HOUR if days <= 3 and settings["kind"] == "timetable" else _DAY
-        return Axis(start, start + days * _DAY, start + days * _DAY, step)
+        # Compared policies may start or end on other days than the first.
+        fans = output.tables.get("fans", pd.DataFrame())
+        edges = [
+            start,
+            start + days * _DAY,
+            *(times.on_the_wall(fans["time"]).agg(["min", "max"]) if len(fans) else ()),
+        ]
+        return Axis(min(edges), max(edges), max(edges), step)
     return None
 
 

@@ -1,7 +1,7 @@
 """The headline numbers, each taken from the summary in run.json."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -24,6 +24,8 @@ _LABELS = {
     "cancelled": "Cancelled flights",
     "load_factor": "Seats filled",
     "swaps": "Flights swapped",
+    "missed_day": "Miss their day",
+    "not_carried": "Not carried",
     "spilled": "Left behind",
     "carried": "Passengers carried",
 }
@@ -93,16 +95,17 @@ def study_figures(view: View) -> list[Figure]:
     rows = {row["metric"]: row for row in metrics.dropna(subset="median").to_dict("records")}
     keys = [key for key in view.details.get("headline", ()) if key in rows and key in _LABELS]
     return [
-        Figure(_LABELS[key], _outcome(key, rows[key]["median"]), key, None, _tail(key, rows[key]["worst"]))
+        Figure(_LABELS[key], _outcome(view, key, rows[key]["median"]), key, None, _tail(view, rows[key]))
         for key in keys
     ]
 
 
-def _outcome(key: str, value: float) -> str:
+def _outcome(view: View, key: str, value: float) -> str:
     if value == math.inf:
         return "Not reached"
-    return f"Day {math.ceil(value)}" if key.startswith("days_to") else number(value)
+    return view.day(view.date_of(value)) if key.startswith("days_to") else number(value)
 
 
-def _tail(key: str, worst: float) -> str:
-    return "median" if pd.isna(worst) else f"median; at worst {_outcome(key, worst).lower()}"
+def _tail(view: View, row: Mapping[str, Any]) -> str:
+    worst = "not reached" if row["worst"] == math.inf else _outcome(view, row["metric"], row["worst"])
+    return f"typically; at worst {worst}"

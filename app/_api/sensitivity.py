@@ -1,13 +1,13 @@
 """`homebound.sensitivity`."""
 
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
-from homebound._api.folders import Place, claim, store
+from homebound._api.folders import Place
+from homebound._api.study_folder import StudyFolder
 from homebound.scenarios.load import load
 from homebound.sim.results.output import Output
-from homebound.sim.studies.sensitivity import study
+from homebound.sim.studies.sensitivity.study import Sensitivity
 
 
 def sensitivity(
@@ -21,15 +21,15 @@ def sensitivity(
     force: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Output:
-    """Solve one phase again under changed weights, people, rooms, seats and aircraft.
+    """Solve one phase again under changed weights, people, rooms, seats and aircraft. With `out`, save each solve.
 
     `draws` is the number of random errors of each size, and `seconds` limits each solve. `progress` is called
     with the solves done and the solves in all.
     """
-    loaded = load(scenario, seed=seed, set=set)
-    if out is not None and not force and (done := study.finished_in(Path(out), loaded, draws, seconds)):
-        return done
-    claim(out, force)
-    output = study.sensitivity(loaded, draws, seconds, progress)
-    csv = {name: output.tables[name] for name in ("margins", "variants", "stability")}
-    return store(output, out, force, csv=csv)
+    study = Sensitivity(load(scenario, seed=seed, set=set), draws, seconds)
+    folder = StudyFolder(out, study.fingerprint(), force)
+    with folder.opened() as journal:
+        output = study.conduct(journal, progress)
+        return folder.publish(
+            output, {name: output.tables[name] for name in ("margins", "variants", "stability")}
+        )

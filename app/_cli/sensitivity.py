@@ -21,7 +21,7 @@ def command(
     force: options.Force = False,
     as_json: options.Json = False,
 ) -> None:
-    """Show how one phase's plan responds to its inputs."""
+    """Show how one phase's plan responds to its inputs. The same command resumes a study that was stopped."""
     with progress_bar("Solving variants") as progress:
         output = homebound.sensitivity(
             scenario,

@@ -26,11 +26,9 @@ Scheduler = Annotated[
 
 
 def show_study(output: "Output", *, as_json: bool) -> None:
-    if output.record["type"] == "run":
-        from homebound.reports.answers import answers
+    from homebound.reports.answers import answers
+    from homebound.reports.findings.study import next_steps
 
-        lines = answers(output)
-    else:
-        lines = output.record["details"]["findings"]
+    lines = [*answers(output), *next_steps(output)]
     hint = [] if output.folder else ["Add --out DIR to keep the results and get the report."]
     show(output, [*lines, *hint], as_json=as_json)

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from homebound.reports import palette
+from homebound.reports import palette, terms
+from homebound.reports.findings.studies.phrases import main_metric
+from homebound.reports.findings.studies.worst_closure import direction
 from homebound.reports.parts import Block, Chart, Layer, Section, Table
-from homebound.reports.sections.spread import estimate
+from homebound.reports.sections.spread import estimate, labelled
 from homebound.reports.view import View
 from homebound.reports.wording import capital
 
@@ -15,9 +17,22 @@ _SAVINGS = {
     "days_saved": "Days saved",
     "wait_days_saved": "Weighted days of waiting saved",
     "delay_minutes_saved": "Minutes of delay saved",
+    "missed_day_saved": "Fewer passengers who miss their day",
     "extra_cost": "Extra cost",
     "cost_per_day_saved": "Cost of a day saved",
 }
+# The savings that mean something in each kind. A service has the rest.
+_SAVED_IN = {
+    "repatriation": (
+        "days_saved",
+        "wait_days_saved",
+        "delay_minutes_saved",
+        "extra_cost",
+        "cost_per_day_saved",
+    ),
+    "timetable": ("delay_minutes_saved", "extra_cost"),
+}
+_SAVED_IN_A_SERVICE = ("missed_day_saved", "wait_days_saved", "delay_minutes_saved", "extra_cost")
 
 
 def decisions(view: View) -> list[Section]:
@@ -48,15 +63,15 @@ def _intervals(
 
 
 def _differences(view: View, rows: pd.DataFrame) -> Iterator[Block]:
-    baseline = rows["baseline"].iloc[0]
-    for name in view.details.get("headline", ()):
+    baseline, rows = terms.policy_labels(view)[rows["baseline"].iloc[0]], labelled(view, rows)
+    for name in dict.fromkeys([main_metric(view), *view.details["headline"]]):
         own = rows[(rows["metric"] == name) & rows["difference"].notna()]
         if len(own) and (own["verdict"] != "identical").any():
             note = f"Baseline: {baseline}. " + (_RESTRICTED if own["restricted"].any() else "")
-            yield _intervals(
-                own["label"].iloc[0], f"Difference ({_unit(name)})", own, ("difference", "low", "high"), note
-            )
+            unit = f"Difference in {terms.term(name).units or 'cost'}"
+            yield _intervals(own["label"].iloc[0], unit, own, ("difference", "low", "high"), note)
     table = rows.assign(
+        baseline_mean=[estimate(row, "baseline_mean") for row in rows.to_dict("records")],
         difference=[estimate(row, "difference", "low", "high") for row in rows.to_dict("records")],
         verdict=rows["verdict"].map(capital) + rows["restricted"].map({True: " *", False: ""}),
     )
@@ -74,22 +89,11 @@ def _differences(view: View, rows: pd.DataFrame) -> Iterator[Block]:
     yield Table("Every difference", table[list(columns)], columns, note, rows=25)
 
 
-def _unit(metric: str) -> str:
-    units = {
-        "days": "days",
-        "minutes": "minutes",
-        "rooms": "rooms",
-        "nights": "room-nights",
-        "flights": "flights",
-    }
-    return next(
-        (unit for word, unit in units.items() if word in metric), "cost" if metric == "cost" else "people"
-    )
-
-
-def _remedies(_: View, rows: pd.DataFrame) -> Iterator[Block]:
-    known = [name for name in _SAVINGS if name in rows and rows[name].notna().any()]
-    note = _RESTRICTED if rows["restricted"].any() else ""
+def _remedies(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+    rows = labelled(view, rows).assign(verdict=rows["verdict"].map(capital))
+    wanted = _SAVED_IN.get(view.kind, _SAVED_IN_A_SERVICE)
+    known = [name for name in wanted if name in rows and rows[name].notna().any()]
+    note = _RESTRICTED if "days_saved" in known and rows["restricted"].any() else ""
     for name in known[:2]:
         columns = (name, f"{name}_low", f"{name}_high")
         yield _intervals(_SAVINGS[name], _SAVINGS[name], rows, columns, note if name == "days_saved" else "")
@@ -100,25 +104,29 @@ def _remedies(_: View, rows: pd.DataFrame) -> Iterator[Block]:
         **{name: _SAVINGS[name] for name in known},
         "verdict": "Verdict",
     }
-    yield Table("Best first", rows.assign(**texts)[list(headings)], headings, f"With 95% intervals. {note}")
+    note = f"With 95% intervals. The verdict is on {terms.term(main_metric(view)).subject}. {note}"
+    yield Table("Best first", rows.assign(**texts)[list(headings)], headings, note)
 
 
 def _sizes(view: View, rows: pd.DataFrame) -> Iterator[Block]:
     size = view.output.summary["size"]
-    rows = rows.assign(wanted=size["confidence"]).sort_values("value")
+    term = terms.term(size["key"])
+    rows = rows.assign(wanted=size["confidence"], answer=rows["value"] == size["value"]).sort_values("value")
+    rows["words"] = rows["value"].map(term.exact)
+    rows["value"] *= 100 if term.unit == terms.SHARE else 1
     layers = [
         Layer(rows, "value", "low", "band", "95% interval", colour=palette.BLUE, y_high="high"),
         Layer(rows, "value", "chance", "line+dot", "Runs that meet the goal", colour=palette.BLUE),
         Layer(rows, "value", "wanted", "line", "Confidence asked for", colour=palette.INK, dashed=True),
-        Layer(
-            rows[rows["value"] == size["value"]], "value", "chance", "dot", "The answer", colour=palette.RED
-        ),
+        Layer(rows[rows["answer"]], "value", "chance", "dot", "The answer", colour=palette.RED),
     ]
+    unit = "" if term.units in term.subject else f" ({term.units})"
+    note = f"The goal is that {terms.goal(view, size['goal'])}."
     yield Chart(
-        "The chance of meeting the goal", "Chance", layers, "number", size.get("key", "Value"), share=True
+        "The chance of meeting the goal", "Chance", layers, "number", term.heading + unit, note, share=True
     )
     columns = {
-        "value": "Value",
+        "words": f"{term.heading} ({size['key']})",
         "runs": "Runs",
         "met": "Meet the goal",
         "chance": "Chance",
@@ -128,23 +136,24 @@ def _sizes(view: View, rows: pd.DataFrame) -> Iterator[Block]:
     yield Table("Each value tried", rows, columns, shares=["chance", "low", "high"], rows=20)
 
 
-def _rules(_: View, rows: pd.DataFrame) -> Iterator[Block]:
+def _rules(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+    rows = rows.assign(words=[capital(terms.goal(view, rule)) for rule in rows["rule"]])
     columns = {
-        "rule": "The goal fails when",
+        "words": "The goal fails when",
         "density": "Such runs that fail (density)",
         "coverage": "Failures that it explains (coverage)",
         "base_rate": "All runs that fail",
         "held_out_runs": "Runs checked",
+        "rule": "In the columns of runs.csv",
     }
-    note = "Checked on runs that were not used to find the rule."
+    goal = terms.goal(view, view.output.summary["discovery"]["goal"])
+    note = f"The goal is that {goal}. A rule is checked on runs that were not used to find it."
     yield Table("When the goal fails", rows, columns, note, shares=["density", "coverage", "base_rate"])
 
 
 def _closures(view: View, rows: pd.DataFrame) -> Iterator[Block]:
-    harm, rows = (
-        f"Rise in {view.details['metric_label'].lower()}",
-        rows[["airport", "from", "until", "harm", "close"]],
-    )
+    metric, rows = view.output.summary["metric"], rows[["airport", "from", "until", "harm", "close"]]
+    harm = capital(f"{direction(metric)} in {view.details['metric_label'].lower()}")
     worst = Layer(rows, "airport", "harm", colour=palette.RED, reduce="max")
     yield Chart(
         "The worst closure tried at each airport", harm, [worst], "category", empty="No closure does harm."

@@ -8,8 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from homebound.reports import terms
 from homebound.reports.assumptions import assumptions
+from homebound.reports.findings.study import next_steps
 from homebound.reports.parts import Block, Prose, Section, Table
+from homebound.reports.risks import risks
 from homebound.reports.view import View
 
 
@@ -17,17 +20,30 @@ def method(view: View) -> Section:
     record, blocks = view.output.record, list[Block]()
     if sentences := list(assumptions(view)):
         blocks.append(Prose("What is assumed", sentences))
+    if sentences := list(risks(view)):
+        blocks.append(Prose("What may go wrong", sentences, note="Drawn anew for each run."))
     blocks.append(Prose("The command that repeats this", [command(view)], "command", _caveat(view)))
+    blocks += _of_study(view) if "mode" in view.details else ()
     if settings := list(_flattened(view.settings)):
         table = pd.DataFrame(settings, columns=["setting", "value"])
         blocks.append(
             Table("Every setting", table, {"setting": "Setting", "value": "Value"}, folded=True, rows=25)
         )
-    sources = [*record.get("digests", {}).items(), *record.get("versions", {}).items()]
+    digests = record.get("digests", {}) | view.details.get("other_files", {})
+    sources = [*digests.items(), *record.get("versions", {}).items()]
     table = pd.DataFrame(sources, columns=["name", "version"])
     columns = {"name": "File or library", "version": "SHA-256 or version"}
     blocks.append(Table("Input files and versions", table, columns, folded=True, rows=25))
     return Section("Assumptions", blocks)
+
+
+def _of_study(view: View) -> Iterator[Block]:
+    if steps := next_steps(view.output):
+        yield Prose("To look closer", steps)
+    if view.output.record["command"] == "compare":
+        names = pd.DataFrame(terms.policy_labels(view).items(), columns=["name", "policy"])
+        columns = {"policy": "On this page", "name": "In runs.csv, and for --policy"}
+        yield Table("The names of the policies", names, columns, folded=True)
 
 
 def command(view: View) -> str:
@@ -62,9 +78,7 @@ def _quoted(word: str) -> str:
 def _caveat(view: View) -> str:
     options = view.output.record.get("options", {})
     if "planner" in options or view.details.get("repeat", "") is None:
-        return (
-            "A planner was passed from Python, which this command cannot do: it would use the scenario's own."
-        )
+        return "A planner or a policy was passed from Python, which this command cannot do."
     limits = [options, view.settings.get("planning", {}), view.settings.get("recovery", {})]
     if any(each.get("seconds") is not None for each in limits):
         return "A limit in seconds is set, so the result may differ a little from one time to the next."

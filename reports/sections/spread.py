@@ -1,16 +1,16 @@
 """How a study's outcomes spread over its runs."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from homebound.reports import palette
+from homebound.reports import palette, terms
 from homebound.reports.parts import Block, Chart, Layer, Section, Table
 from homebound.reports.view import View
-from homebound.reports.wording import number, percent
+from homebound.reports.wording import label, number, percent
 
 _FANS = {
     "backlog": ("People waiting", "People"),
@@ -19,6 +19,8 @@ _FANS = {
 }
 _MOST_BANDS = 3
 _MOST_BINS = 8
+# Up to this width, a bin of whole numbers reads "20 to 39" and not "20 to 40".
+_WIDEST_EXACT_BIN = 100
 
 
 def estimate(row: Mapping[str, Any], name: str, low: str = "", high: str = "") -> str:
@@ -26,15 +28,24 @@ def estimate(row: Mapping[str, Any], name: str, low: str = "", high: str = "") -
     value, edges = row[name], [row.get(low or f"{name}_low"), row.get(high or f"{name}_high")]
     if pd.isna(value):
         return "not known"
-    if all(map(pd.isna, edges)) or edges[0] in (edges[1], math.inf):
-        return _written(value)
-    return f"{_written(value)} ({' to '.join(map(_written, edges))})"
+    write = _share if row.get("metric") == "load_factor" else number
+    middle, least, most = (_written(each, write) for each in (value, *edges))
+    return middle if least == most else f"{middle} ({least} to {most})"
 
 
-def _written(value: float | None) -> str:
+def labelled(view: View, table: pd.DataFrame) -> pd.DataFrame:
+    """With plain names for its policies."""
+    return table.assign(policy=table["policy"].map(terms.policy_labels(view)))
+
+
+def _share(share: float) -> str:
+    return f"\N{MINUS SIGN}{percent(-share)}" if share < 0 else percent(share)
+
+
+def _written(value: float | None, write: Callable[[float], str]) -> str:
     if value is None or math.isnan(value):
         return "?"
-    return "after the end" if value == math.inf else number(value)
+    return "after the end" if value == math.inf else write(value)
 
 
 def fans(view: View) -> Section:
@@ -42,7 +53,7 @@ def fans(view: View) -> Section:
     for series, (title, unit) in _FANS.items():
         if len(curves) and (curves["series"] == series).any():
             x = "date" if series == "occupancy" else "moment"
-            own = curves.rename(columns={"time": x})
+            own = labelled(view, curves).rename(columns={"time": x})
             layers = list(_fan(own[own["series"] == series], x))
             limit = own[(own["series"] == "rooms") & (series == "occupancy")]
             if len(limit) and limit.groupby(x)["p50"].nunique().max() == 1:
@@ -56,8 +67,17 @@ def fans(view: View) -> Section:
             note += (
                 " Bands hold 90% of the runs." if several and own["policy"].nunique() <= _MOST_BANDS else ""
             )
+            if series == "backlog" and view.kind != "repatriation":
+                title = "Passengers who are booked and have not arrived"
             charts.append(Chart(title, unit, layers, note=note))
-    return Section("Over time", charts)
+    return Section("Over time", charts, _only(view))
+
+
+def _only(view: View) -> str:
+    """A search for a size keeps the figures of one value."""
+    if view.details.get("mode") != "size":
+        return ""
+    return f"With {terms.policies(view)[view.output.metrics['policy'].iloc[0]]}."
 
 
 def _fan(curves: pd.DataFrame, x: str) -> Iterator[Layer]:
@@ -77,15 +97,20 @@ def outcomes(view: View, *, histograms: bool) -> Section:
     if len(metrics):
         labels = dict(zip(metrics["metric"], metrics["label"], strict=True))
         for name in view.details.get("headline", ()) if histograms else ():
-            blocks += _histogram(view.output.runs, name, labels[name]) if name in labels else ()
-        blocks.append(_metrics(metrics))
-    return Section("Outcomes", blocks)
+            blocks += _histogram(view, name, labels[name]) if name in labels else ()
+        blocks.append(_metrics(labelled(view, metrics)))
+    return Section("Outcomes", blocks, _only(view))
 
 
 def _chances(view: View) -> Iterator[Block]:
     chances = view.output.tables.get("chances", pd.DataFrame())
     if chances.empty:
         return
+    chances = labelled(view, chances).assign(
+        label=chances["event"].map(_events(view)).fillna(chances["label"])
+    )
+    if view.kind == "timetable":
+        chances = chances[(chances["event"] != "people_waiting") | (chances["count"] > 0)]
     if chances["policy"].nunique() == 1:
         layers = [
             Layer(chances, "label", "chance", "dot", "Share of the runs", colour=palette.BLUE),
@@ -101,48 +126,60 @@ def _chances(view: View) -> Iterator[Block]:
         "high": "At most",
     }
     columns = {"policy": "Policy", **columns} if chances["policy"].nunique() > 1 else columns
+    note = f"The goal is that {terms.stated_goal(view)}." if (chances["event"] == "goal").any() else ""
     yield Table(
-        "Chances, with their 95% intervals", chances, columns, shares=["chance", "low", "high"], rows=20
+        "Chances, with their 95% intervals", chances, columns, note, ["chance", "low", "high"], rows=20
     )
 
 
-def _histogram(runs: pd.DataFrame, name: str, title: str) -> Iterator[Block]:
-    done = runs[runs["status"] == "done"]
+def _events(view: View) -> dict[str, str]:
+    """The labels that read better than those stored."""
+    carried = {"people_waiting": "A passenger is not carried"} if "not_carried" in view.output.runs else {}
+    return {"goal": "The goal is met", "rooms_full": "The rooms are full", **carried}
+
+
+def _histogram(view: View, name: str, title: str) -> Iterator[Block]:
+    done = view.output.runs.query("status == 'done'")
     values = done[name].dropna().to_numpy(float)
-    unfinished = int((done[name].isna() & (done["waiting"] > 0)).sum()) if name.startswith("days_to") else 0
-    bins = [*_bins(values), *([("Not by the end", unfinished)] if unfinished else [])]
+    if name.startswith("days_to"):
+        title = title.replace("Days until", "When")
+        bins = [(view.span(view.date_of(low), view.date_of(high)), runs) for low, high, runs in _bins(values)]
+        unfinished = int((done[name].isna() & (done["waiting"] > 0)).sum())
+        bins += [("Not by the end", unfinished)] if unfinished else []
+    else:
+        # No overflow at all must not hide among a little.
+        bins = [("None", int((values == 0).sum()))] if (values == 0).any() else []
+        bins += [(_from_to(low, high), runs) for low, high, runs in _bins(values[values != 0])]
     if len(bins) > 1:
         layer = Layer(pd.DataFrame(bins, columns=["value", "runs"]), "value", "runs", colour=palette.BLUE)
         yield Chart(title, "Runs", [layer], "category", ordered=True, half=True)
 
 
-def _bins(values: np.ndarray) -> list[tuple[str, int]]:
-    """Of a round width, each from its first number up to but not including the next bin's."""
+def _bins(values: np.ndarray) -> list[tuple[float, float, int]]:
+    """The first and last number of each, and its count. Their width is round, and a shared edge goes to the next."""
     if len(np.unique(values)) <= 1:
-        return [(number(value), len(values)) for value in values[:1]]
+        return [(value, value, len(values)) for value in values[:1]]
     is_whole = bool((values == values.round()).all())
     least = max(np.ptp(values) / (_MOST_BINS - 1), 1 if is_whole else 0.1)
     width = min(
         step for digit in (1, 2, 5, 10) if (step := digit * 10.0 ** math.floor(math.log10(least))) >= least
     )
     first = math.floor(values.min() / width)
-    counts = np.bincount(np.floor(values / width).astype(np.int64) - first)
-    edges = [
-        ((first + index) * width, (first + index + 1) * width - is_whole * (width <= 100))
-        for index in range(len(counts))
+    counts = np.bincount(np.floor(values / width).astype(np.int64) - first).tolist()
+    short_of_next = is_whole and width <= _WIDEST_EXACT_BIN
+    return [
+        (max(int(is_whole), index * width), (index + 1) * width - short_of_next, count)
+        for index, count in enumerate(counts, first)
     ]
-    names = [f"{low:,.10g}" if low == high else f"{low:,.10g} to {high:,.10g}" for low, high in edges]
-    return list(zip(names, counts.tolist(), strict=True))
+
+
+def _from_to(low: float, high: float) -> str:
+    return number(low) if low == high else f"{low:,.10g} to {high:,.10g}"
 
 
 def _metrics(metrics: pd.DataFrame) -> Table:
     rows = metrics.to_dict("records")
     texts = {name: [estimate(row, name) for row in rows] for name in ("mean", "median", "p95", "worst")}
-    for name, column in texts.items():
-        texts[name] = [
-            percent(row[name]) if row["metric"] == "load_factor" and row[name] >= 0 else text
-            for row, text in zip(rows, column, strict=True)
-        ]
     columns = {
         **({"policy": "Policy"} if metrics["policy"].nunique() > 1 else {}),
         "label": "Outcome",
@@ -155,7 +192,7 @@ def _metrics(metrics: pd.DataFrame) -> Table:
     }
     note = (
         "With 95% intervals. A question mark means too few runs to tell. A run is cut short if it ends with people "
-        "still waiting, so that its true figure is higher."
+        "still waiting, so that its true figure may be higher."
     )
     return Table("Every outcome", metrics.assign(**texts)[list(columns)], columns, note, rows=25)
 
@@ -163,11 +200,16 @@ def _metrics(metrics: pd.DataFrame) -> Table:
 def runs(view: View) -> Section:
     table = view.output.runs
     table = table.assign(seed=table["seed"].astype(str))
-    failed, blocks = table[table["status"] == "failed"], list[Block]()
+    failed, blocks = labelled(view, table[table["status"] == "failed"]), list[Block]()
     if len(failed):
         columns = {"run": "Run", "seed": "Seed", "policy": "Policy", "error": "Error"}
         blocks.append(Table("Runs that failed", failed[list(columns)], columns))
-    note = "As in runs.csv. An empty day is one that was not reached."
-    return Section(
-        "Runs", [*blocks, Table("Every run", table, note=note, shares=["load_factor"], folded=True)]
-    )
+    headings = {key: _heading(key) for key in table}
+    shares = [key for key in table if terms.term(key).unit == terms.SHARE]
+    note = "As in runs.csv, whose column names are in brackets. An empty day is one that was not reached."
+    return Section("Runs", [*blocks, Table("Every run", table, headings, note, shares, folded=True)])
+
+
+def _heading(key: str) -> str:
+    is_known = key in terms.OUTCOMES or key in terms.CONDITIONS or "." in key
+    return f"{terms.term(key).heading} ({key})" if is_known else label(key)

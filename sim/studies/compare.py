@@ -1,23 +1,41 @@
 """Policies that meet the same passengers and storms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from homebound.scenarios.errors import InputError, counted
+from homebound.scenarios.errors import InputError
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.results.output import Output
-from homebound.sim.studies import metrics, remedies, variation, wording
+from homebound.sim.studies import metrics, remedies, variation
 from homebound.sim.studies.design import Policy, design_for
 from homebound.sim.studies.differences import differences_table
 from homebound.sim.studies.figures import chances_table, keyed, metrics_table
 from homebound.sim.studies.goal import Goal, parse_goal
+from homebound.sim.studies.measures import cancel_minutes, disruption_minutes
 from homebound.sim.studies.policies import blaming
 from homebound.sim.studies.running.runner import Runner
 from homebound.sim.studies.study import Study, check_runs, require_results, study_output
+
+# What makes a difference mean less than it seems to, if the policies do not share it.
+_CAVEATS: dict[str, Callable[[Scenario], object]] = {
+    "start on different dates, and each counts its days and storms from its own": lambda each: (
+        each.calendar.start
+    ),
+    "run for different numbers of days, so their totals cover different spans": lambda each: (
+        each.calendar.days
+    ),
+    "weigh groups differently, so they are judged by the mean wait and not the weighted one": lambda each: (
+        each.groups
+    ),
+    "are of different kinds, whose flights and load factors are counted differently": lambda each: (
+        each.settings.kind
+    ),
+}
 
 
 def compare_study(
@@ -30,15 +48,34 @@ def compare_study(
 ) -> Study:
     """The first policy is the baseline. `mode` is compare or remedies."""
     try:
+        scenarios, policies = _with_their_own_files(scenarios, policies)
         design = design_for(scenarios, policies, at)
     except InputError as error:
         raise blaming("--vary", error, (key for policy in policies for key in policy.set)) from None
-    applied = [policy.applied(design.scenarios) for policy in policies]
-    parsed = None if goal is None else parse_goal(goal, applied)
-    conduct = partial(
-        _conduct, mode, dict(zip([each.name for each in policies], applied, strict=True)), policies
-    )
-    return Study(design, (mode,), tuple(policies), partial(conduct, check_runs(runs), parsed))
+    applied = {policy.name: policy.applied(design.scenarios) for policy in policies}
+    goals = {} if goal is None else {name: parse_goal(goal, each) for name, each in applied.items()}
+    conduct = partial(_conduct, mode, applied, policies, check_runs(runs), goals)
+    return Study(design, (mode,), tuple(policies), conduct)
+
+
+def _with_their_own_files(
+    scenarios: Sequence[Scenario], policies: Sequence[Policy]
+) -> tuple[list[Scenario], list[Policy]]:
+    """A policy that reads the files anew gets a scenario of its own.
+
+    Its files are then read once and here, not by each worker in each run, and they count in telling studies apart.
+    """
+    scenarios, settled = list(scenarios), []
+    for policy in policies:
+        keys = {
+            key: value
+            for key, value in policy.set.items()
+            if key.casefold().startswith(("tables", "timezone"))
+        }
+        if keys:
+            scenarios.append(scenarios[policy.scenario].changed(set=keys))
+        settled.append(replace(policy, scenario=len(scenarios) - 1) if keys else policy)
+    return scenarios, settled
 
 
 def _conduct(
@@ -46,18 +83,34 @@ def _conduct(
     scenarios: Mapping[str, Scenario],
     policies: Sequence[Policy],
     count: int,
-    goal: Goal | None,
+    goals: Mapping[str, Goal],
     runner: Runner,
 ) -> Output:
     runs, first = runner.play(policies, count), scenarios[policies[0].name]
     require_results(runs)
     varied = variation.varied(runs, list(runner.conditions), list(scenarios.values()))
+    warnings = [*variation.warnings(varied, count), *_warnings(scenarios, runner.design.scenarios)]
+
+    # A policy must not win by changing the yardstick.
+    main, unjudged = metrics.main_metric(first), list[str]()
+    if _differ(scenarios, lambda each: each.groups):
+        unjudged = ["weighted_wait_days"]
+        main = "mean_wait_days" if main in unjudged else main
+    if main == "disruption_minutes" and _differ(scenarios, cancel_minutes):
+        runs[main] = disruption_minutes(runs, first)
+        warnings.append(
+            "The policies price a cancelled flight differently. To compare them, each counts as "
+            f"{cancel_minutes(first):,} minutes of delay, as in the first."
+        )
+
     last_day = min(scenario.calendar.days for scenario in scenarios.values())
     tables = {
         "runs": runs,
         "metrics": metrics_table(runs),
-        "chances": chances_table(runs, goal),
-        "differences": differences_table(runs, last_day, chance_matters=variation.chance_matters(varied)),
+        "chances": chances_table(runs, goals),
+        "differences": differences_table(
+            runs, last_day, chance_matters=variation.chance_matters(varied), unjudged=unjudged
+        ),
         "fans": pd.concat(map(runner.fans, policies), ignore_index=True),
     }
     summary: dict[str, Any] = {
@@ -70,65 +123,24 @@ def _conduct(
     if mode == "remedies":
         tables["remedies"] = remedies.ranked(runs, tables["differences"], first)
         summary["remedies"] = tables["remedies"].to_dict("records")
-        findings = remedies.findings(tables["remedies"], first)
-    else:
-        findings = [line for name in list(scenarios)[1:] for line in _against_baseline(name, tables, first)]
-    findings += _about_each(tables["chances"], policies[0].name)
-    findings.append(
-        f"Over {counted(count, 'run')} of each, these varied: {wording.together(varied) or 'nothing'}."
-    )
-    warnings = [*variation.warnings(varied, count), *_unlike(list(scenarios.values()))]
-    return study_output("compare", runner, summary, tables, {"mode": mode, "findings": findings}, warnings)
+    starts = {name: each.calendar.start for name, each in scenarios.items()}
+    details = {"mode": mode, "main": main, "starts": starts}
+    return study_output("compare", runner, summary, tables, details, warnings)
 
 
-def _against_baseline(policy: str, tables: Mapping[str, pd.DataFrame], scenario: Scenario) -> list[str]:
-    rows, main = wording.rows_by(tables["differences"], "metric", policy), metrics.main_metric(scenario)
-    if main not in rows:
-        return [f"{policy} and the baseline have no run that both finished."]
-    baseline = rows[main]["baseline"]
-    if not any(row["lower_in"] + row["higher_in"] for row in rows.values()):
-        return [f"{policy} against {baseline}: no difference at all, in any run."]
-    names = [
-        name for name in dict.fromkeys([main, *metrics.headline(scenario), "waiting", "cost"]) if name in rows
-    ]
-    # A group that pays for the others' gain must be seen.
-    names += [
-        name for name in rows if name.startswith(metrics.GROUP_WAIT) and rows[name]["verdict"] == "worse"
-    ]
-    shown = [
-        name for name in names if name == main or rows[name]["baseline_mean"] or rows[name]["difference"]
-    ]
-    return [f"{policy} against {baseline}. {wording.about_difference(rows[shown[0]])}"] + [
-        f"  {wording.about_difference(rows[name])}" for name in shown[1:]
+def _warnings(scenarios: Mapping[str, Scenario], as_given: Sequence[Scenario]) -> list[str]:
+    known = {warning for scenario in as_given for warning in scenario.warnings}
+    return [
+        *(f"The policies {caveat}." for caveat, part in _CAVEATS.items() if _differ(scenarios, part)),
+        *(
+            f"With {name}: {warning}"
+            for name, scenario in scenarios.items()
+            for warning in scenario.warnings
+            if warning not in known
+        ),
     ]
 
 
-def _about_each(chances: pd.DataFrame, baseline: str) -> list[str]:
-    lines = [
-        f"{row['policy']}: {row['label'][0].lower()}{row['label'][1:]} {wording.in_runs(row)}."
-        for row in chances.to_dict("records")
-        if row["event"] == "goal"
-    ]
-    return lines + [
-        f"{baseline}: {line}" for line in wording.about_limit(wording.rows_by(chances, "event", baseline))
-    ]
-
-
-def _unlike(scenarios: Sequence[Scenario]) -> list[str]:
-    """What makes a difference mean less than it seems to."""
-    found = []
-    if len({each.calendar.start for each in scenarios}) > 1:
-        found.append(
-            "The policies start on different dates, and each counts its days and storms from its own."
-        )
-    if len({each.calendar.days for each in scenarios}) > 1:
-        found.append("The policies run for different numbers of days, so their totals cover different spans.")
-    if any(each.groups != scenarios[0].groups for each in scenarios):
-        found.append(
-            "The policies weigh groups differently. Compare the waits in days, not weighted_wait_days."
-        )
-    if any(each.settings.kind != scenarios[0].settings.kind for each in scenarios):
-        found.append(
-            "The policies are of different kinds, whose flights and load factors are counted differently."
-        )
-    return found
+def _differ(scenarios: Mapping[str, Scenario], part: Callable[[Scenario], object]) -> bool:
+    first, *others = map(part, scenarios.values())
+    return any(other != first for other in others)

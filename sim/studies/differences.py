@@ -1,5 +1,6 @@
 """Paired differences between each policy and the first."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -7,21 +8,20 @@ import pandas as pd
 
 from homebound.sim.studies import metrics
 from homebound.sim.studies.statistics import intervals
-from homebound.sim.studies.statistics.intervals import Estimate, Floats
-
-# Fewer pairs than this fall on one side by chance more than one time in twenty.
-_TELLING_PAIRS = 6
+from homebound.sim.studies.statistics.intervals import TELLING_RUNS, Estimate, Floats
 
 
-def differences_table(runs: pd.DataFrame, last_day: int, *, chance_matters: bool) -> pd.DataFrame:
-    """`last_day` is the last that every policy's runs reach."""
+def differences_table(
+    runs: pd.DataFrame, last_day: int, *, chance_matters: bool, unjudged: Collection[str] = ()
+) -> pd.DataFrame:
+    """`last_day` is the last that every policy's runs reach. The `unjudged` metrics are never better or worse."""
     (baseline, first), *others = runs.groupby("policy", sort=False)
-    names = metrics.names_in(runs)
+    harms = {name: 0 if name in unjudged else metrics.metric(name).harm for name in metrics.names_in(runs)}
     rows = [
         {"policy": policy, "baseline": baseline, "metric": name, "label": metrics.metric(name).label, **row}
         for policy, own in others
-        for name in names
-        if (row := _compared(first, own, name, last_day, chance_matters))
+        for name, harm in harms.items()
+        if (row := _compared(first, own, name, harm, last_day, chance_matters))
     ]
     return pd.DataFrame(rows)
 
@@ -34,19 +34,18 @@ def pairs(first: pd.DataFrame, other: pd.DataFrame, name: str, last_day: int) ->
     before, after = metrics.values(first, name), metrics.values(other, name)
     missing = np.isnan(before) | np.isnan(after)
     most = last_day + 1 if metrics.is_day(name) else np.inf
-    return np.where(missing, np.nan, np.minimum(before, most)), np.where(
-        missing, np.nan, np.minimum(after, most)
-    )
+    before, after = np.where(missing, np.nan, np.minimum([before, after], most))
+    return before, after
 
 
 def _compared(
-    first: pd.DataFrame, other: pd.DataFrame, name: str, last_day: int, chance_matters: bool
+    first: pd.DataFrame, other: pd.DataFrame, name: str, harm: int, last_day: int, chance_matters: bool
 ) -> dict[str, Any] | None:
     before, after = pairs(first, other, name, last_day)
     known = ~np.isnan(before)
     if not known.any():
         return None
-    before, after, is_day, harm = before[known], after[known], metrics.is_day(name), metrics.metric(name).harm
+    before, after, is_day = before[known], after[known], metrics.is_day(name)
     if is_day:
         cut_short = np.maximum(before, after) > last_day
     else:
@@ -75,7 +74,7 @@ def _verdict(change: Floats, estimate: Estimate, harm: int, chance_matters: bool
         return "no clear difference"
     # With ties, a few pairs can give a narrow interval by luck.
     tied = len(np.unique(change)) < len(change)
-    if len(change) < 2 or (chance_matters and tied and np.count_nonzero(change) < _TELLING_PAIRS):
+    if len(change) < 2 or (chance_matters and tied and np.count_nonzero(change) < TELLING_RUNS):
         return "unknown"
     if not harm:
         return "higher" if estimate.value > 0 else "lower"

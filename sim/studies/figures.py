@@ -1,7 +1,7 @@
 """From a row for each run to each policy's figures, with their intervals."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,8 @@ from homebound.sim.studies.statistics import intervals
 from homebound.sim.studies.statistics.discovery import Flags
 from homebound.sim.studies.statistics.intervals import Estimate
 
+Row = Mapping[str, Any]
 _QUANTILES = {"p05": 0.05, "median": 0.5, "p95": 0.95}
-# Each happens in a run if that figure is above zero.
-_EVENTS = {
-    "overflow": ("overflow_nights", "Quarantine overflows"),
-    "people_waiting": ("waiting", "People are still waiting at the end"),
-    "delay": ("total_delay_minutes", "A flight is delayed"),
-    "rooms_full": ("rooms_full", "The rooms are what limits arrivals"),
-}
 
 
 def metrics_table(runs: pd.DataFrame) -> pd.DataFrame:
@@ -34,10 +28,11 @@ def metrics_table(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def chances_table(runs: pd.DataFrame, goal: Goal | None) -> pd.DataFrame:
+def chances_table(runs: pd.DataFrame, goals: Mapping[str, Goal]) -> pd.DataFrame:
+    """`goals` has the goal of each policy that has one."""
     rows = []
     for policy, own in runs.groupby("policy", sort=False):
-        for event, label, happened in _events(own, goal):
+        for event, label, happened in _events(own, goals.get(policy)):
             estimate = intervals.chance(int(happened.sum()), len(happened))
             rows.append((policy, event, label, int(happened.sum()), len(happened), *estimate))
     return pd.DataFrame(rows, columns=["policy", "event", "label", "count", "runs", "chance", "low", "high"])
@@ -51,6 +46,10 @@ def keyed(table: pd.DataFrame, key: str) -> dict[str, dict[str, Any]]:
         str(policy): own.drop(columns=["policy", "label"]).set_index(key).to_dict("index")
         for policy, own in table.groupby("policy", sort=False)
     }
+
+
+def rows_by(table: pd.DataFrame, key: str, policy: str) -> dict[str, Row]:
+    return {row[key]: row for row in table.to_dict("records") if row["policy"] == policy}
 
 
 def _described(runs: pd.DataFrame, name: str) -> dict[str, Any]:
@@ -72,9 +71,13 @@ def _described(runs: pd.DataFrame, name: str) -> dict[str, Any]:
 
 def _events(runs: pd.DataFrame, goal: Goal | None) -> Iterator[tuple[str, str, Flags]]:
     done = runs[runs["status"] == "done"]
-    limited = not np.isnan(metrics.values(done, "rooms_full")).all()
-    for event, (figure, label) in _EVENTS.items():
-        if len(done) and (limited or event not in ("overflow", "rooms_full")):
-            yield event, label, metrics.values(done, figure) > 0
+    rooms_full = metrics.values(done, "rooms_full")
+    limited = not np.isnan(rooms_full).all()
+    if limited:
+        yield "overflow", "Quarantine overflows", metrics.new_overflow(done) > 0
+    yield "people_waiting", "People are still waiting at the end", metrics.left_behind(done) > 0
+    yield "delay", "A flight is delayed", metrics.values(done, "total_delay_minutes") > 0
+    if limited:
+        yield "rooms_full", "The rooms are what limits arrivals", rooms_full > 0
     if goal:
         yield "goal", f"The goal {goal} is met", goal.met(runs)

@@ -4,7 +4,6 @@ import datetime as dt
 import math
 import operator
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -52,9 +51,10 @@ class Goal:
         return met
 
 
-def parse_goal(text: str, scenarios: Sequence[Scenario]) -> Goal:
+def parse_goal(text: str, scenario: Scenario) -> Goal:
+    """A date becomes a day of this scenario, so the goal may not serve for another."""
     # A group's name may hold the word "and", so it parts clauses only after a number.
-    return Goal(tuple(_clause(part, scenarios) for part in re.split(r"(?i)(?<=\d)\s+and\s+", text)))
+    return Goal(tuple(_clause(part, scenario) for part in re.split(r"(?i)(?<=\d)\s+and\s+", text)))
 
 
 def metric_named(name: str, scenario: Scenario, flag: str = "--goal") -> str:
@@ -65,12 +65,14 @@ def metric_named(name: str, scenario: Scenario, flag: str = "--goal") -> str:
     return known[name.casefold()]
 
 
-def _clause(text: str, scenarios: Sequence[Scenario]) -> Clause:
+def _clause(text: str, scenario: Scenario) -> Clause:
     if not (found := _CLAUSE.fullmatch(text)):
         raise _fault(f"{quote(text)} is not a goal", 'Write it in quotes, like "days_to_90<=60"', text)
-    name = [metric_named(found[1], scenario) for scenario in scenarios][0]  # noqa: RUF015 (all must have it)
-    bound = _bound(found[3], name, scenarios[0])
-    days = min(scenario.calendar.days for scenario in scenarios)
+    name = metric_named(found[1], scenario)
+    bound, days = _bound(found[3], name, scenario), scenario.calendar.days
+    if metrics.is_day(name) and bound < 1:
+        message = f"{quote(found[3])} is before day 1, which is {scenario.calendar.start}"
+        raise _fault(message, "Give a later day", text)
     if metrics.is_day(name) and bound > days + (found[2] in ("<", ">=")):
         message = f"A run ends on day {days}, so it cannot tell what happens by day {bound:g}"
         raise _fault(message, f"Add --set days={math.ceil(bound)}", text)

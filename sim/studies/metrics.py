@@ -9,14 +9,15 @@ from homebound.scenarios.scenario import Scenario
 from homebound.sim.studies.statistics.intervals import Floats
 
 GROUP_WAIT = "wait_days."
+SERVICES = ("air-service", "dial-a-flight")
 
 
 class Metric(NamedTuple):
     label: str
     # 1 if more is worse, -1 if less is worse, and 0 if it depends on what else happened.
     harm: int = 1
-    # The only kind that has it.
-    kind: str | None = None
+    # The only kinds that have it.
+    kinds: tuple[str, ...] | None = None
 
 
 METRICS = {
@@ -29,17 +30,21 @@ METRICS = {
     "landed": Metric("People landed", -1),
     "waiting": Metric("People still waiting at the end"),
     "withdrawn": Metric("People who withdrew", 0),
+    "missed_day": Metric("Passengers who miss their day", kinds=SERVICES),
+    "not_carried": Metric("Passengers who are due but not carried", kinds=SERVICES),
+    "spilled": Metric("Passengers spilled", kinds=("dial-a-flight",)),
+    "inconvenience": Metric("Inconvenience", kinds=("dial-a-flight",)),
     "peak_rooms": Metric("Peak rooms", 0),
     "overflow_nights": Metric("Room-nights of overflow"),
     "total_delay_minutes": Metric("Minutes of delay"),
     "cancelled_flights": Metric("Cancelled flights"),
-    "disruption_minutes": Metric("Minutes of delay, cancellations counted in", kind="timetable"),
-    "swaps": Metric("Flights on another aircraft", 0, "timetable"),
+    "disruption_minutes": Metric("Minutes of delay, cancellations counted in", kinds=("timetable",)),
+    "swaps": Metric("Flights on another aircraft", 0, ("timetable",)),
     "flights": Metric("Flights", 0),
     "load_factor": Metric("Load factor", 0),
     "cost": Metric("Cost", 0),
-    "bill": Metric("Contract bill", 0, "air-service"),
-    "overtime_hours": Metric("Overtime hours", 0, "air-service"),
+    "bill": Metric("Contract bill", 0, ("air-service",)),
+    "overtime_hours": Metric("Overtime hours", 0, ("air-service",)),
     "replans": Metric("Re-plans", 0),
     "failed_solves": Metric("Failed solves"),
 }
@@ -51,7 +56,7 @@ def metric(name: str) -> Metric:
 
 def names_for(scenario: Scenario) -> list[str]:
     """The metrics that runs of this scenario have."""
-    names = [name for name, each in METRICS.items() if each.kind in (None, scenario.settings.kind)]
+    names = [name for name, each in METRICS.items() if not each.kinds or scenario.settings.kind in each.kinds]
     return names + [GROUP_WAIT + group for group in scenario.groups if len(scenario.groups) > 1]
 
 
@@ -61,7 +66,15 @@ def names_in(runs: pd.DataFrame) -> list[str]:
 
 
 def main_metric(scenario: Scenario) -> str:
-    """The one figure that is never cut off by the end of a run, and that giving up cannot improve."""
+    """The one figure that is never cut off by the end of a run, and that giving up cannot improve.
+
+    In a service that is not the wait, most of which is the time by which people book ahead.
+    """
+    return "missed_day" if scenario.settings.kind in SERVICES else finest_metric(scenario)
+
+
+def finest_metric(scenario: Scenario) -> str:
+    """The figure in which any minute lost shows."""
     return "disruption_minutes" if scenario.settings.kind == "timetable" else "weighted_wait_days"
 
 
@@ -72,7 +85,7 @@ def headline(scenario: Scenario) -> list[str]:
     if scenario.settings.kind == "repatriation":
         days = ["days_to_50", "days_to_90", "days_to_100"]
         return [*days, "weighted_wait_days", "peak_rooms", "overflow_nights", *delays]
-    return ["waiting", "weighted_wait_days", "cost", *delays]
+    return ["missed_day", "not_carried", "cost", *delays]
 
 
 def is_day(name: str) -> bool:
@@ -85,6 +98,17 @@ def values(runs: pd.DataFrame, name: str) -> Floats:
     if is_day(name):
         return np.where(np.isnan(found) & (values(runs, "waiting") > 0), np.inf, found)
     return np.asarray(found, dtype=np.float64)
+
+
+def left_behind(runs: pd.DataFrame) -> Floats:
+    """The people still waiting at the end, except those who are booked for a day after it."""
+    due = values(runs, "not_carried")
+    return np.where(np.isnan(due), values(runs, "waiting"), due)
+
+
+def new_overflow(runs: pd.DataFrame) -> Floats:
+    """The room-nights of overflow, except those that were already past at `--at`."""
+    return values(runs, "overflow_nights") - np.nan_to_num(values(runs, "past_overflow_nights"))
 
 
 def unfinished(runs: pd.DataFrame, name: str) -> Floats:

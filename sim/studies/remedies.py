@@ -9,9 +9,10 @@ import pandas as pd
 
 from homebound.scenarios.errors import InputError, counted
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.studies import metrics, wording
+from homebound.sim.studies import metrics
 from homebound.sim.studies.design import Policy
 from homebound.sim.studies.differences import pairs
+from homebound.sim.studies.figures import Row, rows_by
 from homebound.sim.studies.policies import AS_GIVEN
 from homebound.sim.studies.statistics.intervals import Estimate, ratio
 
@@ -24,6 +25,7 @@ _SAVINGS = {
     "days_saved": _DAYS,
     "wait_days_saved": "weighted_wait_days",
     "delay_minutes_saved": "disruption_minutes",
+    "missed_day_saved": "missed_day",
 }
 
 
@@ -37,42 +39,31 @@ def remedy_policies(scenario: Scenario) -> list[Policy]:
 
 
 def ranked(runs: pd.DataFrame, differences: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
-    """Those that clearly help come first, by days saved and then by waiting or delay saved."""
+    """Those that clearly help come first, by days saved and then by the main metric."""
     (_, baseline), *others = runs.groupby("policy", sort=False)
     main = metrics.main_metric(scenario)
-    rows = []
+    rows, order = [], {}
     for policy, own in others:
-        changes = wording.rows_by(differences, "metric", policy)
+        changes = rows_by(differences, "metric", policy)
         row: dict[str, Any] = {"policy": policy}
         for column, name in _SAVINGS.items():
             change = _change(changes, name if name in changes else name.replace("disruption", "total_delay"))
+            # Taken from zero, since negating no change would give -0.0.
             row |= Estimate(0 - change.value, 0 - change.high, 0 - change.low).named(column)
         sooner = _DAYS in changes and changes[_DAYS]["verdict"] == "better"
         price = _cost_per_day(baseline, own, scenario.calendar.days) if sooner else Estimate()
         row |= _change(changes, "cost").named("extra_cost") | price.named("cost_per_day_saved")
         row["restricted"] = _DAYS in changes and changes[_DAYS]["restricted"]
         row["verdict"] = changes[main]["verdict"] if main in changes else "unknown"
-        helps = row["verdict"] == "better"
-        rows.append(
-            (
-                (-row["days_saved"] if sooner else 0, not helps, np.nan_to_num(_change(changes, main).value)),
-                row,
-            )
+        rows.append(row)
+        order[policy] = (
+            -row["days_saved"] if sooner else 0,
+            row["verdict"] != "better",
+            np.nan_to_num(_change(changes, main).value),
         )
-    table = pd.DataFrame([row for _, row in sorted(rows, key=lambda each: each[0])])
+    table = pd.DataFrame(sorted(rows, key=lambda row: order[row["policy"]]))
     table.insert(0, "rank", np.arange(1, len(table) + 1))
     return table.assign(cost_rank=table["cost_per_day_saved"].rank(method="first"))
-
-
-def findings(table: pd.DataFrame, scenario: Scenario) -> list[str]:
-    lines = [f"{row['rank']}. {row['policy']}: {_about(row, scenario)}" for row in table.to_dict("records")]
-    priced = table[table["cost_rank"] == 1]
-    if len(priced):
-        lines.append(
-            f"The lowest cost for each day saved is that of: {priced['policy'].iloc[0]}. Costs count flying and "
-            "the room-nights used, not the price of getting an aircraft, a crew or empty rooms."
-        )
-    return lines
 
 
 def another_aircraft(scenario: Scenario) -> Scenario:
@@ -149,7 +140,7 @@ def _raised(scenario: Scenario, name: str, column: str, share: float) -> Scenari
     return scenario.with_tables(**{name: table.assign(**{column: raised})})
 
 
-def _change(changes: dict[str, wording.Row], name: str) -> Estimate:
+def _change(changes: dict[str, Row], name: str) -> Estimate:
     row = changes.get(name)
     # Where neither policy gets there, a restricted difference of zero says nothing.
     if row is None or (row["verdict"] == "unknown" and not row["lower_in"] + row["higher_in"]):
@@ -161,27 +152,3 @@ def _cost_per_day(baseline: pd.DataFrame, remedy: pd.DataFrame, last_day: int) -
     (cost, new_cost), (days, new_days) = (pairs(baseline, remedy, name, last_day) for name in ("cost", _DAYS))
     known = ~np.isnan(cost + days)
     return ratio((new_cost - cost)[known], (days - new_days)[known])
-
-
-def _about(row: wording.Row, scenario: Scenario) -> str:
-    def figure(name: str) -> str:
-        return wording.number(row[name]) + wording.interval(row[f"{name}_low"], row[f"{name}_high"])
-
-    if row["verdict"] == "identical":
-        return "saves nothing in any run."
-    if scenario.settings.kind == "timetable":
-        parts = [f"{figure('delay_minutes_saved')} minutes of delay, cancellations counted in"]
-    else:
-        parts = [f"{figure('wait_days_saved')} weighted days of waiting"]
-        if not math.isnan(row["days_saved"]):
-            limit = ", counting only days up to the end" if row["restricted"] else ""
-            parts.insert(0, f"{figure('days_saved')} days until 90% have arrived{limit},")
-    verdict = {"better": "helps", "worse": "harms", "unknown": "too few runs to tell"}.get(
-        row["verdict"], row["verdict"]
-    )
-    price = (
-        ""
-        if math.isnan(row["cost_per_day_saved"])
-        else f" Each day saved costs {figure('cost_per_day_saved')}."
-    )
-    return f"{verdict}. It saves {' and '.join(parts)}.{price}"

@@ -10,13 +10,13 @@ from typing import Any
 import pandas as pd
 
 from homebound.scenarios.disruptions.ranges import setting
-from homebound.scenarios.errors import InputError, Problem, counted, quote
+from homebound.scenarios.errors import InputError, Problem, quote
 from homebound.scenarios.scenario import Scenario
 from homebound.scenarios.settings.overrides import read_value
 from homebound.sim.results.output import Output
-from homebound.sim.studies import variation, wording
+from homebound.sim.studies import variation
 from homebound.sim.studies.design import Policy, checked, design_for
-from homebound.sim.studies.figures import chances_table, keyed, metrics_table
+from homebound.sim.studies.figures import Row, chances_table, keyed, metrics_table
 from homebound.sim.studies.goal import Goal, parse_goal
 from homebound.sim.studies.policies import blaming, of_setting
 from homebound.sim.studies.running.runner import Runner
@@ -69,7 +69,7 @@ def size_study(
         design = design_for([scenario], [ladder.policy(ladder.landings[0])], at, levers=[key])
     except InputError as error:
         raise blaming("--size", error, [key]) from None
-    conduct = partial(_conduct, ladder, parse_goal(goal, [scenario]), confidence, check_runs(runs))
+    conduct = partial(_conduct, ladder, parse_goal(goal, scenario), confidence, check_runs(runs))
     named = () if replayed is None else (of_setting(key, read_value(replayed.rpartition("=")[2])),)
     return Study(design, ("size", key), named, conduct)
 
@@ -82,13 +82,12 @@ def least(meets: Callable[[int], bool], landings: Iterable[int]) -> int | None:
             break
         failing = passing
     else:
-        return (
-            next((steps for steps in range(failing) if meets(steps)), None) if failing <= _FEW_STEPS else None
-        )
+        # Where less is better, as with the length of a stay, the bottom is the answer.
+        return next(filter(meets, range(failing if failing <= _FEW_STEPS else 1)), None)
     while passing - failing > 1 and passing > _FEW_STEPS:
         middle = (failing + passing) // 2
         failing, passing = (failing, middle) if meets(middle) else (middle, passing)
-    return next(steps for steps in range(passing + 1) if meets(steps)) if passing <= _FEW_STEPS else passing
+    return next(filter(meets, range(passing + 1))) if passing <= _FEW_STEPS else passing
 
 
 def _ladder(scenario: Scenario, key: str, between: Sequence[float] | None, step: float | None) -> Ladder:
@@ -149,14 +148,15 @@ def _conduct(ladder: Ladder, goal: Goal, confidence: float, count: int, runner: 
 
     answer = least(meets, ladder.landings)
     runs = pd.concat([tried[steps] for steps in sorted(tried)], ignore_index=True)
-    sizes = chances_table(runs, goal).query("event == 'goal'").rename(columns={"count": "met"})
+    goals = dict.fromkeys(runs["policy"], goal)
+    sizes = chances_table(runs, goals).query("event == 'goal'").rename(columns={"count": "met"})
     sizes = sizes.assign(value=[ladder.value(steps) for steps in sorted(tried)]).reset_index(drop=True)
     shown = max(tried) if answer is None else answer
     tables = {
         "runs": runs,
         "sizes": sizes[["policy", "value", "runs", "met", "chance", "low", "high"]],
         "metrics": metrics_table(tried[shown]),
-        "chances": chances_table(tried[shown], goal),
+        "chances": chances_table(tried[shown], goals),
         "fans": runner.fans(ladder.policy(shown)),
     }
     varied = variation.varied(runs, list(runner.conditions), [scenario])
@@ -167,14 +167,10 @@ def _conduct(ladder: Ladder, goal: Goal, confidence: float, count: int, runner: 
         "metrics": keyed(tables["metrics"], "metric"),
         "chances": keyed(tables["chances"], "event"),
     }
-    findings = _findings(summary["size"], tables, variation.chance_matters(varied))
+    details: dict[str, Any] = {"mode": "size", "runs_to_be_sure": runs_to_show(confidence)}
     if answer is not None and ladder.key == "quarantine.rooms_factor":
-        rooms = ladder.policy(answer).applied([scenario]).tables["sites"].groupby("site")["rooms"].max().sum()
-        findings.insert(1, f"That is {rooms:,.0f} rooms, with every site at its largest.")
-    findings.append(
-        f"Over {counted(count, 'run')} of each, these varied: {wording.together(varied) or 'nothing'}."
-    )
-    details = {"mode": "size", "findings": findings}
+        sites = ladder.policy(answer).applied([scenario]).tables["sites"]
+        details["rooms"] = sites.groupby("site")["rooms"].max().sum()
     warnings = [*variation.warnings(varied, count), *_doubts(summary["size"], tables["sizes"])]
     return study_output("compare", runner, summary, tables, details, warnings)
 
@@ -193,37 +189,7 @@ def _verdict(sizes: pd.DataFrame, value: float | None, confidence: float) -> dic
     }
 
 
-def _findings(size: wording.Row, tables: dict[str, pd.DataFrame], chance_matters: bool) -> list[str]:
-    sizes, chances = tables["sizes"], wording.rows_by(tables["chances"], "event")
-    wanted = f"meets {size['goal']} in {wording.percent(size['confidence'])} of the runs"
-    if size["value"] is None:
-        return [
-            f"No {size['key']} that was tried, up to {sizes['value'].max():,}, {wanted}. The highest meets it "
-            f"{wording.in_runs(chances['goal'])}. Something else may be the limit: try --remedies, or a wider "
-            "--between.",
-            *wording.about_limit(chances),
-        ]
-    lines = [
-        f"The least {size['key']} that {wanted} is {size['value']:,}. It does so {wording.in_runs(chances['goal'])}."
-    ]
-    if len(below := sizes[sizes["value"] < size["value"]]):
-        lines[0] += f" With {below['value'].iloc[-1]:,} it is met in {below['met'].iloc[-1]:,}."
-    if chance_matters and size["surely_enough"] is not None:
-        lines.append(
-            f"Allowing for the luck of these runs, {size['surely_enough']:,} is the least tried that is enough."
-        )
-    elif chance_matters:
-        least_runs = runs_to_show(size["confidence"])
-        need = (
-            f" That takes {least_runs:,} runs at the very least."
-            if (least_runs or 0) > sizes["runs"].max()
-            else ""
-        )
-        lines.append(f"These runs do not show that its true chance is that high.{need}")
-    return lines + wording.about_limit(chances)
-
-
-def _doubts(size: wording.Row, sizes: pd.DataFrame) -> list[str]:
+def _doubts(size: Row, sizes: pd.DataFrame) -> list[str]:
     if size["value"] is None:
         return []
     worse = sizes[(sizes["value"] > size["value"]) & (sizes["chance"] < size["confidence"] - 1e-9)]

@@ -4,17 +4,21 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from homebound.scenarios.errors import InputError, counted
 from homebound.sim import record
 from homebound.sim.results.output import Output
+from homebound.sim.simulate import minute_in_run
 from homebound.sim.studies import metrics
 from homebound.sim.studies.design import Design, Policy
+from homebound.sim.studies.running.fingerprint import fingerprint
 from homebound.sim.studies.running.runner import Runner
 
 MOST_RUNS = 100_000
 _MOST_FAILURES_SHOWN = 5
+_MOST_WARNINGS_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,10 @@ class Study:
     question: tuple[object, ...]
     policies: tuple[Policy, ...]
     conduct: Callable[[Runner], Output]
+
+    def fingerprint(self) -> dict[str, str]:
+        design = self.design
+        return fingerprint(self.question, design.scenarios, [sorted(design.fixed), design.at], self.policies)
 
 
 class NoRunFinishedError(Exception):
@@ -56,17 +64,27 @@ def study_output(
     counts = {
         "runs": int(runs["run"].max()),
         "failed_runs": len(failed),
-        "unfinished_runs": int((metrics.values(runs, "waiting") > 0).sum()),
+        "unfinished_runs": int((metrics.left_behind(runs) > 0).sum()),
         "failures": failed[["run", "seed", "policy", "error"]].to_dict("records"),
     }
     others = [warning for scenario in design.scenarios[1:] for warning in scenario.warnings]
+    first = design.scenarios[0]
+    at = minute_in_run(first, design.at)
     return record.output(
         command,
-        design.scenarios[0],
+        first,
         {**counts, **summary},
         {**tables, "runs": runs},
         details={
-            "headline": metrics.headline(design.scenarios[0]),
+            "headline": metrics.headline(first),
+            "main": metrics.main_metric(first),
+            "at": None if at is None else first.calendar.time(at),
+            "other_files": {
+                f"{each.source}: {name}": digest
+                for each in design.scenarios[1:]
+                for name, digest in each.digests.items()
+            },
+            "uncertainty": design.uncertainty(first).model_dump(mode="json", exclude={"use_defaults"}),
             "varied": summary.get("varied", []),
             **details,
         },
@@ -109,10 +127,16 @@ def _from_runs(runner: Runner, runs: pd.DataFrame) -> list[str]:
             f"A solve failed in {counted(len(unsolved), 'run')}, first in run {first['run']} of {first['policy']}, "
             f"with seed {first['seed']}.{example}"
         )
+    if past := np.nan_to_num(metrics.values(runs, "past_overflow_nights")).max():
+        found.append(
+            f"Quarantine overflowed by {counted(int(past), 'room-night')} before --at. That counts in the overflow of "
+            "every run and in any goal, but not in the chance of overflow."
+        )
     settings = [scenario.settings for scenario in runner.design.scenarios]
     if any(each.planning.seconds is not None or each.recovery.seconds is not None for each in settings):
         found.append(
             "With a limit in seconds, results depend on the machine and its load, and do not repeat."
         )
     common = [(text, count) for text, count in runner.warnings.items() if count > 1 or len(runs) == 1]
-    return found + [f"In {count:,} of {counted(len(runs), 'run')}: {text}" for text, count in common[:5]]
+    total = counted(len(runs), "run")
+    return found + [f"In {count:,} of {total}: {text}" for text, count in common[:_MOST_WARNINGS_SHOWN]]

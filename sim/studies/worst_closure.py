@@ -16,12 +16,12 @@ import pandas as pd
 from homebound.scenarios import limits
 from homebound.scenarios.calendar import Calendar
 from homebound.scenarios.disruptions.subjects import airports_named
-from homebound.scenarios.errors import InputError, Problem, counted, suggestion
+from homebound.scenarios.errors import InputError, Problem, suggestion
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.snapshot import Planner
 from homebound.sim.results.output import Output
 from homebound.sim.simulate import minute_in_run
-from homebound.sim.studies import metrics, wording
+from homebound.sim.studies import metrics
 from homebound.sim.studies.design import Design, Policy, checked
 from homebound.sim.studies.goal import metric_named
 from homebound.sim.studies.running.runner import Runner
@@ -49,7 +49,7 @@ def worst_closure_study(
 ) -> Study:
     if not 1 / 60 <= hours <= 24 * limits.DAYS:
         raise InputError(f"--worst-closure is {hours:g}. Give the closure's length in hours, such as 6.")
-    name = metric_named(metric, scenario, "--metric") if metric else metrics.main_metric(scenario)
+    name = metric_named(metric, scenario, "--metric") if metric else metrics.finest_metric(scenario)
     for airport in airports:
         if not airports_named(scenario, [airport]):
             remedy = suggestion(airport, scenario.tables["airports"]["code"])
@@ -136,7 +136,10 @@ def _conduct(
     calendar, begin = scenario.calendar, minute_in_run(scenario, design.at) or 0
     rows = [runner.play([baseline], 1)]
     require_results(rows[0])
-    usual = _figure(rows[0], name, calendar)[0]
+    usual = metrics.values(rows[0], name)[0]
+    if math.isinf(usual):
+        message = "Even with no closure, the run ends before that many have arrived"
+        raise InputError(Problem(message, "Raise `days`, or name another figure", "--metric", value=name))
     if math.isnan(usual):
         raise InputError(
             Problem("A run of this scenario has no such figure", "Name another", "--metric", value=name)
@@ -144,8 +147,11 @@ def _conduct(
     exposure = exposures(
         design.simulate(baseline, scenario).legs, calendar, minutes, by_people="minutes" not in name
     )
-    exposure = {each: value for each, value in exposure.items() if each.airport in airports}
-    exposure = {each: value for each, value in exposure.items() if begin <= each.start < calendar.end}
+    exposure = {
+        each: value
+        for each, value in exposure.items()
+        if each.airport in airports and begin <= each.start < calendar.end
+    }
 
     def harm_of(candidates: list[Candidate]) -> list[float]:
         texts = [_as_typed(each, minutes, calendar) for each in candidates]
@@ -157,16 +163,16 @@ def _conduct(
     runs = pd.concat(rows, ignore_index=True)
     closures = _closures_table(harms, minutes, calendar, runs)
     worst = closures.dropna(subset="harm").head(1).to_dict("records")
-    counts = {
+    summary = {
+        "runs": len(runs),
         "hours": minutes / 60,
         "metric": name,
         "baseline": usual,
         "candidates": len(exposure),
         "tried": len(harms),
+        "worst_closure": worst[0] if worst else None,
     }
-    summary = {"runs": len(runs), **counts, "worst_closure": worst[0] if worst else None}
-    findings = _findings(closures.dropna(subset="harm"), counts, rows[0].iloc[0], scenario)
-    details = {"mode": "worst_closure", "findings": findings, "metric_label": metrics.metric(name).label}
+    details = {"mode": "worst_closure", "metric_label": metrics.metric(name).label}
     return study_output("stress", runner, summary, {"runs": runs, "closures": closures}, details)
 
 
@@ -199,36 +205,3 @@ def _closures_table(
         ["harm", "from", "airport"], ascending=[False, True, True]
     )
     return table.reset_index(drop=True)
-
-
-def _findings(closures: pd.DataFrame, counts: wording.Row, usual: pd.Series, scenario: Scenario) -> list[str]:
-    if closures.empty:
-        return ["No closure could be tried: no flight uses those airports, or every run failed."]
-    worst, label = closures.iloc[0], metrics.metric(counts["metric"]).label
-    length = f"{wording.number(counts['hours'])}-hour"
-    tried = f"{counts['tried']:,} of the {counted(counts['candidates'], 'start')} worth trying"
-    scope = f"The search tried {tried}"
-    scope += (
-        "."
-        if counts["tried"] == counts["candidates"]
-        else ", so a worse one may exist. Raise --runs to try more."
-    )
-    if worst["harm"] <= 0:
-        return [f"No {length} closure that was tried makes this worse: {label.lower()}.", scope]
-    at_least = "at least " if metrics.is_day(counts["metric"]) and pd.isna(worst[counts["metric"]]) else ""
-    others = closures[(closures["airport"] != worst["airport"]) & (closures["harm"] > 0)].drop_duplicates(
-        "airport"
-    )
-    return [
-        f"The worst {length} closure is of {worst['airport']} from {worst['from']:%Y-%m-%d %H:%M}. {label}: "
-        f"{at_least}{wording.number(worst['harm'])} worse than the {wording.number(counts['baseline'])} without it.",
-        f"With it, delay is {worst['total_delay_minutes']:,.0f} minutes, with "
-        f"{counted(int(worst['cancelled_flights']), 'flight')} cancelled. Without it, "
-        f"{usual['total_delay_minutes']:,.0f} and {usual['cancelled_flights']:,.0f}.",
-        *(
-            f"The worst at {row['airport']} is from {row['from']:%Y-%m-%d %H:%M}: {wording.number(row['harm'])} worse."
-            for row in others.head(2).to_dict("records")
-        ),
-        scope,
-        f'For its full report, give `homebound run` the same scenario and --close "{worst["close"]}".',
-    ]

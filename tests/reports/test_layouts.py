@@ -64,7 +64,7 @@ CASES = {
     ),
     "compare": (
         lambda place: homebound.compare(place, vary="quarantine.rooms=100,200", **STUDY),
-        "On waiting, against quarantine.rooms=100: quarantine.rooms=200 is better.",
+        "lower than with 100 rooms.",
         "Every difference",
     ),
     "remedies": (
@@ -76,7 +76,7 @@ CASES = {
         lambda place: homebound.compare(
             place, size="fleet.count", goal="days_to_50<=1", confidence=0.3, **STUDY
         ),
-        "The least fleet.count",
+        "aircraft to meet the goal in 30% of the runs",
         "The chance of meeting the goal",
     ),
 }

@@ -14,16 +14,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from homebound.sim.studies.design import Design, Policy
+from homebound.scenarios.scenario import Scenario
+from homebound.sim.studies.design import Policy
 
 _DEEPEST = 12
 # Their classes are known by name, since their versions are checked anyway.
 _LIBRARIES = {*sys.stdlib_module_names, "homebound", "numpy", "pandas"} - {"__main__"}
 
 
-def fingerprint(design: Design, question: object, policies: Sequence[Policy]) -> dict[str, str]:
+def fingerprint(
+    question: object, scenarios: Sequence[Scenario], options: object, policies: Sequence[Policy] = ()
+) -> dict[str, str]:
     """A digest for each thing that a resumed study must share, under the words that an error uses for it."""
-    scenarios = design.scenarios
     parts = {
         "another question": question,
         "other input files": [
@@ -31,13 +33,8 @@ def fingerprint(design: Design, question: object, policies: Sequence[Policy]) ->
             for each in scenarios
         ],
         "other settings": [
-            [
-                each.settings.model_dump(mode="json"),
-                each.overrides.close,
-                sorted(design.fixed),
-                str(design.at),
-            ]
-            for each in scenarios
+            options,
+            *([each.settings.model_dump(mode="json"), each.overrides.close] for each in scenarios),
         ],
         "other policies or planners": [policy_key(policy) for policy in policies],
         "another version of Homebound or its libraries": code_version(),
@@ -46,7 +43,12 @@ def fingerprint(design: Design, question: object, policies: Sequence[Policy]) ->
 
 
 def policy_key(policy: Policy) -> str:
-    return _digest([policy.name, policy.scenario, policy.set, policy.close, _described(policy.planner)])[:16]
+    return file_key(policy.name, policy.scenario, policy.set, policy.close, _described(policy.planner))
+
+
+def file_key(*parts: object) -> str:
+    """A name that any file system takes."""
+    return _digest(parts)[:16]
 
 
 @cache

@@ -2,11 +2,11 @@
 
 import json
 import secrets
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from homebound.sim.results.folder import STUDY
+from homebound.sim.results.folder import STUDY, plain
 
 
 class Journal:
@@ -26,18 +26,25 @@ class Journal:
         self._folder.mkdir(parents=True, exist_ok=True)
         (self._folder / STUDY).write_text(json.dumps(fingerprint, indent=2) + "\n", encoding="utf-8")
 
-    def read(self, policy_key: str, run: int) -> dict[str, Any] | None:
-        return _read(self._path(policy_key, run))
+    def read(self, key: str, run: int) -> dict[str, Any] | None:
+        return _read(self._path(key, run))
 
-    def save(self, policy_key: str, run: int, outcome: Mapping[str, Any]) -> None:
-        path = self._path(policy_key, run)
+    def save(self, key: str, run: int, outcome: Mapping[str, Any]) -> None:
+        path = self._path(key, run)
         path.parent.mkdir(exist_ok=True)
         draft = path.with_suffix(f".{secrets.token_hex(4)}.partial")
         draft.write_text(json.dumps(outcome), encoding="utf-8")
         draft.replace(path)
 
-    def _path(self, policy_key: str, run: int) -> Path:
-        return self._folder / "saved" / f"{policy_key}-{run}.json"
+    def recall(self, key: str, run: int, work: Callable[[], Mapping[str, Any]]) -> dict[str, Any]:
+        """What was saved, or else what `work` gives, which is saved now."""
+        if (outcome := self.read(key, run)) is None:
+            outcome = dict(plain(work()))
+            self.save(key, run, outcome)
+        return outcome
+
+    def _path(self, key: str, run: int) -> Path:
+        return self._folder / "saved" / f"{key}-{run}.json"
 
 
 def _read(path: Path) -> dict[str, Any] | None:

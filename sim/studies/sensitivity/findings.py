@@ -54,9 +54,12 @@ def _worth(margin: Any, sizes_tried: int) -> str:
     gain = figure(margin["objective_gain"])
     if margin["gain_low"] < margin["gain_high"]:
         gain = f"between {figure(margin['gain_low'])} and {figure(margin['gain_high'])}"
-    people = f"{abs(margin['people_gain']):,} {'fewer' if margin['people_gain'] < 0 else 'more'} people"
     best = f" That is the best of {sizes_tried} sizes." if sizes_tried > 1 else ""
-    return f"{what} would add {gain} to the objective, and bring home {people}.{best}"
+    change = margin["people_gain"]
+    people = (
+        f"{abs(change):,} {'fewer' if change < 0 else 'more'} {'person' if abs(change) == 1 else 'people'}"
+    )
+    return f"{what} would add {gain} to the sum of the weights, and bring home {people}.{best}"
 
 
 def _steadiness(row: Any) -> str:

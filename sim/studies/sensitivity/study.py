@@ -1,7 +1,7 @@
 """Solving each variant, and setting it beside the scenario's own plan."""
 
 from collections.abc import Callable
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,12 @@ from homebound.scenarios.scenario import Scenario
 from homebound.sim import record
 from homebound.sim.kinds.assignment.assign import seed_of, solve
 from homebound.sim.kinds.assignment.findings import details_of
-from homebound.sim.kinds.assignment.phase import phase_of
+from homebound.sim.kinds.assignment.phase import Phase, phase_of
 from homebound.sim.kinds.assignment.tables import plan_tables
 from homebound.sim.kinds.budgets import budget_for
-from homebound.sim.results import folder
 from homebound.sim.results.output import Output
+from homebound.sim.studies.running.fingerprint import file_key, fingerprint
+from homebound.sim.studies.running.journal import Journal
 from homebound.sim.studies.sensitivity.findings import findings, stability_of
 from homebound.sim.studies.sensitivity.variants import Addition, Variant, additions, variants
 from homebound.solvers.arrays import Ints
@@ -33,56 +34,77 @@ MARGIN_COLUMNS = [
 ]
 
 
-def sensitivity(
-    scenario: Scenario, draws: int, seconds: float | None, progress: Callable[[int, int], None] | None = None
-) -> Output:
-    if not 1 <= draws <= MOST_DRAWS:
-        raise InputError(f"--draws {quote(draws)} cannot be used. Give a number from 1 to {MOST_DRAWS:,}.")
-    phase, seed = phase_of(scenario), seed_of(scenario)
-    careful, quick = budget_for(seconds, CAREFUL), budget_for(seconds, QUICK)
-    base = _Base(phase.problem, solve("exact", phase.problem, careful, seed), seed)
-    cases: list[Addition | Variant] = [
-        *additions(phase),
-        *variants(phase, base.people, draws, scenario.settings.seed),
-    ]
-    margin_rows, variant_rows = [], []
-    for done, case in enumerate(cases, 1):
-        if isinstance(case, Addition):
-            margin_rows.append(base.margin(case, careful))
-        else:
-            variant_rows.append(base.compare(case, quick))
-        if progress:
-            progress(done, len(cases))
+class Sensitivity:
+    """A study that is ready to start. Raises InputError for all that can be checked before any solve."""
 
+    def __init__(self, scenario: Scenario, draws: int, seconds: float | None) -> None:
+        if not 1 <= draws <= MOST_DRAWS:
+            raise InputError(
+                f"--draws {quote(draws)} cannot be used. Give a number from 1 to {MOST_DRAWS:,}."
+            )
+        self._scenario, self._phase, self._draws, self._seconds = scenario, phase_of(scenario), draws, seconds
+        self._careful, self._quick = budget_for(seconds, CAREFUL), budget_for(seconds, QUICK)
+
+    def fingerprint(self) -> dict[str, str]:
+        """The draws are no part of it: more of them extend the study."""
+        return fingerprint("sensitivity", [self._scenario], self._seconds)
+
+    def conduct(self, journal: Journal, progress: Callable[[int, int], None] | None = None) -> Output:
+        phase, seed = self._phase, seed_of(self._scenario)
+        base = _Base(phase.problem, self._base_plan(journal, seed), seed)
+        cases: list[Addition | Variant] = [
+            *additions(phase),
+            *variants(phase, base.people, self._draws, self._scenario.settings.seed),
+        ]
+        margins, solved = [], []
+        for done, case in enumerate(cases, 1):
+            if isinstance(case, Addition):
+                key = file_key(case.seats, case.rooms)
+                margins.append(journal.recall(key, 0, partial(base.margin, case, self._careful)))
+            else:
+                key = file_key(case.lever, case.group, case.value)
+                solved.append(journal.recall(key, case.draw, partial(base.compare, case, self._quick)))
+            if progress:
+                progress(done, len(cases))
+        options = {"draws": self._draws, "seconds": self._seconds}
+        return _output(self._scenario, phase, base.result, margins, solved, options)
+
+    def _base_plan(self, journal: Journal, seed: int) -> Result[Ints]:
+        """Saved too, since under a limit in seconds another solve may find another."""
+
+        def solved() -> dict[str, Any]:
+            result = solve("exact", self._phase.problem, self._careful, seed)
+            return {name: getattr(result, name) for name in ("solution", "objective", "bound", "optimal")}
+
+        saved = journal.recall("base", 0, solved)
+        return Result(np.array(saved.pop("solution"), dtype=np.int64), **saved)
+
+
+def _output(
+    scenario: Scenario,
+    phase: Phase,
+    base: Result[Ints],
+    margin_rows: list[dict[str, Any]],
+    variant_rows: list[dict[str, Any]],
+    options: dict[str, Any],
+) -> Output:
     margins = pd.DataFrame(margin_rows, columns=MARGIN_COLUMNS)
     solved = pd.DataFrame(variant_rows).astype({"group": "str", "value": float})
     stability = stability_of(solved)
-    details = details_of(phase, base.result)
+    details = details_of(phase, base)
     details["findings"] += findings(phase, margins, solved, stability)
     summary = {
-        "objective": base.result.objective,
-        "bound": base.result.bound,
-        "optimal": base.result.optimal,
+        "objective": base.objective,
+        "bound": base.bound,
+        "optimal": base.optimal,
         "margins": margins.to_dict("records"),
         "stability": stability.to_dict("records"),
     }
     tables = {"margins": margins, "variants": solved, "stability": stability}
-    tables |= plan_tables(phase, base.result.solution)
-    options = {"draws": draws, "seconds": seconds}
+    tables |= plan_tables(phase, base.solution)
     return record.output(
         "sensitivity", scenario, summary, tables, options=options, details=details, warnings=phase.warnings
     )
-
-
-def finished_in(path: Path, scenario: Scenario, draws: int, seconds: float | None) -> Output | None:
-    """The study that `path` holds, if it is the one that these inputs would give."""
-    try:
-        stored = folder.read(path)
-    except folder.FolderError:
-        return None
-    wanted = record.output("sensitivity", scenario, {}, {}, options={"draws": draws, "seconds": seconds})
-    keys = ("command", "options", "scenario", "digests", "versions")
-    return stored if all(stored.record.get(key) == wanted.record[key] for key in keys) else None
 
 
 class _Base:

@@ -8,7 +8,7 @@ from homebound.sim.engine.plan import Plan
 from homebound.sim.studies import remedies
 from homebound.sim.studies.differences import differences_table
 from homebound.sim.studies.policies import of_values
-from tests.sim.builders import Shuttle
+from tests.sim.builders import Shuttle, write
 from tests.sim.studies.builders import calm, stormy, timetable
 
 pytestmark = pytest.mark.usefixtures("shuttle_built_in")
@@ -32,7 +32,7 @@ def test_a_policy_differs_from_itself_by_exactly_zero(tmp_path):
     study = homebound.compare(stormy(tmp_path), vary="quarantine.rooms=200,200", runs=3, workers=1)
     assert study.runs["weighted_wait_days"].nunique() == 3 and study.runs["policy"].nunique() == 2
     assert (study.differences[["difference", "low", "high"]] == 0).all(axis=None)
-    assert "no difference at all" in study.record["details"]["findings"][0]
+    assert "no difference at all" in " ".join(study.record["details"]["findings"])
 
 
 def test_policies_meet_the_same_storms_and_people(tmp_path):
@@ -94,6 +94,54 @@ def test_a_range_does_not_wipe_out_the_difference_between_two_scenarios(tmp_path
     second = calm(tmp_path / "b", "[behaviour]\nno_show = 0.9")
     study = homebound.compare(first, second, runs=2, workers=1)
     assert study.summary["differences"][str(second)]["landed"]["difference"] < -50
+
+
+def test_a_goal_that_is_a_date_is_that_date_for_policies_that_start_apart(tmp_path):
+    # 90% are home on the third day.
+    starts = "start=2030-01-01,2030-01-03"
+    study = homebound.compare(calm(tmp_path), vary=starts, goal="days_to_90<=2030-01-04", runs=1, workers=1)
+    assert study.runs["days_to_90"].tolist() == [3, 3]
+    assert [each["goal"]["count"] for each in study.summary["chances"].values()] == [1, 0]
+    findings = " ".join(study.record["details"]["findings"])
+    assert "have arrived by 4 January" in findings and "90% are home by 5 January" in findings
+
+
+def test_a_lower_weight_does_not_make_a_policy_better(tmp_path):
+    study = homebound.compare(calm(tmp_path), vary="groups.urgent=10,5", runs=2, workers=1)
+    assert study.summary["differences"]["groups.urgent=5"]["weighted_wait_days"]["verdict"] == "lower"
+    assert "the mean wait is just the same" in study.record["details"]["findings"][0]
+
+
+def test_a_cheaper_cancellation_does_not_make_a_policy_better(tmp_path):
+    close = ["WEST,2030-01-01 08:00,2030-01-01 23:00"]
+    folder, vary = timetable(tmp_path, "cancel_after_minutes = 60"), "recovery.cancel_cost=500,100"
+    study = homebound.compare(folder, vary=vary, close=close, runs=2, workers=1)
+    assert study.runs["cancelled_flights"].nunique() == 1 and study.runs["cancelled_flights"][0] > 0
+    assert study.summary["differences"]["recovery.cancel_cost=100"]["disruption_minutes"]["difference"] == 0
+    assert "each counts as 500 minutes" in " ".join(study.warnings)
+
+
+def test_a_file_that_only_one_policy_reads_cannot_change_unnoticed(tmp_path):
+    folder = calm(tmp_path / "in", bigger="aircraft,seats\nP1,200")
+    arguments = {"vary": "tables.fleet.file=fleet.csv,bigger.csv", "out": tmp_path / "out", "workers": 1}
+    assert homebound.compare(folder, runs=1, **arguments).runs["flights"].tolist() == [3, 2]
+    calm(folder, bigger="aircraft,seats\nP1,50")
+    with pytest.raises(homebound.InputError, match="other input files"):
+        homebound.compare(folder, runs=2, **arguments)
+
+
+def test_a_warning_that_only_one_policy_gives_is_shown(tmp_path):
+    folder = calm(tmp_path, closures="airport,from,until\nEAST,2030-01-08,2030-01-09")
+    study = homebound.compare(folder, vary="days=10,5", runs=1, workers=1)
+    assert any(each.startswith("With days=5: closures.csv") for each in study.warnings)
+
+
+def test_the_default_set_reaches_rooms_that_only_the_policies_limit(tmp_path):
+    settings = {"uncertainty.use_defaults": True}
+    study = homebound.compare(
+        write(tmp_path), vary="quarantine.rooms=100,200", set=settings, runs=3, workers=1
+    )
+    assert study.runs["rooms_lost_share"].max() > 0
 
 
 def test_a_closure_alone_is_compared_with_none(tmp_path):

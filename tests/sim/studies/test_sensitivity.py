@@ -1,9 +1,10 @@
 import pandas as pd
 import pytest
 
+import homebound
 from homebound.scenarios.load import load
 from homebound.sim.kinds.assignment.phase import phase_of
-from homebound.sim.studies.sensitivity.study import sensitivity
+from homebound.sim.studies.sensitivity import study as solving
 from homebound.sim.studies.sensitivity.variants import variants
 from tests.scenarios.builders import loaded
 from tests.solvers.assignment.builders import enumerated, five_cities
@@ -11,7 +12,7 @@ from tests.solvers.assignment.builders import enumerated, five_cities
 
 @pytest.fixture(scope="module")
 def study():
-    return sensitivity(load("five-cities"), draws=2, seconds=None)
+    return homebound.sensitivity("five-cities", draws=2)
 
 
 def test_there_are_five_analyses_and_the_unchanged_variants_give_the_base_plan(study):
@@ -59,16 +60,36 @@ def test_a_margin_on_paper(tmp_path):
     """Two aircraft of 100 seats, rooms for 150: only more rooms help, by one more full aircraft."""
     tables = {"fleet": "aircraft,seats\nA,100\nB,100\n", "demand": "city,people\nDEL,900\n"}
     scenario = loaded(tmp_path, "[groups]\nall = 3\n[quarantine]\nrooms = 150", top="", **tables)
-    first, again = (sensitivity(scenario, draws=2, seconds=None) for _ in range(2))
+    first, again = (homebound.sensitivity(scenario.source, draws=2) for _ in range(2))
     findings = first.record["details"]["findings"]
     assert "One more aircraft of 100 seats would add nothing." in findings
-    assert "100 more rooms would add 300 to the objective, and bring home 100 more people." in findings
+    assert (
+        "100 more rooms would add 300 to the sum of the weights, and bring home 100 more people." in findings
+    )
     assert (first.stability["plan_holds_share"] == 1).all()
     pd.testing.assert_frame_equal(first.variants, again.variants)
 
 
+def test_a_stopped_study_resumes_and_more_draws_extend_it(study, tmp_path, monkeypatch):
+    def stop(done, total):
+        if done == 20:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        homebound.sensitivity("five-cities", draws=1, out=tmp_path, progress=stop)
+    assert not (tmp_path / "run.json").exists()
+    solve, solves = solving.solve, []
+    monkeypatch.setattr(solving, "solve", lambda *arguments: solves.append(1) or solve(*arguments))
+    resumed = homebound.sensitivity("five-cities", draws=2, out=tmp_path)
+    assert len(solves) == len(study.margins) + len(study.variants) - 20
+    pd.testing.assert_frame_equal(resumed.variants, study.variants)
+    assert resumed.summary == study.summary
+    with pytest.raises(homebound.InputError, match="other settings"):
+        homebound.sensitivity("five-cities", draws=2, seconds=1, out=tmp_path)
+
+
 def test_no_fleet_nobody_waiting_and_no_limit_on_rooms(tmp_path):
     scenario = loaded(tmp_path, "[fleet]\ncount = 0", top="", demand="city,people\nDEL,0\n")
-    output = sensitivity(scenario, draws=1, seconds=None)
+    output = homebound.sensitivity(scenario.source, draws=1)
     assert output.margins.empty
     assert (output.variants["objective"] == 0).all()

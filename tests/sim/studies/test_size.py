@@ -52,7 +52,14 @@ def test_the_fleet_needed_under_stress_matches_enumeration(tmp_path):
 def test_a_goal_out_of_reach_has_no_answer(tmp_path):
     study = homebound.compare(calm(tmp_path), size="rooms", goal="days_to_100<=1", runs=1, workers=1)
     assert study.summary["size"]["value"] is None
-    assert "Something else may be the limit" in study.record["details"]["findings"][0]
+    assert "Something else may be the limit" in study.record["details"]["findings"][1]
+
+
+def test_where_less_is_better_the_search_does_not_report_that_nothing_helps(tmp_path):
+    arguments = {"goal": "days_to_90<=3", "set": {"quarantine.stay_days": 9}, "runs": 1, "workers": 1}
+    study = homebound.compare(calm(tmp_path), size="quarantine.stay_days", **arguments)
+    assert study.summary["size"]["value"] == 0
+    assert "more is not always better" in " ".join(study.warnings)
 
 
 def test_a_fraction_is_sized_in_steps(tmp_path):

@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 import homebound
+from homebound.sim.engine.plan import Plan
 from homebound.sim.studies.figures import metrics_table
-from tests.sim.builders import Shuttle
+from tests.sim.builders import Scripted, Shuttle, write
 from tests.sim.studies.builders import alone, calm, stormy, timetable
 
 
@@ -59,7 +60,7 @@ def test_a_programme_that_never_finishes_says_so(tmp_path):
     assert study.summary["unfinished_runs"] == 2
     assert study.summary["metrics"]["days_to_90"]["median"] is None
     findings = " ".join(study.record["details"]["findings"])
-    assert "Fewer than 90% have arrived by the end, day 10, in 2 of 2 runs" in findings
+    assert "Fewer than 90% are home by the end in 2 of 2 runs" in findings
     assert "the limit and not the need" in findings
 
 
@@ -110,6 +111,31 @@ def test_a_study_from_the_real_state_keeps_what_has_happened(tmp_path):
     assert np.all(study.runs["landed"] >= 150) and study.runs["landed"][0] == run.summary["landed"]
 
 
+def test_an_overflow_that_is_past_is_no_risk(tmp_path):
+    folder = calm(tmp_path, "[uncertainty]", flown="date,city,group,people\n2030-01-01,EAST,other,150")
+    study = homebound.stress(folder, at="2030-01-05", set={"quarantine.rooms": 120}, runs=2, **alone())
+    assert study.runs["overflow_nights"].tolist() == [60, 60]
+    assert study.summary["chances"]["overflow"]["count"] == 0
+    assert "60 room-nights before --at" in " ".join(study.warnings)
+
+
+def test_a_service_is_judged_by_those_who_are_due_and_not_by_later_bookings(tmp_path):
+    toml = 'format = 1\nkind = "air-service"\nstart = 2030-01-01\ndays = 1\n[uncertainty]'
+    requests = """
+request,date,origin,destination,people,booked
+today,2030-01-01,NBO,MBA,4,2029-12-20
+later,2030-01-09,NBO,MBA,7,2029-12-20
+"""
+    fleet = "aircraft,seats,base,speed_kt,range_nm,cost_per_nm\nP1,10,NBO,200,900,1"
+    folder = write(tmp_path, toml, requests=requests, fleet=fleet, airports=None, demand=None)
+    study = homebound.stress(
+        folder, goal="missed_day<=3", runs=1, workers=1, planner=Scripted(lambda _: Plan([], []))
+    )
+    assert study.runs[["waiting", "not_carried", "missed_day"]].to_numpy().tolist() == [[11, 4, 4]]
+    assert "typically 4 passengers" in study.record["details"]["findings"][0]
+    assert study.summary["chances"]["goal"]["count"] == 0
+
+
 @pytest.mark.parametrize(
     ("more", "arguments", "words"),
     [
@@ -118,6 +144,7 @@ def test_a_study_from_the_real_state_keeps_what_has_happened(tmp_path):
         ("", {"goal": "days_to_9<=5"}, 'Did you mean "days_to_90"'),
         ("", {"goal": "days_to_90"}, "is not a goal"),
         ("", {"goal": "days_to_90<=2030-02-01"}, "--set days=32"),
+        ("", {"goal": "days_to_90<=2029-01-05"}, "before day 1, which is 2030-01-01"),
         ("", {"goal": "waiting<=1,000"}, "without separators"),
         ("", {"at": "2031-01-01"}, "outside the scenario"),
         ("", {"metric": "cost"}, "need --worst-closure"),

@@ -42,6 +42,11 @@ def test_a_search_that_is_cut_short_says_so(tmp_path):
     assert "a worse one may exist" in " ".join(study.record["details"]["findings"])
 
 
+def test_a_day_that_is_never_reached_cannot_be_said_to_suffer_no_harm(tmp_path):
+    with pytest.raises(homebound.InputError, match="Even with no closure"):
+        homebound.stress(calm(tmp_path), worst_closure=30, metric="days_to_100", set={"days": 2}, **alone())
+
+
 def test_where_nothing_flies_there_is_no_worst_closure(tmp_path):
     study = homebound.stress(
         calm(tmp_path / "in"), worst_closure=3, airport="ALT", out=tmp_path / "out", **alone()
