@@ -82,6 +82,8 @@ def _programme(view: View) -> Iterator[str]:
     )
     if planning["trip_cost"]:
         yield f"A trip flies only if it saves {counted(planning['trip_cost'], 'weighted day')} of waiting."
+        if (patience := planning.get("patience_days")) is not None:
+            yield f"People who have waited {counted(patience, 'day')} are fetched all the same."
     if planning["min_load"]:
         yield f"No trip is planned less than {percent(planning['min_load'])} full."
     behaviour = view.settings["behaviour"]

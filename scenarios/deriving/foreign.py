@@ -7,7 +7,7 @@ from homebound.scenarios.tables import TABLES
 # By the one kind that reads them.
 _KEYS: dict[str, dict[str, tuple[str, ...]]] = {
     "repatriation": {
-        "planning": ("min_load", "trip_cost", "change_cost"),
+        "planning": ("min_load", "trip_cost", "change_cost", "patience_days", "forecast_days"),
         "quarantine": tuple(Quarantine.model_fields),
         "registrations": ("people", "waves"),
     },

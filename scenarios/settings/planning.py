@@ -16,12 +16,24 @@ class Planning(Section):
         le=DAYS,
         description="Days that a plan looks ahead. Default: the longest stay plus 7.",
     )
+    forecast_days: int = Field(
+        default=0,
+        ge=0,
+        le=DAYS,
+        description="For so many days, `bvns` expects people to go on registering as they have lately.",
+    )
     notice_hours: float = Field(
         default=0.0, ge=0, le=24 * DAYS, description="Flights that leave within this many hours are frozen."
     )
     ageing_per_day: float = Field(default=0.0, ge=0, description="Added to a weight for each day waited.")
     min_load: float = Field(default=0.0, ge=0, le=1, description="The least share of seats worth a trip.")
     trip_cost: float = Field(default=0.0, ge=0, description="The cost of a trip, in weighted days.")
+    patience_days: float | None = Field(
+        default=None,
+        ge=0,
+        le=DAYS,
+        description="People who have waited this long are worth a trip, however few. Default: never.",
+    )
     change_cost: float = Field(
         default=0.0, ge=0, description="The cost of changing an announced trip, in weighted days."
     )

@@ -96,6 +96,8 @@ class Snapshot:
     stays: Stays
     window_days: int
     queue: Queue
+    # [days ago, airport, group]: how many registered in each of the last few spans of 24 hours.
+    lately_registered: NDArray[np.int64]
     # The plan in force, delayed as far as closures force it. Its bookings may name people who have gone.
     plan: Plan
     flown: tuple[Flown, ...]

@@ -9,12 +9,13 @@ import numpy as np
 
 from homebound.solvers.arrays import Ints
 from homebound.solvers.jit import inner
-from homebound.solvers.window.problem import Row, Table, Window, columns
+from homebound.solvers.window.problem import LOAD_TOLERANCE, NEVER, Row, Table, Window, columns
 from homebound.solvers.window.timing import day_of
 
 # `stage` is the day of pickup, where some people are not ready yet. `least` is the load that `min_load` asks
-# for. `trips` leaves out the fixed ones. `load` is that of the last evaluation.
-CELL = columns("key city home phase site stage seats least trips announced load")
+# for. `seat_minutes` sums each seat's time of landing, from the start of the day. `trips` leaves out the fixed
+# ones. `load` is that of the last evaluation.
+CELL = columns("key city home phase site stage seats seat_minutes least trips announced load")
 
 
 class Cells(NamedTuple):
@@ -36,7 +37,7 @@ def stages(window: Window) -> int:
 
 def city_ranks(window: Window) -> Ints:
     """Short stays first, since they use fewer room-nights; then the cities that are nearest."""
-    minutes = np.where(window.flight_minutes < 0, 2**40, window.flight_minutes).min(axis=0, initial=2**40)
+    minutes = window.flight_minutes.min(axis=0, initial=NEVER, where=window.flight_minutes >= 0)
     return np.argsort(np.lexsort((minutes, window.nights.sum(axis=(1, 2)))))
 
 
@@ -93,11 +94,12 @@ def add_seats(board: Cells, trip: Row, seats: int, trips: int, announced: bool) 
         board.length[day] += 1
         cell.key, cell.city, cell.home, cell.phase = key, trip.city, trip.home, trip.phase
         cell.site, cell.stage = trip.site, _stage(board, trip)
-        cell.seats = cell.least = cell.trips = cell.announced = cell.load = 0
+        cell.seats = cell.seat_minutes = cell.least = cell.trips = cell.announced = cell.load = 0
     cell.seats += seats
+    cell.seat_minutes += seats * (trip.land - board.day_starts[day])
     cell.trips += trips
     cell.announced += trips * announced
-    cell.least += trips * math.ceil(board.min_load * trip.seats - 1e-9)
+    cell.least += trips * math.ceil(board.min_load * trip.seats - LOAD_TOLERANCE)
     if cell.seats == 0:
         board.length[day] -= 1
         for index in range(at, board.length[day]):

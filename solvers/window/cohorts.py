@@ -34,6 +34,8 @@ class Cohorts(NamedTuple):
     # [class, city, stage]: how many are ready by then; and [class, city].
     people: Ints
     means: Table
+    # [class]: how many there are in all.
+    sizes: Ints
     # What the promises have left, and scratch for an evaluation.
     rooms: Floats
     quotas: Ints
@@ -68,6 +70,7 @@ def new_cohorts(window: Window, queues: Queues) -> Cohorts:
         codes % len(alike),
         np.ascontiguousarray(people[:, :, :-1], np.int64),
         means,
+        people[:, :, -1].sum(axis=1).astype(np.int64),
         space.rooms,
         space.quotas,
         copied(space),
@@ -107,12 +110,12 @@ def _check_in(space: Space, cell: Row, day: int, nights: int, people: int, rooms
 
 
 @inner
-def _board_day(cohorts: Cohorts, cells: Table, count: int, day: int, rank: int) -> float:
-    """Load one class on one day's cells, and return its weight.
+def _board_day(cohorts: Cohorts, cells: Table, count: int, day: int, rank: int) -> tuple[int, float, float]:
+    """Load one class on one day's cells. Returns its people, their weight, and weight times minute of landing.
 
     Neighbouring cells mostly draw on the same rooms, which are then looked up and taken once for them all.
     """
-    space, group, weight = cohorts.space, cohorts.group[rank], 0.0
+    space, group, boarded, weight, minutes = cohorts.space, cohorts.group[rank], 0, 0.0, 0.0
     ready, means, seated = cohorts.people[rank], cohorts.means[rank], cohorts.seated
     admitted, stays, quotas = space.phase_groups, space.nights, space.quotas
     lead, nights, places, rooms, people, taken = cells[0], NONE, 0, 0.0, 0, 0.0
@@ -131,29 +134,34 @@ def _board_day(cohorts: Cohorts, cells: Table, count: int, day: int, rank: int) 
             places = under_caps(space, cell.home, day)
             rooms = rooms_at(space, cell.home, cell.site, day, nights)
         boarding = housed(min(wanted, places - people, quotas[cell.phase]), rooms - taken, means[city].rooms)
+        if boarding == 0:
+            continue
         cell.load += boarding
         seated[city] += boarding
         quotas[cell.phase] -= boarding
         people, taken = people + boarding, taken + boarding * means[city].rooms
-        weight += boarding * means[city].weight
+        boarded, weight = boarded + boarding, weight + boarding * means[city].weight
+        minutes += boarding * means[city].weight * cell.seat_minutes / cell.seats
     if people > 0:
         _check_in(space, lead, day, nights, people, taken)
-    return weight
+    return boarded, weight, minutes
 
 
 @inner
-def evaluate(cohorts: Cohorts, board: Cells) -> tuple[float, int, int, int]:
-    """The weighted days that the cells save, the trips that this takes, the announced trips that it does not
-    take, and the people short of `min_load`.
+def evaluate(cohorts: Cohorts, board: Cells) -> tuple[float, float, int, int, int]:
+    """The weighted days that the cells save, and the weighted minutes of those days that pass before landing;
+    the trips that this takes, the announced trips that it does not take, and the people short of `min_load`.
     """
     _reset(cohorts, board)
-    days, saved, trips, lost, short = len(board.length), 0.0, 0, 0, 0
+    days, saved, late, trips, lost, short = len(board.length), 0.0, 0.0, 0, 0, 0
     for rank in range(len(cohorts.group)):
         for city in range(len(cohorts.seated)):
             cohorts.seated[city] = 0
+        left = cohorts.sizes[rank]
         for day in range(days):
-            if board.length[day]:
-                saved += (days - day) * _board_day(cohorts, board.cells[day], board.length[day], day, rank)
+            if left > 0 and board.length[day]:
+                people, weight, minutes = _board_day(cohorts, board.cells[day], board.length[day], day, rank)
+                left, saved, late = left - people, saved + (days - day) * weight, late + minutes
     for day in range(days):
         for index in range(board.length[day]):
             cell = board.cells[day, index]
@@ -162,4 +170,4 @@ def evaluate(cohorts: Cohorts, board: Cells) -> tuple[float, int, int, int]:
                 needed = math.ceil(cell.load * cell.trips / cell.seats)
             trips, lost = trips + needed, lost + max(0, cell.announced - needed)
             short += max(0, cell.least - cell.load)
-    return saved, trips, lost, short
+    return saved, late, trips, lost, short

@@ -8,7 +8,7 @@ from homebound.solvers.arrays import Ints
 from homebound.solvers.jit import inner, lean
 from homebound.solvers.reference import by_reference
 from homebound.solvers.window.guide import Guide
-from homebound.solvers.window.problem import NEVER, NONE, Row, Table
+from homebound.solvers.window.problem import LOAD_TOLERANCE, NEVER, NONE, Row, Table
 from homebound.solvers.window.queues import Queues, estimate, heaviest, seat_trip
 from homebound.solvers.window.rota import Rota, apply, fit, landings_on, ready_after
 from homebound.solvers.window.timing import day_of
@@ -67,7 +67,7 @@ def _choose(rota: Rota, queues: Queues, aim: Aim, carrier: int, slot: int, day: 
             if not _leaves_room(rota, draft, slot):
                 continue
             people, weight, first = estimate(queues, draft)
-            if people == 0 or people < rota.board.min_load * draft.seats - 1e-9:
+            if people == 0 or people < rota.board.min_load * draft.seats - LOAD_TOLERANCE:
                 continue
             # Of two equal loads, the one that lands first.
             score = -first if aim.by_time else weight * (1 - 1e-12 * (draft.land - sky.day_starts[0]))

@@ -10,7 +10,7 @@ import numpy as np
 
 from homebound.solvers.arrays import Floats, Ints
 from homebound.solvers.window.hindsight import LIMIT, WAITING, Hindsight, relaxation
-from homebound.solvers.window.problem import NEVER, NONE, Table, Window, table
+from homebound.solvers.window.problem import MINUTES_PER_DAY, NEVER, NONE, Table, Window, table
 
 
 class Guide(NamedTuple):
@@ -71,7 +71,9 @@ def _fluid(window: Window) -> Hindsight:
 
 def _limits(window: Window, shortest_cycles: Ints) -> Table:
     seats = window.carriers["seats"]
-    daily = (seats * np.minimum(window.carriers["trips_per_day"], np.ceil(1440 / shortest_cycles))).sum()
+    daily = (
+        seats * np.minimum(window.carriers["trips_per_day"], np.ceil(MINUTES_PER_DAY / shortest_cycles))
+    ).sum()
     limits = [(day, day + 1, True, daily) for day in range(window.days)]
     if window.rest_days and window.needs_crew.all():
         largest = (window.rated * seats[:, None]).max(axis=0, initial=0).sum()

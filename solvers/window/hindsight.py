@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from homebound.solvers.arrays import Floats, Ints
-from homebound.solvers.window.problem import NEVER, Table, columns
+from homebound.solvers.window.problem import MINUTES_PER_DAY, NEVER, Table, columns
 
 # Those who can land from `earliest`, and give up at `withdrawn` if they are still waiting.
 WAITING = columns("city group people registered earliest withdrawn", "rooms")
@@ -74,7 +74,11 @@ def lower_bound(run: Hindsight) -> float | None:
     until = np.where(served, run.day_starts[_days(run, people["earliest"].clip(max=end - 1))], leaves)
     certain = float((weight * (until - people["registered"])).sum())
     relaxed = relaxation(run)
-    return None if relaxed is None else max(unhindered / 1440, certain / 1440 + relaxed.backlog)
+    return (
+        None
+        if relaxed is None
+        else max(unhindered / MINUTES_PER_DAY, certain / MINUTES_PER_DAY + relaxed.backlog)
+    )
 
 
 def relaxation(run: Hindsight) -> Relaxed | None:
@@ -153,7 +157,10 @@ def _solve(run: Hindsight, band: Ints, classes: list[_Class]) -> Relaxed | None:
     lengths, free = np.diff(run.day_starts)[:days], np.full(days, np.inf)
     programme, landings = _Programme(), []
     for each in classes:
-        landed, backlog = programme.variables(free), programme.variables(free, each.weight * lengths / 1440)
+        landed, backlog = (
+            programme.variables(free),
+            programme.variables(free, each.weight * lengths / MINUTES_PER_DAY),
+        )
         for day in range(days):
             before = [(backlog[day - 1], -1.0)] if day else []
             programme.row([(backlog[day], 1.0), (landed[day], 1.0), *before], low=each.joining[day])
@@ -214,8 +221,8 @@ def _limit_flying(
 
     So the fleet earns seat-days as time passes, and can save up at most one longest trip's worth.
     """
-    lengths = np.diff(run.day_starts) / 1440
-    cycles = [each.cycle_minutes / 1440 if each.cycle_minutes < NEVER else 0.0 for each in classes]
+    lengths = np.diff(run.day_starts) / MINUTES_PER_DAY
+    cycles = [each.cycle_minutes / MINUTES_PER_DAY if each.cycle_minutes < NEVER else 0.0 for each in classes]
     longest = max(cycles)
     saved = programme.variables(np.full(len(outside), run.seats * longest))
     for day in range(len(outside)):

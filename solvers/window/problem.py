@@ -14,8 +14,11 @@ Row = Any
 
 NONE = -1
 NEVER = 2**40
+MINUTES_PER_DAY = 1440
 # Fractions of rooms do not add up exactly.
 ROOM_TOLERANCE = 1e-7
+# Nor is `min_load` times seats exact: 0.07 * 100 must ask for 7 people, not 8.
+LOAD_TOLERANCE = 1e-9
 
 
 def columns(whole: str, real: str = "") -> np.dtype[Any]:
@@ -25,7 +28,8 @@ def columns(whole: str, real: str = "") -> np.dtype[Any]:
 
 # An aircraft, which flies round trips from `home`; or, if `one_way`, a charter offer, whose flights start in
 # their city and need not follow one another. It may set out in [ready, until), at most `trips` times.
-CARRIER = columns("seats home ready until trips trips_per_day one_way")
+# Of two plans that are otherwise equal, the one whose trips have the lower `price_rank` is better.
+CARRIER = columns("seats home ready until trips trips_per_day one_way price_rank")
 # People who are alike. A `whole` party is a family. `rooms` are those of one person.
 PARTY = columns("city group people ready whole", "weight rooms")
 # No take-off or landing in [start, until); if `stops_inbound`, no take-off for this airport either.

@@ -51,7 +51,7 @@ def new_queues(window: Window, *, by_time: bool = False) -> Queues:
     weights = np.zeros(len(window.parties)) if by_time else search_weights(window)
     groups = window.phase_groups.shape[1]
     order = np.argsort(-weights, kind="stable")
-    tier, tiers = _tiers(weights[order], max(TIERS, groups))
+    tier, tiers = _tiers(weights[order], window.parties["people"][order], max(TIERS, groups))
     queue = window.parties["city"][order] * tiers + tier
     # A narrow type gets a radix sort.
     by_queue = np.argsort(queue.astype(np.min_scalar_type(window.airports * tiers)), kind="stable")
@@ -93,11 +93,24 @@ def search_weights(window: Window) -> Floats:
     return np.asarray(np.maximum(window.parties["weight"], 1e-3 * unit_weight(window)), np.float64)
 
 
-def _tiers(falling: Floats, most: int) -> tuple[Ints, int]:
-    """The tier of each of these weights, and how many tiers there are."""
-    distinct = np.cumsum(np.diff(falling, prepend=falling[:1]) != 0)
-    count = int(distinct.max(initial=0)) + 1
-    return (distinct, count) if count <= most else (distinct * most // count, most)
+def _tiers(falling: Floats, people: Ints, most: int) -> tuple[Ints, int]:
+    """The tier of each of these weights, and how many tiers there are.
+
+    Each cut is made where it removes most variance, so groups are parted before any group is parted by age.
+    """
+    starts = np.flatnonzero(np.diff(falling, prepend=np.inf))
+    if len(starts) > most:
+        counts, sums = (np.append(0, each.cumsum()) for each in (people, people * falling))
+        cuts, others = np.array([0, len(falling)]), starts[1:]
+        while len(cuts) <= most:
+            following = np.searchsorted(cuts, others)
+            first, last = cuts[following - 1], cuts[following]
+            above, below = counts[others] - counts[first], counts[last] - counts[others]
+            apart = (sums[others] - sums[first]) / above - (sums[last] - sums[others]) / below
+            best = np.argmax(apart**2 * above * below / (above + below))
+            cuts, others = np.insert(cuts, following[best], others[best]), np.delete(others, best)
+        starts = cuts[:-1]
+    return np.repeat(np.arange(len(starts)), np.diff(starts, append=len(falling))), max(1, len(starts))
 
 
 @inner

@@ -8,10 +8,10 @@ from homebound.solvers.arrays import Ints
 from homebound.solvers.jit import inner
 from homebound.solvers.window.cells import Cells, add_seats, new_cells
 from homebound.solvers.window.crews import Roster, find_crew, new_roster, sign_off, sign_on
-from homebound.solvers.window.problem import NONE, TRIP, Row, Table, Window, columns
+from homebound.solvers.window.problem import NEVER, NONE, TRIP, Row, Table, Window, columns
 from homebound.solvers.window.timing import Sky, day_of, new_sky, time_trip
 
-TOTALS = columns("changed edits")
+TOTALS = columns("changed price_rank edits")
 # Enough journal for a long descent; one that fills it just ends early.
 _JOURNAL_ROWS = 2048
 
@@ -65,8 +65,8 @@ def new_rota(window: Window) -> Rota:
 def _most_trips(window: Window) -> Ints:
     """For each carrier, more trips than it could fly or usefully fill."""
     carriers, people = window.carriers, int(window.parties["people"].sum())
-    cycles = np.where(window.flight_minutes < 0, 2**40, 2 * window.flight_minutes + window.ground_minutes)
-    in_time = (window.day_starts[-1] - window.day_starts[0]) // cycles.min(axis=1, initial=2**40).clip(1) + 1
+    cycles = np.where(window.flight_minutes < 0, NEVER, 2 * window.flight_minutes + window.ground_minutes)
+    in_time = (window.day_starts[-1] - window.day_starts[0]) // cycles.min(axis=1, initial=NEVER).clip(1) + 1
     to_fill = 2 * people // carriers["seats"].clip(1) + window.days * window.airports
     most = np.where(carriers["one_way"], to_fill, np.minimum(in_time, to_fill))
     most = np.minimum(most, np.minimum(carriers["trips"], carriers["trips_per_day"] * window.days))
@@ -81,6 +81,7 @@ def planned(rota: Rota) -> Table:
 @inner
 def _tally(rota: Rota, trip: Row, step: int) -> None:
     totals = rota.totals[0]
+    totals.price_rank += step * rota.sky.carriers[trip.carrier].price_rank
     if trip.permit != NONE:
         rota.sky.permits[trip.permit].flights -= step
     if trip.crew != NONE and step > 0:

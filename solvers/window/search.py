@@ -13,8 +13,8 @@ from homebound.solvers.vns import K_MAX, vns
 from homebound.solvers.window.cells import Cells, add_seats
 from homebound.solvers.window.cohorts import Cohorts, evaluate, new_cohorts
 from homebound.solvers.window.moves import make_move
-from homebound.solvers.window.problem import Table, Window
-from homebound.solvers.window.queues import Queues, unit_weight
+from homebound.solvers.window.problem import MINUTES_PER_DAY, Table, Window
+from homebound.solvers.window.queues import Queues, search_weights, unit_weight
 from homebound.solvers.window.rota import Rota, undo
 from homebound.solvers.window.seating import promised, seat
 
@@ -22,6 +22,8 @@ from homebound.solvers.window.seating import promised, seat
 _DRAWS = 8
 # The first descent reports back after so many evaluations.
 _STRETCH = 500
+# The largest tie-break, as a share of the lightest weight.
+_TIE = 1e-4
 
 
 class Costs(NamedTuple):
@@ -31,6 +33,9 @@ class Costs(NamedTuple):
     change: float
     # For each person short of `min_load`; more than any plan can save.
     shortfall: float
+    # Tie-breaks: for a step in a carrier's price, and for a weighted minute on the day of landing.
+    price_rank: float
+    minute: float
 
 
 class Walk(NamedTuple):
@@ -44,10 +49,11 @@ class Walk(NamedTuple):
 
 @inner
 def _value(rota: Rota, cohorts: Cohorts, costs: Costs) -> float:
-    saved, trips, lost, short = evaluate(cohorts, rota.board)
+    saved, minutes, trips, lost, short = evaluate(cohorts, rota.board)
     # An empty trip will be dropped, so keeping it avoids no change.
     changes = costs.change * (rota.totals[0].changed + lost)
-    return float(costs.base - saved + costs.trip * trips + changes + costs.shortfall * short)
+    ties = costs.price_rank * rota.totals[0].price_rank + costs.minute * minutes
+    return float(costs.base - saved + costs.trip * trips + changes + costs.shortfall * short + ties)
 
 
 @inner
@@ -126,6 +132,25 @@ def _offer_seats(board: Cells, trips: Table, seats: Ints) -> None:
             add_seats(board, trips[index], seats[index], 0, False)
 
 
+def _costs(window: Window, base: float) -> Costs:
+    """Ties go to fewer trips, then to fewer changes, lower prices and earlier hours.
+
+    For any one trip, each of these weighs more than those after it together.
+    """
+    tie, carriers = _TIE * unit_weight(window), window.carriers
+    trip, change = window.trip_cost + tie, window.change_cost + tie / 2
+    price_rank = tie / 4 / carriers["price_rank"].max(initial=1)
+    heaviest_load = carriers["seats"].max(initial=1) * search_weights(window).max(initial=1)
+    return Costs(
+        base,
+        trip,
+        change,
+        base + trip + change * (len(window.announced) + 1),
+        float(price_rank),
+        float(price_rank / 2 / (heaviest_load * MINUTES_PER_DAY)),
+    )
+
+
 class RotaSearch:
     """The rota is the trial, and the incumbent is what its journal leads back to."""
 
@@ -135,12 +160,8 @@ class RotaSearch:
         _offer_seats(rota.board, fixed, fixed["seats"] - kept.loads)
         parties, left = queues.parties, kept.queues.left
         base = float(window.days * (parties["weight"] * left).sum())
-        # Ties go to fewer trips, and then to fewer changes.
-        tie = 1e-4 * unit_weight(window)
-        trip, change = window.trip_cost + tie, window.change_cost + tie / 2
-        costs = Costs(base, trip, change, base + trip + change * (len(window.announced) + 1))
         cities = np.flatnonzero(np.bincount(parties["city"], left) > 0)
-        self._walk = Walk(new_rng(seed), costs, cities, np.zeros((2 * K_MAX + 2, 2), np.int64))
+        self._walk = Walk(new_rng(seed), _costs(window, base), cities, np.zeros((2 * K_MAX + 2, 2), np.int64))
         self._rota, self._cohorts, self._revert = rota, new_cohorts(window, kept.queues), False
 
     def _run(self, k: int, patience: int, work_left: int) -> tuple[float, int, int]:

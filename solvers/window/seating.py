@@ -7,8 +7,8 @@ import numpy as np
 
 from homebound.solvers.arrays import Ints
 from homebound.solvers.window.cells import city_ranks
-from homebound.solvers.window.problem import SEAT, Schedule, Table, Window
-from homebound.solvers.window.queues import Queues, seat_tiers
+from homebound.solvers.window.problem import LOAD_TOLERANCE, SEAT, Schedule, Table, Window
+from homebound.solvers.window.queues import Queues, new_queues, seat_tiers
 from homebound.solvers.window.space import copied
 
 
@@ -69,8 +69,22 @@ def in_turn(window: Window, queues: Queues, seating: Seating, loads: Ints) -> Se
     return seating if fewer or emptier else dealt
 
 
+def with_stand_ins(window: Window, planned: Schedule) -> Schedule:
+    """Give the loads of a schedule that counted on more people to those whom the window has.
+
+    So a seat meant for somebody who never registers is not lost. Trips that are then too empty are dropped.
+    """
+    queues, trips, loads = new_queues(window), planned.trips, planned.loads
+    while True:
+        seating = seat(queues, trips, np.argsort(trips["pickup"], kind="stable"), promised(trips), loads)
+        short = too_empty(window, seating)
+        if not len(short):
+            return seating.schedule
+        trips, loads = np.delete(trips, short), np.delete(loads, short)
+
+
 def least_loads(window: Window, trips: Table) -> Ints:
-    least = np.ceil(window.min_load * trips["seats"] - 1e-9).astype(np.int64).clip(1)
+    least = np.ceil(window.min_load * trips["seats"] - LOAD_TOLERANCE).astype(np.int64).clip(1)
     least[: len(window.fixed)] = 0
     return np.asarray(least, np.int64)
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from homebound.solvers.arrays import Bools, Ints
 from homebound.solvers.jit import inner
-from homebound.solvers.window.problem import NEVER, NONE, Row, Table, Window
+from homebound.solvers.window.problem import MINUTES_PER_DAY, NEVER, NONE, Row, Table, Window
 
 # An aircraft may wait out a night abroad. For anything longer it waits at home.
-LONGEST_LAYOVER_MINUTES = 1440
+LONGEST_LAYOVER_MINUTES = MINUTES_PER_DAY
 
 
 class Sky(NamedTuple):
@@ -49,7 +49,7 @@ def new_sky(window: Window) -> Sky:
 def day_of(day_starts: Ints, minute: int) -> int:
     """The day of `minute`; one past the last for anything later."""
     last = len(day_starts) - 1
-    day = max(0, min(last, (minute - day_starts[1]) // 1440 + 1))
+    day = max(0, min(last, (minute - day_starts[1]) // MINUTES_PER_DAY + 1))
     while day < last and day_starts[day + 1] <= minute:
         day += 1
     while day > 0 and day_starts[day] > minute:

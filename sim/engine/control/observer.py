@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from homebound.scenarios.calendar import MINUTES_PER_DAY
 from homebound.sim.engine import draws
 from homebound.sim.engine.entities import NEVER, Phase
 from homebound.sim.engine.kind import Kind
@@ -22,6 +23,7 @@ _WITHHELD = frozenset(
         *("places", "registry", "sites", "withdrawals"),
     }
 )
+_RECENT_DAYS = 3
 
 
 class Observer:
@@ -61,6 +63,7 @@ class Observer:
             stays=replace(world.stays, by_airport=world.stays.by_airport[: len(airports)]),
             window_days=world.window_days,
             queue=self._queue(),
+            lately_registered=self._lately_registered(len(airports)),
             plan=state.schedule.plan(),
             flown=tuple(state.flown),
             tables=MappingProxyType(self._tables(len(airports))),
@@ -127,6 +130,20 @@ class Observer:
             splittable=parties.splittable[party],
             rooms_per_person=parties.rooms_per_person[party],
         )
+
+    def _lately_registered(self, airports: int) -> NDArray[np.int64]:
+        """Those who were waiting when the scenario began say nothing about a rate, and are left out."""
+        state, parties = self._state, self._state.world.parties
+        since = max(0, state.now - _RECENT_DAYS * MINUTES_PER_DAY)
+        rows = np.arange(
+            *np.searchsorted(parties.registered[: state.registered], [since, state.now], "right")
+        )
+        rows = rows[parties.group[rows] >= 0]
+        days_ago = (state.now - parties.registered[rows]) // MINUTES_PER_DAY
+        counts = np.zeros((_RECENT_DAYS, airports, len(state.world.groups)), np.int64)
+        np.add.at(counts, (days_ago, parties.origin[rows], parties.group[rows]), parties.size[rows])
+        counts.flags.writeable = False
+        return counts
 
     def _tables(self, airports: int) -> dict[str, pd.DataFrame]:
         state, world = self._state, self._state.world

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from homebound.scenarios.calendar import MINUTES_PER_DAY
 from homebound.sim.engine.world.cells import given, records, whole
 from homebound.sim.engine.world.world import World
 from homebound.sim.kinds.repatriation.routes import Geography, Routes, routes_of
@@ -36,7 +37,7 @@ def least_weighted_wait(world: World, tables: Mapping[str, pd.DataFrame]) -> flo
     # No plan bears on the past, or on those whom an agreed flight brings from outside the queue.
     queued = (ended > np.maximum(world.begin, registered)) & (group >= 0) & (city >= 0)
     weighted = np.append(world.weights, 0)[group] * parties["people"].to_numpy()
-    past = float((weighted * (ended - registered))[~queued].sum()) / 1440
+    past = float((weighted * (ended - registered))[~queued].sum()) / MINUTES_PER_DAY
     routes = routes_of(Geography.of_world(world))
     rooms = (parties["rooms"] / parties["people"]).to_numpy(float)
     usual = 1 / world.settings.quarantine.people_per_room
@@ -112,7 +113,7 @@ def _outside_seats(world: World, legs: pd.DataFrame) -> tuple[Floats, float]:
         seats[min(days, max(0, calendar.day(arrival)))] += count
     for row in records(world.tables["charters"], calendar):
         offered = row["seats"] * given(whole(row["max_flights"]), NEVER)
-        first = max(given(row["from"], 0), world.begin + row["lead_days"] * 1440)
+        first = max(given(row["from"], 0), world.begin + row["lead_days"] * MINUTES_PER_DAY)
         seats[max(0, calendar.day(first)) :] += offered
         total += offered
     # A closure may have moved one to another day.

@@ -40,14 +40,18 @@ def commitments_of(snapshot: Snapshot, charters: list[Charter]) -> Commitments:
     return found
 
 
+def can_be_called_off(trip: Trip) -> bool:
+    ends_where_it_began = trip.aircraft is None or trip.legs[0].origin == trip.legs[-1].destination
+    return ends_where_it_began and not (trip.given or trip.started)
+
+
 def _commit(snapshot: Snapshot, found: Commitments, trip: Trip) -> None:
     ledger = found.ledger
     lawful = not ledger.lands_too_often(trip)
     if ledger.needs_crew(trip) and not ledger.can_fly(trip.crew, trip):
         relief = next((crew for crew in ledger.rests if ledger.can_fly(crew, trip)), None)
         trip, lawful = replace(trip, crew=relief or trip.crew), lawful and relief is not None
-    round_trip = trip.aircraft is None or trip.legs[0].origin == trip.legs[-1].destination
-    may_cancel = snapshot.trigger == "recovery" and round_trip and not (trip.started or trip.given)
+    may_cancel = snapshot.trigger == "recovery" and can_be_called_off(trip)
     if lawful or not may_cancel:
         lawful = ledger.take_permit(trip)
     if lawful or not may_cancel:

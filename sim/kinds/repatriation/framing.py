@@ -39,7 +39,7 @@ def frame_of(snapshot: Snapshot, routes: Routes) -> Frame:
     closes = max(snapshot.now + snapshot.window_days * MINUTES_PER_DAY, snapshot.open_from + MINUTES_PER_DAY)
     carriers = _carriers(snapshot, routes, charters, found, closes)
     minutes, ground = _times(snapshot, routes, charters)
-    day_starts = _day_starts(snapshot, found, closes, 2 * minutes + ground * (minutes != NONE))
+    day_starts = _day_starts(snapshot, charters, found, closes, 2 * minutes + ground * (minutes != NONE))
     days = len(day_starts) - 1
     rows = _TripRows(snapshot, charters)
     fixed = [trip for trip in (*found.fixed, *found.ferries) if _has_seats(snapshot, trip, day_starts[-1])]
@@ -81,6 +81,8 @@ def _carriers(
             NEVER if each.max_trips_per_day is None else each.max_trips_per_day for each in snapshot.fleet
         ],
     )
+    # The fleet ranks below every charter.
+    prices = sorted({charter.cost or 0 for charter in charters})
     offers = [
         {
             "seats": charter.seats,
@@ -90,6 +92,7 @@ def _carriers(
             "until": min(charter.until, max(closes, snapshot.now + charter.lead_minutes + MINUTES_PER_DAY)),
             "trips": max(0, charter.max_flights - found.ledger.charters[charter.name]),
             "one_way": True,
+            "price_rank": 1 + prices.index(charter.cost or 0),
         }
         for charter in charters
     ]
@@ -109,9 +112,11 @@ def _times(snapshot: Snapshot, routes: Routes, charters: list[Charter]) -> tuple
     )
 
 
-def _day_starts(snapshot: Snapshot, found: Commitments, closes: int, round_trips: Ints) -> Ints:
+def _day_starts(
+    snapshot: Snapshot, charters: list[Charter], found: Commitments, closes: int, round_trips: Ints
+) -> Ints:
     """Up to the day after the last possible landing."""
-    leads = [snapshot.now + each.lead_minutes + MINUTES_PER_DAY for each in charters_of(snapshot)]
+    leads = [snapshot.now + each.lead_minutes + MINUTES_PER_DAY for each in charters]
     night_stop = MINUTES_PER_DAY * any(airport.curfews for airport in snapshot.airports)
     last = max([closes, *leads]) - 1 + int(round_trips.max(initial=0)) + night_stop
     last = max([last, *(trip.arrival for trip in found.fixed if not trip.given)])

@@ -9,6 +9,7 @@ import numpy as np
 
 from homebound.sim.engine.plan import Booking, Leg, Plan, Trip
 from homebound.sim.engine.snapshot import Snapshot
+from homebound.sim.kinds.repatriation.commitments import can_be_called_off
 from homebound.sim.kinds.repatriation.framing import Frame
 from homebound.sim.kinds.repatriation.ledger import homeward_leg
 from homebound.solvers.window.problem import NONE, Schedule, Table
@@ -40,7 +41,7 @@ def plan_of(snapshot: Snapshot, frame: Frame, schedule: Schedule) -> Plan:
         for ferry in frame.commitments.ferries
         if ferry.aircraft in busy or loads.get(id(ferry))
     }
-    idle = {trip.id for trip in frame.fixed if not loads[id(trip)] and _can_be_called_off(trip)}
+    idle = {trip.id for trip in frame.fixed if not loads[id(trip)] and can_be_called_off(trip)}
     kept = [trip for trip in frame.commitments.fixed if trip.id not in idle]
     called_off = [trip.id for trip in frame.commitments.fixed if trip.id in idle and snapshot.is_frozen(trip)]
     return Plan(
@@ -50,11 +51,6 @@ def plan_of(snapshot: Snapshot, frame: Frame, schedule: Schedule) -> Plan:
         ),
         cancelled=[*frame.commitments.cancelled, *called_off],
     )
-
-
-def _can_be_called_off(trip: Trip) -> bool:
-    ends_where_it_began = trip.aircraft is None or trip.legs[0].origin == trip.legs[-1].destination
-    return ends_where_it_began and not (trip.given or trip.started)
 
 
 def _predecessors(frame: Frame, rows: Table) -> dict[int, Trip]:

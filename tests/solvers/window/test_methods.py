@@ -8,6 +8,7 @@ from homebound.solvers.window import problem as p
 from homebound.solvers.window.check import breaches, cost
 from homebound.solvers.window.methods import METHODS, bvns, first_come, greedy
 from homebound.solvers.window.problem import NEVER, Schedule, table
+from homebound.solvers.window.seating import with_stand_ins
 from tests.solvers.window.builders import DAY, flights, tangled, window
 from tests.solvers.window.enumeration import least_cost
 
@@ -83,6 +84,33 @@ def test_a_trip_must_save_more_than_it_costs():
 
 def test_ties_go_to_fewer_trips():
     assert flights(bvns(window([(1, 100, 1)], seats=(50, 50, 100))).solution) == [(0, 1, 100)]
+
+
+def test_ties_go_to_earlier_hours():
+    # Both land today in either order. Greedy starts with the heavier, which keeps the others ten hours longer.
+    problem = window([(1, 100, 2), (2, 100, 3)], minutes=[0, 60, 300], per_day=NEVER)
+    assert flights(greedy(problem).solution) == [(0, 2, 100), (0, 1, 100)]
+    assert flights(solved(bvns, problem).solution) == [(0, 1, 100), (0, 2, 100)]
+
+
+def test_a_long_queue_that_has_aged_does_not_blur_the_groups_above_it():
+    aged = [(1, 5, 1 + day / 100) for day in range(30)]
+    fixed = table(p.TRIP, carrier=p.NONE, city=[1, 2], seats=100, pickup=60, land=240)
+    problem = window([(1, 100, 6), (2, 100, 10), *aged], seats=(), rooms=100, stay=9, fixed=fixed)
+    problem.parties["group"] = np.minimum(problem.parties["group"], 2)
+    problem = replace(problem, nights=problem.nights[:, :3].copy(), phase_groups=np.ones((1, 3), bool))
+    assert solved(bvns, problem).solution.loads.tolist() == [0, 100]
+
+
+def test_stand_ins_make_a_lawful_schedule_of_one_that_counted_on_more_people():
+    trips = 0
+    for seed in range(100):
+        hoped = tangled(seed)
+        real = replace(hoped, parties=hoped.parties[: len(hoped.parties) // 2])
+        schedule = with_stand_ins(real, bvns(hoped, budget=Budget(100)).solution)
+        assert breaches(real, schedule) == []
+        trips += len(schedule.trips) - len(real.fixed)
+    assert trips > 100
 
 
 @every_method

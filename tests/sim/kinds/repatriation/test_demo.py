@@ -40,6 +40,11 @@ def test_its_flights_are_sensible(demo):
     assert homebound.audit(demo).ok
 
 
+def test_it_says_when_everyone_is_home(demo):
+    assert demo.summary["waiting"] == 0
+    assert demo.summary["days_to_100"] is not None
+
+
 def test_rooms_bind_in_some_weeks_and_not_in_others(demo):
     nights = demo.tables["occupancy"][:77]
     full = (nights["rooms_used"] >= nights["rooms"]).groupby(nights.index // 7).any()

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+import homebound
 from homebound.scenarios.load import load
 from homebound.sim.engine.plan import Booking, Plan
 from homebound.sim.kinds.repatriation.planner import RollingPlanner
@@ -65,6 +66,25 @@ def test_random_programmes_keep_the_rules_and_the_bound(tmp_path, monkeypatch, s
     scenario = load(write(tmp_path, TOML, **tables), set=settings)
     summary = simulate(scenario, planner=Checked()).summary
     assert 0 < summary["least_weighted_wait_days"] <= summary["weighted_wait_days"] + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12, 16))
+def test_random_programmes_keep_the_rules_with_a_forecast(tmp_path, monkeypatch, seed):
+    monkeypatch.setenv("HOMEBOUND_TRACEBACK", "1")
+    settings, tables = programme(seed, everything=True)
+    settings |= {"planning.method": "bvns", "planning.forecast_days": 5, "planning.patience_days": 2}
+    assert homebound.audit(
+        simulate(load(write(tmp_path, TOML, **tables), set=settings), planner=Checked())
+    ).ok
+
+
+def test_a_snapshot_counts_recent_registrations_whether_or_not_they_still_wait(tmp_path):
+    days = "".join(f"\nEAST,other,{day},2030-01-0{day}" for day in range(1, 7))
+    scenario = small(tmp_path, demand="city,group,people,date" + days)
+    for day, counts in ((2, [2, 0, 0]), (5, [5, 4, 3])):
+        snapshot = snapshot_at(scenario, (day - 1) * 1440)
+        assert snapshot.queue.people.sum() == day
+        assert snapshot.lately_registered.sum(axis=(1, 2)).tolist() == counts
 
 
 @pytest.mark.parametrize(

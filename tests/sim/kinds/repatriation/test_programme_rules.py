@@ -172,6 +172,73 @@ def test_ageing_makes_a_small_city_worth_its_trip(tmp_path):
     assert landings(run(tmp_path, {**settings, "planning.ageing_per_day": 1}, demand=east(5))) == [(5, 5)]
 
 
+@pytest.mark.parametrize("weight", [1, 0])
+def test_patience_ends_the_wait_of_those_too_few_for_a_trip(tmp_path, weight):
+    settings = {"planning.trip_cost": 1000, "planning.patience_days": 3, "groups.other": weight}
+    assert landings(run(tmp_path, settings, demand=east(1))) == [(4, 1)]
+
+
+def test_patience_is_not_used_up_on_those_whom_no_phase_serves(tmp_path):
+    output = run(
+        tmp_path,
+        {"planning.trip_cost": 1000, "planning.patience_days": 3},
+        demand="city,group,people\nEAST,urgent,1\nEAST,other,500",
+        phases="name,from,until,groups\nA,2030-01-01,2030-01-10,urgent",
+    )
+    assert landings(output) == [(4, 1)]
+
+
+def test_trip_cost_is_not_blamed_for_a_city_out_of_reach(tmp_path):
+    tables = {
+        "airports": "code,flight_minutes,runway_m\nHOME,,\nEAST,180,900",
+        "fleet": "aircraft,seats,runway_m\nP1,100,2000",
+    }
+    warnings = run(tmp_path, {"planning.trip_cost": 1000}, demand=east(1), **tables).record["warnings"]
+    assert any("runway" in warning for warning in warnings)
+    assert not any("trip_cost" in warning for warning in warnings)
+
+
+def urgent_each_day(last_day):
+    """A hundred others register on the 4th, when 20 rooms are taken for good and 30 are free."""
+    daily = "".join(f"\nEAST,urgent,5,2030-01-{day:02}" for day in range(1, last_day + 1))
+    return "city,group,people,date\nEAST,other,100,2030-01-04" + daily
+
+
+def landed_by_group(output):
+    parties = output.tables["parties"]
+    return parties[parties["landed_at"].notna()].groupby("group")["people"].sum().to_dict()
+
+
+def test_a_forecast_keeps_rooms_for_urgent_cases_still_to_register(tmp_path):
+    settings, demand = {"quarantine.rooms": 50}, urgent_each_day(8)
+    assert landed_by_group(run(tmp_path, settings, demand=demand)) == {"urgent": 20, "other": 30}
+    foreseen = run(tmp_path, {**settings, "planning.forecast_days": 7}, demand=demand)
+    assert landed_by_group(foreseen) == {"urgent": 40, "other": 10}
+
+
+def test_rooms_kept_for_people_who_never_register_go_to_those_who_did(tmp_path):
+    output = run(tmp_path, {"quarantine.rooms": 50, "planning.forecast_days": 7}, demand=urgent_each_day(4))
+    assert landed_by_group(output) == {"urgent": 20, "other": 30}
+    assert landings(output)[-1][0] <= 6
+
+
+def test_one_batch_of_registrations_is_not_taken_for_a_trend(tmp_path):
+    demand = "city,group,people,date\nEAST,urgent,20,2030-01-02\nEAST,other,100,2030-01-02"
+    output = run(tmp_path, {"quarantine.rooms": 50, "planning.forecast_days": 7}, demand=demand)
+    assert landings(output) == [(2, 50)]
+
+
+def test_of_equal_charters_the_cheapest_is_taken(tmp_path):
+    offers = "".join(f"\nC{cost},EAST,100,2030-01-01,2030-01-09,1,{cost}" for cost in (90, 50, 70))
+    charters = "charter,city,seats,from,until,max_flights,cost" + offers
+    assert run(tmp_path, fleet=None, demand=east(200), charters=charters).summary["cost"] == 120
+
+
+def test_no_charter_is_hired_for_what_the_fleet_does_on_the_same_day(tmp_path):
+    charters = "charter,city,seats,from,until,cost\nC,EAST,150,2030-01-01,2030-01-09,90000"
+    assert homeward(run(tmp_path, demand=east(100), charters=charters))["aircraft"].tolist() == ["P1"]
+
+
 def test_those_who_fail_a_test_are_fetched_once_they_are_ready(tmp_path):
     output = run(tmp_path, {"behaviour.fail_test": 0.2, "behaviour.retest_days": 4}, demand=east(100))
     assert [day for day, _ in landings(output)][:2] == [1, 6]
