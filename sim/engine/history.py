@@ -33,7 +33,7 @@ def first_state(scenario: Scenario, at: int | None = None) -> State:
     """Without `at`, the programme is played from its start, whatever the tables say has happened since."""
     state = empty_state(world_of(scenario, at or 0))
     tables, homecoming = scenario.tables, Homecoming(state)
-    has_flown = _has_flown(tables["registry"])
+    has_flown = flown_in_registry(tables["registry"])
     ignored = at is None and bool(has_flown.any() or len(tables["flown"]))
     if ignored:
         state.log.warnings.append(
@@ -66,7 +66,7 @@ def first_state(scenario: Scenario, at: int | None = None) -> State:
     return state
 
 
-def _has_flown(registry: pd.DataFrame) -> NDArray[np.bool_]:
+def flown_in_registry(registry: pd.DataFrame) -> NDArray[np.bool_]:
     status = registry["status"]
     quarantined = registry["released"].notna() & ~status.isin(["waiting", "withdrawn"])
     flown = registry["landed"].notna() | status.isin(["travelling", "landed", "released"]) | quarantined

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from homebound.scenarios.errors import counted
 from homebound.sim.kinds.assignment.phase import Phase, places_in
 from homebound.solvers.arrays import Ints
 from homebound.solvers.assignment.problem import IDLE
@@ -18,11 +19,12 @@ def details_of(phase: Phase, result: Result[Ints]) -> dict[str, Any]:
     problem, plan = phase.problem, result.solution
     loads = problem.loads(plan)
     carried, waiting = int(loads.sum()), int(problem.population.sum())
-    rooms = f"{phase.rooms_for(carried):,}" + ("" if phase.rooms is None else f" of {phase.rooms:,}")
+    used = phase.rooms_for(carried)
+    rooms = counted(used, "room") if phase.rooms is None else f"{used:,} of {counted(phase.rooms, 'room')}"
     by_group = zip(phase.groups, problem.boarded(loads).sum(axis=0), problem.people.sum(axis=0), strict=True)
     findings = [
         f"The plan flies {(plan != IDLE).sum():,} of {len(plan):,} aircraft, brings home {carried:,} of "
-        f"{waiting:,} people and uses {rooms} rooms.",
+        f"{waiting:,} people and uses {rooms}.",
         "By group: "
         + "; ".join(f"{name} {home:,} of {everyone:,}" for name, home, everyone in by_group)
         + ".",
@@ -33,7 +35,7 @@ def details_of(phase: Phase, result: Result[Ints]) -> dict[str, Any]:
         "waiting": waiting,
         "carried": carried,
         "rooms": phase.rooms,
-        "rooms_used": phase.rooms_for(carried),
+        "rooms_used": used,
         "findings": findings,
     }
 

@@ -12,7 +12,7 @@ _COLUMNS = {
 }
 _KEYS = {
     "quarantine": ("stay_days", "cleaning_days", "extended_share"),
-    "planning": ("min_load", "trip_cost", "ageing_per_day", "method"),
+    "planning": ("min_load", "trip_cost", "change_cost", "ageing_per_day", "method"),
     "behaviour": ("cancel_per_day", "cancel_when_booked", "decline", "fail_test", "no_show"),
 }
 

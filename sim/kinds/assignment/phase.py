@@ -9,6 +9,7 @@ import pandas as pd
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.errors import Problem as Fault
 from homebound.scenarios.scenario import Scenario
+from homebound.sim.engine.history import flown_in_registry
 from homebound.sim.kinds.assignment.omissions import omissions
 from homebound.solvers.assignment.problem import Problem
 
@@ -70,8 +71,8 @@ def _waiting(scenario: Scenario, warnings: list[str]) -> pd.DataFrame:
     """People by city and group: all who ever register, less those whom the tables show to have gone."""
     tables = scenario.tables
     registry = tables["registry"].rename(columns={"party_size": "people"})
-    has_flown = registry["landed"].notna() | registry["status"].isin(["travelling", "landed", "released"])
-    gone = has_flown | registry["cancelled"].notna() | (registry["status"] == "withdrawn")
+    has_flown = flown_in_registry(registry)
+    gone = registry["cancelled"].notna() | (registry["status"] == "withdrawn") | has_flown
     if has_flown.any() and len(tables["flown"]):
         row, remedy = int(tables["flown"]["row"].iloc[0]), "Say who has flown in one of them only"
         raise InputError(

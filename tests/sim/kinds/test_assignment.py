@@ -36,6 +36,12 @@ def test_only_those_still_waiting_in_the_registry_count(tmp_path):
     assert "may part a family" in phase.warnings[1]
 
 
+def test_whoever_has_a_date_of_release_has_flown_as_in_a_run(tmp_path):
+    registry = "id,city,registered,released\n1,DEL,2020-05-01,2020-05-20\n2,DEL,2020-05-01,\n"
+    output, _ = assign(loaded(tmp_path, demand=None, registry=registry), "greedy", None)
+    assert output.record["details"]["findings"][0].endswith("1 of 1 people and uses 1 room.")
+
+
 def test_dated_demand_is_pooled_less_withdrawals_and_those_flown(tmp_path):
     demand = "city,people,date\nDEL,100,\nDEL,50,2020-05-09\n"
     withdrawals = "city,date,people\nDEL,2020-05-03,5\n"
@@ -74,9 +80,9 @@ def test_sites_give_the_rooms_free_at_the_start_or_on_opening(tmp_path):
 def test_what_one_phase_ignores_is_named(tmp_path):
     fleet = "aircraft,seats,speed_kt,range_nm\nP1,300,450,10\n"
     closures = "airport,from,until\nDEL,2020-05-01,2020-05-09\n"
-    scenario = loaded(tmp_path, "[quarantine]\nstay_days = 7", fleet=fleet, closures=closures)
+    scenario = loaded(tmp_path, "[planning]\nchange_cost = 7", fleet=fleet, closures=closures)
     output, _ = assign(scenario, "greedy", None)
-    assert "ignores quarantine.stay_days, range_nm in fleet, the closures table." in output.warnings[-1]
+    assert "ignores planning.change_cost, range_nm in fleet, the closures table." in output.warnings[-1]
 
 
 def test_rooms_too_few_for_a_full_aircraft_are_explained():
