@@ -95,8 +95,12 @@ def _days(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
 
 def _journeys(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
     """Each row of `seats` is a request's people on a leg."""
+    route = legs.groupby("aircraft")
     legs = legs.assign(
-        before=legs.groupby("aircraft")["leg"].shift(), after=legs.groupby("aircraft")["leg"].shift(-1)
+        before=route["leg"].shift(),
+        after=route["leg"].shift(-1),
+        minutes_before=(legs["departure"] - route["arrival"].shift()) / MINUTE,
+        minutes_after=(route["departure"].shift(-1) - legs["arrival"]) / MINUTE,
     )
     people = ledger.boarded.groupby(["party", "leg"])["people"].sum()
     if people.empty:
@@ -120,14 +124,23 @@ def _journeys(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
 
 
 def _connections(ledger: Ledger, seats: pd.DataFrame) -> Iterator[str]:
-    """At no time have more changed on to a leg than have got off another long enough before."""
-    ready = seats["arrival"] + ledger.settings["service"]["transfer_minutes"] * MINUTE
+    """At no time have more changed on to a leg than have got off another long enough before.
+
+    Where a stop is as long as a transfer, those who fly on may be others than those who landed.
+    """
+    transfer = ledger.settings["service"]["transfer_minutes"]
+    staying = seats["after"].where(seats["minutes_after"] < transfer, 0)
+    boarding = seats["changing"].where(seats["minutes_before"] < transfer, seats["people"])
     off = {
         "airport": seats["landed_at"],
-        "time": ready,
-        "people": (seats["people"] - seats["after"]).clip(lower=0),
+        "time": seats["arrival"] + transfer * MINUTE,
+        "people": (seats["people"] - staying).clip(lower=0),
     }
-    on = {"airport": seats["origin"], "time": seats["departure"], "people": -seats["changing"]}
+    on = {
+        "airport": seats["origin"],
+        "time": seats["departure"],
+        "people": -boarding.where(seats["origin"] != seats["from"], 0),
+    }
     moves = pd.concat(
         [pd.DataFrame({"party": seats["party"], **side}) for side in (off, on)], ignore_index=True
     )

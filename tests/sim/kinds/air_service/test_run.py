@@ -181,3 +181,35 @@ def test_the_audit_notices_a_broken_journey(tmp_path, key, value, words):
     run.record["scenario"]["service"][key] = value
     [breach] = homebound.audit(run).breaches
     assert words in breach
+
+
+def test_the_audit_allows_that_others_of_a_request_fly_on_after_a_long_stop(tmp_path):
+    # Each aircraft brings half to MID and later takes on the half that the other brought.
+    flights = [
+        ("Cheap", "HUB", "MID", 360),
+        ("Dear", "MID", "NORTH", 500),
+        ("Dear", "NORTH", "HUB", 640),
+        ("Dear", "HUB", "MID", 740),
+        ("Cheap", "MID", "NORTH", 880),
+        ("Cheap", "NORTH", "HUB", 1019),
+    ]
+
+    class Relay:
+        def plan(self, snapshot):
+            if snapshot.now:
+                return snapshot.plan
+            trips = []
+            for number, (aircraft, *ends, leaves) in enumerate(flights):
+                lands = leaves + snapshot.airspace.flight_minutes(aircraft, *ends)
+                trips.append(
+                    homebound.Trip(
+                        f"T{number}", aircraft, (homebound.Leg(f"L{number}", *ends, leaves, lands),)
+                    )
+                )
+            return homebound.Plan(
+                trips, [homebound.Booking(legs, 0, 5) for legs in (["L0", "L1"], ["L3", "L4"])]
+            )
+
+    fleet = "aircraft,seats,speed_kt,base\nCheap,5,120,HUB\nDear,5,120,MID"
+    run = audited_run(service(tmp_path, "A,1,HUB,NORTH,10", fleet=fleet), planner=Relay())
+    assert run.summary["landed"] == 10
