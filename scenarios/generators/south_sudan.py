@@ -4,7 +4,6 @@ The airstrips and the fleet are those of Yang (2022), and a day has about as man
 Who flies where and when, the closures, and the contracts' hours and rates are made up.
 """
 
-import argparse
 import datetime as dt
 from pathlib import Path
 
@@ -126,21 +125,3 @@ def _closure(midnight: dt.datetime, airport: str, rng: np.random.Generator) -> t
     until = since + dt.timedelta(hours=2 if airport == HUB else int(rng.choice([3, 6, 24])))
     announced = since - dt.timedelta(minutes=int(rng.choice([0, 30, 120])))
     return (airport, *(f"{time:%Y-%m-%d %H:%M}" for time in (since, until, announced)))
-
-
-def _main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--days", type=int, default=30)
-    parser.add_argument("--people-per-day", type=int, default=300)
-    parser.add_argument("--seed", type=int, default=0)
-    given = parser.parse_args()
-    if min(given.days, given.people_per_day, given.seed + 1) < 1:
-        parser.error("--days and --people-per-day must be 1 or more, and --seed 0 or more")
-    if given.folder.exists():
-        parser.error(f"'{given.folder}' already exists. Name a new folder")
-    write_south_sudan(given.folder, days=given.days, people_per_day=given.people_per_day, seed=given.seed)
-
-
-if __name__ == "__main__":
-    _main()
