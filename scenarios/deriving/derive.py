@@ -18,6 +18,7 @@ from homebound.scenarios.deriving.needs import (
     require_keys,
     require_tables,
 )
+from homebound.scenarios.deriving.own_codes import doubt_speeds
 from homebound.scenarios.deriving.places import require_whereabouts, settle_places
 from homebound.scenarios.deriving.references import check_references
 from homebound.scenarios.deriving.registry import drop_duplicate_ids, order_dates
@@ -47,6 +48,7 @@ STEPS = (
     warn_of_units,
     check_keys,
     check_order,
+    doubt_speeds,
     order_dates,
     settle_fleet,
     settle_sites,
