@@ -31,7 +31,7 @@ def assumptions(view: View) -> Iterator[str]:
     if command == "compare":
         yield "These are the first scenario's own settings. Each policy changes what its name says."
     if len(settings["groups"]) > 1:
-        weights = (f"{name} {number(weight)}" for name, weight in settings["groups"].items())
+        weights = (f"{name} = {number(weight)}" for name, weight in settings["groups"].items())
         yield f"Priority weights: {listed(weights, most=12)}."
     if command in ("assign", "sensitivity"):
         yield "One phase is planned, with no clock: each aircraft makes at most one trip, and each person needs a room."
@@ -67,7 +67,8 @@ def _service(view: View) -> Iterator[str]:
 
 def _programme(view: View) -> Iterator[str]:
     inputs, quarantine, planning = view.output.inputs, view.settings["quarantine"], view.settings["planning"]
-    differs = "stays" in inputs or ("airports" in inputs and inputs["airports"]["stay_days"].notna().any())
+    by_city = inputs["airports"]["stay_days"].dropna() if "airports" in inputs else ()
+    differs = "stays" in inputs or any(nights != quarantine["stay_days"] for nights in by_city)
     cleaning, extended = quarantine["cleaning_days"], quarantine["extended_share"]
     yield (
         f"A stay in quarantine lasts {counted(quarantine['stay_days'], 'night')}"

@@ -16,7 +16,7 @@ from homebound.reports.sections.fairness import fairness
 from homebound.reports.sections.method import method
 from homebound.reports.sections.quarantine import quarantine
 from homebound.reports.sections.replans import replans
-from homebound.reports.view import View
+from homebound.reports.view import MOST_ROWS, View
 from homebound.reports.wording import label
 
 
@@ -46,6 +46,8 @@ def bare_tables(view: View) -> Body:
 
 def _repatriation(view: View) -> Body:
     moves, legs = people.flows(view), described(view)
+    if view.output.summary["registered"] > MOST_ROWS:
+        view.abridged.append(f"People are drawn as sums for each {view.step_name}.")
     flights = flights_of(view, legs)
     return Body(
         figures(view, ("landed", "waiting", "days_to_90", "peak_rooms", "flights", "total_delay_minutes")),

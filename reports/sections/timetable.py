@@ -41,8 +41,9 @@ def changes(view: View) -> Section:
     rows, blocks = view.output.tables.get("flight_changes"), list[Block]()
     if rows is not None and len(rows):
         rows = rows.assign(hold_minutes=rows["hold_minutes"].where(rows["hold_minutes"] > 0))
-        if rows["swap_starts_here"].any():
+        is_swap = rows["swap_starts_here"] & (rows["aircraft"] != rows["scheduled_aircraft"])
+        if is_swap.any():
             note = "Where an aircraft takes over another's flights."
-            blocks.append(Table("Each swap", rows.loc[rows["swap_starts_here"], list(_SWAPS)], _SWAPS, note))
+            blocks.append(Table("Each swap", rows.loc[is_swap, list(_SWAPS)], _SWAPS, note))
         blocks.append(Table("Every flight that changes", rows[list(_CHANGES)], _CHANGES, rows=20))
     return Section("Changes", blocks)

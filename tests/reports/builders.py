@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 from homebound.reports.page import write_report
 from tests.sim.builders import play, small
@@ -27,6 +28,15 @@ def written(output, folder):
     path = folder / "report.html"
     write_report(output, path)
     return path
+
+
+def collisions(page, width):
+    """What overlaps or is cut off once the page is drawn at this width."""
+    if page.viewport_size["width"] != width:
+        page.evaluate("document.body.dataset.state = 'resizing'")
+        page.set_viewport_size({"width": width, "height": 800})
+        page.wait_for_selector("body[data-state=ready]")
+    return page.evaluate((Path(__file__).parent / "collisions.js").read_text(encoding="utf-8"))
 
 
 def page_data(path):

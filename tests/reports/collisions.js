@@ -24,5 +24,9 @@
     const isTooWide = node.getBoundingClientRect().right > innerWidth || node.scrollWidth > node.clientWidth + 1;
     if (node.clientWidth && isTooWide) faults.push(`${titleOf(node)}: "${node.textContent.slice(0, 40)}" is too wide`);
   }
+  for (const table of document.querySelectorAll(".scroll")) {
+    if (innerWidth < 720 && table.scrollWidth > table.clientWidth + 1) faults.push(`${titleOf(table)}: the table is cut off`);
+  }
+  if (document.documentElement.scrollWidth > innerWidth) faults.push("The page scrolls sideways");
   return faults;
 }

@@ -25,18 +25,18 @@ def tab(browser):
     """Opens a report, and lists what went wrong. Loading is slow, so the last report stays open for the next test."""
     pages, trouble = {}, []
 
-    def opened(path, width=1280):
-        if (path, width) not in pages:
+    def opened(path):
+        if path not in pages:
             while pages:
                 pages.popitem()[1].close()
-            page = pages[path, width] = browser.new_page(viewport={"width": width, "height": 800})
+            page = pages[path] = browser.new_page(viewport={"width": 1280, "height": 800})
             page.set_default_timeout(120_000)
             page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
             page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
             page.on("pageerror", lambda error: trouble.append(error.stack))
             page.goto(path.as_uri())
             page.wait_for_selector("body[data-state=ready]")
-        return pages[path, width]
+        return pages[path]
 
     return opened, trouble
 

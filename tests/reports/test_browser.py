@@ -8,7 +8,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import homebound
-from tests.reports.builders import DEGENERATE, shuttled, written
+from tests.reports.builders import DEGENERATE, collisions, shuttled, written
 from tests.sim.builders import TOML, write
 
 SCRIPT, FORMULA, ARABIC, CHINESE = "</script><b>x", "=1+1", "القاهرة", "北京"
@@ -109,6 +109,7 @@ def test_time_charts_share_one_axis_with_the_closure_shaded(page):
         .map(([range, left, shades]) => [...range, left, shades.length].join())"""
     whole = page.evaluate(axes)
     assert len(whole) > 5 and len(set(whole)) == 1 and whole[0].endswith(",1")
+    assert "#closed-1" in page.locator(".shapelayer path").first.evaluate("shade => shade.style.fill")
     choose(page, "period", "2 January")
     assert {each.partition("T")[0] for each in page.evaluate(axes)} == {"2030-01-02"}
     point_at(page, "People waiting and people home", ".nsewdrag")
@@ -194,14 +195,19 @@ def test_tables_sort_search_and_download_times_with_their_offset(page, stored):
 
 
 def test_nothing_is_wider_than_a_phone_or_than_paper(visit, stored):
-    page = visit(stored.folder / "report.html", width=360)
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
-    page.set_viewport_size({"width": 1280, "height": 800})
+    page = visit(stored.folder / "report.html")
+    assert collisions(page, 360) == []
+    cells = block(page, "Each city").locator("tbody tr").first.locator("td")
+    assert [cell.bounding_box()["x"] < 360 for cell in cells.all()] == [True] * 9
+    assert collisions(page, 1280) == []
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert (
         page.evaluate("Math.max(...[...document.querySelectorAll('.main-svg')].map(svg => svg.clientWidth))")
         <= 700
     )
+    assert page.evaluate("[...document.querySelectorAll('.scroll')].every(table => table.scrollWidth <= 691)")
+    page.evaluate("document.querySelector('.legend + * + * + div').style.width = '20px'")
+    assert any("is cut off" in fault for fault in collisions(page, 1280))
 
 
 @pytest.mark.parametrize("case", DEGENERATE)

@@ -6,7 +6,7 @@ import pytest
 
 import homebound
 from homebound.reports.answers import answers
-from tests.reports.builders import blocks, written
+from tests.reports.builders import blocks, collisions, written
 from tests.sim.builders import write
 
 GREEDY = {"planning.method": "greedy", "quarantine.stay_days": 2, "quarantine.rooms": 200}
@@ -103,8 +103,8 @@ def test_each_command_has_its_own_page(made, case):
     )
 
 
-@pytest.mark.parametrize("case", ["recover", "air service", "li-lim", "sensitivity", "stress", "compare"])
-def test_chromium_draws_it_within_a_phone(visit, made, case):
-    page = visit(made(case)[1], width=375)
+@pytest.mark.parametrize("case", CASES)
+def test_no_text_overlaps_or_is_cut_off_on_a_desktop_or_a_phone(visit, made, case):
+    page = visit(made(case)[1])
     assert page.locator(".main-svg .trace").count() > 0
-    assert page.evaluate("document.documentElement.scrollWidth") == 375
+    assert collisions(page, 1280) == collisions(page, 375) == []
