@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from homebound.scenarios.calendar import MINUTES_PER_DAY
+from homebound.scenarios.settings.planning import Planning
 from homebound.sim.engine.plan import Trip
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.repatriation import limits
@@ -33,10 +34,25 @@ class Frame:
     charters: list[Charter]
 
 
+def open_minutes(planning: Planning, window_days: int) -> int:
+    """For how long after the notice period trips may set out.
+
+    Notice takes at most half the window. Else no trip could save enough days to repay its cost.
+    """
+    minutes = window_days * MINUTES_PER_DAY
+    return max(minutes - round(planning.notice_hours * 60), minutes // 2, MINUTES_PER_DAY)
+
+
+def most_seats(window: Window) -> Ints:
+    """[airport]: those of the largest carrier that can reach it."""
+    seats = (window.flight_minutes != NONE) * window.carriers["seats"][:, None]
+    return np.asarray(seats.max(axis=0, initial=0), np.int64)
+
+
 def frame_of(snapshot: Snapshot, routes: Routes) -> Frame:
     settings, charters = snapshot.settings, charters_of(snapshot)
     found = commitments_of(snapshot, charters)
-    closes = max(snapshot.now + snapshot.window_days * MINUTES_PER_DAY, snapshot.open_from + MINUTES_PER_DAY)
+    closes = snapshot.open_from + open_minutes(settings.planning, snapshot.window_days)
     carriers = _carriers(snapshot, routes, charters, found, closes)
     minutes, ground = _times(snapshot, routes, charters)
     day_starts = _day_starts(snapshot, charters, found, closes, 2 * minutes + ground * (minutes != NONE))

@@ -6,14 +6,12 @@ import numpy as np
 
 from homebound.sim.engine.plan import Notice
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.repatriation.framing import Frame
+from homebound.sim.kinds.repatriation.framing import Frame, most_seats
 from homebound.sim.kinds.repatriation.routes import home_of, obstacle, without_fuel
-from homebound.solvers.window.problem import NONE
 
 
 def notices(snapshot: Snapshot, frame: Frame) -> Iterator[Notice]:
-    window, queue = frame.window, snapshot.queue
-    seats = ((window.flight_minutes != NONE) * window.carriers["seats"][:, None]).max(axis=0, initial=0)
+    queue, seats = snapshot.queue, most_seats(frame.window)
     for city in np.flatnonzero((np.bincount(queue.airport, minlength=len(seats)) > 0) & (seats == 0)):
         code = snapshot.airports[city].code
         yield Notice("unreachable", f"No aircraft can reach {code}: {_reasons(snapshot, code)}.", code)

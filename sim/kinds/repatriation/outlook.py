@@ -6,8 +6,9 @@ import numpy as np
 
 from homebound.scenarios.calendar import MINUTES_PER_DAY
 from homebound.sim.engine.snapshot import Snapshot
+from homebound.sim.kinds.repatriation.framing import most_seats, open_minutes
 from homebound.solvers.arrays import Floats
-from homebound.solvers.window.problem import PARTY, Table, Window, table
+from homebound.solvers.window.problem import PARTY, ROOM_TOLERANCE, Table, Window, table
 
 
 def outlook(snapshot: Snapshot, window: Window) -> Window:
@@ -35,10 +36,23 @@ def _surcharges(snapshot: Snapshot, window: Window, patience_days: float) -> Flo
         np.bincount(parties["city"], each * parties["people"], window.airports)
         for each in (served, served * parties["weight"], overdue)
     )
+    load = np.minimum(people, _most_aboard(window)).clip(1)
     # Enough to repay a trip that leaves in the first half of the days open to planning.
-    open_days = max(1.0, snapshot.window_days - snapshot.settings.planning.notice_hours / 24)
-    lacking = (2 * window.trip_cost / open_days - weight).clip(0)
-    return np.where(late > 0, lacking / people.clip(1), 0.0)
+    open_days = open_minutes(snapshot.settings.planning, snapshot.window_days) / MINUTES_PER_DAY
+    lacking = 2 * window.trip_cost / open_days / load - weight / people.clip(1)
+    return np.where(late > 0, lacking.clip(0), 0.0)
+
+
+def _most_aboard(window: Window) -> Floats:
+    """[airport]: the most people that seats, rooms and caps allow on one trip from there."""
+    capped = np.full((window.airports, window.days), np.inf)
+    for home, first_day, until_day, people in window.caps.tolist():
+        days = capped[home, max(0, first_day) : until_day]
+        days[:] = days.clip(max=people)
+    rooms = window.free_rooms.sum(axis=0).max() / window.parties["rooms"].max(initial=ROOM_TOLERANCE)
+    housed = np.where(window.nights.any(axis=(1, 2)), rooms, np.inf)
+    most = np.minimum(most_seats(window), housed).clip(max=capped[window.carriers["home"]].max(initial=0))
+    return np.asarray(most, np.float64)
 
 
 def _expected(snapshot: Snapshot, window: Window) -> Table:

@@ -198,6 +198,42 @@ def test_trip_cost_is_not_blamed_for_a_city_out_of_reach(tmp_path):
     assert not any("trip_cost" in warning for warning in warnings)
 
 
+def test_long_notice_leaves_a_trip_the_days_to_repay_its_cost(tmp_path):
+    settings = {"planning.trip_cost": 300, "planning.window_days": 6, "planning.notice_hours": 6 * 24}
+    assert landings(run(tmp_path, settings, demand=east(100))) == [(7, 100)]
+
+
+@pytest.mark.parametrize(
+    ("settings", "tables"),
+    [
+        ({}, {"caps": "airport,people,per\nHOME,20,day"}),
+        ({"quarantine.rooms": 20, "quarantine.stay_days": 1}, {}),
+        ({}, {"fleet": "aircraft,seats,max_trips_per_day\nP1,20,1"}),
+    ],
+)
+def test_a_crowd_that_can_only_trickle_home_is_not_left_in_silence(tmp_path, settings, tables):
+    # Twenty at a time save 100 weighted days at most, though the whole crowd would save 1,250.
+    settings = {**settings, "planning.trip_cost": 150, "planning.window_days": 4}
+    held = run(tmp_path, settings, **tables)
+    assert landings(held) == []
+    assert any("at a time leave EAST" in each and "trip_cost" in each for each in held.record["warnings"])
+    patient = run(tmp_path, {**settings, "planning.patience_days": 7}, **tables)
+    assert landings(patient) == [(8, 20), (9, 20), (10, 20)]
+
+
+@pytest.mark.parametrize(
+    ("settings", "tables", "words"),
+    [
+        ({"planning.min_load": 0.5, "quarantine.rooms": 40}, {}, "planning.min_load: 250 in all"),
+        ({"planning.replan_hours": 120, "planning.window_days": 1}, {}, "idle between plans"),
+        ({"home": ["HOME", "ALT"]}, {"sites": "site,airport,rooms\nA,HOME,0\nB,ALT,500"}, "the base ALT"),
+    ],
+)
+def test_what_keeps_aircraft_on_the_ground_is_named(tmp_path, settings, tables, words):
+    assert any(words in warning for warning in run(tmp_path / "a", settings, **tables).record["warnings"])
+    assert run(tmp_path / "b").record["warnings"] == []
+
+
 def urgent_each_day(last_day):
     """A hundred others register on the 4th, when 20 rooms are taken for good and 30 are free."""
     daily = "".join(f"\nEAST,urgent,5,2030-01-{day:02}" for day in range(1, last_day + 1))
