@@ -127,6 +127,8 @@ def speed(day: Scenario) -> None:
 
 def costs(day: Scenario) -> None:
     for name, options in OPTIONS.items():
+        # These days forbid cancelling in so many words, which would leave its terms unused.
+        options = {"allow_cancel": any("cancel" in key for key in options), **options}
         problem = problem_of(day.changed(set={f"recovery.{key}": value for key, value in options.items()}))
         best, found = solve(exact, problem, budget=Budget(seconds=20)), solve(vns, problem, seed=1)
         print(

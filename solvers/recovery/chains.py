@@ -63,9 +63,14 @@ def leg_excess(net: Network, leg: int, aircraft: int, departure: int) -> int:
     node, craft = net.nodes[leg], net.aircraft[aircraft]
     if craft.is_ghost:
         return int(min(FORBIDDEN, node.cancel_excess * float(net.scale)))
-    if departure > node.latest or not net.may_fly[node.trip, aircraft]:
+    if not net.may_fly[node.trip, aircraft]:
         return FORBIDDEN
     cost = node.weight * (departure - node.scheduled) - node.unavoidable
+    if departure > node.latest:
+        fine = float(net.overdue_cost) * (departure - node.latest)
+        if not 0 < fine < FORBIDDEN or node.earliest > node.latest:
+            return FORBIDDEN
+        cost += int(fine)
     if aircraft == node.printed:
         return int(cost * net.scale)
     if craft.type != net.aircraft[node.printed].type:

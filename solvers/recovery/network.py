@@ -60,6 +60,8 @@ class Network(NamedTuple):
     swap_cost: int
     type_swap_cost: int
     shortfall_cost: int
+    # If above zero, a leg may leave after its latest time, at this much a minute.
+    overdue_cost: int = 0
 
 
 def build_network(problem: Problem, *, ghosts: bool = False) -> Network:

@@ -36,6 +36,7 @@ def exact(
     """
     meter = Meter(budget or Budget())
     first = vns(problem, seed=seed, start=start, most_seconds=_FIRST_PLAN_SHARE * meter.seconds_limit)
+    meter.note(first.start_objective)
     proof = _Proof(problem, first.solution, meter)
     pools = pool_aircraft(problem, proof.net)
     copies = proof.refine(pools, first_copies(proof.net, pools, proof.step))
@@ -69,7 +70,8 @@ class _Proof:
         timed = schedule(problem, plan)
         self.problem, self.meter, self.net, self.step = problem, meter, timed.net, time_step(problem)
         self.plan, self.objective, self.bound = plan, timed.objective, timed.bound
-        meter.note(self.objective)
+        if self.objective < meter.trace[-1][1]:
+            meter.note(self.objective)
 
     @property
     def seconds_left(self) -> float:

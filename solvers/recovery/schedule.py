@@ -38,7 +38,7 @@ class Schedule:
     @property
     def bound(self) -> int:
         """No plan costs less."""
-        if (self.plan().aircraft == CANCELLED).any():
+        if self.cancels:
             return self.floor
         bound = self.floor + least_knock_on(
             self.problem, self.net.nodes["earliest"][len(self.net.aircraft) :]
@@ -59,6 +59,10 @@ class Schedule:
         return Plan(aircraft, links["departure"] * flown, links["arrival"] * flown)
 
     @property
+    def cancels(self) -> bool:
+        return bool((self.plan().aircraft == CANCELLED).any())
+
+    @property
     def swaps(self) -> int:
         aircraft, heads = self.plan().aircraft, len(self.net.aircraft)
         return int(((aircraft != CANCELLED) & (aircraft != self.net.nodes["printed"][heads:])).sum())
@@ -71,13 +75,19 @@ class Schedule:
 
 
 def schedule(
-    problem: Problem, start: Plan | None = None, *, ghosts: bool = False, count_swaps: bool = True
+    problem: Problem,
+    start: Plan | None = None,
+    *,
+    ghosts: bool = False,
+    count_swaps: bool = True,
+    overdue_cost: int = 0,
 ) -> Schedule:
     """The rotations of `start`, or else those in force, with each leg as early as it can be.
 
     A trip that cannot be flown, or not in time, is cancelled with as little else as keeps its rotation whole.
+    With an `overdue_cost`, one that some aircraft could fly in time is fined instead, so the plan may be infeasible.
     """
-    net = build_network(problem, ghosts=ghosts)
+    net = build_network(problem, ghosts=ghosts)._replace(overdue_cost=overdue_cost)
     net = counting_swaps(net) if count_swaps else net
     counters = len(problem.limits) + len(problem.needs)
     floor = set_floors(net, np.zeros(counters, np.int64))
@@ -113,10 +123,8 @@ def _rotations(problem: Problem, plan: Plan) -> list[list[int]]:
 
 
 def _ends(problem: Problem) -> tuple[list[int], list[int]]:
-    first_legs = problem.first_legs
-    return problem.legs.origin[first_legs[:-1]].tolist(), problem.legs.destination[
-        first_legs[1:] - 1
-    ].tolist()
+    legs, first_legs = problem.legs, problem.first_legs
+    return legs.origin[first_legs[:-1]].tolist(), legs.destination[first_legs[1:] - 1].tolist()
 
 
 def _drop_unreachable(problem: Problem, rotations: list[list[int]]) -> None:

@@ -1,6 +1,7 @@
 """`vns`: shaking and descent from the plan in force, then a pass that hands flights back."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,11 @@ K_MAX = 3
 # The first temperature, as a share of the middle excess among late legs.
 HEAT = 0.3
 _HAND_BACK_SHARE = 0.15
+# Where trips may be cancelled the default work is doubled, and this share of it is kept for the retries.
+_RETRY_SHARE = 0.45
+_RETRIES = 2
+# A retry's stages: a factor on the cost of cancelling, and the minutes overdue that cost as much as that.
+_RETRY_STAGES = ((4, 600), (2, 150), (1, 30), (1, None))
 _WORK_PER_DISTURBANCE = 50_000
 _MOST_WORK = 100_000_000
 _WORK_BETWEEN_CLOCK_READINGS = 500_000
@@ -47,25 +53,34 @@ def vns(
     start: Plan | None = None,
     effort: float = 1.0,
     most_seconds: float = math.inf,
+    retry: bool = True,
 ) -> Result[Plan]:
     """Run FVNS, search on for the least cost with swaps not counted, then for the fewest swaps at that cost.
 
     The loop is the usual one, but compiled, as an iteration takes microseconds. It accepts an equal plan, and
     at first a slightly worse one. `effort` scales the default work, and `most_seconds` cuts it short.
+    With `retry`, a plan that cancels anything is held against fresh searches that are slower to cancel.
     """
+    retry = retry and problem.trips.cancel_cost is not None
     meter = Meter(budget or Budget())
     current = schedule(problem, start)
     meter.note(current.objective)
-    _limit(meter, budget, current, effort, most_seconds)
+    _limit(meter, budget, current, 2 * effort if retry else effort, most_seconds)
     descend_by_swaps(current)
     if current.objective == current.bound and current.swaps == 0:
         return current.result(meter)
     meter.note(current.objective)
     rng = new_rng(seed)
     drifting = schedule(problem, current.plan(), ghosts=True, count_swaps=False)
-    _search(drifting, meter, rng, 1 - _HAND_BACK_SHARE, HEAT)
+    _search(drifting, meter, rng, 1 - _HAND_BACK_SHARE - retry * _RETRY_SHARE, HEAT)
     # Drifting leaves most flights on another aircraft, which is only worth undoing if it gained something.
     best = drifting if drifting.objective < current.objective else current
+    for _ in range(_RETRIES):
+        if retry and best.cancels and best.objective > best.bound:
+            other = _cancel_reluctantly(problem, meter, rng, _RETRY_SHARE / _RETRIES)
+            if other.objective < best.objective:
+                best = other
+                meter.note(best.objective)
     return _hand_back(problem, best.plan(), meter, rng)
 
 
@@ -90,6 +105,29 @@ def _limit(
         )
         meter.work_limit = int(effort * min(work, _MOST_WORK))
     meter.seconds_limit = min(meter.seconds_limit, most_seconds)
+
+
+def _cancel_reluctantly(problem: Problem, meter: Meter, rng: Rng, share: float) -> Schedule:
+    """Search from the plan in force, at first with cancelling made dearer and latest times only fined.
+
+    One move cancels a trip, but bringing it back takes a chain of swaps, each of which may make some leg overdue.
+    """
+    cancel_cost, plan = problem.trips.cancel_cost, None
+    assert cancel_cost is not None
+    share /= len(_RETRY_STAGES)
+    for factor, minutes in _RETRY_STAGES:
+        dearer = replace(problem, trips=replace(problem.trips, cancel_cost=factor * cancel_cost))
+        fine = 0 if minutes is None else math.ceil(factor * np.median(cancel_cost) / minutes)
+        current = schedule(dearer, plan, ghosts=True, count_swaps=False, overdue_cost=fine)
+        # A stage's costs are not the problem's, so they stay out of its trace.
+        seconds = min(share * meter.seconds_limit, meter.seconds_left)
+        stage = Meter(Budget(min(int(share * meter.work_limit), meter.work_left), seconds))
+        stage.note(current.objective)
+        _search(current, stage, rng, 1.0, HEAT)
+        meter.work += stage.work
+        meter.iterations += stage.iterations
+        plan = current.plan()
+    return current
 
 
 def _hand_back(problem: Problem, plan: Plan, meter: Meter, rng: Rng) -> Result[Plan]:

@@ -46,7 +46,7 @@ class RecoveryStep:
         problem = build_problem(snapshot, trips, self.may_fly)
         budget = Budget(settings.budget, settings.seconds)
         quick = settings.method == "vns" and not all(trip.given for trip in trips)
-        options = {"effort": _EFFORT_BEFORE_A_PLANNER} if quick else {}
+        options = {"effort": _EFFORT_BEFORE_A_PLANNER, "retry": False} if quick else {}
         result = _method(settings.method)(problem, budget=budget, seed=snapshot.seed, **options)
         firsts = problem.first_legs[:-1].tolist()
         repaired = [

@@ -126,6 +126,19 @@ def test_a_needed_aircraft_is_given_the_rotation_that_ends_there(method):
     assert solved(method, problem).solution.aircraft.tolist() == [1, 0]
 
 
+def test_vns_brings_back_trips_that_only_a_chain_of_swaps_can_save():
+    problem = replace(random_problem(98, aircraft=4, trips_each=12), limits=(), needs=(), swap_cost=0)
+    best = exact(problem)
+    assert best.optimal
+    assert vns(problem, retry=False, effort=2).objective > solved(vns, problem).objective == best.objective
+
+
+def test_exact_starts_its_trace_from_the_plan_in_force():
+    problem = random_problem(5, aircraft=4, trips_each=6)
+    result = exact(problem)
+    assert result.start_objective == delay(problem).objective > result.objective
+
+
 def test_a_broken_rotation_that_cannot_be_cancelled_is_refused():
     with pytest.raises(NoPlanError, match="Trip 1"):
         delay(problem_of([flights((A, B, 0, 60), (C, A, 100, 60))]))
