@@ -98,9 +98,11 @@ def _journeys(ledger: Ledger) -> Iterator[str]:
     rides = ledger.boarded.merge(legs[columns], on="leg")
     # From a listed alternate people go on by road. After any other diversion they are where they landed.
     by_road = pd.Series(False, index=rides.index)
+    # Where the alternate is the origin too, the aircraft may instead have turned back, to take them again.
+    flown_again = (rides["leg"] + "+").isin(ledger.legs["leg"][ledger.legs["purpose"] != "positioning"])
     for each in ledger.settings["recovery"]["alternates"]:
         served = rides["destination"] == (each["serves"] or rides["destination"])
-        by_road |= served & (rides["diverted_to"] == each["airport"]) & (rides["origin"] != each["airport"])
+        by_road |= served & (rides["diverted_to"] == each["airport"]) & ~flown_again
     rides["stop"] = rides["landed_at"].where(~by_road, rides["destination"])
     queued = parties[parties["source"] != "flights"]
     rides = rides[~rides["party"].isin(ledger.input("flights").get("flight", ()))]
