@@ -92,9 +92,9 @@ class Calendar:
     def date(self, day: int) -> dt.date:
         return self.start + dt.timedelta(days=int(day))
 
-    def parse(self, text: str | dt.date, what: str = "--at") -> int:
-        """The minute of a time that the user typed. `what` names it in an error."""
-        return self.minute(read_time(text, self.timezone, what))
+    def parse(self, text: str | dt.date, what: str = "--at", *, until: bool = False) -> int:
+        """The minute of a typed time, which `what` names in an error. With `until`, a date includes that day."""
+        return self.minute(read_time(text, self.timezone, what, until=until))
 
     @cached_property
     def _origin(self) -> dt.datetime:

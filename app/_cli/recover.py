@@ -45,10 +45,11 @@ def command(
 def _changes(output: "Output") -> list[str]:
     changes, lines = output.flight_changes, []
     for row in changes.head(_MOST_CHANGES).itertuples():
+        diversion = "turn back" if row.diverted_to == row.origin else "divert"
         steps = {
             "cancel": row.action == "cancel",
             "extra flight": row.action == "add",
-            f"divert to {row.diverted_to}": row.action == "divert",
+            f"{diversion} to {row.diverted_to}": row.action == "divert",
             f"hold {row.hold_minutes} min": row.hold_minutes > 0,
             f"delay {row.delay_minutes:.0f} min": row.delay_minutes > 0,
             f"{row.aircraft} for {row.scheduled_aircraft}": row.action in ("swap", "swap and delay"),

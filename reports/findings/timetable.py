@@ -5,7 +5,7 @@ from homebound.reports.findings.disruption import harm_in_words, stoppages_in_wo
 from homebound.reports.parts import Finding
 from homebound.reports.view import View
 from homebound.reports.wording import agreeing, counted, duration, number, percent
-from homebound.sim.results.disruption import Disruption, disruption
+from homebound.sim.results.disruption import Disruption, disruption, is_extra
 
 
 def headline(view: View) -> Finding:
@@ -56,7 +56,7 @@ def _swaps(view: View, harm: Disruption) -> Finding | None:
 
 
 def _untouched(view: View) -> Finding | None:
-    legs = view.legs
+    legs = view.legs[~is_extra(view.legs)]
     is_hit = (legs[["delay_minutes", "hold_minutes"]] > 0).any(axis=1) | legs["diverted_to"].notna()
     is_hit |= legs["status"] == "cancelled"
     if not is_hit.any():

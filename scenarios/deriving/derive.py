@@ -20,12 +20,13 @@ from homebound.scenarios.deriving.needs import (
 )
 from homebound.scenarios.deriving.own_codes import doubt_speeds
 from homebound.scenarios.deriving.places import require_whereabouts, settle_places
+from homebound.scenarios.deriving.recovery import check_needs, warn_of_idle_recovery
 from homebound.scenarios.deriving.references import check_references
 from homebound.scenarios.deriving.registry import drop_duplicate_ids, order_dates
 from homebound.scenarios.deriving.service import warn_of_service
 from homebound.scenarios.deriving.sites import scale_rooms, settle_sites
 from homebound.scenarios.deriving.slips import warn_of_double_counts, warn_of_misplaced_input, warn_of_units
-from homebound.scenarios.deriving.timetable import check_needs, check_timetable
+from homebound.scenarios.deriving.timetable import check_timetable
 from homebound.scenarios.findings import Findings
 from homebound.scenarios.reading.folder import Reading
 from homebound.scenarios.reading.table import empty_table
@@ -66,6 +67,7 @@ STEPS = (
     resize_fleet,
     check_timetable,
     check_needs,
+    warn_of_idle_recovery,
     scale_rooms,
 )
 

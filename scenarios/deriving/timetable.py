@@ -1,4 +1,4 @@
-"""Whether a timetable can be flown as printed, flight by flight, and whether `[recovery]` names real things."""
+"""Whether a timetable can be flown as printed, flight by flight."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,10 +8,9 @@ import pandas as pd
 
 from homebound.scenarios.calendar import MINUTE, MINUTES_PER_DAY, Calendar
 from homebound.scenarios.deriving.draft import Draft
-from homebound.scenarios.errors import InputError, Problem, quote, suggestion
+from homebound.scenarios.errors import Problem, quote
 from homebound.scenarios.findings import MOST_VALUES, locate, show
 from homebound.scenarios.geography import distance_nm
-from homebound.scenarios.reading.times import read_time
 
 Words = Callable[[Any], str]
 
@@ -25,22 +24,6 @@ def check_timetable(draft: Draft) -> None:
     if not draft.findings.problems:
         _warn_of_times(draft, flights)
         _warn_of_aircraft(draft, flights)
-
-
-def check_needs(draft: Draft) -> None:
-    key, fleet = "recovery.aircraft_needed", draft.tables["fleet"]
-    for need in draft.settings.recovery.aircraft_needed:
-        for column, typed in (("type", need.type), ("aircraft", need.aircraft)):
-            known = fleet[column].dropna().unique().tolist()
-            if typed is not None and typed.casefold() not in map(str.casefold, known):
-                draft.reject_setting(key, f"The fleet has no such {column}", suggestion(typed, known), typed)
-        try:
-            if need.by is not None:
-                read_time(need.by, draft.settings.timezone, key)
-        except InputError:
-            draft.reject_setting(
-                key, "`by` is not a date and time", "Write it like 2020-05-31 23:00", need.by
-            )
 
 
 def _in_rotations(draft: Draft) -> pd.DataFrame:
@@ -65,6 +48,12 @@ def _refuse_impossible(draft: Draft, flights: pd.DataFrame) -> None:
         draft.findings.problems += map(problem, flights[faulty].head(MOST_VALUES).itertuples())
 
     first = flights["last_flight"].isna()
+    refuse(
+        flights["flight"].isin(flights["flight"] + "+"),
+        "flight",
+        lambda flight: "has the name that the flight without the + would take after a diversion",
+        "Give it another name",
+    )
     refuse(
         flights["origin"] == flights["destination"],
         "destination",

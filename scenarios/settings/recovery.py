@@ -21,7 +21,9 @@ class Needed(Section):
     count: int = Field(default=1, ge=1, description="How many.")
     type: str | None = Field(default=None, description="Of this type. Default: any.")
     aircraft: str | None = Field(default=None, description="This very aircraft. Default: any.")
-    by: str | None = Field(default=None, description="The latest date and time of landing. Default: any.")
+    by: str | None = Field(
+        default=None, description="The latest time of landing. A date includes that day. Default: any."
+    )
 
     @field_validator("by", mode="before")
     @classmethod

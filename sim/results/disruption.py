@@ -50,6 +50,11 @@ def completed(legs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def is_extra(legs: pd.DataFrame) -> pd.Series:
+    """The legs by which diverted aircraft go on to where they were bound."""
+    return legs["leg"].isin(legs["leg"][legs["diverted_to"].notna()] + "+")
+
+
 def disruption(legs: pd.DataFrame) -> Disruption:
     legs = completed(legs)
     flights = carrying(legs)

@@ -5,6 +5,8 @@ from typer.testing import CliRunner
 
 import homebound
 from homebound._cli.main import app
+from homebound.reports.answers import findings
+from homebound.reports.view import View
 from tests.sim.kinds.timetable.builders import folder
 
 
@@ -37,3 +39,10 @@ def test_the_example_writes_tables_for_a_controller(tmp_path):
     assert changes["action"].str.match("swap(?! back)").sum() == output.summary["swaps"] > 0
     assert len(timetable) == len(output.inputs["timetable"])
     assert "synthetic" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_flight_that_turns_back_and_leaves_again_counts_once_in_the_findings(tmp_path):
+    day = folder(tmp_path, closures="airport,from,until\nHUB,08:30,11:00")
+    run = homebound.run(day, set={"recovery.max_hold_minutes": 20})
+    assert "F1+" in run.legs["leg"].tolist()
+    assert "1 of 3 flights (33%) keep their times." in " ".join(each.text for each in findings(View(run)))

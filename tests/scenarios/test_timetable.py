@@ -20,6 +20,7 @@ HOURS = "code,opens,closes\n"
             {},
             'row 3, column "departure": Flight "F2" leaves before its aircraft lands',
         ),
+        ("F1+,P1,HUB,EAST,10:00,11:00,", {}, "would take after a diversion"),
         ("F2,P1,HUB,HUB,10:00,11:00,", {}, '"F2" lands where it took off'),
         ("F2,P2,HUB,EAST,2029-12-31T23:00,01:00,", {}, '"F2" leaves before the scenario\'s start'),
         ("", {"fleet": "aircraft,location\nP1,EAST"}, 'the fleet has it at "EAST"'),
@@ -70,3 +71,18 @@ def test_a_sound_timetable_draws_no_warning(tmp_path):
 def test_a_need_must_name_real_things(tmp_path, need, words):
     with pytest.raises(InputError, match=words):
         scenario(tmp_path, settings={"recovery.aircraft_needed": [{"airport": "HUB", **need}]})
+
+
+@pytest.mark.parametrize(
+    ("rules", "words"),
+    [
+        ({"allow_cancel": False, "cancel_after_minutes": 60}, "`recovery.cancel_after_minutes` is not used"),
+        ({"allow_cancel": False, "cancel_cost": 0}, "`recovery.cancel_cost` is not used"),
+        ({"alternates": {"EAST": 1}}, "`recovery.alternates` is not used"),
+        ({"weight_by_people": True}, "row 3: with no `people`"),
+    ],
+)
+def test_a_rule_that_cannot_act_is_warned_of(tmp_path, rules, words):
+    settings = {f"recovery.{key}": value for key, value in rules.items()}
+    (warning,) = scenario(tmp_path, FIRST + "F2,P2,HUB,EAST,10:00,11:00,", settings).warnings
+    assert words in warning

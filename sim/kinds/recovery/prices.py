@@ -8,8 +8,9 @@ from homebound.scenarios.settings.recovery import Recovery
 from homebound.solvers.arrays import Ints
 
 DEFAULT_CANCEL_MINUTES = 360
-# A last resort costs this many times the longest delay allowed, which no saving in delay is likely to reach.
-_LAST_RESORT = 100
+# A last resort costs this many times the longest delay allowed and an hour, for the flight's own weight and again
+# for the average flight's. No saving in delay is likely to reach that.
+_LAST_RESORT = 50
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def prices(settings: Recovery, people: Ints) -> Prices:
         cancel = weight * DEFAULT_CANCEL_MINUTES
     else:
         shortfall = settings.shortfall_cost * len(settings.aircraft_needed)
-        cancel = (weight + average) * (_LAST_RESORT * (settings.cancel_after_minutes + 60) // 2 + shortfall)
+        cancel = (weight + average) * (_LAST_RESORT * (settings.cancel_after_minutes + 60) + shortfall)
     return Prices(
         weight,
         cancel,

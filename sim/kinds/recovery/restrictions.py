@@ -43,16 +43,19 @@ def outages(snapshot: Snapshot) -> Iterator[Outage]:
 def needs(snapshot: Snapshot) -> Iterator[Need]:
     """One for each entry of `recovery.aircraft_needed`, in order."""
     for need in snapshot.settings.recovery.aircraft_needed:
+        by = NEVER if need.by is None else snapshot.calendar.parse(need.by, until=True)
         fitting = tuple(
             index
             for index, aircraft in enumerate(snapshot.fleet)
-            if _matches(need.type, aircraft.type) and _matches(need.aircraft, aircraft.name)
+            if _matches(need.type, aircraft.type)
+            and _matches(need.aircraft, aircraft.name)
+            and (snapshot.positions[aircraft.name].landed or 0) <= by
         )
         airport = next(
             index for code, index in snapshot.airport_index.items() if _matches(need.airport, code)
         )
-        by = NEVER if need.by is None else snapshot.calendar.parse(need.by, "recovery.aircraft_needed")
-        yield Need(airport, fitting, need.count, by)
+        # The solver does not know how long an aircraft has stood, so a deadline that has passed becomes now.
+        yield Need(airport, fitting, need.count, max(by, snapshot.now))
 
 
 def _matches(typed: str | None, name: str) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.results.disruption import completed
+from homebound.sim.results.disruption import completed, is_extra
 
 _COLUMNS = (
     *("flight", "action", "origin", "destination", "scheduled_aircraft", "aircraft", "swap_starts_here"),
@@ -13,10 +13,17 @@ _COLUMNS = (
 )
 
 
-def flight_changes(legs: pd.DataFrame) -> pd.DataFrame:
+def flight_changes(scenario: Scenario, legs: pd.DataFrame) -> pd.DataFrame:
     """A row for each flight that is not as printed, in the order in which a controller has to act."""
     legs = completed(legs)
-    legs = legs.assign(when=legs[["scheduled_departure", "departure"]].min(axis=1))
+    # Nobody boards a flight that never leaves, but its people are the ones to rebook.
+    booked = (
+        legs["leg"].map(scenario.tables["timetable"].set_index("flight")["people"]).fillna(legs["people"])
+    )
+    legs = legs.assign(
+        when=legs[["scheduled_departure", "departure"]].min(axis=1),
+        people=legs["people"].where(legs["departure"].notna(), booked.astype(legs["people"].dtype)),
+    )
     flying = legs[legs["departure"].notna()].sort_values("departure", kind="stable")
     # Along one rotation the flights follow by themselves; it is where an aircraft changes rotation that needs a call.
     came_from = flying.groupby("aircraft")["scheduled_aircraft"].shift().fillna(flying["aircraft"])
@@ -24,8 +31,7 @@ def flight_changes(legs: pd.DataFrame) -> pd.DataFrame:
     late = legs["delay_minutes"] > 0
     actions = {
         "cancel": legs["status"] == "cancelled",
-        "add": legs["leg"].str.endswith("+")
-        & legs["leg"].str[:-1].isin(legs["leg"][legs["diverted_to"].notna()]),
+        "add": is_extra(legs),
         "divert": legs["diverted_to"].notna(),
         "swap and delay": legs["swapped"] & late,
         "swap": legs["swapped"],
@@ -41,7 +47,7 @@ def flight_changes(legs: pd.DataFrame) -> pd.DataFrame:
 
 def unmet_needs(scenario: Scenario, legs: pd.DataFrame) -> list[str]:
     """A sentence for each entry of `recovery.aircraft_needed` that these legs leave short."""
-    fleet = scenario.tables["fleet"].set_index("aircraft", drop=False)
+    calendar, fleet = scenario.calendar, scenario.tables["fleet"].set_index("aircraft", drop=False)
     last = legs[legs["departure"].notna()].sort_values("departure").drop_duplicates("aircraft", keep="last")
     last = last.set_index("aircraft").reindex(fleet.index)
     place = last["diverted_to"].fillna(last["destination"]).fillna(fleet["location"])
@@ -52,7 +58,7 @@ def unmet_needs(scenario: Scenario, legs: pd.DataFrame) -> list[str]:
             if typed is not None:
                 there &= fleet[column].str.casefold() == typed.casefold()
         if need.by is not None:
-            there &= ~(last["arrival"] > scenario.calendar.time(scenario.calendar.parse(need.by)))
+            there &= ~(last["arrival"] > calendar.time(calendar.parse(need.by, until=True)))
         if (missing := need.count - int(there.sum())) > 0:
             wanted = " ".join(filter(None, [need.aircraft or need.type, need.by and f"by {need.by}"]))
             sentences.append(

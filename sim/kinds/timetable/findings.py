@@ -15,6 +15,8 @@ def findings(summary: Mapping[str, Any], found: Disruption, delay_only: int, met
         f"Flights on another aircraft: {found.swapped:,}. Cancelled: {found.cancelled:,}."
         + "".join(f" {what.capitalize()}: {count:,}." for what, count in others.items() if count),
     ]
+    if found.held or found.diverted:
+        lines.append("Delay is counted at departure, so it leaves out time lost by holding or diverting.")
     objective = summary["objective"]
     if objective != found.delay_minutes:
         lines.append(f"With the weights and costs of [recovery], the plan costs {objective:,}.")

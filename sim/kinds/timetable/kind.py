@@ -33,7 +33,7 @@ def kind(scenario: Scenario) -> Kind:
 def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], _: int) -> Extras:
     legs = tables["legs"]
     return Extras(
-        {"flight_changes": flight_changes(legs)},
+        {"flight_changes": flight_changes(scenario, legs)},
         {"swaps": disruption(legs).swapped},
         unmet_needs(scenario, legs),
     )

@@ -108,6 +108,24 @@ def test_aircraft_needed_are_brought_or_warned_of(tmp_path):
     ]
 
 
+def test_a_need_by_a_date_includes_that_day(tmp_path):
+    output = repaired(tmp_path, aircraft_needed=[{"airport": "SOUTH", "by": "2030-01-01"}])
+    assert (output.summary["objective"], output.warnings) == (120, [])
+
+
+@pytest.mark.parametrize(("by", "objective"), [("04:00", 120), ("03:59", 10_120)])
+def test_a_need_whose_time_has_passed_is_met_by_an_aircraft_that_had_landed(tmp_path, by, objective):
+    flights = "F0,P2,HUB,EAST,03:00,04:00, F1,P1,WEST,HUB,08:00,09:00,"
+    output = repaired(tmp_path, flights, aircraft_needed=[{"airport": "EAST", "by": f"2030-01-01 {by}"}])
+    assert (output.summary["objective"], bool(output.warnings)) == (objective, objective > 120)
+
+
+@pytest.mark.parametrize("method", ["fvns", "vns", "exact"])
+def test_the_saving_is_measured_against_delay_alone(tmp_path, method):
+    findings = repaired(tmp_path, method=method).record["details"]["findings"]
+    assert "--method delay would cost 240; this is 50% less." in findings
+
+
 def test_an_extension_and_an_early_end_are_known_from_the_first_announcement(tmp_path):
     closures = CLOSURES + "WEST,07:00,10:00,07:00,\nWEST,10:00,15:00,09:59,11:00"
     assert departures(repaired(tmp_path, tables={"closures": closures}))["F1"] == "01 11:00"
@@ -119,6 +137,7 @@ def test_a_flight_in_the_air_holds_or_diverts(tmp_path):
     assert (held["hold_minutes"], held["delay_minutes"], held["arrival"].hour) == (120, 0, 11)
     output = repaired(tmp_path, tables=tables, max_hold_minutes=60, alternates={"NEAR": 1})
     assert output.flight_changes["action"].tolist()[0] == "divert"
+    assert "leaves out time lost by holding or diverting" in " ".join(output.record["details"]["findings"])
     routes = [(leg["flight"], leg["origin"], leg["destination"]) for leg in output.summary["legs"]]
     assert routes[:2] == [("F1", "WEST", "NEAR"), ("F1+", "NEAR", "HUB")]
 
@@ -141,6 +160,8 @@ def test_flights_pushed_past_the_last_day_are_still_listed(tmp_path):
 def test_bad_options_are_refused(tmp_path):
     with pytest.raises(InputError, match='Did you mean "fvns"'):
         repaired(tmp_path, method="fvn")
+    with pytest.raises(InputError, match="--seconds"):
+        recover(scenario(tmp_path), "delay", float("inf"))
     with pytest.raises(InputError, match="needs a timetable"):
         recover(small(tmp_path / "other"))
 

@@ -39,6 +39,26 @@ def test_an_early_end_gives_flights_back_their_times_and_aircraft(tmp_path):
     assert (run.summary["total_delay_minutes"], run.summary["swaps"], len(run.flight_changes)) == (0, 0, 0)
 
 
+def test_run_and_recover_say_why_a_flight_is_cancelled_and_how_many_were_to_be_on_it(tmp_path):
+    day = scenario(tmp_path, settings={"recovery.cancel_after_minutes": 60, "recovery.method": "delay"})
+    for output in (simulate(day), recover(day)[0]):
+        assert output.flight_changes[["action", "cause", "people"]].to_numpy().tolist() == [
+            ["cancel", "closure", 100],
+            ["cancel", "knock_on", 150],
+        ]
+
+
+@pytest.mark.parametrize(("also_closed", "onward"), [("", "positioning"), ("WEST,09:10,10:00", "service")])
+def test_the_audit_follows_people_whose_alternate_is_where_they_set_out(tmp_path, also_closed, onward):
+    settings = {"recovery.max_hold_minutes": 20, "recovery.alternates": {"WEST": 1}}
+    closures = (
+        f"airport,from,until,announced\nHUB,08:30,11:00,08:30\n{also_closed and also_closed + ',08:30'}"
+    )
+    run = simulate(scenario(tmp_path, settings=settings, closures=closures))
+    assert run.legs.set_index("leg").loc["F1+", "purpose"] == onward
+    assert recount(run).breaches == ()
+
+
 def test_a_planning_method_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"recovery\.method"):
         simulate(scenario(tmp_path, settings={"planning.method": "fvns"}))
