@@ -43,6 +43,16 @@ def percent(share: float) -> str:
     return f"{share:.1%}".replace(".0%", "%") if near_an_end else f"{share:.0%}"
 
 
+def at_most(share: float) -> str:
+    """A share rounded up to two figures, or to a tenth of a percent if that is finer, so that a gap is never none."""
+    percent = round(100 * share, 9)
+    decimals = 1 if not 0 < percent < 1 else 1 - math.floor(math.log10(percent))
+    return (
+        f"{math.ceil(round(percent * 10**decimals, 6)) / 10**decimals:.{decimals}f}".rstrip("0").rstrip(".")
+        + "%"
+    )
+
+
 def duration(minutes: float) -> str:
     return counted(minutes, "minute") if abs(minutes) < 2000 else counted(minutes / 60, "hour")
 

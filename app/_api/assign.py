@@ -1,10 +1,10 @@
 """`homebound.assign`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
-from homebound._api.folders import Place, claim, store
+from homebound._api.folders import Place, claim
+from homebound._api.solves import published
 from homebound.scenarios.load import load
 from homebound.sim.kinds.assignment.assign import assign as assign_phase
 from homebound.sim.results.output import Output
@@ -27,5 +27,4 @@ def assign(
     """
     claim(out, force)
     output, spent = assign_phase(load(scenario, seed=seed, set=set), method, seconds)
-    output = store(output, out, force, csv={"assignments": output.assignments})
-    return replace(output, record={**output.record, "summary": {**output.summary, "seconds": spent}})
+    return published(output, spent, out, force, {"assignments": output.assignments})

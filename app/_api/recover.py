@@ -1,10 +1,10 @@
 """`homebound.recover`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
-from homebound._api.folders import Place, claim, store
+from homebound._api.folders import Place, claim
+from homebound._api.solves import published
 from homebound.scenarios.load import load
 from homebound.sim.kinds.timetable.recover import recover as repair
 from homebound.sim.kinds.timetable.recover import repaired_timetable
@@ -30,5 +30,4 @@ def recover(
     claim(out, force)
     output, spent = repair(load(scenario, seed=seed, set=set, close=close), method, seconds)
     csv = {"changes": output.flight_changes, "timetable": repaired_timetable(output.legs)}
-    output = store(output, out, force, csv=csv)
-    return replace(output, record={**output.record, "summary": {**output.summary, "seconds": spent}})
+    return published(output, spent, out, force, csv)

@@ -1,11 +1,11 @@
 """`homebound.route`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from homebound._api.folders import Place, claim, store
+from homebound._api.folders import Place, claim
+from homebound._api.solves import published
 from homebound.scenarios.errors import InputError, quote
 from homebound.scenarios.load import load
 from homebound.sim.results.output import Output
@@ -63,10 +63,8 @@ def route(
             f"route plans the requests of an air service or of dial-a-flight, and this scenario's kind is "
             f"{quote(loaded.settings.kind)}. Use run, or set its kind."
         )
-    output = store(
-        output, out, force, csv={name: output.tables[name] for name in _AS_CSV if name in output.tables}
-    )
-    return replace(output, record={**output.record, "summary": {**output.summary, "seconds": spent}})
+    csv = {name: output.tables[name] for name in _AS_CSV if name in output.tables}
+    return published(output, spent, out, force, csv)
 
 
 def _refuse(given: Mapping[str, bool], what: str) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from homebound._api.folders import Place
 from homebound._api.study_folder import StudyFolder
+from homebound.reports.answers import with_answers
 from homebound.scenarios.load import load
 from homebound.sim.results.output import Output
 from homebound.sim.studies.sensitivity.study import Sensitivity
@@ -29,7 +30,7 @@ def sensitivity(
     study = Sensitivity(load(scenario, seed=seed, set=set), draws, seconds)
     folder = StudyFolder(out, study.fingerprint(), force)
     with folder.opened() as journal:
-        output = study.conduct(journal, progress)
+        output = with_answers(study.conduct(journal, progress))
         return folder.publish(
             output, {name: output.tables[name] for name in ("margins", "variants", "stability")}
         )

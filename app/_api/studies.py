@@ -6,7 +6,7 @@ from typing import Any
 
 from homebound._api.folders import Place
 from homebound._api.study_folder import StudyFolder
-from homebound.reports.answers import answers
+from homebound.reports.answers import with_answers
 from homebound.scenarios.errors import InputError
 from homebound.sim.results.folder import plain
 from homebound.sim.results.output import Output
@@ -29,8 +29,7 @@ def carry_out(
     # The cluster is reached first, so that a mistyped address costs nothing that --force would replace.
     with executor_for(study.design, workers, scheduler) as executor, folder.opened() as journal:
         runner = Runner(study.design, executor, journal, progress)
-        output = describe(study.conduct(runner))
-        output.record["details"]["findings"] = answers(output)
+        output = with_answers(describe(study.conduct(runner)))
         csv = {name: table for name, table in output.tables.items() if name != "fans"}
         return folder.publish(output, {**csv, "timings": runner.timings()})
 

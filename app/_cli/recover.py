@@ -35,11 +35,10 @@ def command(
     output = homebound.recover(
         scenario, method=method, seconds=seconds, out=out, close=close or (), seed=seed, set=set, force=force
     )
-    show(
-        output,
-        [*([] if as_json else _changes(output)), *output.record["details"]["findings"]],
-        as_json=as_json,
-    )
+    unproven = not output.summary["optimal"] and output.record["options"]["method"] != "exact"
+    hint = ["--method exact narrows that gap."] if unproven else []
+    changes = [] if as_json else _changes(output)
+    show(output, [*changes, *output.record["details"]["findings"], *hint], as_json=as_json)
 
 
 def _changes(output: "Output") -> list[str]:

@@ -64,8 +64,9 @@ def command(
 
 def _routes(output: "Output") -> list[str]:
     """Each aircraft's stops, with the time of leaving each and of landing at the last."""
-    if "legs" not in output.tables:
-        return []
+    if "routes" in output.summary:
+        routes = enumerate(output.summary["routes"], 1)
+        return [f"Vehicle {vehicle}: {' '.join(map(str, tasks))}" for vehicle, tasks in routes]
     lines = []
     for aircraft, legs in output.legs.groupby("aircraft", sort=False):
         stops = [f"{leg.origin} {leg.departure:%H:%M}" for leg in legs.itertuples()]
@@ -87,4 +88,4 @@ def _front(output: "Output") -> list[str]:
         for point in front.iloc[first : first + _MOST_POINTS].itertuples()
     )
     more = f" --out and --json list all {len(front):,}." if len(front) > _MOST_POINTS else ""
-    return [f"People left behind, against cost: {points}.{more}"]
+    return [f"People left behind, against cost: {points}.{more} --max-spill N chooses among them."]

@@ -34,4 +34,5 @@ def command(
             progress=progress,
         )
     hint = [] if out else ["Add --out DIR to keep the tables and get the plots."]
+    hint += [] if output.variants["optimal"].all() else ["Give --seconds to allow each variant longer."]
     show(output, [*output.record["details"]["findings"], *hint], as_json=as_json)

@@ -1,12 +1,10 @@
 """How far the planner can be trusted: its failures, and its distance from hindsight."""
 
-import math
-
 from homebound.reports.parts import Finding
 from homebound.reports.view import View
-from homebound.reports.wording import counted, moment, number
+from homebound.reports.wording import at_most, counted, moment, number
 
-_LOOSE_PERCENT = 5
+_LOOSE_GAP, _ROUNDING = 0.05, 1e-9
 
 
 def failures(view: View) -> Finding | None:
@@ -27,13 +25,12 @@ def hindsight(view: View) -> Finding | None:
     bound, waited = summary.get("least_weighted_wait_days"), summary["weighted_wait_days"]
     if bound is None or not waited or not summary["landed"]:
         return None
-    # Rounded up, since the sentence promises "no more than".
-    gap_percent = math.ceil(1000 * (1 - bound / waited) - 1e-6) / 10
+    gap = 1 - bound / waited
     text = (
-        f"Even with hindsight, no plan could cut the priority-weighted wait by more than {gap_percent:g}%."
-        if gap_percent > 0
+        f"Even with hindsight, no plan could cut the priority-weighted wait by more than {at_most(gap)}."
+        if gap > _ROUNDING
         else "Even with hindsight, no plan could cut the priority-weighted wait."
     )
-    if gap_percent > _LOOSE_PERCENT:
+    if gap > _LOOSE_GAP:
         text += " That ceiling assumes perfect foresight, so what a real plan could gain may be far less."
     return Finding("How good the plan is", text)

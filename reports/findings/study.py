@@ -16,9 +16,6 @@ _BY_MODE = {
 
 
 def findings(view: View) -> list[Finding]:
-    """`sensitivity` has no mode. Like a solve, it brings its own sentences."""
-    if "mode" not in view.details:
-        return [Finding("", sentence) for sentence in view.details.get("findings", ())]
     return [finding for finding in _BY_MODE[view.details["mode"]](view) if finding]
 
 

@@ -8,7 +8,7 @@ from homebound.reports.wording import agreeing, counted, duration, number, perce
 from homebound.sim.results.disruption import Disruption, disruption, is_extra
 
 
-def headline(view: View) -> Finding:
+def _headline(view: View) -> Finding:
     harm, events, legs = disruption(view.legs), stoppages_in_words(view), view.legs
     if legs.empty:
         return Finding("Timetable", "No flight is due within the run.")
@@ -20,15 +20,18 @@ def headline(view: View) -> Finding:
 
 
 def findings(view: View) -> list[Finding]:
+    headline, *rest = of_flights(view)
+    return [finding for finding in (headline, planning.failures(view), *rest) if finding]
+
+
+def of_flights(view: View) -> list[Finding | None]:
     harm = disruption(view.legs)
-    found = [
-        headline(view),
-        planning.failures(view),
-        _delay(view, harm),
-        _swaps(view, harm),
-        _untouched(view),
-    ]
-    return [finding for finding in found if finding]
+    return [_headline(view), _delay(view, harm), _in_the_air(harm), _swaps(view, harm), _untouched(view)]
+
+
+def _in_the_air(harm: Disruption) -> Finding | None:
+    text = "Delay is counted at departure, so it leaves out time lost by holding or diverting."
+    return Finding("In the air", text) if harm.held or harm.diverted else None
 
 
 def _delay(view: View, harm: Disruption) -> Finding | None:

@@ -10,7 +10,7 @@ from homebound.reports.parts import Block, Chart, Flights, Layer, Map, Section, 
 from homebound.reports.view import View
 from homebound.sim.results.metrics import carrying
 
-CLICK = "Click on a flight for its load, its delay and the cause."
+CLICK = "Click on a flight for its load, and any delay with its cause."
 ZOOM = "Drag across any chart to zoom them all, and double-click to zoom out."
 
 

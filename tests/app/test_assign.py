@@ -42,7 +42,7 @@ def test_the_same_seed_writes_the_same_folder(tmp_path):
 def test_sensitivity_writes_its_tables_and_says_what_more_rooms_are_worth(tmp_path):
     out = tmp_path / "study"
     done = CliRunner().invoke(app, ["sensitivity", "five-cities", "--draws", "1", "--out", str(out)])
-    assert "100 more rooms would add " in done.stdout
+    assert "100 more rooms would " in done.stdout
     assert {"report.html", "margins.csv", "variants.csv", "stability.csv"} <= {
         path.name for path in out.iterdir()
     }

@@ -29,7 +29,7 @@ def test_a_closure_can_be_typed_and_the_changes_are_printed(tmp_path):
     close = "WEST,2030-01-01 07:00,2030-01-01 10:00"
     result = CliRunner().invoke(app, ["recover", str(folder(tmp_path, closures=None)), "--close", close])
     assert "F2 HUB-EAST: P2 for P1" in result.stdout
-    assert "Total delay: 120 minutes on 1 flight (120 direct, 0 knock-on)." in result.stdout
+    assert "1 departure is late, by 120 minutes in all." in result.stdout
 
 
 def test_the_example_writes_tables_for_a_controller(tmp_path):

@@ -51,6 +51,11 @@ def test_spans_of_days(first, last, text):
     assert wording.span(pd.Timestamp(first), pd.Timestamp(last)) == text
 
 
+def test_a_gap_is_rounded_up():
+    gaps = (0, 1e-7, 0.00123, 0.07018, 0.25)
+    assert [wording.at_most(gap) for gap in gaps] == ["0%", "0.00001%", "0.13%", "7.1%", "25%"]
+
+
 def test_lists_and_plurals():
     assert [wording.listed("ABCDEFG"[:count], most=3) for count in (0, 1, 3, 7)] == [
         "",

@@ -8,7 +8,6 @@ from homebound.scenarios.errors import InputError, quote
 from homebound.scenarios.scenario import Scenario
 from homebound.sim import record
 from homebound.sim.kinds.air_service.cautions import cautions
-from homebound.sim.kinds.air_service.findings import findings
 from homebound.sim.kinds.air_service.framing import Frame, frame_of
 from homebound.sim.kinds.air_service.methods import method_named, solve
 from homebound.sim.kinds.air_service.own_plan import read_routes
@@ -75,7 +74,7 @@ def route_day(
     options = {"method": method, "seconds": seconds, "max_spill": max_spill, "plan": plan and plan.name}
     details = {
         "date": str(snapshot.calendar.date(day)),
-        "findings": findings(frame.problem, summary, tables, improved=improve),
+        "some_go_first": any(request.priority for request in frame.problem.requests),
     }
     options["improve"] = None if improve else False
     output = record.output(

@@ -7,9 +7,8 @@ import pandas as pd
 from homebound.scenarios.errors import InputError, quote, suggestion
 from homebound.scenarios.scenario import Scenario
 from homebound.sim import record
-from homebound.sim.kinds.assignment.findings import details_of
 from homebound.sim.kinds.assignment.phase import phase_of
-from homebound.sim.kinds.assignment.tables import plan_tables
+from homebound.sim.kinds.assignment.tables import plan_tables, totals
 from homebound.sim.kinds.budgets import budget_for
 from homebound.sim.results.output import Output
 from homebound.solvers.arrays import Ints
@@ -37,7 +36,7 @@ def assign(scenario: Scenario, method: str, seconds: float | None) -> tuple[Outp
         "optimal": result.optimal,
         "assignments": tables["assignments"].dropna(subset="city")[["aircraft", "city"]].to_dict("records"),
     }
-    options, details = {"method": method, "seconds": seconds}, details_of(phase, result)
+    options, details = {"method": method, "seconds": seconds}, totals(phase, result.solution)
     output = record.output(
         "assign", scenario, summary, tables, options=options, details=details, warnings=phase.warnings
     )

@@ -1,4 +1,4 @@
-"""A phase's plan as tables."""
+"""A phase's plan as tables and totals."""
 
 import numpy as np
 import pandas as pd
@@ -38,6 +38,16 @@ def plan_tables(phase: Phase, plan: Ints) -> dict[str, pd.DataFrame]:
         "assignments": pd.DataFrame(assignments),
         "cities": pd.DataFrame(by_city),
         "groups": pd.DataFrame(by_group),
+    }
+
+
+def totals(phase: Phase, plan: Ints) -> dict[str, int | None]:
+    carried = int(phase.problem.loads(plan).sum())
+    return {
+        "waiting": int(phase.problem.population.sum()),
+        "carried": carried,
+        "rooms": phase.rooms,
+        "rooms_used": phase.rooms_for(carried),
     }
 
 

@@ -35,16 +35,12 @@ def route_instance(
     visits = [
         (vehicle, task, *instance.xy[task]) for vehicle, tasks in enumerate(routes, 1) for task in tasks
     ]
-    findings = [f"Vehicle {vehicle}: {' '.join(map(str, tasks))}" for vehicle, tasks in enumerate(routes, 1)]
     output = record.output(
         "route",
         None,
         {"vehicles": len(routes), "distance": distance, "routes": routes},
         {"visits": pd.DataFrame(visits, columns=["vehicle", "task", "x", "y"])},
         options={"reader": "li-lim", "method": METHOD, "seconds": seconds, "seed": seed},
-        details={
-            "depot": instance.xy[0].tolist(),
-            "findings": [*findings, f"{counted(len(routes), 'vehicle')}, and a distance of {distance:,.2f}."],
-        },
+        details={"depot": instance.xy[0].tolist()},
     )
     return replace(output, record={**output.record, "source": str(path), "seed": seed or 0}), result.seconds

@@ -11,7 +11,6 @@ from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.budgets import budget_for
 from homebound.sim.kinds.recovery.step import METHODS, RecoveryStep
 from homebound.sim.kinds.timetable.changes import flight_changes, unmet_needs
-from homebound.sim.kinds.timetable.findings import findings
 from homebound.sim.kinds.timetable.legs import legs_table
 from homebound.sim.results.disruption import disruption
 from homebound.sim.results.output import Output
@@ -63,7 +62,7 @@ def recover(
         options={"method": settings.method, "seconds": seconds},
         details={
             "announced": scenario.calendar.time(snapshot.now),
-            "findings": findings(summary, found, round(delay_only), settings.method),
+            "delay_only_objective": round(delay_only),
         },
         warnings=[*warnings, *unmet_needs(scenario, legs)],
     )

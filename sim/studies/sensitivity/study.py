@@ -11,14 +11,13 @@ from homebound.scenarios.errors import InputError, quote
 from homebound.scenarios.scenario import Scenario
 from homebound.sim import record
 from homebound.sim.kinds.assignment.assign import seed_of, solve
-from homebound.sim.kinds.assignment.findings import details_of
 from homebound.sim.kinds.assignment.phase import Phase, phase_of
-from homebound.sim.kinds.assignment.tables import plan_tables
+from homebound.sim.kinds.assignment.tables import plan_tables, totals
 from homebound.sim.kinds.budgets import budget_for
 from homebound.sim.results.output import Output
 from homebound.sim.studies.running.fingerprint import file_key, fingerprint
 from homebound.sim.studies.running.journal import Journal
-from homebound.sim.studies.sensitivity.findings import findings, stability_of
+from homebound.sim.studies.sensitivity.stability import stability_of
 from homebound.sim.studies.sensitivity.variants import Addition, Variant, additions, variants
 from homebound.solvers.arrays import Ints
 from homebound.solvers.assignment.problem import IDLE, Problem, reaches
@@ -91,8 +90,7 @@ def _output(
     margins = pd.DataFrame(margin_rows, columns=MARGIN_COLUMNS)
     solved = pd.DataFrame(variant_rows).astype({"group": "str", "value": float})
     stability = stability_of(solved)
-    details = details_of(phase, base)
-    details["findings"] += findings(phase, margins, solved, stability)
+    details = totals(phase, base.solution)
     summary = {
         "objective": base.objective,
         "bound": base.bound,

@@ -1,5 +1,6 @@
 import pytest
 
+from homebound.reports.answers import answers
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.load import load
 from homebound.sim.kinds.assignment.assign import assign
@@ -26,7 +27,7 @@ def test_the_tables_add_up_to_the_plan():
     assert output.assignments["people"].sum() == output.cities["carried"].sum() == 2000
     assert output.groups["carried"] @ output.groups["weight"] == output.cities["objective"].sum() == 15900
     assert (output.assignments["people"] <= output.assignments["seats"]).all()
-    assert output.record["details"]["findings"][-1] == "No aircraft with seats is left to send."
+    assert "Quarantine is full. No aircraft with seats is left to send." in answers(output)
 
 
 def test_only_those_still_waiting_in_the_registry_count(tmp_path):
@@ -39,7 +40,7 @@ def test_only_those_still_waiting_in_the_registry_count(tmp_path):
 def test_whoever_has_a_date_of_release_has_flown_as_in_a_run(tmp_path):
     registry = "id,city,registered,released\n1,DEL,2020-05-01,2020-05-20\n2,DEL,2020-05-01,\n"
     output, _ = assign(loaded(tmp_path, demand=None, registry=registry), "greedy", None)
-    assert output.record["details"]["findings"][0].endswith("1 of 1 people and uses 1 room.")
+    assert answers(output)[0].endswith("1 of 1 person. It flies 1 of 1 aircraft and uses 1 room.")
 
 
 def test_dated_demand_is_pooled_less_withdrawals_and_those_flown(tmp_path):
@@ -88,7 +89,7 @@ def test_what_one_phase_ignores_is_named(tmp_path):
 def test_rooms_too_few_for_a_full_aircraft_are_explained():
     output, _ = assign(load("five-cities", set={"quarantine.rooms": 299}), "exact", None)
     assert output.summary == {"objective": 0, "bound": 0, "optimal": True, "assignments": []}
-    assert "an aircraft flies full unless it empties its city" in output.record["details"]["findings"][-1]
+    assert "an aircraft flies full unless it empties its city" in " ".join(answers(output))
 
 
 @pytest.mark.parametrize("table", ["demand", "fleet"])

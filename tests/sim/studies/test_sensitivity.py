@@ -61,10 +61,10 @@ def test_a_margin_on_paper(tmp_path):
     tables = {"fleet": "aircraft,seats\nA,100\nB,100\n", "demand": "city,people\nDEL,900\n"}
     scenario = loaded(tmp_path, "[groups]\nall = 3\n[quarantine]\nrooms = 150", top="", **tables)
     first, again = (homebound.sensitivity(scenario.source, draws=2) for _ in range(2))
-    findings = first.record["details"]["findings"]
+    findings = first.record["details"]["findings"][1]
     assert "One more aircraft of 100 seats would add nothing." in findings
     assert (
-        "100 more rooms would add 300 to the sum of the weights, and bring home 100 more people." in findings
+        "100 more rooms would bring home 100 more people, and add 300 to the sum of the weights." in findings
     )
     assert (first.stability["plan_holds_share"] == 1).all()
     pd.testing.assert_frame_equal(first.variants, again.variants)

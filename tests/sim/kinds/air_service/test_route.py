@@ -139,7 +139,7 @@ def test_a_saving_that_carries_fewer_says_so(tmp_path):
     folder = service(tmp_path, "A,1,HUB,MID,5")
     plan = own_plan(folder, f"{LEGS}\nPlane,HUB,MID\nPlane,MID,HUB")
     found = homebound.route(folder, plan=plan, max_spill=5).record["details"]["findings"]
-    assert found[-1].endswith("100.0%, on yours, but carries 5 fewer.")
+    assert "100%, on yours, but carries 5 fewer." in " ".join(found)
 
 
 def test_ones_own_times_are_read_in_any_form_and_under_any_heading(tmp_path):
@@ -222,3 +222,11 @@ def test_the_small_day_is_proved_and_matched(cases):
     assert proved["optimal"]
     assert found["cost"] == pytest.approx(proved["cost"])
     assert proved["bound"] == proved["cost"] <= 17_408.6
+
+
+def test_the_findings_say_who_is_left_and_what_carrying_them_would_cost(tmp_path):
+    output = homebound.route(service(tmp_path, "A,1,HUB,NORTH,10 B,1,HUB,MID,1"))
+    _, left, more = output.record["details"]["findings"]
+    assert left.startswith("1 passenger is not carried: from HUB to MID. The request is B.")
+    extra = output.summary["front"][0]["cost"] - output.summary["cost"]
+    assert more.startswith(f"Another plan carries everyone, for {extra:,.0f} more")

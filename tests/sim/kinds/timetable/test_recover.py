@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from homebound.reports.answers import answers
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.load import load
 from homebound.sim.kinds.recovery.step import METHODS
@@ -122,8 +123,8 @@ def test_a_need_whose_time_has_passed_is_met_by_an_aircraft_that_had_landed(tmp_
 
 @pytest.mark.parametrize("method", ["fvns", "vns", "exact"])
 def test_the_saving_is_measured_against_delay_alone(tmp_path, method):
-    findings = repaired(tmp_path, method=method).record["details"]["findings"]
-    assert "--method delay would cost 240; this is 50% less." in findings
+    findings = answers(repaired(tmp_path, method=method))
+    assert "Delays alone would cost 240; this repair costs 50% less." in findings[-1]
 
 
 def test_an_extension_and_an_early_end_are_known_from_the_first_announcement(tmp_path):
@@ -137,7 +138,7 @@ def test_a_flight_in_the_air_holds_or_diverts(tmp_path):
     assert (held["hold_minutes"], held["delay_minutes"], held["arrival"].hour) == (120, 0, 11)
     output = repaired(tmp_path, tables=tables, max_hold_minutes=60, alternates={"NEAR": 1})
     assert output.flight_changes["action"].tolist()[0] == "divert"
-    assert "leaves out time lost by holding or diverting" in " ".join(output.record["details"]["findings"])
+    assert "leaves out time lost by holding or diverting" in " ".join(answers(output))
     routes = [(leg["flight"], leg["origin"], leg["destination"]) for leg in output.summary["legs"]]
     assert routes[:2] == [("F1", "WEST", "NEAR"), ("F1+", "NEAR", "HUB")]
 

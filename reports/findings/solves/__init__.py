@@ -1,0 +1,1 @@
+"""The findings of a single solve, from its stored figures."""
