@@ -1,10 +1,11 @@
 """The rolling planner: against its baselines, against published bounds, and at scale.
 
-    python -m benchmarks.repatriation methods [--seeds 20] [--set KEY=VALUE] [--save FILE]
+    python -m benchmarks.repatriation methods [--seeds 20] [--policy NAME] [--set KEY=VALUE] [--save FILE]
+    python -m benchmarks.repatriation varied [--seeds 5] [--development]
     python -m benchmarks.repatriation cases [--seeds 3] [--cases FOLDER]
     python -m benchmarks.repatriation speed [--only NAME] [--cases FOLDER]
 
-`methods` skips the seeds that FILE already holds. The cases are outside data, and no part of the project.
+`methods` skips the runs that FILE already holds. The cases are outside data, and no part of the project.
 """
 
 import argparse
@@ -15,6 +16,7 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from itertools import permutations, product
 from pathlib import Path
 
 import numpy as np
@@ -22,19 +24,32 @@ import pandas as pd
 from scipy import stats
 
 import homebound
+from benchmarks.programmes import DEVELOPMENT, HELD_OUT, inline
 from homebound.scenarios.load import load
+from homebound.sim.engine.world.world import world_of
 from homebound.sim.kinds.registry import kind_of
+from homebound.sim.kinds.repatriation.outlook import outlook
 from homebound.sim.kinds.repatriation.planner import RollingPlanner
+from homebound.sim.kinds.repatriation.proposal import plan_of
 from homebound.sim.results.metrics import day_numbers, wait_days
 from homebound.sim.simulate import simulate
 from homebound.solvers.budget import Budget
 from homebound.solvers.window.methods import bvns
+from homebound.solvers.window.problem import PARTY, table
 
 POLICIES = {
     "warm": {},
     "cold": {"planning.warm_start": False},
     "greedy": {"planning.method": "greedy"},
     "first-come": {"planning.method": "first-come"},
+    "forecast": {"planning.forecast_days": 7},
+}
+# Run only when named. Each takes away one thing that might hold the search back.
+PROBES = {
+    "more-work": {"planning.budget": 20_000},
+    "no-costs": {"planning.trip_cost": 0, "planning.change_cost": 0},
+    "long-window": {"planning.window_days": 35},
+    "foresight": {},
 }
 BOUNDS = {
     "jordan-rooms": 42_060_720,
@@ -55,6 +70,31 @@ class Recorder(RollingPlanner):
         return self.frames[-1]
 
 
+class Seer(RollingPlanner):
+    """Cheats: it is told every registration within its window. No forecast could know more of them."""
+
+    def __init__(self, scenario) -> None:
+        super().__init__()
+        self._parties = world_of(scenario, 0).parties
+
+    def plan(self, snapshot):
+        frame, parties = self.frame(snapshot), self._parties
+        window = outlook(snapshot, frame.window)
+        coming = table(
+            PARTY,
+            city=parties.origin,
+            group=parties.group,
+            people=parties.size,
+            ready=parties.registered,
+            weight=snapshot.weights[parties.group],
+            rooms=parties.rooms_per_person,
+        )[(parties.registered > snapshot.now) & (parties.registered < window.day_starts[-1])]
+        told = replace(window, parties=np.concatenate([window.parties, coming]).view(PARTY))
+        schedule = bvns(told, seed=snapshot.seed, start=frame.start if len(frame.start) else None).solution
+        booked = schedule.seats[schedule.seats["party"] < len(window.parties)]
+        return replace(plan_of(snapshot, frame, replace(schedule, seats=booked)), standby="priority")
+
+
 def warm_gaps(frames) -> list[float]:
     """Percent by which a warm start, on a fifth of the budget, ends above a cold start on all of it."""
     gaps = []
@@ -67,9 +107,11 @@ def warm_gaps(frames) -> list[float]:
     return gaps
 
 
-def one_run(scenario, policy: str) -> dict:
-    scenario, planner = scenario.changed(set=POLICIES[policy]), Recorder()
-    output = simulate(scenario, kind=replace(kind_of(scenario), planner=planner), extras=policy == "warm")
+def one_run(scenario, policy: str, *, closely: bool = False) -> dict:
+    """`closely` adds the hindsight bound, and warm against cold on the run's own windows."""
+    scenario = scenario.changed(set=(POLICIES | PROBES)[policy])
+    planner = Seer(scenario) if policy == "foresight" else Recorder()
+    output = simulate(scenario, kind=replace(kind_of(scenario), planner=planner), extras=closely)
     parties, summary = output.tables["parties"], output.summary
     assert summary["failed_solves"] == 0
     days = wait_days(parties, scenario.calendar.time(scenario.calendar.end)) * parties["people"]
@@ -80,7 +122,7 @@ def one_run(scenario, policy: str) -> dict:
         "bound": summary.get("least_weighted_wait_days"),
         "changed": int(output.tables["replans"]["flights_changed"].sum()),
         **{f"wait {group}": waits[group] for group in scenario.groups},
-        "gaps": warm_gaps(planner.frames) if policy == "warm" else [],
+        "gaps": warm_gaps(planner.frames) if closely else [],
     }
 
 
@@ -91,24 +133,45 @@ def interval(values) -> str:
 
 def methods(options) -> None:
     rows = json.loads(options.save.read_text("utf-8")) if options.save and options.save.exists() else []
-    for seed in sorted(set(range(1, (options.seeds or 20) + 1)) - {row["seed"] for row in rows}):
-        scenario = load(options.scenario, seed=seed, set=options.set)
-        rows += [{"seed": seed, **one_run(scenario, policy)} for policy in options.policy or POLICIES]
-        if options.save:
-            options.save.write_text(json.dumps(rows), "utf-8")
-    runs = pd.DataFrame(rows)
+    seeds, policies = range(1, (options.seeds or 20) + 1), options.policy or list(POLICIES)
+    for seed, policy in product(seeds, policies):
+        if not any((row["seed"], row["policy"]) == (seed, policy) for row in rows):
+            scenario = load(options.scenario, seed=seed, set=options.set)
+            rows.append({"seed": seed, **one_run(scenario, policy, closely=policy == "warm")})
+            if options.save:
+                options.save.write_text(json.dumps(rows), "utf-8")
+    runs = pd.DataFrame(row for row in rows if row["seed"] in seeds and row["policy"] in policies)
     print(runs.drop(columns=["seed", "gaps"]).groupby("policy", sort=False).mean().round(2).T.to_string())
     for figure in ("weighted_wait_days", "flights", "changed"):
         by_policy = runs.pivot(index="seed", columns="policy", values=figure)
-        for other in by_policy.columns.drop("warm"):
-            change = 100 * (by_policy["warm"] / by_policy[other] - 1)
-            print(f"{figure}, warm against {other}, percent with its 95% interval: {interval(change)}")
+        for one, other in permutations(policies, 2):
+            if one == "warm" or other == "greedy":
+                change = 100 * (by_policy[one] / by_policy[other] - 1)
+                print(f"{figure}, {one} against {other}, percent with its 95% interval: {interval(change)}")
+    if "warm" not in policies:
+        return
     gaps = runs.loc[runs["policy"] == "warm", "gaps"]
     pooled = np.concatenate(gaps.tolist())
     print(
         f"Warm on a fifth of the budget, percent above cold: median {np.median(pooled):.2f} of {len(pooled)}"
     )
     print(f"  within 0.1%: {np.mean(pooled <= 0.1):.0%}; seeds' medians: {interval(gaps.map(np.median))}")
+
+
+def varied(options) -> None:
+    """Seeds differ in their registrations, except for batches, and in the solver's draws."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, programme in (DEVELOPMENT if options.development else HELD_OUT).items():
+            path = programme.write(Path(folder) / name)
+            scenarios = [load(path, seed=programme.seed + 1000 * n) for n in range(options.seeds or 5)]
+            greedy = pd.DataFrame(one_run(scenario, "greedy") for scenario in scenarios)
+            for policy in options.policy or ("warm", "forecast"):
+                runs = pd.DataFrame(one_run(scenario, policy) for scenario in scenarios)
+                changes = ", ".join(
+                    f"{figure} {interval(100 * (runs[figure] / greedy[figure] - 1))}"
+                    for figure in ("weighted_wait_days", "flights")
+                )
+                print(f"{name}, {policy} against greedy, percent: {changes}", flush=True)
 
 
 def cases(options) -> None:
@@ -159,7 +222,7 @@ def tenfold() -> list[str]:
     settings = load("demo").settings
     waves = ", ".join(
         f"{{ from = {wave.start}, days = {wave.days}, people = {10 * wave.people}, "
-        f"cities = {_inline(wave.cities)}, groups = {_inline(wave.groups)} }}"
+        f"cities = {inline(wave.cities)}, groups = {inline(wave.groups)} }}"
         for wave in settings.registrations.waves
     )
     changes = (
@@ -169,10 +232,6 @@ def tenfold() -> list[str]:
         "fleet.count=120",
     )
     return ["demo", *(f"--set={change}" for change in changes)]
-
-
-def _inline(shares) -> str:
-    return "{ " + ", ".join(f"{name} = {share}" for name, share in shares.items()) + " }"
 
 
 def timed(name: str, arguments: list[str], folder: Path, **environment: str) -> None:
@@ -216,7 +275,7 @@ def speed(options) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (methods, cases, speed)}
+    parts = {part.__name__: part for part in (methods, varied, cases, speed)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -224,7 +283,8 @@ def main() -> None:
     parser.add_argument("--seeds", type=int)
     parser.add_argument("--scenario", default="demo")
     parser.add_argument("--set", action="append", default=[])
-    parser.add_argument("--policy", action="append", choices=POLICIES)
+    parser.add_argument("--policy", action="append", choices=POLICIES | PROBES)
+    parser.add_argument("--development", action="store_true")
     parser.add_argument("--save", type=Path)
     parser.add_argument("--only", action="append")
     parser.add_argument(
