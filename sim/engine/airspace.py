@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from homebound.scenarios.calendar import MINUTES_PER_HOUR
 from homebound.scenarios.geography import distance_nm
@@ -34,7 +35,6 @@ class Airspace:
         self._homes = frozenset(homes)
         self._closed = _by_name(closures)
         self._out = _by_name(outages)
-        self._distances: dict[tuple[str, str], float | None] = {}
         self.ground_stop = ground_stop
         # Given flights due before this minute are history, and leave as printed.
         self.first_announcement = min((each.announced for each in (*closures, *outages)), default=NEVER)
@@ -53,18 +53,8 @@ class Airspace:
 
     def distance_nm(self, origin: str, destination: str) -> float | None:
         """The great circle, or None where an airport has no coordinates."""
-        if (origin, destination) not in self._distances:
-            start, end = self._airports[origin], self._airports[destination]
-            distance = None
-            if not (
-                start.latitude is None
-                or start.longitude is None
-                or end.latitude is None
-                or end.longitude is None
-            ):
-                distance = float(distance_nm(start.latitude, start.longitude, end.latitude, end.longitude))
-            self._distances[origin, destination] = distance
-        return self._distances[origin, destination]
+        start, end = self._airports[origin], self._airports[destination]
+        return _great_circle_nm(start.latitude, start.longitude, end.latitude, end.longitude)
 
     def flight_minutes(self, aircraft: str | None, origin: str, destination: str) -> int | None:
         """A city's given time to or from home, else distance over speed rounded up; None if neither is known."""
@@ -109,6 +99,7 @@ class Airspace:
         if curfews:
             leaving.append(self._airports[origin].curfews)
             landing.append(self._airports[destination].curfews)
+        leaving, landing = list(filter(None, leaving)), list(filter(None, landing))
         minute, last = not_before, None
         while minute != last:
             last = minute
@@ -143,6 +134,13 @@ def merged(intervals: Iterable[tuple[int, int]]) -> Intervals:
         elif start < until:
             joined.append((start, until))
     return tuple(joined)
+
+
+# Each re-plan has an airspace of its own, and asks for the same distances.
+@lru_cache(maxsize=2**16)
+def _great_circle_nm(*degrees: float | None) -> float | None:
+    known = [each for each in degrees if each is not None]
+    return float(distance_nm(*known)) if len(known) == len(degrees) else None
 
 
 def _by_name(stoppages: Iterable[Stoppage]) -> Mapping[str, Intervals]:

@@ -115,7 +115,7 @@ class Snapshot:
     def today(self) -> int:
         return self.calendar.day(self.now)
 
-    @property
+    @cached_property
     def open_from(self) -> int:
         """The first minute past the notice period."""
         return self.now + round(self.settings.planning.notice_hours * MINUTES_PER_HOUR)

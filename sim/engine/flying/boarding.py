@@ -16,6 +16,7 @@ _CHANCES = (
     ("fail_test", "failed_test"),
     ("no_show", "no_show"),
 )
+_TRAVELLING = Status.TRAVELLING.value
 
 
 class Gate:
@@ -81,8 +82,9 @@ class Gate:
         state, people = self._state, self._state.people
         transfer_minutes = state.world.settings.service.transfer_minutes
         rows = people.find(party, wanted, self._origin, state.now, self._aircraft, transfer_minutes)
+        # As `People.move`, which costs more than it saves on so few rows.
         for row in rows:
-            people.status[row] = Status.TRAVELLING.value
+            people.status[row] = _TRAVELLING
             people.waiting[party] -= people.count[row]
         return rows
 

@@ -95,10 +95,10 @@ class People:
         self, party: int, wanted: int, airport: int, now: int, aircraft: int = NONE, transfer_minutes: int = 0
     ) -> list[int]:
         """The first `wanted` of a party who stand ready at `airport`, split off if need be."""
-        rows, row, last = [], self._head.item(party), NONE
+        rows, row, last, travelling = [], self._head.item(party), NONE, Status.TRAVELLING.value
         while row != NONE and wanted > 0:
             status = self.status.item(row)
-            if status > Status.TRAVELLING.value:
+            if status > travelling:
                 # They will never board again, so no later search need pass them.
                 if last == NONE:
                     self._head[party] = self.next[row]
@@ -106,9 +106,9 @@ class People:
                     self.next[last] = self.next[row]
             else:
                 last = row
-                changing = self.aircraft.item(row) not in (NONE, aircraft)
-                ready = self.ready.item(row) + changing * transfer_minutes
-                if not status and ready <= now and self.airport.item(row) == airport:
+                changing = transfer_minutes and self.aircraft.item(row) not in (NONE, aircraft)
+                latest = now - transfer_minutes if changing else now
+                if not status and self.ready.item(row) <= latest and self.airport.item(row) == airport:
                     if self.count.item(row) > wanted:
                         if not self._splittable[party]:
                             break
@@ -146,11 +146,13 @@ class People:
         rows = parents.copy()
         added = int(later.sum())
         rows[later] = self._grow(added) + np.arange(added)
+        new, old = rows[later], parents[later]
         for name in self._columns if added else ():
             column = getattr(self, name)
-            column[rows[later]] = column[parents[later]]
-        ends = np.where(followed, np.roll(first, -1), self.first[parents] + self.count[parents])
-        self.next[rows] = np.where(followed, np.roll(rows, -1), self.next[parents])
+            column[new] = column[old]
+        ends, following = self.first[parents] + self.count[parents], self.next[parents]
+        ends[followed], following[followed] = first[later], new
+        self.next[rows] = following
         self.first[rows], self.count[rows] = first, ends - first
         return rows, labels[starts]
 
