@@ -42,8 +42,8 @@ class Homecoming:
         if site == NONE and len(world.sites) > 1 and not roomless:
             self._without_site.setdefault((airport,) if airport else world.homes, []).append(rows)
             return
-        site = 0 if site == NONE else site
-        airport = airport or world.sites[site].airport or world.homes[0]
+        airport = airport or (None if roomless else world.sites[max(site, 0)].airport) or world.homes[0]
+        site = state.reception.sites_for(airport, spare=True)[0] if site == NONE else site
         state.reception.impose(rows, airport, days, site, people.nights[rows])
         if roomless:
             state.reception.hold(rows, -1)

@@ -8,7 +8,7 @@ from homebound.sim.results.output import Output
 from homebound.sim.results.times import ended
 
 # These people never stood in the queue, so they would flatter every figure with a wait of zero.
-_OUTSIDE_THE_QUEUE = ("flights", "timetable", "in_quarantine")
+_OUTSIDE_THE_QUEUE = ("flights", "timetable")
 _COUNTS = ("people", "landed", "waiting", "withdrawn")
 _DAYS = ("mean_days", "median_days", "p90_days", "longest_days")
 
