@@ -21,6 +21,7 @@ _MOST_FACTS = 3
 # Why a cancelled trip would have come back empty, for each `limited_by`.
 _NOBODY_COULD_BOARD = {
     "demand": "nobody is left to fetch",
+    "not_ready": "nobody there is ready to fly",
     "rooms": "no rooms are left for its people",
     "cap": "the cap on arrivals is reached",
     "phase": "its phase has no places left for those waiting",
@@ -110,10 +111,11 @@ class Comparison:
         return "an airport is shut at that hour" if cause else None
 
     def _nobody_could_board(self, trip: Trip) -> str | None:
-        empty = (Flight(trip, leg, "cancelled", leg.destination, leg.arrival) for leg in trip.legs)
-        # Where there is no home, a trip has several legs that could carry somebody.
-        found = {limit for flight in empty if (limit := limited_by(self._state, self._line, flight))}
-        return _NOBODY_COULD_BOARD.get(found.pop()) if len(found) == 1 else None
+        leg = trip.legs[-1]
+        if not self._state.world.brings_home(leg.origin, leg.destination):
+            return None
+        empty = Flight(trip, leg, "cancelled", leg.destination, leg.arrival)
+        return _NOBODY_COULD_BOARD.get(limited_by(self._state, self._line, empty) or "")
 
 
 def _change(old: Trip, new: Trip | None) -> str | None:

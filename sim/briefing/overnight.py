@@ -27,8 +27,10 @@ class Overnight:
         self.assumed_in_the_air: list[str] = []
         self._reported = _reported(state, previous)
         self._ready: dict[str, int] = {}
+        # A timetable's aircraft are where its printed flights have put them.
+        placed = self._reported | {flight.trip.aircraft for flight in state.world.given}
         for name, position in previous.positions.items():
-            if name in state.positions and name not in self._reported:
+            if name in state.positions and name not in placed:
                 state.positions[name] = position
 
     def play(self, trip: Trip) -> tuple[Leg, ...]:
@@ -95,7 +97,10 @@ class Overnight:
         """It stays counted against permits, charters and crews."""
         state, previous = self._state, self._previous
         people = sum(previous.manifests.get(leg.id, {}).values())
-        state.flown.append(Flown(trip, leg, landing, leg.destination, people, final))
+        crew = state.crews.get(trip.crew or "")
+        state.flown.append(
+            Flown(trip if crew else replace(trip, crew=None), leg, landing, leg.destination, people, final)
+        )
         state.used_legs.add(leg.id)
         if trip.aircraft is not None and landing > previous.at:
             position = Position(leg.destination, self._ready[trip.aircraft], landing)
@@ -104,7 +109,6 @@ class Overnight:
                 state.positions[trip.aircraft] = position
             elif landing > state.now and told.airport == leg.destination:
                 state.positions[trip.aircraft] = replace(position, ready=max(position.ready, told.ready))
-        crew = state.crews.get(trip.crew or "")
         if crew is not None and final and (crew.last_landed is None or crew.last_landed < trip.departure):
             state.crews[crew.name] = replace(crew, last_landed=landing)
         if landing > max(leg.arrival, previous.at):

@@ -52,12 +52,12 @@ def limited_by(state: State, line: Line, flight: Flight, no_shows: int = 0) -> s
 
 
 def _first_ready(state: State, parties: Rows, leg: Leg) -> int | None:
-    """The first of the parties with someone who could board the leg now."""
+    """The first of the parties with someone who could board the leg as it leaves."""
     people, origin = state.people, state.world.airport_index[leg.origin]
     for party in map(int, parties):
         for row in people.unfinished(party):
             is_here = people.status[row] == Status.WAITING and people.airport[row] == origin
-            if is_here and people.ready[row] <= state.now:
+            if is_here and people.ready[row] <= leg.departure:
                 return party
     return None
 

@@ -88,6 +88,9 @@ def _fuel_and_weight(ledger: Ledger, aircraft: dict[str, Any], legs: pd.DataFram
         else 0
     )
     start = aircraft["start_fuel_l"] if pd.notna(aircraft["start_fuel_l"]) else 0.0 if pump.iloc[0] else full
+    if "previous" in ledger.run.record["options"]:
+        # What it had at first rests on the last plan's flights, which are not in this log.
+        start = fuel.iloc[0]
     carried = landing.clip(lower=0).shift(fill_value=start)
     off_course = (legs["hold_minutes"] > 0) | legs["diverted_to"].notna()
     # Fuel is brought overnight to an aircraft that holding or a diversion has left short.

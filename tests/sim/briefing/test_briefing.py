@@ -240,3 +240,27 @@ EAST,2030-01-01 13:00,2030-01-02,2030-01-01
 HOME,2030-01-06,2030-01-06,2030-01-01"""
     plan = next_morning(tmp_path, {}, {"closures": closures})
     assert plan.differences["reason"][0] == "EAST is closed"
+
+
+def test_a_crew_that_flew_yesterday_may_have_left_the_table(tmp_path):
+    crews = "crew,types\n{},jet"
+    plan = next_morning(tmp_path, {"crews": crews.format("K1")}, {"crews": crews.format("K2")})
+    assert set(plan.next_flights["crew"]) == {"K2"}
+
+
+def test_a_timetables_aircraft_are_where_its_flights_have_put_them(tmp_path):
+    timetable = """flight,aircraft,origin,destination,departure,arrival
+1,P1,HOME,EAST,2030-01-01 08:00,2030-01-01 09:00
+2,P1,EAST,HOME,2030-01-01 12:00,2030-01-01 13:00"""
+    toml = 'kind = "timetable"\nstart = 2030-01-01\ndays = 1'
+    files = write(tmp_path, toml, timetable=timetable, demand=None, airports="code\nHOME\nEAST")
+    plan = homebound.plan(files, at=time("1 10:00"), previous=homebound.plan(files, at=time("1 06:00")))
+    assert plan.summary["failed_solves"] == 0
+    assert plan.record["details"]["positions"]["P1"][0] == "EAST"
+
+
+def test_dial_a_flight_carries_its_fuel_on():
+    settings = {"days": 2, "planning.budget": 20, "fleet.count": 3}
+    first = homebound.plan("safari", at="2027-07-05 05:00", set=settings)
+    morning = homebound.plan("safari", at="2027-07-06 05:00", previous=first, set=settings)
+    assert homebound.audit(morning).breaches == ()
