@@ -4,10 +4,12 @@
     python -m benchmarks.dial_a_flight day --seconds S [--seeds 0-2]       the day of 343 requests
     python -m benchmarks.dial_a_flight parts [--seeds 0-2] [--work N]      that day without each part of the search
     python -m benchmarks.dial_a_flight alone [--seeds 0-2] [--work N]      with one removal, or one insertion, alone
+    python -m benchmarks.dial_a_flight tiny [--seeds 0-999]                the search against the exact method
     python -m benchmarks.dial_a_flight week                                the bundled week, and its audit
     python -m benchmarks.dial_a_flight write --out FOLDER [--days 1-24]    the days, as scenarios
 
-Every plan passes the independent checker. Times leave out imports and compilation.
+`parts --only NAME ...` leaves out just those. Every plan passes the independent checker.
+Times leave out imports and compilation.
 """
 
 import argparse
@@ -17,10 +19,12 @@ import time
 from pathlib import Path
 from statistics import mean
 
+from scipy.stats import ttest_ind
+
 from homebound.scenarios.generators.safari import TABLE_1, write_safari
 from homebound.scenarios.load import load
 from homebound.sim.kinds.dial_a_flight.day import first_frame
-from homebound.sim.kinds.dial_a_flight.planner import checked_solve
+from homebound.sim.kinds.dial_a_flight.methods import EXACT, checked_solve
 from homebound.sim.results.audit.recount import recount
 from homebound.sim.simulate import simulate
 from homebound.solvers.budget import Budget
@@ -29,6 +33,7 @@ from homebound.solvers.dial_a_flight.checker import check
 from homebound.solvers.dial_a_flight.destroy import DESTROYERS
 from homebound.solvers.dial_a_flight.problem import Problem
 from homebound.solvers.dial_a_flight.repair import REPAIRERS
+from tests.solvers.dial_a_flight.builders import left_behind, solve, tiny_day
 
 LARGEST = len(TABLE_1)
 
@@ -83,7 +88,27 @@ def parts(work: int, seeds: range, left_out: dict[str, list[str]]) -> None:
     print(f"the whole search: mean {mean(whole):.0f}, from {min(whole):.0f} to {max(whole):.0f}", flush=True)
     for label, names in left_out.items():
         found = objectives(*names)
-        print(f"{label}: mean {mean(found):.0f}, {mean(found) / mean(whole) - 1:+.2%}", flush=True)
+        # Runs with one seed part ways at once, so they are not paired.
+        low, high = ttest_ind(found, whole, equal_var=False).confidence_interval()
+        change = (
+            f"{mean(found) / mean(whole) - 1:+.1%} ({low / mean(whole):+.1%} to {high / mean(whole):+.1%})"
+        )
+        print(f"{label}: mean {mean(found):.0f}, {change}", flush=True)
+
+
+def tiny(seeds: range) -> None:
+    missed = 0
+    for seed in seeds:
+        problem = tiny_day(seed)
+        found, best = solve(problem), checked_solve(problem, Budget(), seed=0, method=EXACT)
+        assert best.optimal
+        more = left_behind(problem, found) - left_behind(problem, best.solution)
+        if more or not math.isclose(found.objective, best.objective, rel_tol=1e-6):
+            missed += 1
+            print(
+                f"day {seed}: {more} more left behind, objective {found.objective / best.objective - 1:+.1%}"
+            )
+    print(f"the search misses the optimum on {missed} of {len(seeds)} days")
 
 
 def week() -> None:
@@ -110,23 +135,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("subject", choices=("sizes", "day", "parts", "alone", "week", "write"))
+    parser.add_argument("subject", choices=("sizes", "day", "parts", "alone", "tiny", "week", "write"))
     parser.add_argument("--out", type=Path, default=Path("out/safari"))
     parser.add_argument("--days", type=span, default=span(f"1-{LARGEST}"))
     parser.add_argument("--seeds", type=span, default=span("0-2"))
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--work", type=int, default=1_000_000)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     args = parser.parse_args()
     if args.subject == "sizes":
         sizes(args.days, args.work)
     elif args.subject == "day":
         day(args.seconds, args.seeds)
     elif args.subject == "parts":
-        parts(args.work, args.seeds, {f"without {part}": [part] for part in PARTS})
+        parts(args.work, args.seeds, {f"without {part}": [part] for part in args.only})
     elif args.subject == "alone":
         groups = DESTROYERS, REPAIRERS
         others = {f"only {name}": sorted(set(group) - {name}) for group in groups for name in group}
         parts(args.work, args.seeds, others)
+    elif args.subject == "tiny":
+        tiny(args.seeds)
     elif args.subject == "week":
         week()
     else:

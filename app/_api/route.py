@@ -31,7 +31,8 @@ def route(
 
     An air service has the methods tabu and exact, and takes `max_spill` and a `plan` of your own, which
     is checked, costed and, unless `improve` is false, improved.
-    Dial-a-flight has the method alns. With `reader="li-lim"`, `scenario` is a file of that benchmark.
+    Dial-a-flight has alns, and exact for a few requests.
+    With `reader="li-lim"`, `scenario` is a file of that benchmark.
     """
     claim(out, force)
     air_options = {

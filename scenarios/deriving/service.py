@@ -19,6 +19,8 @@ def warn_of_service(draft: Draft) -> None:
         fleet["runway_m"] > at_base_m,
         "`runway_m` is more than the aircraft's own base has, so it cannot land there",
     )
+    if settings.kind == "dial-a-flight":
+        _warn_of_windows(draft)
     noon = dt.datetime.combine(settings.start, dt.time(12), ZoneInfo(settings.timezone))
     ahead_minutes = (
         airports["timezone"].fillna(settings.timezone).map(lambda zone: _ahead_minutes(noon, zone))
@@ -29,6 +31,20 @@ def warn_of_service(draft: Draft) -> None:
         f"the opening hours run through midnight in {settings.timezone}, where each day's flying must end. "
         "If that is not the local time, set `timezone` in the scenario",
     )
+
+
+def _warn_of_windows(draft: Draft) -> None:
+    requests = draft.tables["requests"]
+    # By the wall clock, since a change of the clocks may skip a midnight.
+    next_day = requests["date"].dt.tz_localize(None).dt.normalize() + pd.Timedelta(days=1)
+    for window in ("pickup", "dropoff"):
+        later = requests[f"{window}_from"].dt.tz_localize(None) >= next_day
+        earlier = requests[f"{window}_until"] < requests["date"]
+        draft.warn(
+            "requests",
+            later | earlier,
+            f"the {window} window lies outside `date`. The request flies on `date`, and pays for each minute between",
+        )
 
 
 def _ahead_minutes(time: dt.datetime, zone: str) -> float:

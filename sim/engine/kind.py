@@ -32,3 +32,6 @@ class Kind:
     finish: Callable[[Mapping[str, pd.DataFrame], int], Extras] | None = None
     # The trips of an earlier morning's plan that the kind's rules no longer allow, each with the reason.
     lapses: Callable[[Snapshot], Mapping[str, str]] | None = None
+    # Whether a disruption has broken the plan in force. If given, then without `planning.on_news` both
+    # stages follow such a disruption, and neither follows any other.
+    unflyable: Callable[[Snapshot], bool] | None = None

@@ -164,6 +164,6 @@ def adopt_trial(day: Day, routes: Routes, search: Search) -> bool:
     if evaluate_trial(day, routes, math.inf, search.rng) == math.inf:
         return False
     copy_route(routes, CHOSEN, TRIAL)
-    drop_idle_stops(day, routes, CHOSEN, search.rng)
+    drop_idle_stops(day, routes, CHOSEN, day.rules[0].waits, search.rng)
     commit(day, routes, search, CHOSEN)
     return True

@@ -7,7 +7,7 @@ more iterations. Related requests are sought on every route, not only the seed's
 import math
 
 from homebound.solvers.dial_a_flight.evaluation import summarise
-from homebound.solvers.dial_a_flight.fuel_stops import drop_idle_stops, evaluate_trial
+from homebound.solvers.dial_a_flight.fuel_stops import drop_idle_stops, evaluate_trial, mark_idle
 from homebound.solvers.dial_a_flight.routes import (
     DONOR,
     TRIAL,
@@ -53,12 +53,13 @@ def _close_up(day: Day, routes: Routes, search: Search) -> None:
         if not search.parts[aircraft].touched:
             continue
         head, kept = routes.heads[aircraft], 0
+        may_wait = day.rules[0].waits and mark_idle(routes, aircraft) > 0
         for m in range(head.riders):
             if search.places[routes.riders[aircraft, m].request].aircraft == aircraft:
                 routes.riders[aircraft, kept] = routes.riders[aircraft, m]
                 kept += 1
         head.riders = kept
-        drop_idle_stops(day, routes, aircraft, search.rng)
+        drop_idle_stops(day, routes, aircraft, may_wait, search.rng)
         summarise(day, routes, aircraft)
 
 

@@ -14,7 +14,7 @@ TOLERANCE = 1e-7
 def evaluate(day: Day, routes: Routes, slot: int) -> float:
     """Fill in the route's loads, times and costs, and return its value: infinite if it breaks a rule."""
     head = routes.heads[slot]
-    head.value, head.dry_leg = math.inf, NOBODY
+    head.value, head.dry_leg, head.shut_in = math.inf, NOBODY, False
     routes.steps[0] += 8 + 2 * (head.stops + head.riders)
     if head.stops >= routes.stops.shape[1]:
         return math.inf
@@ -30,6 +30,7 @@ def evaluate(day: Day, routes: Routes, slot: int) -> float:
     if day.rules[0].timed and flown > 0:
         routes.steps[0] += 4 * head.riders
         head.value += best_times(day, routes, slot, flown)
+        head.shut_in = head.value == math.inf
     return float(head.value)
 
 
@@ -52,6 +53,7 @@ def _fly_earliest(day: Day, routes: Routes, slot: int) -> int:
         takeoff = max(ready, here.opens, there.opens - leg.minutes)
         landing = takeoff + leg.minutes
         if takeoff > here.last_takeoff or landing > there.last_landing + TOLERANCE or landing == math.inf:
+            head.shut_in = ready <= here.last_takeoff < takeoff
             return -1
         flight = routes.flights[k]
         flight.to, flight.minutes, flight.first, flight.offset = to, leg.minutes, takeoff, offset

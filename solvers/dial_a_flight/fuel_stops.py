@@ -7,18 +7,19 @@ import math
 
 from homebound.solvers.dial_a_flight.evaluation import TOLERANCE, evaluate
 from homebound.solvers.dial_a_flight.routes import (
-    FUELLED,
+    BEST_PROBE,
     ONWARD,
     PROBE,
     TRIAL,
     Routes,
-    add_stop,
     add_stops,
     begin,
     copy_route,
+    copy_with_call,
     finish,
 )
 from homebound.solvers.dial_a_flight.tables import NOBODY, Day
+from homebound.solvers.dial_a_flight.waiting import call_to_wait
 from homebound.solvers.jit import inner
 from homebound.solvers.rng import Rng, uniform
 
@@ -27,18 +28,21 @@ _MOST_FUEL_STOPS = 5
 
 @inner
 def evaluate_trial(day: Day, routes: Routes, limit: float, rng: Rng) -> float:
-    """Evaluate the trial route, with stops for fuel if it needs them and its cost stays under `limit`."""
+    """Evaluate the trial route, with a call to wait if it needs one, or with stops for fuel if it needs them
+    and its cost stays under `limit`."""
     value = evaluate(day, routes, TRIAL)
+    if routes.heads[TRIAL].shut_in:
+        return call_to_wait(day, routes, math.inf)
     if routes.heads[TRIAL].dry_leg == NOBODY:
         return value
-    routes.heads[FUELLED].value = math.inf
+    routes.heads[BEST_PROBE].value = math.inf
     for _ in range(_MOST_FUEL_STOPS):
-        if not _try_fuel_stops(day, routes, min(limit, routes.heads[FUELLED].value), rng):
+        if not _try_fuel_stops(day, routes, min(limit, routes.heads[BEST_PROBE].value), rng):
             break
         copy_route(routes, TRIAL, ONWARD)
-    if routes.heads[FUELLED].value == math.inf:
+    if routes.heads[BEST_PROBE].value == math.inf:
         return math.inf
-    copy_route(routes, TRIAL, FUELLED)
+    copy_route(routes, TRIAL, BEST_PROBE)
     return float(routes.heads[TRIAL].value)
 
 
@@ -59,15 +63,12 @@ def _try_fuel_stops(day: Day, routes: Routes, limit: float, rng: Rng) -> bool:
             cost = head.cost + day.legs[profile, here, strip].cost + onward.cost - direct.cost
             if cost >= limit:
                 continue
-            begin(routes, PROBE, TRIAL)
-            add_stops(routes, PROBE, TRIAL, 0, gap + 1)
-            add_stop(routes, PROBE, strip)
-            finish(routes, PROBE, TRIAL, gap + 1)
+            copy_with_call(routes, PROBE, TRIAL, gap, strip)
             value = evaluate(day, routes, PROBE)
             gained = routes.heads[PROBE].dry_leg - 1 - head.dry_leg
-            if value < routes.heads[FUELLED].value:
+            if value < routes.heads[BEST_PROBE].value:
                 limit = min(limit, value)
-                copy_route(routes, FUELLED, PROBE)
+                copy_route(routes, BEST_PROBE, PROBE)
             elif gained > 0 or (gained == 0 and (not day.strips[here].fuel or onward.cost < direct.cost)):
                 # Which first stop is best shows only later, so chance has a say.
                 score = cost * (1 + uniform(rng))
@@ -80,22 +81,25 @@ def _try_fuel_stops(day: Day, routes: Routes, limit: float, rng: Rng) -> bool:
 
 
 @inner
-def drop_idle_stops(day: Day, routes: Routes, slot: int, rng: Rng) -> None:
-    """Evaluate a feasible route anew, without the stops that it is better off without."""
-    if _mark_idle(routes, slot) == 0:
+def drop_idle_stops(day: Day, routes: Routes, slot: int, may_wait: bool, rng: Rng) -> None:
+    """Evaluate a feasible route anew, without the stops that it is better off without.
+
+    Unless one of them may be a call to wait, the direct route is best wherever it can be flown.
+    """
+    if mark_idle(routes, slot) == 0:
         evaluate(day, routes, slot)
         return
     _copy_without(routes, slot, NOBODY)
     direct = routes.heads[TRIAL].stops
     value = evaluate_trial(day, routes, math.inf, rng)
-    if value < math.inf and routes.heads[TRIAL].stops == direct:
+    if value < math.inf and routes.heads[TRIAL].stops == direct and not may_wait:
         copy_route(routes, slot, TRIAL)
         return
     if value < evaluate(day, routes, slot):
         copy_route(routes, slot, TRIAL)
     k = routes.heads[slot].stops - 2
     while k > 0:
-        _mark_idle(routes, slot)
+        mark_idle(routes, slot)
         if routes.stops[slot, k].idle:
             _copy_without(routes, slot, k)
             if evaluate(day, routes, TRIAL) <= routes.heads[slot].value + TOLERANCE:
@@ -104,7 +108,8 @@ def drop_idle_stops(day: Day, routes: Routes, slot: int, rng: Rng) -> None:
 
 
 @inner
-def _mark_idle(routes: Routes, slot: int) -> int:
+def mark_idle(routes: Routes, slot: int) -> int:
+    """Mark the stops at which nobody boards or leaves, and count them."""
     head = routes.heads[slot]
     for k in range(head.stops):
         routes.stops[slot, k].idle = 0 < k < head.stops - 1

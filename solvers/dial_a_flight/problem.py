@@ -105,6 +105,8 @@ class Problem:
     pickup_at_landing: bool = False
     # Nothing takes off for a strip while that strip is closed.
     ground_stop: bool = False
+    # Search for calls that only lower the penalties. Those that hours or closures force are always made.
+    waits_for_windows: bool = True
     # Spend part of the search on emptying aircraft, which pays where the daily cost outweighs all else.
     fewest_aircraft: bool = False
 
@@ -125,6 +127,8 @@ class Reason(StrEnum):
     DAYLIGHT = "daylight"
     CLOSURE = "closure"
     FUEL = "fuel"
+    FUEL_ABOARD = "fuel aboard"
+    HOME = "home"
     FLEET = "fleet"
 
 

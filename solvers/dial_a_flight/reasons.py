@@ -1,6 +1,7 @@
 """Why a request is left behind, found by offering it alone to the idle fleet as rules are lifted."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,25 +13,39 @@ from homebound.solvers.dial_a_flight.workshop import Workshop
 def explain(problem: Problem, unserved: list[int]) -> dict[int, Reason]:
     """The reason for each of these requests."""
     reasons = {index: _plain_misfit(problem, problem.requests[index]) for index in unserved}
-    reopened = replace(problem, strips=tuple(replace(strip, closed=()) for strip in problem.strips))
-    fuel_free = replace(
-        reopened,
-        models=tuple(
-            replace(
-                model,
-                burn_l=0 * model.burn_l,
-                reserve_l=0 * model.reserve_l,
-                night_reserve_l=0 * model.reserve_l,
-                range_km=math.inf,
-            )
-            for model in problem.models
-        ),
-        aircraft=tuple(replace(aircraft, fuel_l=0.0) for aircraft in problem.aircraft),
-    )
-    for eased, reason in ((problem, Reason.FLEET), (reopened, Reason.CLOSURE), (fuel_free, Reason.FUEL)):
+    for eased, reason in _easings(problem):
         doubtful = [index for index in unserved if reasons[index] is None]
         reasons |= dict.fromkeys(_fit_alone(eased, doubtful) if doubtful else (), reason)
+    for index in unserved:
+        if reasons[index] is Reason.FUEL and _fits_with_less_fuel(problem, index):
+            reasons[index] = Reason.FUEL_ABOARD
     return {index: reason or Reason.DAYLIGHT for index, reason in reasons.items()}
+
+
+def _easings(problem: Problem) -> Iterator[tuple[Problem, Reason]]:
+    """The day with one more rule lifted each time, and the reason of a request that first fits then."""
+    yield problem, Reason.FLEET
+    problem = replace(problem, strips=tuple(replace(strip, closed=()) for strip in problem.strips))
+    yield problem, Reason.CLOSURE
+    none_l = np.zeros(len(problem.strips))
+    models = tuple(
+        replace(model, burn_l=0 * model.burn_l, reserve_l=none_l, night_reserve_l=none_l, range_km=math.inf)
+        for model in problem.models
+    )
+    fleet = tuple(replace(aircraft, fuel_l=0.0) for aircraft in problem.aircraft)
+    yield replace(problem, models=models, aircraft=fleet), Reason.FUEL
+    fleet = tuple(replace(aircraft, must_end_at=None) for aircraft in fleet)
+    yield replace(problem, models=models, aircraft=fleet), Reason.HOME
+
+
+def _fits_with_less_fuel(problem: Problem, index: int) -> bool:
+    """Whether it would, if each aircraft had no more fuel than it can lift together with the request."""
+    fleet = []
+    for aircraft in problem.aircraft:
+        spare_kg = max(0.0, problem.models[aircraft.model].max_load_kg - problem.requests[index].weight_kg)
+        fleet.append(replace(aircraft, fuel_l=min(aircraft.fuel_l, spare_kg / problem.fuel_kg_per_litre)))
+    drained = replace(problem, aircraft=tuple(fleet))
+    return drained.aircraft != problem.aircraft and bool(_fit_alone(drained, [index]))
 
 
 def _plain_misfit(problem: Problem, request: Request) -> Reason | None:

@@ -7,6 +7,7 @@ each time; and a few positions are skipped at random (the blinks of Christiaens 
 
 import math
 
+from homebound.solvers.dial_a_flight.evaluation import TOLERANCE
 from homebound.solvers.dial_a_flight.fuel_stops import evaluate_trial
 from homebound.solvers.dial_a_flight.offers import clear_offers, gather_offers
 from homebound.solvers.dial_a_flight.routes import (
@@ -22,6 +23,7 @@ from homebound.solvers.dial_a_flight.routes import (
 )
 from homebound.solvers.dial_a_flight.state import MOST_OFFERS, MOST_REGRETS, Search, commit
 from homebound.solvers.dial_a_flight.tables import NOBODY, Day, Record
+from homebound.solvers.dial_a_flight.waiting import call_to_wait
 from homebound.solvers.jit import inner
 from homebound.solvers.rng import below, uniform
 
@@ -32,6 +34,8 @@ THOROUGH = 5
 
 _RETRIED_REQUESTS = 12
 _SPLIT_CHANCE = 0.05
+# Calls to wait seldom pay, so only this share of the repairs looks for them.
+_WAITING_CHANCE = 0.05
 
 
 @inner
@@ -42,6 +46,7 @@ def repair(day: Day, routes: Routes, search: Search, operator: int) -> None:
     if operator == PERTURBATION:
         # Flying is cheaper than it looks to a request that others may yet join.
         state.share, state.noise, state.blink = 0.3 + 0.7 * uniform(search.rng), 0.2, 0.05
+    state.waits = day.rules[0].waits and (operator == THOROUGH or uniform(search.rng) < _WAITING_CHANCE)
     _make_bundles(day, search, operator == THOROUGH)
     by_regret = operator == REGRET and state.bundles <= MOST_REGRETS
     for aircraft in range(len(day.fleet) if by_regret else 0):
@@ -201,6 +206,9 @@ def _choose_offer(day: Day, routes: Routes, search: Search, bundle: Record) -> b
         for member in range(bundle.first, bundle.first + bundle.count):
             add_rider(routes, TRIAL, member, board, leave)
         value = evaluate_trial(day, routes, before.cost + best / (offer.factor * state.share), search.rng)
+        added_penalty = value - routes.heads[TRIAL].cost - (before.value - before.cost)
+        if state.waits and TOLERANCE < added_penalty < math.inf:
+            value = call_to_wait(day, routes, added_penalty)
         rise = value - before.value - (1 - state.share) * (routes.heads[TRIAL].cost - before.cost)
         if rise * offer.factor < best:
             best = rise * offer.factor

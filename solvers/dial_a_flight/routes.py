@@ -13,12 +13,13 @@ from homebound.solvers.arrays import Ints
 from homebound.solvers.dial_a_flight.tables import NOBODY, Day, Records, record
 from homebound.solvers.jit import inner
 
-TRIAL, CHOSEN, PROBE, FUELLED, ONWARD, DONOR = -1, -2, -3, -4, -5, -6
+TRIAL, CHOSEN, PROBE, BEST_PROBE, ONWARD, DONOR = -1, -2, -3, -4, -5, -6
 _SPARE_SLOTS = 6
 _MOST_STOPS = 400
 
-# `value` is equation 3, infinite if the route is infeasible; `dry_leg` is set if fuel alone is to blame.
-HEAD = record("value cost", "aircraft stops riders dry_leg", "flies")
+# `value` is equation 3, infinite if the route is infeasible; `dry_leg` is set if fuel alone is to blame, and
+# `shut_in` if a strip may close before the next one lets it land.
+HEAD = record("value cost", "aircraft stops riders dry_leg", "flies shut_in")
 # Loads and costs are those of the leg that leaves the stop. `ready` is the earliest take-off and `latest`
 # the last landing that keep the route feasible; their `soft` namesakes also keep its penalties from rising.
 STOP = record(
@@ -125,3 +126,12 @@ def finish(routes: Routes, target: int, source: int, first: int) -> None:
     """Add the stops of `source` from `first` to its end, and then its riders."""
     add_stops(routes, target, source, first, routes.heads[source].stops)
     carry_riders(routes, target, source)
+
+
+@inner
+def copy_with_call(routes: Routes, target: int, source: int, gap: int, strip: int) -> None:
+    """Copy a route, with a call at `strip` after its stop `gap`."""
+    begin(routes, target, source)
+    add_stops(routes, target, source, 0, gap + 1)
+    add_stop(routes, target, strip)
+    finish(routes, target, source, gap + 1)

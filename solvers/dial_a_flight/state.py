@@ -15,10 +15,11 @@ MOST_OFFERS = 6
 MOST_REGRETS = 48
 
 # `share`, `noise` and `blink` bend the choice of an insertion; `floor` and `ceiling` bound its estimate.
+# With `waits`, an insertion may bring a call to wait.
 STATE = record(
     "current best temperature share noise blink floor ceiling",
     "bundles offers wanted_offers most_used most_removed unserved iterations destroyer repairer began polish_steps",
-    "emptying polishing halfway",
+    "emptying polishing halfway waits",
 )
 # A request's aircraft on trial and as last accepted, how often it was left out, and room for a score.
 PLACE = record("score", "aircraft accepted absences")

@@ -16,6 +16,9 @@ NOBODY = -1
 # The minutes of the leg that ends a day without flying. No limit on time can then bind it.
 NO_FLIGHT = -1e9
 
+# What one request can add to a plan, and a margin for what it does to the others on its aircraft.
+_MOST_ADDED_LEGS, _MINUTES_PER_DAY, _MARGIN = 6, 1440, 100
+
 
 def record(floats: str = "", ints: str = "", flags: str = "") -> np.dtype[np.void]:
     kinds = ((floats, "f8"), (ints, "i8"), (flags, "?"))
@@ -25,7 +28,7 @@ def record(floats: str = "", ints: str = "", flags: str = "") -> np.dtype[np.voi
 RULES = record(
     "stop_penalty minute_penalty change_penalty fuel_kg_per_litre",
     "parties",
-    "pickup_at_landing ground_stop timed revisits counts_stops plain",
+    "pickup_at_landing ground_stop timed waits revisits counts_stops plain",
 )
 STRIP = record("opens last_landing last_takeoff", "first_closure last_closure", "fuel")
 CLOSURE = record("start end")
@@ -79,6 +82,7 @@ def _rules(problem: Problem, requests: Records, closures: bool) -> Records:
     revisits = refuels or len(set(ends)) < len(ends)
     counts_stops = problem.stop_penalty > 0 or (requests["max_stops"] < NO_LIMIT).any()
     row = vars(problem) | {"parties": len(set(requests["party"])), "timed": timed, "revisits": revisits}
+    row["waits"] = timed and problem.waits_for_windows
     return _table(
         RULES, [row | {"counts_stops": counts_stops, "plain": not (timed or revisits or counts_stops)}]
     )
@@ -141,10 +145,11 @@ def _fill_legs(
 def _unserved_cost(problem: Problem, legs: Records) -> float:
     """More than serving any one request can add to a plan, per unit of the least priority."""
     dearest = legs["cost"].max(initial=0.0, where=np.isfinite(legs["cost"]))
-    flying = 6 * dearest + max((a.daily_cost for a in problem.aircraft), default=0.0)
-    penalties = 1440 * (problem.minute_penalty + problem.change_penalty) + 6 * problem.stop_penalty
+    flying = _MOST_ADDED_LEGS * dearest + max((a.daily_cost for a in problem.aircraft), default=0.0)
+    penalties = _MINUTES_PER_DAY * (problem.minute_penalty + problem.change_penalty)
+    penalties += _MOST_ADDED_LEGS * problem.stop_penalty
     least = min((request.priority for request in problem.requests), default=1.0)
-    return float(100 * (1 + flying + penalties) / least)
+    return float(_MARGIN * (1 + flying + penalties) / least)
 
 
 def _requests(problem: Problem, unserved_cost: float) -> Records:

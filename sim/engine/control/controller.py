@@ -51,12 +51,15 @@ class Controller:
         state, staleness = self._state, self._state.staleness
         triggers, first = staleness.due.pop(state.now), staleness.planned_at is None
         flying = any(trip.aircraft is not None for trip in state.schedule.trips.values())
-        if "recovery" in triggers and flying and self._kind.recovery is not None:
+        disrupted, heeded = "recovery" in triggers and flying, self._planning.on_news
+        if disrupted and not heeded and self._kind.unflyable is not None:
+            disrupted = heeded = self._kind.unflyable(self.observer.snapshot("recovery"))
+        if disrupted and self._kind.recovery is not None:
             self._solve(self._kind.recovery, "recovery", "recovery")
         if first and not (flying and "recovery" in triggers):
             trigger: str | None = "start"
         else:
-            wanted = triggers if self._planning.on_news or first else triggers & _ROUTINE
+            wanted = triggers if heeded or first else triggers & _ROUTINE
             trigger = next((each for each in _TRIGGERS if each in wanted), None)
         if trigger is not None and (first or self._anything_to_plan()):
             self._solve(self._own_planner or self._kind.planner, trigger, "planning")

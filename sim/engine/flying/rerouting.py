@@ -53,13 +53,34 @@ def _divert(state: State, flight: Flight, overhead: int) -> None:
             state.now + max(1, min(state.now - leg.departure, leg.minutes)),
         )
         if leg.alternate is not None:
-            due = overhead + _hop_minutes(state, aircraft, leg.destination, leg.alternate)
-            if airspace.reopening(leg.alternate, due) < airspace.reopening(leg.origin, flight.due):
-                flight.airport, flight.due = leg.alternate, due
+            _land_soonest(state, flight, overhead, [leg.alternate])
+            if airspace.reopening(flight.airport, flight.due) > flight.due:
+                # It is diverting for want of fuel, so it cannot hold there either.
+                _land_soonest(state, flight, overhead, _long_enough(state, aircraft))
     flight.arrival = airspace.reopening(flight.airport, flight.due)
     flight.hold_minutes = max(0, state.now - leg.arrival) + flight.arrival - flight.due
     _log(state, flight, "diversion", f"bound for {leg.destination}")
     _carry_on(state, flight)
+
+
+def _land_soonest(state: State, flight: Flight, overhead: int, airports: list[str]) -> None:
+    """Make for whichever of these lets it land sooner than where it is now diverting to."""
+    bound, reopening = flight.leg.destination, state.airspace.reopening
+    for airport in airports:
+        due = overhead + _hop_minutes(state, flight.trip.aircraft, bound, airport)
+        if airport != bound and reopening(airport, due) < reopening(flight.airport, flight.due or overhead):
+            flight.airport, flight.due = airport, due
+
+
+def _long_enough(state: State, aircraft: str | None) -> list[str]:
+    """The airports heard of so far whose runway the aircraft can use."""
+    world = state.world
+    needed_m = 0 if aircraft is None else world.fleet[world.aircraft_index[aircraft]].runway_m or 0
+    return [
+        each.code
+        for each in world.airports_at(state.now)
+        if each.runway_m is None or each.runway_m >= needed_m
+    ]
 
 
 def _hop_minutes(state: State, aircraft: str | None, origin: str, destination: str) -> int:

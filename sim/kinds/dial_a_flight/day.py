@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from homebound.scenarios.errors import InputError, counted
 from homebound.scenarios.geography import KM_PER_NM
 from homebound.scenarios.scenario import Scenario
 from homebound.sim import record
@@ -13,16 +14,17 @@ from homebound.sim.kinds.budgets import budget_for
 from homebound.sim.kinds.daily.first_day import first_day
 from homebound.sim.kinds.daily.tables import ITINERARIES, LEG, LEGS, SPILLS, carried_in_words, typed_table
 from homebound.sim.kinds.dial_a_flight.framing import Frame, frame_of
-from homebound.sim.kinds.dial_a_flight.kind import check_method
+from homebound.sim.kinds.dial_a_flight.methods import EXACT, checked_solve, method_named
 from homebound.sim.kinds.dial_a_flight.network import Network
 from homebound.sim.kinds.dial_a_flight.notices import REASONS, notices
-from homebound.sim.kinds.dial_a_flight.planner import METHOD, checked_solve
 from homebound.sim.kinds.dial_a_flight.proposal import engine_leg
 from homebound.sim.kinds.dial_a_flight.standing import standings
 from homebound.sim.kinds.dial_a_flight.travellers import travellers
 from homebound.sim.results.output import Output
 from homebound.solvers.budget import Budget
-from homebound.solvers.dial_a_flight.problem import Solution
+from homebound.solvers.dial_a_flight.exact import most_requests
+from homebound.solvers.dial_a_flight.problem import Problem, Solution
+from homebound.solvers.result import Result
 
 
 def first_frame(scenario: Scenario) -> tuple[Snapshot, Frame, list[str]]:
@@ -36,22 +38,33 @@ def route_day(
     scenario: Scenario, method: str | None = None, seconds: float | None = None
 ) -> tuple[Output, float]:
     """The output, and apart from it the seconds spent solving, which would differ from run to run."""
-    check_method(method, "--method")
+    method = method_named(method, "--method", exact_too=True)
     planning = scenario.settings.planning
-    budget = budget_for(seconds, Budget(planning.budget, planning.seconds))
+    budget = budget_for(seconds, Budget() if method == EXACT else Budget(planning.budget, planning.seconds))
     snapshot, frame, warnings = first_frame(scenario)
-    result = checked_solve(frame.problem, budget, snapshot.seed)
+    if method == EXACT:
+        _require_small(frame.problem)
+    result = checked_solve(frame.problem, budget, snapshot.seed, method=method)
     solution = result.solution
     legs = _legs(snapshot, frame, solution)
     tables = _tables(snapshot, frame, solution, legs)
-    summary = _summary(frame, solution, tables, legs)
+    summary = _summary(frame, result, tables, legs)
     warnings += [notice.detail for notice in notices(snapshot, frame, solution)]
-    details = {"date": str(snapshot.calendar.date(frame.day)), "findings": _findings(summary, tables["legs"])}
-    options = {"method": METHOD, "seconds": seconds}
+    date = str(snapshot.calendar.date(frame.day))
+    details = {"date": date, "findings": _findings(summary, tables["legs"], method)}
+    options = {"method": method, "seconds": seconds}
     output = record.output(
         "route", scenario, summary, tables, options=options, details=details, warnings=warnings
     )
     return output, result.seconds
+
+
+def _require_small(problem: Problem) -> None:
+    if len(problem.requests) > (most := most_requests(problem)):
+        raise InputError(
+            f"--method {EXACT} can plan at most {counted(most, 'request')} with so many strips and aircraft, "
+            f"and this day has {len(problem.requests):,}. Leave out --method, or plan a part of the day."
+        )
 
 
 def _legs(snapshot: Snapshot, frame: Frame, solution: Solution) -> list[dict[str, Any]]:
@@ -105,14 +118,16 @@ def _tables(
 
 
 def _summary(
-    frame: Frame, solution: Solution, tables: dict[str, pd.DataFrame], legs: list[dict[str, Any]]
+    frame: Frame, result: Result[Solution], tables: dict[str, pd.DataFrame], legs: list[dict[str, Any]]
 ) -> dict[str, Any]:
-    spills = tables["spills"]
+    solution, spills = result.solution, tables["spills"]
     shown = tables["legs"][[*LEG[1:], "fuel_l"]].to_dict("records")
     return {
         "cost": solution.cost if frame.network.priced else None,
         "inconvenience": solution.inconvenience,
         "objective": solution.objective,
+        "bound": result.bound,
+        "optimal": result.optimal,
         "spilled": int(spills["spilled"].sum()),
         "carried": sum(each.people for each in frame.travellers) - int(spills["spilled"].sum()),
         "unservable": spills[["request", "people", "reason"]].to_dict("records"),
@@ -120,14 +135,19 @@ def _summary(
     }
 
 
-def _findings(summary: dict[str, Any], legs: pd.DataFrame) -> list[str]:
+def _findings(summary: dict[str, Any], legs: pd.DataFrame, method: str) -> list[str]:
     cost = (
         "No prices are given, so each km counts as 1"
         if summary["cost"] is None
         else f"It costs {summary['cost']:,.1f}"
     )
-    return [
+    lines = [
         f"{carried_in_words(summary, legs)}.",
         f"{cost}. Stops and minutes outside windows add {summary['inconvenience']:,.1f}, "
         f"for an objective of {summary['objective']:,.1f}.",
     ]
+    if summary["optimal"]:
+        lines.append("It is proved that no plan carries more people, or as many for a lower objective.")
+    elif method == EXACT:
+        lines.append("It is not proved to be the best.")
+    return lines

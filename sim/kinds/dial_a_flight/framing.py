@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from homebound.scenarios.settings.service import Service
 from homebound.sim.engine.plan import Leg
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.dial_a_flight.network import Network, within
@@ -13,6 +14,8 @@ from homebound.solvers.dial_a_flight import problem as solver
 
 # When not all can fly: those part of the way come before those who were told a time, and they before the rest.
 _UNDER_WAY, _TOLD = 100, 10
+# For what may keep an aircraft from its base.
+_LOOK_AHEAD_DAYS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,20 +48,33 @@ def frame_of(
     problem = solver.Problem(
         km=network.km,
         strips=network.strips(snapshot, day),
-        models=network.models,
+        models=tuple(_with_room_for(waiting, model, service.fuel_kg_per_litre) for model in network.models),
         aircraft=tuple(_aircraft(snapshot, network, each, day, begins) for each in standing),
         requests=tuple(_request(each, standing, recovering) for each in due),
         cost_per_litre=service.cost_per_litre or 0.0,
         stop_penalty=service.stop_penalty or 0.0,
-        minute_penalty=1.0 if service.minute_penalty is None else service.minute_penalty,
+        minute_penalty=minute_penalty(service),
         change_penalty=service.change_penalty,
         fuel_kg_per_litre=service.fuel_kg_per_litre,
         pickup_at_landing=service.pickup_at == "landing",
         ground_stop=snapshot.airspace.ground_stop,
+        # In a run, to leave on time and wait at the next strip would hide a delay.
+        waits_for_windows=not network.overnight,
     )
     aboard = (index for index, request in enumerate(problem.requests) if request.aboard is not None)
     may_change = frozenset(index for index in aboard if _free_at(snapshot, due[index]) <= begins)
     return Frame(day, network, standing, due, problem, _in_force(snapshot, day, begins, due), may_change)
+
+
+def minute_penalty(service: Service) -> float:
+    return 1.0 if service.minute_penalty is None else service.minute_penalty
+
+
+def _with_room_for(waiting: Sequence[Traveller], model: solver.Model, kg_per_litre: float) -> solver.Model:
+    """Fuel is never taken off, so what a pump adds to spare must not shut out a heavy party of a later day."""
+    spare_kg = (model.max_load_kg - each.weight_kg for each in waiting if each.people <= model.seats)
+    least_kg = min((kg for kg in spare_kg if kg >= 0), default=model.max_load_kg)
+    return replace(model, usual_fuel_l=min(model.usual_fuel_l, least_kg / kg_per_litre))
 
 
 def _is_aboard(traveller: Traveller, fleet: Sequence[Standing]) -> bool:
@@ -133,7 +149,7 @@ def _is_due_home(snapshot: Snapshot, standing: Standing, day: int) -> bool:
     if every is None or aircraft.base is None or standing.day > day:
         return False
     bars = (*snapshot.airspace.closures(aircraft.base), *snapshot.airspace.outages(aircraft.name))
-    days_left = range(day + 1, min(standing.home_day + every, day + 30) + 1)
+    days_left = range(day + 1, min(standing.home_day + every, day + _LOOK_AHEAD_DAYS) + 1)
     start_of = snapshot.calendar.day_start
     return all(within(bars, start_of(later), start_of(later + 1)) for later in days_left)
 

@@ -8,25 +8,25 @@ import pandas as pd
 from homebound.scenarios.errors import InputError, Problem, quote
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.kind import Extras, Kind
+from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.daily.airports import unplaced
+from homebound.sim.kinds.dial_a_flight.methods import method_named
 from homebound.sim.kinds.dial_a_flight.outcomes import outcomes
-from homebound.sim.kinds.dial_a_flight.planner import METHOD, RollingPlanner
+from homebound.sim.kinds.dial_a_flight.planner import RollingPlanner
 from homebound.sim.kinds.dial_a_flight.rules import breaches
 
 
 def kind(scenario: Scenario) -> Kind:
-    check_method(scenario.settings.planning.method, "planning.method")
+    method_named(scenario.settings.planning.method, "planning.method")
     if problems := [*unplaced(scenario), *_fuel_faults(scenario), *_unsupported(scenario)]:
         raise InputError(problems)
     planner = RollingPlanner()
     # The shared recovery swaps whole trips and knows nothing of fuel, so the planner does both stages.
-    recovery = planner if scenario.settings.planning.on_news else None
-    return Kind(planner, recovery, breaches, finish=partial(_finish, scenario))
+    return Kind(planner, planner, breaches, finish=partial(_finish, scenario), unflyable=_is_unflyable)
 
 
-def check_method(method: str | None, what: str) -> None:
-    if method not in (None, METHOD):
-        raise InputError(f"{what} {quote(method)} is no method for dial-a-flight. Use {METHOD}.")
+def _is_unflyable(snapshot: Snapshot) -> bool:
+    return bool(breaches(snapshot, snapshot.plan))
 
 
 def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], began: int) -> Extras:

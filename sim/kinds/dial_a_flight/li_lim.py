@@ -9,8 +9,7 @@ from homebound.scenarios.errors import InputError, counted, listing
 from homebound.scenarios.reading.li_lim import read_li_lim
 from homebound.sim import record
 from homebound.sim.kinds.budgets import budget_for
-from homebound.sim.kinds.dial_a_flight.kind import check_method
-from homebound.sim.kinds.dial_a_flight.planner import METHOD, checked_solve
+from homebound.sim.kinds.dial_a_flight.methods import checked_solve, method_named
 from homebound.sim.results.output import Output
 from homebound.solvers.budget import Budget
 from homebound.solvers.dial_a_flight.pickup_delivery import pickup_and_delivery, task_routes, total_distance
@@ -20,7 +19,7 @@ def route_instance(
     path: Path, method: str | None, seconds: float | None, seed: int | None
 ) -> tuple[Output, float]:
     """The output, and apart from it the seconds spent solving."""
-    check_method(method, "--method")
+    method = method_named(method, "--method")
     budget = budget_for(seconds, Budget())
     instance = read_li_lim(path)
     problem = pickup_and_delivery(**vars(instance))
@@ -40,7 +39,7 @@ def route_instance(
         None,
         {"vehicles": len(routes), "distance": distance, "routes": routes},
         {"visits": pd.DataFrame(visits, columns=["vehicle", "task", "x", "y"])},
-        options={"reader": "li-lim", "method": METHOD, "seconds": seconds, "seed": seed},
+        options={"reader": "li-lim", "method": method, "seconds": seconds, "seed": seed},
         details={"depot": instance.xy[0].tolist()},
     )
     return replace(output, record={**output.record, "source": str(path), "seed": seed or 0}), result.seconds

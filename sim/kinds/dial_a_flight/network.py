@@ -26,6 +26,7 @@ class Network:
 
     def __init__(self, snapshot: Snapshot, *, overnight: bool) -> None:
         self.service = service = snapshot.settings.service
+        self.overnight = overnight
         self.codes = [airport.code for airport in snapshot.airports]
         self.pumps = snapshot.tables["airports"]["fuel"].to_numpy(bool)
         self.km: Floats = KM_PER_NM * distances_nm(snapshot)
@@ -48,7 +49,7 @@ class Network:
             [_given(each.runway_m, math.inf) < (aircraft.runway_m or 0) for each in snapshot.airports]
         )
         minutes[short, :] = minutes[:, short] = math.inf
-        burn_l = models.burn_litres(minutes, *_burn_rates(row))
+        burn_l = models.burn_litres(minutes, *burn_rates(row))
         reserve_l = models.reserve_litres(minutes, burn_l)
         seats, tank_l = aircraft.seats or 0, _given(row["fuel_capacity_l"], math.inf)
         max_load_kg = _given(row["max_load_kg"], math.inf)
@@ -79,7 +80,7 @@ class Network:
         return self.models[self.model_index[aircraft]]
 
     def burn_l(self, aircraft: int, minutes: float) -> float:
-        return float(models.burn_litres(np.array(float(minutes)), *_burn_rates(self.rows[aircraft])))
+        return float(models.burn_litres(np.array(float(minutes)), *burn_rates(self.rows[aircraft])))
 
     def start_fuel_l(self, aircraft: int, strip: int) -> float:
         """Unless its row says: at a pump, whatever its first flights need; elsewhere, all that it can take."""
@@ -91,7 +92,7 @@ class Network:
 
     def hold_minutes(self, aircraft: int, strip: int, landing_fuel_l: float) -> int | None:
         """How long it can circle over a strip, and still land there with fuel to reach a pump."""
-        per_hour = max(_burn_rates(self.rows[aircraft]))
+        per_hour = max(burn_rates(self.rows[aircraft]))
         spare_l = max(0.0, landing_fuel_l - self.model(aircraft).night_reserve_l[strip])
         return int(60 * spare_l / per_hour) if per_hour else None
 
@@ -122,7 +123,7 @@ def _given(value: float | None, otherwise: float) -> float:
     return otherwise if value is None else value
 
 
-def _burn_rates(row: dict[str, Any]) -> tuple[float, float]:
+def burn_rates(row: dict[str, Any]) -> tuple[float, float]:
     """Either rate stands in for the other."""
     first = _given(row["burn_first_hour_l"], row["burn_later_l"] or 0.0)
     return first, _given(row["burn_later_l"], first)

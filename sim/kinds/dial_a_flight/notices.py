@@ -11,19 +11,25 @@ REASONS = {
     Reason.SEATS: "no aircraft has seats for the whole party",
     Reason.WEIGHT: "the party is too heavy for any aircraft that could seat it",
     Reason.RUNWAY: "a runway is too short for any aircraft that could carry the party",
-    Reason.DAYLIGHT: "no aircraft can fly it within the hours and legs left in the day",
+    Reason.DAYLIGHT: "no aircraft in service can fly it within the hours and legs left in the day",
     Reason.CLOSURE: "a strip that it needs is closed",
     Reason.FUEL: "no aircraft can carry both the party and the fuel for the journey",
+    Reason.FUEL_ABOARD: "the aircraft have too much fuel on board to lift the party",
+    Reason.HOME: "no aircraft can fly it and still end the day at the base where it is due",
     Reason.FLEET: "no plan was found with room for it beside the other requests",
 }
 
 
 def notices(snapshot: Snapshot, frame: Frame, solution: Solution) -> Iterator[Notice]:
     date, codes = snapshot.calendar.date(frame.day), frame.network.codes
+    short_notice = snapshot.open_from > max(snapshot.now, snapshot.calendar.day_start(frame.day))
     for index, reason in solution.unserved.items():
         traveller = frame.travellers[index]
         where = f", now at {codes[traveller.strip]}," if traveller.under_way else ""
-        detail = f"Request {traveller.name}{where} cannot be served on {date}: {REASONS[reason]}."
+        why = REASONS[reason]
+        if reason is Reason.DAYLIGHT and short_notice and snapshot.trigger != "recovery":
+            why += " after planning.notice_hours"
+        detail = f"Request {traveller.name}{where} cannot be served on {date}: {why}."
         yield Notice("unservable", detail, party=traveller.party)
     for index in solution.stranded:
         name, strip = snapshot.fleet[index].name, codes[frame.fleet[index].strip]

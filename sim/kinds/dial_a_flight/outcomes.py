@@ -1,14 +1,20 @@
 """What became of a run's requests: the inconvenience of those who flew, and the reason for each who did not."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
 from homebound.scenarios.errors import counted, listing
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.kind import Extras
+from homebound.sim.engine.world.cells import records
+from homebound.sim.kinds.dial_a_flight.framing import minute_penalty
+from homebound.sim.kinds.dial_a_flight.network import burn_rates
+from homebound.solvers.dial_a_flight.models import burn_litres
 
 _MINUTE = pd.Timedelta(minutes=1)
+_SLACK_L = 1e-4
 _UNPLANNED = "it missed its flight, or came too late to be planned"
 
 
@@ -16,16 +22,34 @@ def outcomes(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> Extras:
     service = scenario.settings.service
     requests = scenario.tables["requests"].set_index("request")
     journeys, spills = _journeys(scenario, requests, tables), _spills(scenario, requests, tables)
-    per_minute = 1.0 if service.minute_penalty is None else service.minute_penalty
-    inconvenience = (service.stop_penalty or 0.0) * journeys["stops"].sum() + per_minute * journeys[
-        "minutes_outside"
-    ].sum()
+    inconvenience = (service.stop_penalty or 0.0) * journeys["stops"].sum()
+    inconvenience += minute_penalty(service) * journeys["minutes_outside"].sum()
     summary = {"inconvenience": float(inconvenience), "spilled": int(spills["spilled"].sum())}
-    warnings = [
-        f"{counted(len(rows), 'request')} did not fly, because {reason}: {listing(rows['request'], 8)}."
-        for reason, rows in spills.groupby("reason")
-    ]
+    warnings = [*_warnings(journeys, spills, tables["events"]), *_dry_tanks(scenario, tables["legs"])]
     return Extras({"journeys": journeys, "spills": spills}, summary, warnings)
+
+
+def _warnings(journeys: pd.DataFrame, spills: pd.DataFrame, events: pd.DataFrame) -> Iterator[str]:
+    for reason, rows in spills.groupby("reason"):
+        yield f"{counted(len(rows), 'request')} did not fly, because {reason}: {listing(rows['request'], 8)}."
+    if len(spills):
+        yield "A request that does not set out on its date is not carried over. To fly it later, change its date."
+    given_up = events.loc[events["kind"] == "unservable", "party"]
+    if len(arrived := journeys.loc[journeys["request"].isin(given_up), "request"]):
+        yield f"A later plan did serve {listing(arrived, 8)}."
+
+
+def _dry_tanks(scenario: Scenario, legs: pd.DataFrame) -> Iterator[str]:
+    """The engine lands every flight, even where closures have left it nowhere that its fuel would reach."""
+    fleet = {row["aircraft"]: row for row in records(scenario.tables["fleet"], scenario.calendar)}
+    for leg in legs.dropna(subset=["arrival", "diverted_to"]).to_dict("records"):
+        minutes = np.array((leg["arrival"] - leg["departure"]) / _MINUTE)
+        short_l = burn_litres(minutes, *burn_rates(fleet[leg["aircraft"]])) - leg.get("fuel_l", np.nan)
+        if short_l > _SLACK_L:
+            yield (
+                f"{leg['aircraft']} would have run out of fuel on leg {leg['leg']}, diverting to "
+                f"{leg['diverted_to']}: it needs {short_l:,.0f} litres more. The run lets it land."
+            )
 
 
 def _journeys(scenario: Scenario, requests: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -8,22 +8,20 @@ from homebound.sim.engine.plan import Booking, Notice, Plan, Solve, Trip
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.daily.replanning import last_settled_day, summed
 from homebound.sim.kinds.dial_a_flight.framing import Frame, frame_of
+from homebound.sim.kinds.dial_a_flight.methods import ALNS, checked_solve
 from homebound.sim.kinds.dial_a_flight.network import Network
 from homebound.sim.kinds.dial_a_flight.notices import notices
 from homebound.sim.kinds.dial_a_flight.proposal import trips_of
 from homebound.sim.kinds.dial_a_flight.standing import standings
 from homebound.sim.kinds.dial_a_flight.travellers import Traveller, travellers
 from homebound.solvers.budget import Budget
-from homebound.solvers.dial_a_flight.alns import alns
-from homebound.solvers.dial_a_flight.checker import check
-from homebound.solvers.dial_a_flight.problem import Problem, Solution
+from homebound.solvers.dial_a_flight.problem import Solution
 from homebound.solvers.result import Result
-
-METHOD = "alns"
 
 # A run solves often, so each solve's work follows how much of its day has changed.
 _WORK_PER_CHANGE = 15_000
 _LEAST_CHANGES = 5
+_DEFAULT_WINDOW_DAYS = 2
 
 
 class RollingPlanner:
@@ -44,7 +42,7 @@ class RollingPlanner:
         if self._recovered and self._recovered[0] == snapshot.now:
             plan = self._recovered[1]
             if _timetable(plan.trips) == _timetable(snapshot.plan.trips):
-                return replace(plan, cancelled=(), solve=Solve(METHOD, warm=True))
+                return replace(plan, cancelled=(), solve=Solve(ALNS, warm=True))
         self._recovered = snapshot.now, self._solve(snapshot)
         return self._recovered[1]
 
@@ -79,7 +77,7 @@ class RollingPlanner:
             cancelled=list(_called_off(snapshot, free, trips)) if recovering else (),
             standby="nobody",
             solve=summed(
-                METHOD, results, warm=snapshot.settings.planning.warm_start and bool(snapshot.plan.trips)
+                ALNS, results, warm=snapshot.settings.planning.warm_start and bool(snapshot.plan.trips)
             ),
             notices=told,
         )
@@ -91,7 +89,8 @@ def _timetable(trips: Sequence[Trip]) -> set[tuple[object, ...]]:
 
 def _days(snapshot: Snapshot) -> range:
     """At least through tomorrow, whose times are given out today."""
-    last = max(snapshot.today + (snapshot.settings.planning.window_days or 2) - 1, last_settled_day(snapshot))
+    window_days = snapshot.settings.planning.window_days or _DEFAULT_WINDOW_DAYS
+    last = max(snapshot.today + window_days - 1, last_settled_day(snapshot))
     return range(snapshot.today, max(snapshot.today, min(last, snapshot.calendar.days - 1)) + 1)
 
 
@@ -112,16 +111,6 @@ def _solve_day(snapshot: Snapshot, frame: Frame) -> Result[Solution]:
     return checked_solve(
         replace(frame.problem, requests=tuple(requests)), budget, snapshot.seed, result.solution
     )
-
-
-def checked_solve(
-    problem: Problem, budget: Budget, seed: int, start: Solution | None = None
-) -> Result[Solution]:
-    """No plan reaches a user without passing the independent checker."""
-    result = alns(problem, budget=budget, seed=seed, start=start)
-    if faults := check(problem, result.solution):
-        raise RuntimeError(f"The search returned a plan in which {faults[0]}.")
-    return result
 
 
 def _changes(snapshot: Snapshot, frame: Frame) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from homebound.sim.engine.plan import Leg, Trip
-from homebound.sim.engine.snapshot import Snapshot
+from homebound.sim.engine.snapshot import Flown, Snapshot
 from homebound.sim.kinds.dial_a_flight.network import Network
 
 
@@ -44,7 +44,7 @@ class Standing:
             return replace(morning, fuel_l=fuel_l, km_since_fuel=0.0, rescued=True)
         return morning
 
-    def after(self, snapshot: Snapshot, network: Network, leg: Leg) -> "Standing":
+    def after(self, snapshot: Snapshot, network: Network, leg: Leg, detour_km: float = 0.0) -> "Standing":
         """Once it has flown a leg, whose destination and arrival must be the real ones."""
         before = self.on(snapshot.calendar.day(leg.departure), network)
         origin, strip = snapshot.airport_index[leg.origin], snapshot.airport_index[leg.destination]
@@ -55,7 +55,8 @@ class Standing:
             ready=leg.arrival + int(network.model(self.aircraft).ground_minutes[strip]),
             fuel_l=max(0.0, takeoff_l - network.burn_l(self.aircraft, leg.minutes)),
             km_since_fuel=(0.0 if network.pumps[origin] else before.km_since_fuel)
-            + network.km[origin, strip],
+            + network.km[origin, strip]
+            + detour_km,
             left=(*before.left, origin),
             landed=leg.arrival,
             rescued=False,
@@ -65,10 +66,13 @@ class Standing:
 def standings(snapshot: Snapshot, network: Network, frozen: Sequence[Trip]) -> list[Standing]:
     """The fleet after the legs that have left, and then the frozen ones."""
     legs: dict[str | None, list[Leg]] = defaultdict(list)
+    detours_km = {}
     for flown in snapshot.flown:
         legs[flown.trip.aircraft].append(
             replace(flown.leg, destination=flown.landed_at, arrival=flown.arrival)
         )
+        if flown.landed_at != flown.leg.destination:
+            detours_km[flown.leg.id] = _detour_km(snapshot, network, flown)
     for trip in frozen:
         legs[trip.aircraft] += trip.legs
     fleet = []
@@ -78,6 +82,18 @@ def standings(snapshot: Snapshot, network: Network, frozen: Sequence[Trip]) -> l
         base = None if aircraft.base is None else snapshot.airport_index[aircraft.base]
         standing = Standing(index, base, strip, position.ready, network.start_fuel_l(index, strip))
         for leg in own:
-            standing = standing.after(snapshot, network, leg)
+            standing = standing.after(snapshot, network, leg, detours_km.get(leg.id, 0.0))
         fleet.append(replace(standing, ready=max(standing.ready, position.ready)))
     return fleet
+
+
+def _detour_km(snapshot: Snapshot, network: Network, flown: Flown) -> float:
+    """How much further a diverted leg flies than straight to where it lands."""
+    leg, km = flown.leg, network.km
+    origin, bound, landed = (
+        snapshot.airport_index[code] for code in (leg.origin, leg.destination, flown.landed_at)
+    )
+    if landed == origin:
+        # It may have turned back before it got there.
+        return float(km[origin, bound] * min(2.0, (flown.arrival - leg.departure) / leg.minutes))
+    return float(km[origin, bound] + km[bound, landed] - km[origin, landed])

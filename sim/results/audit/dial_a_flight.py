@@ -138,8 +138,8 @@ def _nights_at_base(ledger: Ledger, aircraft: dict[str, Any], legs: pd.DataFrame
             ledger, aircraft, legs[legs["day"] == day], place, day
         ):
             date = pd.Timestamp(ledger.settings["start"]) + pd.Timedelta(days=day)
-            nights = f"which makes {day - home_day} nights in a row"
-            yield f"{aircraft['aircraft']} ends {date:%Y-%m-%d} away from its base, {nights}."
+            nights = f", which makes {day - home_day} nights in a row" if day - home_day > 1 else ""
+            yield f"{aircraft['aircraft']} ends {date:%Y-%m-%d} away from its base{nights}."
             return
 
 

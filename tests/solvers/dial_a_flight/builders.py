@@ -1,6 +1,7 @@
 """Small days for the tests."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -44,6 +45,30 @@ def solve(problem, work=20_000, seed=0, **options):
 
 def calls(legs):
     return [leg.destination for leg in legs]
+
+
+def left_behind(problem, solution):
+    return sum(problem.requests[index].priority for index in solution.unserved)
+
+
+def tiny_day(seed):
+    """One to four requests. On half the days their two windows have nothing to do with each other, and on a
+    third the range and the legs are limited."""
+    problem = random_day(seed, requests=1 + seed % 4)
+    if seed % 8 >= 4:
+        spans = np.random.default_rng(seed + 1).integers((0, 0), (420, 60), (len(problem.requests), 2))
+        requests = (
+            replace(request, dropoff=(start, start + length))
+            for request, (start, length) in zip(problem.requests, spans.tolist(), strict=True)
+        )
+        problem = replace(problem, requests=tuple(requests))
+    if seed % 3 == 0:
+        problem = replace(
+            problem,
+            models=(replace(problem.models[0], range_km=450), problem.models[1]),
+            aircraft=tuple(replace(each, most_legs=3 + k) for k, each in enumerate(problem.aircraft)),
+        )
+    return problem
 
 
 def random_day(seed, requests, strips=4, aircraft=2, length=420):

@@ -1,30 +1,11 @@
-import math
 from dataclasses import replace
 
 import pytest
-from hypothesis import assume, given
-from hypothesis import strategies as st
 
 from homebound.solvers.budget import Budget
 from homebound.solvers.dial_a_flight.alns import PARTS, alns
 from homebound.solvers.dial_a_flight.problem import Aircraft, Request, Solution
-from tests.solvers.dial_a_flight.builders import line, random_day, solve
-from tests.solvers.dial_a_flight.enumeration import optimum
-
-
-def left_behind(problem, solution):
-    return sum(problem.requests[index].priority for index in solution.unserved)
-
-
-@given(seed=st.integers(0, 10**6), requests=st.integers(1, 4))
-def test_a_tiny_day_matches_enumeration(seed, requests):
-    problem = random_day(seed, requests)
-    solution = solve(problem)
-    priority, objective = optimum(problem)
-    assert bool(solution.stranded) == (objective == math.inf)
-    assume(not solution.stranded)
-    assert left_behind(problem, solution) == priority
-    assert solution.objective == pytest.approx(objective)
+from tests.solvers.dial_a_flight.builders import left_behind, line, random_day, solve
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -86,6 +86,27 @@ def test_a_flight_goes_before_or_after_a_closure_whichever_is_cheaper(closed, de
     assert solve(problem).routes[0][0].departure == departure
 
 
+def test_a_call_is_made_only_to_wait_where_that_pays():
+    def route(minute_penalty):
+        request = Request(0, 2, pickup=(480, 480), dropoff=(800, 800))
+        problem = line([0, 100, 200], [request], rules={"minute_penalty": minute_penalty})
+        return solve(problem, work=2_000, start=solve(problem)).routes[0]
+
+    assert [(leg.destination, leg.departure) for leg in route(1)] == [(1, 480), (2, 775)]
+    assert calls(route(0.01)) == [2]
+
+
+@pytest.mark.parametrize(
+    "strips",
+    [
+        {0: {"closed": ((420, 1440),)}, 2: {"closed": ((0, 720),)}},
+        {0: {"last_takeoff": 420}, 2: {"opens": 720}},
+    ],
+)
+def test_an_aircraft_leaves_a_strip_that_is_closing_and_waits_on_the_way(strips):
+    assert calls(solve(line([0, 100, 200], [Request(0, 2)], strips=strips), work=0).routes[0]) == [1, 2]
+
+
 def test_a_ground_stop_and_an_outage_hold_the_take_off():
     stopped = line(
         [0, 100], [Request(0, 1)], strips={1: {"closed": ((0, 520),)}}, rules={"ground_stop": True}
@@ -134,6 +155,12 @@ def test_priority_comes_before_cost():
         (Request(0, 1), {"strips": {1: {"closed": ((0, 1440),)}}}, "closure"),
         (Request(0, 1), {"strips": {1: {"last_landing": 380}}}, "daylight"),
         (Request(0, 1), {"burn": BURN}, "fuel"),
+        (
+            Request(0, 1, weight_kg=300),
+            {"burn": BURN, "max_load_kg": 500, "aircraft": [Aircraft(0, 0, fuel_l=600)]},
+            "fuel aboard",
+        ),
+        (Request(0, 1), {"aircraft": [Aircraft(0, 0, ready=1080, must_end_at=0)]}, "home"),
     ],
 )
 def test_a_request_left_behind_has_its_reason(request_, options, reason):

@@ -38,6 +38,23 @@ def test_a_day_has_its_legs_costs_and_reasons(tmp_path):
     }
 
 
+def test_a_small_day_is_proved_and_a_large_one_refused(tmp_path):
+    day = folder(tmp_path, *REQUESTS)
+    searched, proved, hurried = (
+        homebound.route(day, **options).summary
+        for options in ({}, {"method": "exact"}, {"method": "exact", "seconds": 0})
+    )
+    assert [each["optimal"] for each in (searched, proved, hurried)] == [False, True, False]
+    assert (proved["bound"], proved["objective"]) == pytest.approx([2 * DEGREE_KM + 10 + 10] * 2)
+    with pytest.raises(InputError, match=r"at most \d requests"):
+        homebound.route("safari", method="exact")
+
+
+def test_a_window_on_another_day_is_pointed_out(tmp_path):
+    output = homebound.route(folder(tmp_path, "A,2027-07-05,Hub,Far,2,2027-07-06 08:00"))
+    assert "row 2: the pickup window lies outside `date`" in output.record["warnings"][0]
+
+
 def test_with_no_prices_the_plan_is_short_and_has_no_cost(tmp_path):
     summary = homebound.route(folder(tmp_path, REQUESTS[0]), set={"service.cost_per_km": None}).summary
     assert (summary["cost"], len(summary["legs"])) == (None, 1)
@@ -61,7 +78,8 @@ def test_a_day_with_nobody_to_fly(tmp_path):
             {},
             "hold 50",
         ),
-        (None, {"method": "tabu"}, "Use alns"),
+        (None, {"method": "tabu"}, "Use alns or exact"),
+        (None, {"set": {"planning.method": "exact"}}, "only `route --method exact`"),
         (None, {"max_spill": 1}, "--max-spill does not apply"),
         (None, {"reader": "solomon"}, "Use li-lim"),
         (None, {"set": {"service.separation_minutes": 6}}, "separation_minutes"),

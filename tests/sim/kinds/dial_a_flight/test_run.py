@@ -9,8 +9,8 @@ from homebound.sim.engine.plan import Booking, Leg, Plan, Trip
 from homebound.sim.kinds.dial_a_flight.planner import RollingPlanner
 from homebound.sim.kinds.dial_a_flight.rules import breaches
 from homebound.sim.results.audit.recount import recount
-from homebound.sim.simulate import snapshot_at
-from tests.sim.kinds.dial_a_flight.builders import DEGREE_KM, audited, flights, folder, sound_run
+from homebound.sim.simulate import simulate, snapshot_at
+from tests.sim.kinds.dial_a_flight.builders import AIRPORTS, DEGREE_KM, audited, flights, folder, sound_run
 
 OUT = "A,2027-07-05,Hub,Far,2,08:00,08:00"
 
@@ -83,6 +83,14 @@ def test_it_diverts_to_the_nearest_strip_and_its_people_go_on_next_day(tmp_path)
     assert (flights(run)[1], run.summary["landed"], run.summary["spilled"]) == ("06 06:30 Near-Far", 2, 0)
 
 
+def test_with_the_nearest_strips_closed_too_it_takes_an_open_one_or_is_said_to_run_dry(tmp_path):
+    close = [f"{strip},2027-07-05 08:50,2027-07-05 17:00" for strip in ("Hub", "Near", "Far")]
+    run = sound_run(tmp_path, OUT, airports=AIRPORTS + "Open,0,33.5,true\n", close=close)
+    assert (run.legs["diverted_to"].iloc[0], run.legs["hold_minutes"].iloc[0]) == ("Open", 0)
+    nowhere = simulate(load(folder(tmp_path, OUT), close=close))
+    assert any("One would have run out of fuel" in warning for warning in nowhere.record["warnings"])
+
+
 def test_fuel_is_brought_to_an_aircraft_that_a_diversion_leaves_dry(tmp_path):
     airports = "code,latitude,longitude,fuel\nHub,0,30,true\nFar,0,32,false\nBeyond,0,32.5,false\n"
     fleet = "aircraft,base,seats,speed_kt,fuel_capacity_l,burn_first_hour_l\nOne,Hub,4,121,245,120\n"
@@ -92,6 +100,52 @@ def test_fuel_is_brought_to_an_aircraft_that_a_diversion_leaves_dry(tmp_path):
     )
     assert any("One needs fuel brought to Beyond" in warning for warning in run.record["warnings"])
     assert flights(run)[-1].endswith("-Hub")
+
+
+def test_the_way_flown_in_a_diversion_counts_against_the_range(tmp_path):
+    """Out and back uses 232 of its 270 nm, so it must refuel before it tries again."""
+    airports = "code,latitude,longitude,fuel\nHub,0,29.8,true\nDry,0,30,false\nFar,0,32,false\n"
+    fleet = "aircraft,base,location,seats,speed_kt,range_nm\nOne,Hub,Dry,4,121,270\n"
+    run = sound_run(
+        tmp_path,
+        "A,2027-07-05,Dry,Far,1,08:00,08:00",
+        airports=airports,
+        fleet=fleet,
+        close=["Far,2027-07-05 08:58,2027-07-05 12:00"],
+        set={"recovery.max_hold_minutes": 0},
+    )
+    assert [flight[9:] for flight in flights(run)[:2]] == ["Dry-Far", "Dry-Hub"]
+
+
+def test_without_news_a_delay_stands_but_a_diversion_is_planned_for(tmp_path):
+    deaf = {"planning.on_news": False}
+    delayed = sound_run(tmp_path, OUT, set=deaf, close=["Far,2027-07-05 07:30,2027-07-05 11:00"])
+    assert flights(delayed)[0] == "05 10:00 Hub-Far"
+    assert "recovery" not in set(delayed.tables["replans"]["trigger"])
+    diverted = sound_run(tmp_path, OUT, set=deaf, close=["Far,2027-07-05 08:50,2027-07-05 15:00"])
+    assert flights(diverted)[1] == "05 14:30 Near-Far"
+    # As planned, on from where it landed, and home.
+    assert diverted.summary["cost"] == pytest.approx((2 + 1 + 2) * DEGREE_KM)
+
+
+def test_spare_fuel_does_not_shut_out_tomorrows_heavy_party(tmp_path):
+    rows = "request,date,origin,destination,people,weight_kg,booked\nA,2027-07-05,Near,Hub,1,80,\n"
+    rows += "B,2027-07-06,Hub,Near,4,600,"
+    assert sound_run(tmp_path, requests=rows + "2027-07-04").summary["spilled"] == 0
+    [reason] = sound_run(tmp_path, requests=rows).tables["spills"]["reason"]
+    assert reason == "the aircraft have too much fuel on board to lift the party"
+
+
+def test_the_notice_period_is_named_and_nothing_is_carried_over(tmp_path):
+    run = sound_run(tmp_path, OUT, set={"planning.notice_hours": 20})
+    assert run.tables["spills"]["reason"].iloc[0].endswith("after planning.notice_hours")
+    assert any("is not carried over" in warning for warning in run.record["warnings"])
+
+
+def test_a_request_given_up_and_then_served_is_said_to_be(tmp_path):
+    requests = f"{OUT},,2027-07-05 07:00", "B,2027-07-05,Hub,Near,1"
+    run = sound_run(tmp_path, *requests, set={"service.max_legs": 1})
+    assert (run.summary["spilled"], run.record["warnings"][-1]) == (0, "A later plan did serve B.")
 
 
 def test_another_aircraft_takes_over_from_one_that_breaks(tmp_path):
