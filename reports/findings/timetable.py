@@ -26,11 +26,18 @@ def findings(view: View) -> list[Finding]:
 
 def of_flights(view: View) -> list[Finding | None]:
     harm = disruption(view.legs)
-    return [_headline(view), _delay(view, harm), _in_the_air(harm), _swaps(view, harm), _untouched(view)]
+    return [
+        _headline(view),
+        _delay(view, harm),
+        _in_the_air(view, harm),
+        _swaps(view, harm),
+        _untouched(view),
+    ]
 
 
-def _in_the_air(harm: Disruption) -> Finding | None:
-    text = "Delay is counted at departure, so it leaves out time lost by holding or diverting."
+def _in_the_air(view: View, harm: Disruption) -> Finding | None:
+    holding = f"Holding takes {duration(view.legs['hold_minutes'].sum())} in all. " if harm.held else ""
+    text = f"{holding}Delay is counted at departure, so it leaves out time lost by holding or diverting."
     return Finding("In the air", text) if harm.held or harm.diverted else None
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from homebound.reports import palette
 from homebound.reports.parts import Block, Chart, Layer, Section, Table
+from homebound.reports.sections.costs import CURRENCY
 from homebound.reports.view import View
 from homebound.sim.results.requests import fates, itineraries, unservable
 from homebound.sim.results.times import on_the_wall
@@ -135,7 +136,7 @@ def front(view: View) -> Section:
     ]
     chart = Chart(
         "Cost against passengers left behind",
-        "Cost",
+        f"Cost, in {CURRENCY}",
         layers,
         "number",
         "Passengers left behind",

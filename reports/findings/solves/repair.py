@@ -3,7 +3,7 @@
 from homebound.reports.findings import timetable
 from homebound.reports.parts import Finding
 from homebound.reports.view import View
-from homebound.reports.wording import at_most, number, percent
+from homebound.reports.wording import at_most, counted, number, percent
 
 
 def findings(view: View) -> list[Finding | None]:
@@ -14,7 +14,8 @@ def _quality(view: View) -> Finding:
     summary, sentences = view.output.summary, []
     objective, delay_only = summary["objective"], view.details.get("delay_only_objective")
     if objective != summary["total_delay_minutes"]:
-        sentences.append(f"With the scenario's weights and prices, the repair costs {number(objective)}.")
+        minutes = counted(objective, "minute")
+        sentences.append(f"With the scenario's weights and prices, it costs as much as {minutes} of delay.")
     if delay_only is None:
         # Some folders hold this figure only in a sentence.
         sentences += [each for each in view.details["findings"] if each.startswith("--method delay")]
