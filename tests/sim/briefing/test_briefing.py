@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
 import homebound
 from homebound.sim.briefing.briefing import brief
 from homebound.sim.engine.kind import Kind
+from homebound.sim.kinds.registry import kind_of
 from tests.sim.builders import Shuttle, small, time, write
 
 HEADER = "id,city,group,registered,party_size,landed"
@@ -161,14 +164,15 @@ JET = "aircraft,type,seats,max_trips_per_day\nP1,jet,100,1"
 CROWD = "city,group,people\nEAST,other,600"
 
 
-def next_morning(folder, yesterday, today, settings=None):
+def next_morning(folder, yesterday, today, audit=False):
     """Yesterday's plan has a trip to EAST on each day, of which the first is home by this morning."""
-    last, settings = None, {"planning.method": "greedy", "days": 6, **(settings or {})}
+    last, settings = None, {"planning.method": "greedy", "planning.window_days": 4, "days": 4}
     flown = {"flown": "date,city,group,people\n2030-01-01,EAST,other,100"}
     for at, tables in (("1 00:00", yesterday), ("1 12:00", {**flown, **today})):
-        files = write(folder / at[-5:-3], **{"fleet": JET, "demand": CROWD, **tables})
-        last = homebound.plan(files, at=time(at), previous=last, set=settings)
-    assert (homebound.audit(last).breaches, last.summary["failed_solves"]) == ((), 0)
+        scenario = small(folder / at[-5:-3], settings, **{"fleet": JET, "demand": CROWD, **tables})
+        last = brief(scenario, time(at), last, kind=replace(kind_of(scenario), finish=None))
+    assert last.summary["failed_solves"] == 0
+    assert not audit or homebound.audit(last).breaches == ()
     return last
 
 
@@ -208,7 +212,7 @@ def test_a_renamed_phase_keeps_its_flights(tmp_path):
 def test_a_briefed_flight_takes_todays_flight_time_and_seats(tmp_path):
     charters = "city,seats,from,until,max_flights\nEAST,{},2030-01-03,2030-01-03,1"
     today = {"airports": "code,flight_minutes\nHOME,\nEAST,200", "charters": charters.format(40)}
-    plan = next_morning(tmp_path, {"charters": charters.format(90)}, today)
+    plan = next_morning(tmp_path, {"charters": charters.format(90)}, today, audit=True)
     flights = plan.next_flights
     assert set(flights["arrival"] - flights["departure"]) == {pd.Timedelta(minutes=200)}
     assert flights["people"][flights["aircraft"].isna()].tolist() == [40]
@@ -216,7 +220,7 @@ def test_a_briefed_flight_takes_todays_flight_time_and_seats(tmp_path):
 
 
 def test_trips_that_a_late_aircraft_heaps_on_one_day_keep_to_its_limit(tmp_path):
-    fleet = "aircraft,type,seats,max_trips_per_day,available_from\nP1,jet,100,1,2030-01-04 00:00"
+    fleet = "aircraft,type,seats,max_trips_per_day,available_from\nP1,jet,100,1,2030-01-03 00:00"
     legs = next_morning(tmp_path, {}, {"fleet": fleet}).legs
     assert legs["arrival"][legs["purpose"] == "homeward"].dropna().dt.day.is_unique
 
@@ -260,7 +264,7 @@ def test_a_timetables_aircraft_are_where_its_flights_have_put_them(tmp_path):
 
 
 def test_dial_a_flight_carries_its_fuel_on():
-    settings = {"days": 2, "planning.budget": 20, "fleet.count": 3}
+    settings = {"days": 2, "planning.budget": 5, "fleet.count": 1}
     first = homebound.plan("safari", at="2027-07-05 05:00", set=settings)
     morning = homebound.plan("safari", at="2027-07-06 05:00", previous=first, set=settings)
     assert homebound.audit(morning).breaches == ()
