@@ -8,20 +8,24 @@ from homebound.reports.view import View
 from homebound.reports.wording import capital, counted, listed
 
 _HOURS, _DAYS, _NIGHTS, _SHARE = (Term("", unit) for unit in ("hour", "day", "night", SHARE))
-_AIRPORTS = {"home": "the main airport", "away": "every other airport"}
+_AIRPORTS = {"home": "the main airport", "away": "another airport"}
 
 
 def risks(view: View) -> Iterator[str]:
     stated = view.details.get("uncertainty", {})
     for risk in stated.get("closures", ()):
-        airports = listed(_AIRPORTS.get(code, code) for code in risk["airports"]) or "every airport"
-        how = " together" if risk["together"] else ", each" if len(risk["airports"]) > 1 else ""
-        near = (
-            f" A storm also shuts those within {risk['radius_nm']:,g} nautical miles."
-            if risk["radius_nm"]
-            else ""
+        airports = listed(_AIRPORTS.get(code, code) for code in risk["airports"]) or "an airport"
+        storm = f"of {airports}, all at once," if risk["together"] else f"of {airports}"
+        each = (
+            ""
+            if risk["together"] or (len(risk["airports"]) == 1 and "away" not in risk["airports"])
+            else " at each"
         )
-        yield f"Closures of {airports}{how} {_rate(risk)}, for {_range(risk['hours'], _HOURS)}{_warning(risk)}.{near}"
+        length = f"lasts {_range(risk['hours'], _HOURS)}{_warning(risk)}"
+        near = (
+            f" It also shuts those within {risk['radius_nm']:,g} nautical miles." if risk["radius_nm"] else ""
+        )
+        yield f"A closure {storm} comes {_rate(risk)}{each}, and {length}.{near}"
     for risk in stated.get("outages", ()):
         subject = f"Each of {listed(risk['aircraft'])}" if risk["aircraft"] else "Each aircraft"
         yield f"{subject} is out of service {_rate(risk)}, for {_range(risk['hours'], _HOURS)}{_warning(risk)}."
@@ -39,7 +43,11 @@ def risks(view: View) -> Iterator[str]:
 
 
 def _rate(risk: Mapping[str, Any]) -> str:
-    return f"about once in {counted(risk['every_days'], 'day')}"
+    return (
+        "about once a day"
+        if risk["every_days"] == 1
+        else f"about once in {counted(risk['every_days'], 'day')}"
+    )
 
 
 def _range(spread: Sequence[float], about: Term) -> str:

@@ -8,11 +8,12 @@ from homebound.reports import palette, terms
 from homebound.reports.findings.studies.phrases import main_metric
 from homebound.reports.findings.studies.worst_closure import direction
 from homebound.reports.parts import Block, Chart, Layer, Section, Table
-from homebound.reports.sections.spread import estimate, labelled
+from homebound.reports.sections.spread import estimate, labelled, relevant
 from homebound.reports.view import View
 from homebound.reports.wording import capital
 
 _RESTRICTED = "Days are counted only up to the end of the run, since some runs do not finish."
+_TOO_FEW_TO_DRAW = 2
 _SAVINGS = {
     "days_saved": "Days saved",
     "wait_days_saved": "Weighted days of waiting saved",
@@ -20,6 +21,13 @@ _SAVINGS = {
     "missed_day_saved": "Fewer passengers who miss their day",
     "extra_cost": "Extra cost",
     "cost_per_day_saved": "Cost of a day saved",
+}
+# The outcome behind each saving that may be drawn.
+_SAVED = {
+    "days_saved": "days_to_90",
+    "wait_days_saved": "weighted_wait_days",
+    "delay_minutes_saved": "total_delay_minutes",
+    "missed_day_saved": "missed_day",
 }
 # The savings that mean something in each kind. A service has the rest.
 _SAVED_IN = {
@@ -54,22 +62,31 @@ def decisions(view: View) -> list[Section]:
 def _intervals(
     title: str, unit: str, rows: pd.DataFrame, columns: tuple[str, str, str], note: str = ""
 ) -> Chart:
+    """`rows` has `differing`, the pairs of runs that differ. One or two give an interval that would dwarf the rest."""
     value, low, high = columns
+    few = rows["differing"].between(1, _TOO_FEW_TO_DRAW) & (rows["differing"] < rows["pairs"] / 2)
+    note += " No interval is drawn where only one or two runs differ." if few.any() else ""
     layers = [
         Layer(rows, "policy", value, "dot", "Mean", colour=palette.BLUE),
-        Layer(rows, "policy", low, "range", "95% interval", colour=palette.BLUE, y_high=high),
+        Layer(rows[~few], "policy", low, "range", "95% interval", colour=palette.BLUE, y_high=high),
     ]
-    return Chart(title, unit, layers, "category", note=note, ordered=True, half=True, empty="Not known.")
+    return Chart(
+        title, unit, layers, "category", note=note.strip(), ordered=True, half=True, empty="Not known."
+    )
+
+
+def _counted(differences: pd.DataFrame) -> pd.DataFrame:
+    return differences.assign(differing=differences["lower_in"] + differences["higher_in"])
 
 
 def _differences(view: View, rows: pd.DataFrame) -> Iterator[Block]:
-    baseline, rows = terms.policy_labels(view)[rows["baseline"].iloc[0]], labelled(view, rows)
+    baseline, rows = terms.policy_labels(view)[rows["baseline"].iloc[0]], labelled(view, relevant(view, rows))
     for name in dict.fromkeys([main_metric(view), *view.details["headline"]]):
         own = rows[(rows["metric"] == name) & rows["difference"].notna()]
         if len(own) and (own["verdict"] != "identical").any():
             note = f"Baseline: {baseline}. " + (_RESTRICTED if own["restricted"].any() else "")
             unit = f"Difference in {terms.term(name).units or 'cost'}"
-            yield _intervals(own["label"].iloc[0], unit, own, ("difference", "low", "high"), note)
+            yield _intervals(own["label"].iloc[0], unit, _counted(own), ("difference", "low", "high"), note)
     table = rows.assign(
         baseline_mean=[estimate(row, "baseline_mean") for row in rows.to_dict("records")],
         difference=[estimate(row, "difference", "low", "high") for row in rows.to_dict("records")],
@@ -94,9 +111,13 @@ def _remedies(view: View, rows: pd.DataFrame) -> Iterator[Block]:
     wanted = _SAVED_IN.get(view.kind, _SAVED_IN_A_SERVICE)
     known = [name for name in wanted if name in rows and rows[name].notna().any()]
     note = _RESTRICTED if "days_saved" in known and rows["restricted"].any() else ""
-    for name in known[:2]:
+    differences = _counted(labelled(view, view.output.differences))
+    for name in (name for name in known[:2] if name in _SAVED):
         columns = (name, f"{name}_low", f"{name}_high")
-        yield _intervals(_SAVINGS[name], _SAVINGS[name], rows, columns, note if name == "days_saved" else "")
+        own = rows.merge(
+            differences.loc[differences["metric"] == _SAVED[name], ["policy", "pairs", "differing"]]
+        )
+        yield _intervals(_SAVINGS[name], _SAVINGS[name], own, columns, note if name == "days_saved" else "")
     texts = {name: [estimate(row, name) for row in rows.to_dict("records")] for name in known}
     headings = {
         "rank": "Rank",
@@ -112,7 +133,6 @@ def _sizes(view: View, rows: pd.DataFrame) -> Iterator[Block]:
     size = view.output.summary["size"]
     term = terms.term(size["key"])
     rows = rows.assign(wanted=size["confidence"], answer=rows["value"] == size["value"]).sort_values("value")
-    rows["words"] = rows["value"].map(term.exact)
     rows["value"] *= 100 if term.unit == terms.SHARE else 1
     layers = [
         Layer(rows, "value", "low", "band", "95% interval", colour=palette.BLUE, y_high="high"),
@@ -126,7 +146,7 @@ def _sizes(view: View, rows: pd.DataFrame) -> Iterator[Block]:
         "The chance of meeting the goal", "Chance", layers, "number", term.heading + unit, note, share=True
     )
     columns = {
-        "words": f"{term.heading} ({size['key']})",
+        "value": f"{term.heading}{unit}: {size['key']}",
         "runs": "Runs",
         "met": "Meet the goal",
         "chance": "Chance",
@@ -153,20 +173,18 @@ def _rules(view: View, rows: pd.DataFrame) -> Iterator[Block]:
 
 def _closures(view: View, rows: pd.DataFrame) -> Iterator[Block]:
     metric, rows = view.output.summary["metric"], rows[["airport", "from", "until", "harm", "close"]]
-    harm = capital(f"{direction(metric)} in {view.details['metric_label'].lower()}")
+    term = terms.term(metric)
+    harm = capital(f"{direction(metric)} in {term.units or term.subject}")
+    note = f"The harm is measured in {term.subject}."
     worst = Layer(rows, "airport", "harm", colour=palette.RED, reduce="max")
-    yield Chart(
-        "The worst closure tried at each airport", harm, [worst], "category", empty="No closure does harm."
-    )
+    title = "The worst closure tried at each airport"
+    yield Chart(title, harm, [worst], "category", note=note, empty="No closure does harm.")
     leading = rows["airport"].unique()[: len(palette.IN_TURN) - 1]
-    tried = rows.assign(
-        moment=rows["from"], airport=rows["airport"].where(rows["airport"].isin(leading), "Others")
+    places = rows["airport"].map(view.place).where(rows["airport"].isin(leading), "Others")
+    tried = Layer(
+        rows.assign(moment=rows["from"], place=places), "moment", "harm", "dot", by="place", reduce="none"
     )
-    yield Chart(
-        "Each closure tried, by its start",
-        harm,
-        [Layer(tried, "moment", "harm", "dot", by="airport", reduce="none")],
-    )
+    yield Chart("Each closure tried, by its start", harm, [tried])
     columns = {
         "airport": "Airport",
         "from": "From",

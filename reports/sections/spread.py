@@ -17,6 +17,7 @@ _FANS = {
     "occupancy": ("Quarantine rooms in use", "Rooms"),
     "late_flights": ("Flights that are overdue", "Flights"),
 }
+_OF_A_PROGRAMME = ("days_to_50", "days_to_90", "days_to_100", "peak_rooms", "overflow_nights")
 _MOST_BANDS = 3
 _MOST_BINS = 8
 # Up to this width, a bin of whole numbers reads "20 to 39" and not "20 to 40".
@@ -30,12 +31,17 @@ def estimate(row: Mapping[str, Any], name: str, low: str = "", high: str = "") -
         return "not known"
     write = _share if row.get("metric") == "load_factor" else number
     middle, least, most = (_written(each, write) for each in (value, *edges))
-    return middle if least == most else f"{middle} ({least} to {most})"
+    return middle if least == most or edges[0] == math.inf else f"{middle} ({least} to {most})"
 
 
 def labelled(view: View, table: pd.DataFrame) -> pd.DataFrame:
     """With plain names for its policies."""
     return table.assign(policy=table["policy"].map(terms.policy_labels(view)))
+
+
+def relevant(view: View, table: pd.DataFrame) -> pd.DataFrame:
+    """Without the outcomes that mean something only in a repatriation. The stored table keeps them."""
+    return table if view.kind == "repatriation" else table[~table["metric"].isin(_OF_A_PROGRAMME)]
 
 
 def _share(share: float) -> str:
@@ -98,7 +104,7 @@ def outcomes(view: View, *, histograms: bool) -> Section:
         labels = dict(zip(metrics["metric"], metrics["label"], strict=True))
         for name in view.details.get("headline", ()) if histograms else ():
             blocks += _histogram(view, name, labels[name]) if name in labels else ()
-        blocks.append(_metrics(labelled(view, metrics)))
+        blocks.append(_metrics(labelled(view, relevant(view, metrics))))
     return Section("Outcomes", blocks, _only(view))
 
 

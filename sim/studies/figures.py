@@ -1,6 +1,5 @@
 """From a row for each run to each policy's figures, with their intervals."""
 
-import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -62,7 +61,7 @@ def _described(runs: pd.DataFrame, name: str) -> dict[str, Any]:
         "runs": len(values),
         "unfinished": int(metrics.unfinished(runs, name)[known].sum()),
     }
-    row |= mean._replace(low=mean.low if math.isnan(mean.low) else max(0.0, mean.low)).named("mean")
+    row |= Estimate(*np.clip(mean, 0, 1 if name == "load_factor" else np.inf).tolist()).named("mean")
     for column, share in _QUANTILES.items():
         row |= intervals.quantile(values, share).named(column)
     worst = int(values.argmin() if name in ("landed", "load_factor") else values.argmax())

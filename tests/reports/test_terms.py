@@ -9,11 +9,12 @@ import pytest
 import homebound
 from homebound.reports import terms
 from homebound.reports.answers import answers
+from homebound.reports.layouts import body_of
+from homebound.reports.parts import Chart
 from homebound.reports.view import View
 from homebound.sim.kinds.repatriation import kind
 from homebound.sim.results.output import Output
 from homebound.sim.studies.metrics import METRICS
-from tests.reports.builders import blocks, written
 from tests.sim.builders import Shuttle
 from tests.sim.studies.builders import stormy
 
@@ -93,13 +94,14 @@ def test_two_policies_never_share_a_name():
 def test_no_key_reaches_a_sentence_or_a_chart_even_from_an_old_folder(case, tmp_path, monkeypatch):
     monkeypatch.setattr(kind, "RollingPlanner", Shuttle)
     command, arguments = STUDIES[case]
-    study = command(stormy(tmp_path / "in"), runs=2, workers=1, **arguments)
+    study = command(stormy(tmp_path / "in"), runs=2, workers=1, set={"days": 5}, **arguments)
     details = {key: value for key, value in study.record["details"].items() if key not in NEWER_DETAILS}
     old = replace(study, record={**study.record, "details": {**details, "findings": ["days_to_90 is 5"]}})
     for output in (study, old):
-        charts = [block for block in blocks(written(output, tmp_path)).values() if block["type"] == "chart"]
+        sections = body_of(View(output)).sections
+        charts = [block for section in sections for block in section.blocks if isinstance(block, Chart)]
         texts = [
             *answers(output),
-            *(chart[part] for chart in charts for part in ("title", "x_title", "y_title", "note")),
+            *(getattr(chart, part) for chart in charts for part in ("title", "x_title", "y_title", "note")),
         ]
         assert charts and [text for text in texts if KEY_OR_ISO_DATE.search(text)] == []

@@ -149,7 +149,9 @@ def _policy(view: View, policy: str, rank: str = "", price: str = "") -> Finding
         if names:
             *subjects, last = (terms.term(name).subject for name in names)
             sentences.append(f"{words} {', '.join(subjects)}{' or ' if subjects else ''}{last}")
-    first, *others = sentences or [f"{terms.term(main_metric(view)).subject} is the same in every run"]
+    if main_metric(view) not in changes or changes[main_metric(view)]["verdict"] == "identical":
+        sentences.insert(0, f"{terms.term(main_metric(view)).subject} is the same in every run")
+    first, *others = sentences
     text = " ".join([f"{opening} {first}.", *(f"{capital(each)}." for each in others)])
     verdicts = {row["verdict"] for row in rows}
     tone: Tone = "warn" if "worse" in verdicts else "good" if "better" in verdicts else "plain"

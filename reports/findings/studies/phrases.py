@@ -62,11 +62,13 @@ def about_the_runs(view: View) -> Finding:
     runs, varied = view.output.summary["runs"], terms.varied(view)
     text = f"This rests on {counted(runs, 'simulated run')}"
     if view.output.runs["policy"].nunique() > 1:
-        text += " of each choice, all with the same passengers and storms"
+        text += " of each choice, all with the same luck"
     text += "."
     if runs > 1:
         text += f" What differs from run to run: {listed(varied, most=len(varied)) or 'nothing'}."
         text += " Figures in brackets are 95% confidence intervals."
+    if view.output.summary.get("default_uncertainty"):
+        text += " The disruptions are a default set that stands for a bad month, not estimates for this case."
     if failed := view.output.summary["failed_runs"]:
         text += f" {counted(failed, 'run')} could not be simulated, which may flatter the figures."
     text += glossary(view, main_metric(view) if "differences" in view.output.tables else "")

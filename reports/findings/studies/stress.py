@@ -15,12 +15,13 @@ from homebound.reports.findings.studies.phrases import (
 )
 from homebound.reports.parts import Finding, Tone
 from homebound.reports.view import View
-from homebound.reports.wording import capital, counted, duration, listed, percent
+from homebound.reports.wording import agreeing, capital, counted, duration, listed, percent
 
 # With fewer runs, the value that one run in twenty exceeds is just the worst one.
 _RUNS_FOR_A_TAIL = 20
 # With fewer runs that miss a goal, or fewer that meet it, the half that is kept back can confirm no cause.
 _LEAST_OF_EACH = 4
+_RUNS_FOR_A_CAUSE = 100
 _WHO = {"days_to_50": "half", "days_to_90": "90%", "days_to_100": "all"}
 
 
@@ -45,9 +46,10 @@ def _headline(view: View, figures: Mapping[str, Row]) -> str:
     if view.kind == "repatriation" and "days_to_90" in figures:
         return f"{opening} {_ninety_percent(view, figures['days_to_90'])}"
     if missed := figures.get("missed_day"):
+        typical = counted(missed["median"], "passenger")
         return (
-            f"{opening} the number who miss the day that they asked for is typically "
-            f"{counted(missed['median'], 'passenger')}, and at worst {counted(missed['worst'], 'passenger')}."
+            f"{opening} typically {typical} {agreeing(missed['median'], 'does', 'do')} not arrive on the day asked "
+            f"for, and at worst {missed['worst']:,.0f}."
         )
     cancelled = figures["cancelled_flights"]
     typical, worst = duration(delay["median"]), duration(delay["worst"])
@@ -97,7 +99,8 @@ def _cause(view: View) -> Finding | None:
         text = "To find why the goal is missed takes more runs that meet it, and more that miss it."
         return Finding("The cause", text) if is_stated else None
     text = f"The goal is missed in {missed:,} of {counted(runs, 'run')}, but no one cause was found that holds up."
-    return Finding("The cause", aim + text)
+    more = f" To confirm one takes about {_RUNS_FOR_A_CAUSE} runs." if runs < _RUNS_FOR_A_CAUSE else ""
+    return Finding("The cause", aim + text + more)
 
 
 def _rule(view: View, rule: Row, *, again: bool) -> str:

@@ -63,7 +63,7 @@ def _delays(run: Row) -> str:
 def _scope(view: View) -> Finding:
     summary = view.output.summary
     text = (
-        "Each closure comes without warning, and nothing else is left to chance. The search tried "
+        "Each closure comes without warning, and no other disruption is drawn. The search tried "
         f"{summary['tried']:,} of the {counted(summary['candidates'], 'start')} worth trying"
     )
     if summary["tried"] == summary["candidates"]:

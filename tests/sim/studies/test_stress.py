@@ -55,6 +55,11 @@ def test_unfinished_runs_are_counted_and_never_averaged():
     assert math.isnan(row["mean"]) and row["worst_run"] == 4
 
 
+def test_no_interval_passes_what_is_possible():
+    runs = pd.DataFrame({"run": [1, 2, 3], "policy": "p", "load_factor": [0.1, 0.2, 0.99]})
+    assert metrics_table(runs)[["mean_low", "mean_high"]].to_numpy().tolist() == [[0, 1]]
+
+
 def test_a_programme_that_never_finishes_says_so(tmp_path):
     study = homebound.stress(stormy(tmp_path), runs=2, set={"quarantine.rooms": 10}, **alone())
     assert study.summary["unfinished_runs"] == 2
@@ -132,7 +137,7 @@ later,2030-01-09,NBO,MBA,7,2029-12-20
         folder, goal="missed_day<=3", runs=1, workers=1, planner=Scripted(lambda _: Plan([], []))
     )
     assert study.runs[["waiting", "not_carried", "missed_day"]].to_numpy().tolist() == [[11, 4, 4]]
-    assert "typically 4 passengers" in study.record["details"]["findings"][0]
+    assert "typically 4 passengers do not arrive" in study.record["details"]["findings"][0]
     assert study.summary["chances"]["goal"]["count"] == 0
 
 
