@@ -9,6 +9,7 @@ import pandas as pd
 from homebound.reports import wording
 from homebound.reports.view import View
 
+# As the studies store them.
 AS_GIVEN = "as given"
 SOLVER_SEED = "the solver's seed"
 GROUP_WAIT = "wait_days."
@@ -107,6 +108,7 @@ _SETTINGS = {
     "behaviour.no_show": Term("the chance of not turning up", SHARE),
     "registrations.people": Term("the number still to register", "person"),
 }
+WHO = {"days_to_50": "half", "days_to_90": "90%", "days_to_100": "all"}
 _SIGNS = {"<=": "at most ", "<": "under ", ">=": "at least ", ">": "over ", "==": "", "=": ""}
 # One clause of a goal or a rule, as the studies store them. A group's name may hold the word "and".
 _CLAUSE = re.compile(r"(.+?) ?([<>=]=?) ?(-?[\d,.]+(?:e[+-]\d+)?)(?: and |$)")
@@ -200,8 +202,8 @@ def _policy(name: str, keys: list[str]) -> str:
 
 
 def _clause(view: View, key: str, sign: str, bound: float, policy: str | None) -> str:
-    if key.startswith("days_to_") and sign in ("<=", "<"):
-        who = {"days_to_50": "half", "days_to_90": "90%"}.get(key, "all")
+    if key in WHO and sign in ("<=", "<"):
+        who = WHO[key]
         last = math.floor(bound) if sign == "<=" else math.ceil(bound) - 1
         return f"{who} have arrived by {day_of(view, last, policy)}"
     if key == "last_surge_day":

@@ -164,4 +164,7 @@ def _split(text: str) -> tuple[str, list[Any]]:
     if not key.strip() or not all(value.strip() for value in values):
         remedy = "Write it like quarantine.rooms=4000,6000"
         raise InputError(Problem(f"{quote(text)} is not KEY=A,B", remedy, "--vary", value=text))
+    if any(re.fullmatch(r"0\d\d", value) for value in values[1:]):
+        remedy = "A comma parts two values, so write 4000 and not 4,000"
+        raise InputError(Problem(f"{quote(text)} seems to separate thousands", remedy, "--vary", value=text))
     return key.strip(), [read_value(value) for value in values]

@@ -14,7 +14,9 @@ from homebound.reports.parts import Chart
 from homebound.reports.view import View
 from homebound.sim.kinds.repatriation import kind
 from homebound.sim.results.output import Output
-from homebound.sim.studies.metrics import METRICS
+from homebound.sim.studies.metrics import GROUP_WAIT, METRICS
+from homebound.sim.studies.policies import AS_GIVEN
+from homebound.sim.studies.variation import SOLVER_SEED
 from tests.sim.builders import Shuttle
 from tests.sim.studies.builders import stormy
 
@@ -44,6 +46,10 @@ def view_of(policies=(), mode="stress", **options):
 
 def test_every_outcome_has_a_plain_name():
     assert set(terms.OUTCOMES) == set(METRICS)
+
+
+def test_the_report_knows_the_names_that_the_studies_store():
+    assert (terms.AS_GIVEN, terms.SOLVER_SEED, terms.GROUP_WAIT) == (AS_GIVEN, SOLVER_SEED, GROUP_WAIT)
 
 
 @pytest.mark.parametrize(

@@ -20,10 +20,7 @@ from homebound.reports.view import View
 from homebound.reports.wording import agreeing, capital, listed, number, percent
 
 _CLEAR = ("better", "worse", "higher", "lower")
-_DOUBTS = {
-    "no clear difference": "there is no clear difference in",
-    "unknown": "these runs cannot show a change in",
-}
+_UNSURE = " The runs are too few to be sure of that."
 _ONLY_IF_CLEAR = ("days_to_100", "peak_rooms", "waiting", "registered")
 _MOST_DESCRIBED = 6
 _DAYS = "days_to_90"
@@ -77,18 +74,18 @@ def _headline(view: View, rows: Mapping[str, Row]) -> str:
         return f"No pair of runs gives {subject} for both choices, so they cannot be compared."
     baseline, *others = view.output.summary["policies"]
     against = "without it" if baseline == terms.AS_GIVEN else f"with {names[baseline]}"
-    best = next((row for row in rows.values() if row["verdict"] == "better"), None)
-    if len(others) > 1 and best:
-        return f"Of {len(names)} choices, the best on average is {names[best['policy']]}: {_gap(best)} than {against}."
-    if len(others) > 1:
-        return f"With none of the {len(others)} other choices is {subject} clearly lower than {against}."
-    (row,) = rows.values()
-    opening = f"With {names[row['policy']]},"
-    if row["verdict"] in _CLEAR:
-        return f"{opening} {_gap(row)} than {against}."
-    if row["verdict"] == "identical":
-        return f"{opening} {subject} is just the same as {against}."
-    return f"{opening} {subject} is neither clearly lower nor clearly higher than {against}."
+    better = [row for row in rows.values() if row["verdict"] == "better"]
+    best = (better or list(rows.values()))[0]
+    name, verdict = names[best["policy"]], best["verdict"]
+    if len(others) > 1 and verdict == "better":
+        return f"Of {len(names)} choices, the best on average is {name}: {_gap(best)} than {against}."
+    if len(others) > 1 and not (verdict == "unknown" and best["difference"] < 0):
+        return f"None of the other choices clearly reduces {subject}, against {names[baseline]}."
+    if verdict == "identical":
+        return f"With {name}, {subject} is just the same as {against}."
+    if verdict == "no clear difference":
+        return f"With {name}, {subject} is neither clearly lower nor clearly higher than {against}."
+    return f"With {name}, {_gap(best)} than {against}." + (_UNSURE if verdict == "unknown" else "")
 
 
 def _best_remedy(view: View, ranked: list[str]) -> str:
@@ -141,21 +138,32 @@ def _policy(view: View, policy: str, rank: str = "", price: str = "") -> Finding
         if name.startswith(terms.GROUP_WAIT) and row["verdict"] == "worse"
     ]
     rows = [changes[name] for name in (*_told(view), *paying) if name in changes]
-    sentences = [_change(row) for row in rows if row["verdict"] in _CLEAR]
-    for verdict, words in _DOUBTS.items():
-        names = [
-            row["metric"] for row in rows if row["verdict"] == verdict and row["metric"] not in _ONLY_IF_CLEAR
-        ]
-        if names:
-            *subjects, last = (terms.term(name).subject for name in names)
-            sentences.append(f"{words} {', '.join(subjects)}{' or ' if subjects else ''}{last}")
-    if main_metric(view) not in changes or changes[main_metric(view)]["verdict"] == "identical":
-        sentences.insert(0, f"{terms.term(main_metric(view)).subject} is the same in every run")
-    first, *others = sentences
+    first, *others = _sentences(rows, main_metric(view))
     text = " ".join([f"{opening} {first}.", *(f"{capital(each)}." for each in others)])
     verdicts = {row["verdict"] for row in rows}
     tone: Tone = "warn" if "worse" in verdicts else "good" if "better" in verdicts else "plain"
     return Finding(topic, text + price + _prospect(view, policy), tone)
+
+
+def _sentences(rows: list[Row], main: str) -> list[str]:
+    """The clear changes, and then the doubts. The main outcome always gets its figure."""
+    found, unclear = [], []
+    for row in rows:
+        subject, verdict = terms.term(row["metric"]).subject, row["verdict"]
+        if verdict in _CLEAR:
+            found.append(_change(row))
+        elif verdict == "identical":
+            found += [f"{subject} is the same in every run"] if row["metric"] == main else []
+        elif verdict == "unknown" and row["difference"] and row["metric"] in (main, _DAYS):
+            found.append(f"{_change(row)}, but too few runs differ to be sure")
+        elif row["metric"] == main and row["difference"]:
+            found.append(f"{_change(row)}, which is no clear difference")
+        elif row["metric"] not in _ONLY_IF_CLEAR:
+            unclear.append(subject)
+    if unclear:
+        subjects = " or ".join(filter(None, [", ".join(unclear[:-1]), unclear[-1]]))
+        found.append(f"the runs show no clear difference in {subjects}")
+    return found or ["none of the main figures changes"]
 
 
 def _change(row: Row) -> str:

@@ -22,7 +22,6 @@ _RUNS_FOR_A_TAIL = 20
 # With fewer runs that miss a goal, or fewer that meet it, the half that is kept back can confirm no cause.
 _LEAST_OF_EACH = 4
 _RUNS_FOR_A_CAUSE = 100
-_WHO = {"days_to_50": "half", "days_to_90": "90%", "days_to_100": "all"}
 
 
 def findings(view: View) -> list[Finding | None]:
@@ -45,6 +44,8 @@ def _headline(view: View, figures: Mapping[str, Row]) -> str:
     opening = f"Over {counted(delay['runs'], 'run')},"
     if view.kind == "repatriation" and "days_to_90" in figures:
         return f"{opening} {_ninety_percent(view, figures['days_to_90'])}"
+    if view.kind == "repatriation":
+        return f"{opening} nobody is waiting to be brought home."
     if missed := figures.get("missed_day"):
         typical = counted(missed["median"], "passenger")
         return (
@@ -53,6 +54,8 @@ def _headline(view: View, figures: Mapping[str, Row]) -> str:
         )
     cancelled = figures["cancelled_flights"]
     typical, worst = duration(delay["median"]), duration(delay["worst"])
+    if not delay["worst"] and not cancelled["worst"]:
+        return f"{opening} no flight is delayed or cancelled."
     text = f"{opening} delays typically add up to {typical}, and at worst to {worst}."
     if not cancelled["worst"]:
         return f"{text} No flight is cancelled."
@@ -68,6 +71,8 @@ def _ninety_percent(view: View, row: Row) -> str:
     typical = f"90% are typically home by {terms.day_of(view, row['median'], year=True)}."
     if math.isinf(row["worst"]):
         return f"{typical} In {counted(row['unfinished'], 'run')} they are not home by {end}, when the simulation ends."
+    if row["worst"] == row["median"]:
+        return f"{typical} In no run is it later."
     return f"{typical} In the worst run it is {terms.day_of(view, row['worst'])}."
 
 
@@ -113,7 +118,7 @@ def _rule(view: View, rule: Row, *, again: bool) -> str:
 
 
 def _arrivals(view: View, figures: Mapping[str, Row]) -> Finding | None:
-    rows = {who: figures[name] for name, who in _WHO.items() if name in figures}
+    rows = {who: figures[name] for name, who in terms.WHO.items() if name in figures}
     if not rows:
         return None
     tone: Tone = "warn" if any(row["unfinished"] for row in rows.values()) else "plain"
@@ -127,11 +132,13 @@ def _share_home(view: View, who: str, row: Row) -> str:
     short = f"in {row['unfinished']:,} of {counted(row['runs'], 'run')}"
     if math.isinf(row["median"]):
         return f"{'Not all' if who == 'all' else f'Fewer than {who}'} are home by the end {short}."
-    text = f"{capital(who)} are typically home by {date(row['median'])}"
-    text += interval(row["median_low"], row["median_high"], date)
-    if math.isfinite(row["p95"]):
-        runs = "95% of the runs" if row["runs"] >= _RUNS_FOR_A_TAIL else "every run"
-        text += f", and by {date(row['p95'])} in {runs}"
+    most = "95% of the runs" if row["runs"] >= _RUNS_FOR_A_TAIL else "every run"
+    if row["p95"] == row["median"]:
+        text = f"{capital(who)} are home by {date(row['median'])} in {most}"
+    else:
+        text = f"{capital(who)} are typically home by {date(row['median'])}"
+        text += interval(row["median_low"], row["median_high"], date)
+        text += f", and by {date(row['p95'])} in {most}" if math.isfinite(row["p95"]) else ""
     return f"{text}, but not by the end {short}." if row["unfinished"] else f"{text}."
 
 

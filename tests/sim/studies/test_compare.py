@@ -106,6 +106,15 @@ def test_a_goal_that_is_a_date_is_that_date_for_policies_that_start_apart(tmp_pa
     assert "have arrived by 4 January" in findings and "90% are home by 5 January" in findings
 
 
+def test_one_run_gives_the_difference_and_says_that_it_is_not_sure(tmp_path):
+    study = homebound.compare(calm(tmp_path), vary="quarantine.rooms=100,200", runs=1, workers=1)
+    waits = study.runs["weighted_wait_days"]
+    assert study.record["details"]["findings"][0] == (
+        f"With 200 rooms, waiting is {1 - waits[1] / waits[0]:.0%} lower than with 100 rooms. "
+        "The runs are too few to be sure of that."
+    )
+
+
 def test_a_lower_weight_does_not_make_a_policy_better(tmp_path):
     study = homebound.compare(calm(tmp_path), vary="groups.urgent=10,5", runs=2, workers=1)
     assert study.summary["differences"]["groups.urgent=5"]["weighted_wait_days"]["verdict"] == "lower"
@@ -210,6 +219,7 @@ def test_commas_inside_a_value_part_nothing():
         ({}, "nothing to compare"),
         ({"vary": "quarantine.rooms=5"}, "nothing to compare"),
         ({"vary": "quarantine.rooms"}, "is not KEY=A,B"),
+        ({"vary": "quarantine.rooms=4,000,6,000"}, "separate thousands"),
         ({"vary": {"quarantine.rooms": []}}, "no values"),
         ({"vary": "quarantine.room=1,2"}, '--vary.*Did you mean "rooms"'),
         ({"vary": "planning.method=greedy,best"}, "best"),
