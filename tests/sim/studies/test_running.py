@@ -21,7 +21,9 @@ from tests.sim.studies.builders import alone, calm, stormy
 RUNS = 5
 # A planner is not shown the seed, but it can tell the runs apart by this draw.
 TELLTALE = "behaviour.no_show"
-ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(__file__).resolve().parents[3])}
+# Other processes must find the tests, and the same Homebound as this one.
+PATHS = [str(Path(__file__).resolve().parents[3]), os.environ.get("PYTHONPATH")]
+ENVIRONMENT = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, PATHS))}
 # As a user would write it: the planner in the script itself, and no `if __name__ == "__main__"`.
 SCRIPT = f"""
 import os, sys, time
