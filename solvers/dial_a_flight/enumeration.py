@@ -65,8 +65,9 @@ def best_routes(problem: Problem, index: int, ceiling: float, meter: Meter) -> d
         for takeoff in day.takeoffs(label):
             so_far = float(takeoff.values.min())
             for there in day.within_reach(takeoff):
-                if (least := so_far + day.cost[takeoff.strip, there]) < ceiling:
-                    heapq.heappush(queue, (least, next(order), partial(day.fly, takeoff, there)))
+                if (least := so_far + float(day.cost[takeoff.strip, there])) < ceiling:
+                    landing: Callable[[], _Label] = partial(day.fly, takeoff, there)
+                    heapq.heappush(queue, (least, next(order), landing))
     return best
 
 
@@ -216,7 +217,8 @@ class _AircraftDay:
     def _penalty(self, window: Window, told: float | None) -> Floats:
         outside = np.maximum(window[0] - self.clock, 0) + np.maximum(self.clock - window[1], 0)
         moved = 0.0 if told is None else np.abs(self.clock - told)
-        return self.problem.minute_penalty * outside + self.problem.change_penalty * moved
+        penalty: Floats = self.problem.minute_penalty * outside + self.problem.change_penalty * moved
+        return penalty
 
 
 def _later(values: Floats, minutes: float) -> Floats:
