@@ -10,7 +10,7 @@ from homebound.reports.findings.studies.worst_closure import direction
 from homebound.reports.parts import Block, Chart, Layer, Section, Table
 from homebound.reports.sections.spread import estimate, labelled, relevant
 from homebound.reports.view import View
-from homebound.reports.wording import capital
+from homebound.reports.wording import capital, listed
 
 _RESTRICTED = "Days are counted only up to the end of the run, since some runs do not finish."
 _TOO_FEW_TO_DRAW = 2
@@ -61,18 +61,24 @@ def decisions(view: View) -> list[Section]:
 
 def _intervals(
     title: str, unit: str, rows: pd.DataFrame, columns: tuple[str, str, str], note: str = ""
-) -> Chart:
-    """`rows` has `differing`, the pairs of runs that differ. One or two give an interval that would dwarf the rest."""
+) -> Iterator[Chart]:
+    """`rows` has `differing`, the pairs of runs that differ.
+
+    The interval from one or two would dwarf the rest, and their mean alone would look certain.
+    """
     value, low, high = columns
     few = rows["differing"].between(1, _TOO_FEW_TO_DRAW) & (rows["differing"] < rows["pairs"] / 2)
-    note += " No interval is drawn where only one or two runs differ." if few.any() else ""
+    if few.any():
+        note += f" Left out, since only one or two runs differ: {listed(rows['policy'][few])}."
+    rows = rows[~few]
     layers = [
         Layer(rows, "policy", value, "dot", "Mean", colour=palette.BLUE),
-        Layer(rows[~few], "policy", low, "range", "95% interval", colour=palette.BLUE, y_high=high),
+        Layer(rows, "policy", low, "range", "95% interval", colour=palette.BLUE, y_high=high),
     ]
-    return Chart(
-        title, unit, layers, "category", note=note.strip(), ordered=True, half=True, empty="Not known."
-    )
+    if rows["differing"].any():
+        yield Chart(
+            title, unit, layers, "category", note=note.strip(), ordered=True, half=True, empty="Not known."
+        )
 
 
 def _counted(differences: pd.DataFrame) -> pd.DataFrame:
@@ -83,10 +89,12 @@ def _differences(view: View, rows: pd.DataFrame) -> Iterator[Block]:
     baseline, rows = terms.policy_labels(view)[rows["baseline"].iloc[0]], labelled(view, relevant(view, rows))
     for name in dict.fromkeys([main_metric(view), *view.details["headline"]]):
         own = rows[(rows["metric"] == name) & rows["difference"].notna()]
-        if len(own) and (own["verdict"] != "identical").any():
+        if len(own):
             note = f"Baseline: {baseline}. " + (_RESTRICTED if own["restricted"].any() else "")
             unit = f"Difference in {terms.term(name).units or 'cost'}"
-            yield _intervals(own["label"].iloc[0], unit, _counted(own), ("difference", "low", "high"), note)
+            yield from _intervals(
+                own["label"].iloc[0], unit, _counted(own), ("difference", "low", "high"), note
+            )
     table = rows.assign(
         baseline_mean=[estimate(row, "baseline_mean") for row in rows.to_dict("records")],
         difference=[estimate(row, "difference", "low", "high") for row in rows.to_dict("records")],
@@ -117,7 +125,9 @@ def _remedies(view: View, rows: pd.DataFrame) -> Iterator[Block]:
         own = rows.merge(
             differences.loc[differences["metric"] == _SAVED[name], ["policy", "pairs", "differing"]]
         )
-        yield _intervals(_SAVINGS[name], _SAVINGS[name], own, columns, note if name == "days_saved" else "")
+        yield from _intervals(
+            _SAVINGS[name], _SAVINGS[name], own, columns, note if name == "days_saved" else ""
+        )
     texts = {name: [estimate(row, name) for row in rows.to_dict("records")] for name in known}
     headings = {
         "rank": "Rank",

@@ -41,7 +41,11 @@ def labelled(view: View, table: pd.DataFrame) -> pd.DataFrame:
 
 def relevant(view: View, table: pd.DataFrame) -> pd.DataFrame:
     """Without the outcomes that mean something only in a repatriation. The stored table keeps them."""
-    return table if view.kind == "repatriation" else table[~table["metric"].isin(_OF_A_PROGRAMME)]
+    if view.kind == "repatriation":
+        return table
+    # A service's `waiting` counts the bookings for days after the end.
+    replaced = ["waiting"] if "not_carried" in view.output.runs else []
+    return table[~table["metric"].isin([*_OF_A_PROGRAMME, *replaced])]
 
 
 def _share(share: float) -> str:

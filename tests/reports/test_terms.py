@@ -11,9 +11,11 @@ from homebound.reports import terms
 from homebound.reports.answers import answers
 from homebound.reports.layouts import body_of
 from homebound.reports.parts import Chart
+from homebound.reports.sections.decisions import decisions
 from homebound.reports.view import View
 from homebound.sim.kinds.repatriation import kind
 from homebound.sim.results.output import Output
+from homebound.sim.studies.differences import differences_table
 from homebound.sim.studies.metrics import GROUP_WAIT, METRICS
 from homebound.sim.studies.policies import AS_GIVEN
 from homebound.sim.studies.variation import SOLVER_SEED
@@ -87,6 +89,17 @@ def test_a_goal_or_rule_in_words(text, words):
 def test_a_policy_in_words(name, words):
     keys = ["quarantine.rooms=", "fleet.count=", "planning.notice_hours=", "planning.method="]
     assert terms.policies(view_of([name], "compare", vary=keys)) == {name: words}
+
+
+def test_a_difference_that_rests_on_one_run_is_not_drawn():
+    runs = pd.DataFrame({"policy": [name for name in "abc" for _ in range(8)]})
+    runs["weighted_wait_days"] = [*[9.0] * 8, *range(8), *[9.0] * 7, 8.0]
+    view = view_of(runs["policy"], "compare")
+    view.output.tables["differences"] = differences_table(runs, 10, chance_matters=True)
+    view.output.record["details"]["headline"] = []
+    chart, table = decisions(view)[0].blocks
+    assert chart.layers[0].data["policy"].tolist() == ["b"] and chart.note.endswith("runs differ: c.")
+    assert table.data["policy"].tolist() == ["b", "c"]
 
 
 def test_two_policies_never_share_a_name():

@@ -116,7 +116,7 @@ def _gap(row: Row) -> str:
 def _told(view: View) -> list[str]:
     """The outcomes that the sentences cover. The table has all."""
     names = [main_metric(view), *view.details["headline"], "cost"]
-    names += ["waiting", "registered"] if view.kind == "repatriation" else []
+    names += ["waiting", "registered"] if view.kind == "repatriation" else ["inconvenience"]
     return [name for name in dict.fromkeys(names) if name != "days_to_50"]
 
 

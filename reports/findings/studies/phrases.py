@@ -68,7 +68,7 @@ def about_the_runs(view: View) -> Finding:
         text += f" What differs from run to run: {listed(varied, most=len(varied)) or 'nothing'}."
         text += " Figures in brackets are 95% confidence intervals."
     if view.output.summary.get("default_uncertainty"):
-        text += " The disruptions are a default set that stands for a bad month, not estimates for this case."
+        text += " The disruptions are a default set that stands for a bad spell, not estimates for this case."
     if failed := view.output.summary["failed_runs"]:
         text += f" {counted(failed, 'run')} could not be simulated, which may flatter the figures."
     text += glossary(view, main_metric(view) if "differences" in view.output.tables else "")
