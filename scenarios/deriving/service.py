@@ -21,6 +21,7 @@ def warn_of_service(draft: Draft) -> None:
     )
     if settings.kind == "dial-a-flight":
         _warn_of_windows(draft)
+        _warn_of_full_tanks(draft)
     noon = dt.datetime.combine(settings.start, dt.time(12), ZoneInfo(settings.timezone))
     ahead_minutes = (
         airports["timezone"].fillna(settings.timezone).map(lambda zone: _ahead_minutes(noon, zone))
@@ -45,6 +46,18 @@ def _warn_of_windows(draft: Draft) -> None:
             later | earlier,
             f"the {window} window lies outside `date`. The request flies on `date`, and pays for each minute between",
         )
+
+
+def _warn_of_full_tanks(draft: Draft) -> None:
+    fleet, service = draft.tables["fleet"], draft.settings.service
+    at_pump = fleet["location"].map(draft.tables["airports"].set_index("code")["fuel"]).astype("boolean")
+    full_kg = fleet["fuel_capacity_l"] * service.fuel_kg_per_litre + fleet["seats"] * service.person_kg
+    draft.warn(
+        "fleet",
+        (fleet["start_fuel_l"].isna() & ~at_pump & (full_kg > fleet["max_load_kg"])).fillna(False),
+        "the aircraft starts away from a pump, so it is taken to be full of fuel and cannot lift a full cabin. "
+        "Give its `start_fuel_l`",
+    )
 
 
 def _ahead_minutes(time: dt.datetime, zone: str) -> float:

@@ -10,7 +10,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import combinations, count
 from typing import NamedTuple
 
@@ -91,8 +91,7 @@ class _AircraftDay:
         self.dropoff = [self._penalty(each.dropoff, each.told_landing) for each in self.requests]
         fees = np.array([strip.landing_fee for strip in problem.strips])
         self.cost = model.cost_per_km * problem.km + problem.cost_per_litre * model.burn_l + fees
-        # So little fuel keeps nobody on the ground, and to have less is no advantage.
-        self.harmless_l = self._liftable_l(range(len(self.requests)))
+        self._harmless_l = cache(self._fuel_that_lifts_anyone)
         self.rivals: dict[object, list[_Label]] = defaultdict(list)
 
     def first_label(self) -> _Label:
@@ -116,7 +115,7 @@ class _AircraftDay:
 
     def _is_as_free(self, rival: _Label, label: _Label) -> bool:
         return (
-            rival.least_l <= max(label.least_l, self.harmless_l)
+            rival.least_l <= max(label.least_l, self._harmless_l(label.done))
             and rival.most_l >= label.most_l
             and (rival.km_since_fuel <= label.km_since_fuel or self.model.range_km == math.inf)
             and (len(rival.legs) <= len(label.legs) or self.aircraft.most_legs == NO_LIMIT)
@@ -139,9 +138,7 @@ class _AircraftDay:
         """One for each set of those waiting that can board."""
         if len(label.legs) >= self.aircraft.most_legs:
             return
-        waiting = self._waiting(label)
-        for size in range(len(waiting) + 1):
-            yield from filter(None, (self._board(label, each) for each in combinations(waiting, size)))
+        yield from filter(None, (self._board(label, each) for each in _subsets(self._waiting(label))))
 
     def _waiting(self, label: _Label) -> list[int]:
         return [
@@ -156,8 +153,7 @@ class _AircraftDay:
         here, aboard = label.strip, label.aboard | dict.fromkeys(boarding, 0)
         pump = self.problem.strips[here].fuel
         most_l = min(self.model.tank_l if pump else label.most_l, self._liftable_l(aboard))
-        people = sum(self.requests[rider].people for rider in aboard)
-        if people > self.model.seats or most_l < label.least_l - _SLACK:
+        if not self._has_seats_for(aboard) or most_l < label.least_l - _SLACK:
             return None
         fresh = [rider for rider in boarding if self.requests[rider].aboard is None]
         pickups = sum(self.pickup[rider] for rider in fresh)
@@ -204,6 +200,15 @@ class _AircraftDay:
         legs = (*label.legs, Leg(here, there, 0.0, 0.0, 0.0, tuple(label.aboard)))
         return _Label(there, values, least_l, most_l, km, label.done | leaving, staying, legs)
 
+    def _fuel_that_lifts_anyone(self, done: frozenset[int]) -> float:
+        """So little keeps none of the other requests on the ground, and to have less is no advantage."""
+        loads = _subsets([index for index in range(len(self.requests)) if index not in done])
+        liftable_l = (self._liftable_l(load) for load in loads if self._has_seats_for(load))
+        return min(litres for litres in liftable_l if litres >= 0)
+
+    def _has_seats_for(self, riders: Iterable[int]) -> bool:
+        return sum(self.requests[rider].people for rider in riders) <= self.model.seats
+
     def _liftable_l(self, riders: Iterable[int]) -> float:
         spare_kg = self.model.max_load_kg - sum(self.requests[rider].weight_kg for rider in riders)
         return spare_kg / self.problem.fuel_kg_per_litre
@@ -219,6 +224,11 @@ class _AircraftDay:
         moved = 0.0 if told is None else np.abs(self.clock - told)
         penalty: Floats = self.problem.minute_penalty * outside + self.problem.change_penalty * moved
         return penalty
+
+
+def _subsets(items: list[int]) -> Iterator[tuple[int, ...]]:
+    for size in range(len(items) + 1):
+        yield from combinations(items, size)
 
 
 def _later(values: Floats, minutes: float) -> Floats:

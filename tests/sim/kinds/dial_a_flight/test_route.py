@@ -5,7 +5,7 @@ import pytest
 import homebound
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.generators.safari import TABLE_1, safari_tables, write_safari
-from tests.sim.kinds.dial_a_flight.builders import DEGREE_KM, folder
+from tests.sim.kinds.dial_a_flight.builders import DEGREE_KM, FLEET, folder
 
 REQUESTS = (
     "A,2027-07-05,Hub,Far,2,08:00,08:00",
@@ -53,6 +53,16 @@ def test_a_small_day_is_proved_and_a_large_one_refused(tmp_path):
 def test_a_window_on_another_day_is_pointed_out(tmp_path):
     output = homebound.route(folder(tmp_path, "A,2027-07-05,Hub,Far,2,2027-07-06 08:00"))
     assert "row 2: the pickup window lies outside `date`" in output.record["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("location", "litres", "warnings"), [("Far", "", 1), ("Far", 300, 0), ("Hub", "", 0)]
+)
+def test_tanks_taken_to_be_full_are_pointed_out_if_they_limit_the_load(tmp_path, location, litres, warnings):
+    headings, row = FLEET.split()
+    fleet = f"{headings},location,start_fuel_l\n{row},{location},{litres}"
+    output = homebound.route(folder(tmp_path, REQUESTS[0], fleet=fleet))
+    assert sum("taken to be full" in warning for warning in output.record["warnings"]) == warnings
 
 
 def test_with_no_prices_the_plan_is_short_and_has_no_cost(tmp_path):
