@@ -36,7 +36,7 @@ def assumptions(view: View) -> Iterator[str]:
     if command in ("assign", "sensitivity"):
         yield "One phase is planned, with no clock: each aircraft makes at most one trip, and each person needs a room."
         return
-    yield f"Days and times are in the zone {settings['timezone']}."
+    yield f"Days and times are in the zone {settings['timezone']}, wherever the airport is."
     if "fleet" in view.output.inputs:
         yield _fleet(view)
     if view.kind == "repatriation":

@@ -32,7 +32,11 @@ def body_of(view: View) -> Body:
     }
     body = layouts[command](view)
     if command == "plan":
-        forecast = [replace(each, label=f"Forecast: {each.label.lower()}") for each in body.figures]
+        # The peak may lie in the past.
+        forecast = [
+            each if each.key == "peak_rooms" else replace(each, label=f"Forecast: {each.label.lower()}")
+            for each in body.figures
+        ]
         body = replace(body, figures=forecast, sections=[next_days(view), *body.sections])
     drawn = [Table("What was drawn for this run", tables["disruptions"])] if "disruptions" in tables else []
     return replace(body, sections=[*body.sections, Section("Chance events", drawn), method(view)])
@@ -136,7 +140,9 @@ def _study(view: View) -> Body:
 
 def _aircraft(view: View) -> list[str]:
     fleet = view.output.inputs.get("fleet")
-    return list(view.legs["aircraft"].dropna().unique() if fleet is None else fleet["aircraft"])
+    return list(
+        dict.fromkeys([*([] if fleet is None else fleet["aircraft"]), *view.legs["aircraft"].unique()])
+    )
 
 
 def _by_airport_and_aircraft(view: View) -> dict[str, list[str]]:

@@ -12,6 +12,7 @@ from jinja2 import Environment, StrictUndefined
 
 from homebound.reports import wording
 from homebound.reports.answers import findings
+from homebound.reports.direction import isolated
 from homebound.reports.encoding import as_json
 from homebound.reports.layouts import bare_tables, body_of
 from homebound.reports.palette import IN_TURN
@@ -61,6 +62,7 @@ def write_report(output: Output, path: Path) -> None:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
+    environment.filters["isolated"] = isolated
     page = environment.from_string(_template("page.html")).render(
         **_heading(view),
         findings=found,

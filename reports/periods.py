@@ -25,7 +25,7 @@ def time_axis(view: View) -> dict[str, Any] | None:
         "end": axis.end,
         "runEnd": axis.run_end,
         "step": axis.step // _MINUTE,
-        "zone": zone(view.output),
+        "zone": wording.clock(zone(view.output)),
         "forecastFrom": began(view.output) if is_forecast else None,
         "closures": closures.assign(major=is_major),
         "periods": _periods(view, axis, closures),

@@ -16,6 +16,8 @@ from homebound.sim.results.output import Output
 from homebound.sim.results.waits import waits_by
 
 MOST_ROWS = 20_000
+# Charters and agreed flights have no aircraft of the fleet.
+OTHER_AIRLINES = "Other airlines"
 # Sums are narrow, so there is room for more rows of them.
 _SUMS_PER_ROW = 1.25
 
@@ -49,7 +51,8 @@ class View:
 
     @cached_property
     def legs(self) -> pd.DataFrame:
-        return completed(self.output.legs).reset_index(drop=True)
+        legs = completed(self.output.legs).reset_index(drop=True)
+        return legs.assign(aircraft=legs["aircraft"].fillna(OTHER_AIRLINES))
 
     @cached_property
     def bottlenecks(self) -> pd.DataFrame:
@@ -57,7 +60,7 @@ class View:
 
     @cached_property
     def left_behind(self) -> pd.DataFrame:
-        return left_behind(self.output, self.bottlenecks)
+        return left_behind(self.output)
 
     @cached_property
     def waits(self) -> dict[str, pd.DataFrame]:

@@ -66,6 +66,15 @@ def moment(time: pd.Timestamp, *, year: bool = False) -> str:
     return f"{time:%H:%M} on {day(time, year=year)}"
 
 
+def clock(zone: str) -> str:
+    """Asia/Hong_Kong is "Hong Kong time"."""
+    return (
+        zone
+        if "/" not in zone or zone.startswith("Etc/")
+        else f"{zone.rpartition('/')[2].replace('_', ' ')} time"
+    )
+
+
 def span(first: pd.Timestamp, last: pd.Timestamp, *, year: bool = False) -> str:
     """Of days, both included."""
     apart = first.year != last.year

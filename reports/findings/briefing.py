@@ -4,7 +4,7 @@ import pandas as pd
 
 from homebound.reports.parts import Finding
 from homebound.reports.view import View
-from homebound.reports.wording import agreeing, counted, listed, moment, number
+from homebound.reports.wording import agreeing, clock, counted, listed, moment, number
 from homebound.sim.results.metrics import carrying
 from homebound.sim.results.times import began, zone
 
@@ -28,8 +28,8 @@ def _next_flights(view: View) -> Finding:
     return Finding(
         "Next flights",
         f"{period}, {counted(len(flights), 'flight')} {agreeing(len(flights), 'is', 'are')} to carry "
-        f"{counted(flights['people'].sum(), 'person')}. The first of them leaves {view.place(first['origin'])} at "
-        f"{moment(first['departure'])}.",
+        f"{counted(flights['people'].sum(), 'person')}. {agreeing(len(flights), 'It', 'The first')} leaves "
+        f"{view.place(first['origin'])} at {moment(first['departure'])}, {clock(zone(view.output))}.",
     )
 
 

@@ -18,6 +18,8 @@ REASONS = {
     "closures": "cut off by a closure",
     "range": "out of every aircraft's reach",
     "travelling": "on the way",
+    "party_size": "in a family larger than any aircraft",
+    "not_ready": "out of the queue after declining, failing a test or not showing",
     "late": "registered too late for a flight",
     "few": "too few in their city to be worth a flight",
     "none": "waiting though no limit is reached",

@@ -47,10 +47,13 @@ def held_back(view: View) -> Finding | None:
         return Finding(
             _TOPIC, f"Nothing is used up in the {waited} of waiting: not rooms, seats, crews or caps."
         )
-    totals = stretches.groupby("limit")["days"].sum().sort_values(ascending=False, kind="stable")
+    # A few people out of reach for months must not outrank the rooms that hold thousands for weeks.
+    by_limit = stretches.groupby("limit")[["days", "person_days"]].sum()
+    totals = by_limit.sort_values("person_days", ascending=False, kind="stable")["days"]
     (first, most), *rest = totals.items()
     when = {limit: _when(view, own) for limit, own in stretches.groupby("limit")}
-    text = f"{capital(_NAMES[first])} hold the programme back on {number(most)} of the {waited} of waiting"
+    share = f"{number(most)} of the {waited}" if len(days) > 1 else "the one day"
+    text = f"{capital(_NAMES[first])} hold the programme back on {share} of waiting"
     text += f"{when[first]}."
     if rest:
         others = (f"{_NAMES[limit]} ({counted(total, 'day')}{when[limit]})" for limit, total in rest)

@@ -1,29 +1,58 @@
 """Whether quarantine overflows, and how the simulation compares with what was observed."""
 
+import pandas as pd
+
 from homebound.reports.parts import Finding
 from homebound.reports.view import View
 from homebound.reports.wording import counted, listed, number
+from homebound.sim.results.metrics import nights_from
 from homebound.sim.results.observed import errors, readings
+from homebound.sim.results.times import began
 
 
 def rooms(view: View) -> Finding | None:
-    occupancy, summary = view.output.occupancy, view.output.summary
-    if summary["peak_rooms"] == 0:
-        return Finding("Quarantine", "Nobody needs a quarantine room.") if summary["landed"] else None
-    date = occupancy.groupby("date")["rooms_used"].sum().idxmax()
-    limit = occupancy["rooms"][occupancy["date"] == date].sum(skipna=False)
-    of_limit = f" of {number(limit)}" if limit >= 0 else ""
-    peak = f"Use peaks at {number(summary['peak_rooms'])}{of_limit} rooms on {view.day(date)}."
+    """With --at, what lies ahead comes first, and the past apart from it."""
+    run = view.output
     binds = (view.bottlenecks["limit"] == "rooms").any() or (view.legs["limited_by"] == "rooms").any()
-    if binds and summary["peak_rooms"] >= 0.9 * limit:
-        peak += " People wait abroad for a room, so the need is higher than this peak."
+    binds |= (view.left_behind["reason"] == "rooms").any()
+    if run.summary["peak_rooms"] == 0:
+        text = (
+            "No room is used, though people wait abroad for one."
+            if binds
+            else "Nobody home needs a quarantine room."
+        )
+        return Finding("Quarantine", text) if run.summary["landed"] else None
+    ahead = nights_from(run.occupancy, began(run))
+    past = run.occupancy.drop(ahead.index)
+    rest = _peak(view, ahead, binds) + _past(view, past, ahead)
+    if len(_short(ahead)):
+        return Finding("Quarantine", f"Quarantine overflows{_overflow(view, ahead)} {rest}", "bad")
+    if ahead["rooms"].isna().all():
+        return Finding("Quarantine", f"No limit on quarantine rooms is set. {rest}")
+    if len(_short(past)):
+        return Finding("Quarantine", f"Quarantine does not overflow from now on. {rest}", "warn")
+    return Finding("Quarantine", f"Quarantine does not overflow. {rest}", "good")
+
+
+def _peak(view: View, nights: pd.DataFrame, binds: bool) -> str:
+    used = nights.groupby("date")["rooms_used"].sum()
+    if not used.any():
+        return "No more rooms are used."
+    limit = nights["rooms"][nights["date"] == used.idxmax()].sum(skipna=False)
+    most = f"{number(used.max())} of {counted(limit, 'room')}" if limit >= 0 else counted(used.max(), "room")
+    text = f"Use peaks at {most} on {view.day(used.idxmax())}."
+    if binds and used.max() >= 0.9 * limit:
+        text += " People wait abroad for a room, so the need is higher than this peak."
     elif binds:
-        peak += " At other times or sites people wait abroad for a room, so the need may be higher than this peak."
-    if summary["overflow_nights"]:
-        return Finding("Quarantine", f"{_overflow(view)} {peak}", "bad")
-    if occupancy["rooms"].isna().all():
-        return Finding("Quarantine", f"No limit on quarantine rooms is set. {peak}")
-    return Finding("Quarantine", f"Quarantine does not overflow. {peak}", "good")
+        text += " At other times or sites people wait abroad for a room, so the need may be higher than this peak."
+    return text
+
+
+def _past(view: View, past: pd.DataFrame, ahead: pd.DataFrame) -> str:
+    used, text = past.groupby("date")["rooms_used"].sum(), ""
+    if used.to_numpy().max(initial=0) > ahead.groupby("date")["rooms_used"].sum().to_numpy().max(initial=0):
+        text = f" Before the forecast it reached {counted(used.max(), 'room')}, on {view.day(used.idxmax())}."
+    return text + (f" It has already overflowed{_overflow(view, past)}" if len(_short(past)) else "")
 
 
 def against_observed(view: View) -> Finding | None:
@@ -43,13 +72,17 @@ def against_observed(view: View) -> Finding | None:
     return Finding("Against what was observed", f"{text}.")
 
 
-def _overflow(view: View) -> str:
-    occupancy = view.output.occupancy
-    over = occupancy.assign(short=occupancy["rooms_used"] - occupancy["rooms"]).query("short > 0")
+def _short(nights: pd.DataFrame) -> pd.DataFrame:
+    return nights.assign(short=nights["rooms_used"] - nights["rooms"]).query("short > 0")
+
+
+def _overflow(view: View, nights: pd.DataFrame) -> str:
+    """The rest of a sentence."""
+    over = _short(nights)
     nightly = over.groupby("date")["short"].sum()
-    where = f" at {listed(over['site'].unique())}" if occupancy["site"].nunique() > 1 else ""
+    where = f" at {listed(over['site'].unique())}" if nights["site"].nunique() > 1 else ""
     dates = view.span(nightly.index[0], nightly.index[-1])
     return (
-        f"Quarantine overflows{where} on {counted(len(nightly), 'night')} ({dates}), "
+        f"{where} on {counted(len(nightly), 'night')} ({dates}), "
         f"by up to {counted(nightly.max(), 'room')} and by {counted(nightly.sum(), 'room-night')} in all."
     )

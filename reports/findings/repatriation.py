@@ -7,6 +7,9 @@ from homebound.reports.parts import Finding
 from homebound.reports.view import View
 from homebound.reports.wording import agreeing, capital, counted, day, number, percent
 from homebound.sim.results.times import ended
+from homebound.sim.results.waits import queued
+
+_REGISTERED = {"demand": "date", "registry": "registered"}
 
 
 def findings(view: View) -> list[Finding]:
@@ -40,7 +43,9 @@ def _headline(view: View) -> Finding:
         return Finding("Home", "Everyone who registers withdraws, so there is nobody to bring home.")
     if waiting == 0:
         when = f"{day(view.date_of(summary['days_to_100']), year=True)}, day {summary['days_to_100']}"
-        text = f"everyone is home by {when}: {counted(landed, 'person')}."
+        who = "everyone who does not withdraw" if summary["withdrawn"] else "everyone"
+        others = f", of {number(summary['registered'])} registered" if summary["withdrawn"] else ""
+        text = f"{who} is home by {when}: {counted(landed, 'person')}{others}."
     elif landed == 0:
         text = f"nobody is home when the run ends on {day(last_day, year=True)}: {_still_waiting(waiting)}."
     else:
@@ -60,8 +65,12 @@ def _still_waiting(waiting: int) -> str:
 
 
 def _whom_it_covers(view: View) -> str:
-    """A registry alone says nothing of those who have yet to register."""
-    parties, registry = view.output.parties, view.output.inputs.get("registry")
+    """A registry alone says nothing of those who have yet to register, nor a run of those who do so after it."""
+    parties, inputs = view.output.parties, view.output.inputs
+    registry = inputs.get("registry")
+    dates = (inputs[table][column] for table, column in _REGISTERED.items() if table in inputs)
+    if any((each >= ended(view.output)).any() for each in dates):
+        return "of those who register within the run, "
     if registry is None or (parties["source"] == "generated").any():
         return ""
     latest = parties["registered_at"][parties["source"].isin(["registry", "demand"])].max()
@@ -83,16 +92,25 @@ def _waits(view: View) -> Finding | None:
     if groups.empty or view.output.summary["landed"] == 0:
         return None
     mean = (groups["mean_days"] * groups["people"]).sum() / groups["people"].sum()
-    text = f"People wait {counted(mean, 'day')} on average, and {counted(groups['longest_days'].max(), 'day')} at most."
+    text = f"People wait {counted(mean, 'day')} on average, and {_longest(view)}."
     if len(groups) > 1 and number(groups["mean_days"].iloc[0]) != number(groups["mean_days"].iloc[-1]):
         (slow, slowest), (quick, quickest) = (groups.iloc[row][["group", "mean_days"]] for row in (0, -1))
         text += f" By group the average runs from {counted(quickest, 'day')} ({quick}) to {number(slowest)} ({slow})."
     if len(cities) > 1:
         city, days = cities.iloc[0][["city", "mean_days"]]
-        text += f" The city that waits longest is {view.place(city)}, at {counted(days, 'day')}."
+        text += f" By city it is highest in {view.place(city)}, at {counted(days, 'day')}."
     if groups["waiting"].sum():
         text += " Those left behind count only until the end, so their true wait is longer."
     return Finding("Who waits longest", text)
+
+
+def _longest(view: View) -> str:
+    parties = queued(view.output)
+    days = parties["wait_days"].max()
+    groups, cities = (parties[column][parties["wait_days"] == days].unique() for column in ("group", "city"))
+    who = [f"in the group {groups[0]}"] if len(groups) == 1 < len(view.waits["group"]) else []
+    who += [f"from {view.place(cities[0])}"] if len(cities) == 1 < len(view.waits["city"]) else []
+    return ", ".join([f"{counted(days, 'day')} at most", *who])
 
 
 def _flying(view: View) -> Finding | None:

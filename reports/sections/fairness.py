@@ -9,7 +9,7 @@ from homebound.reports.findings.left_behind import REASONS
 from homebound.reports.parts import Block, Chart, Layer, Section, Table
 from homebound.reports.sections.people import WHO, group_names, with_aircraft
 from homebound.reports.view import View
-from homebound.reports.wording import capital
+from homebound.reports.wording import capital, counted
 from homebound.sim.results.waits import queued
 
 _COLUMNS = {
@@ -32,7 +32,10 @@ def fairness(view: View, moves: pd.DataFrame) -> Section:
         person_days=parties["people"] * parties["wait_days"], longest_days=parties["wait_days"]
     )
     waits = view.summed(each, WHO, {"longest_days": "max"})
-    share_home = Layer(moves, "time", "landed", "line", by="group", over="staying", running="run")
+    # Those left behind have no aircraft, so every aircraft's share would end at 100%.
+    keys = [name for name in ("time", "city", "group") if name in moves]
+    by_group = view.summed(moves[[*keys, "landed", "staying"]], keys)
+    share_home = Layer(by_group, "time", "landed", "line", by="group", over="staying", running="run")
     by_priority = view.waits["group"].sort_values(
         "group", key=lambda names: names.map(group_names(view).index)
     )
@@ -50,9 +53,9 @@ def fairness(view: View, moves: pd.DataFrame) -> Section:
         *([_waits(waits, "city")] if "city" in waits else []),
         Table("Each city", view.waits["city"], {"city": "City", **_COLUMNS}),
     ]
-    intro = (
-        "A wait runs from registration to landing, withdrawal or the end of the run, so nobody is left out."
-    )
+    intro = "A wait runs from registration to landing, withdrawal or the end, so those left behind count too."
+    if outside := view.output.summary["registered"] - parties["people"].sum():
+        intro += f" It leaves out {counted(outside, 'person')} who came home without joining the queue."
     return Section("Fairness", blocks, intro)
 
 

@@ -29,7 +29,9 @@ FLIGHTS = Table(
         _DESTINATION,
         Column("arrival", "time", "When it lands.", required=True),
         Column("people", "count", "People that it brings from outside the queue.", high=PEOPLE),
-        Column("seats", "count", "Seats to fill from the queue.", high=PEOPLE),
+        Column(
+            "seats", "count", "Its seats. Those that `people` leave are filled from the queue.", high=PEOPLE
+        ),
         Column("site", "text", "Where its people stay.", names="site"),
         Column("announced", "time", "When it becomes known. Default: from the start."),
         Column("group", "text", "The group of its `people`.", names="group"),

@@ -21,7 +21,7 @@ def summary_of(
     flown = flights[flights["departure"].notna()]
     seated = flown[flown["seats"] > 0]
     # Flights from before the run began are not in its log, so the nights before it are not in its cost.
-    nights = occupancy[occupancy["date"].dt.date >= began.date()]
+    nights = nights_from(occupancy, began)
     weights = parties["group"].map(settings["groups"]).fillna(0).astype(float)
     return {
         "registered": registered,
@@ -46,6 +46,10 @@ def carrying(legs: pd.DataFrame) -> pd.DataFrame:
     """The legs that count as flights: those that bring people home, or all where there is no home."""
     homeward = legs["purpose"].isin(["homeward", "outbound"]).any()
     return legs[legs["purpose"] == "homeward"] if homeward else legs
+
+
+def nights_from(occupancy: pd.DataFrame, time: pd.Timestamp) -> pd.DataFrame:
+    return occupancy[occupancy["date"].dt.date >= time.date()]
 
 
 def wait_days(parties: pd.DataFrame, ended: pd.Timestamp) -> pd.Series:

@@ -8,7 +8,7 @@ import pytest
 
 from homebound.reports.answers import answers
 from homebound.sim.simulate import simulate
-from tests.reports.builders import DEGENERATE, shuttled
+from tests.reports.builders import DEGENERATE, blocks, column, shuttled, written
 from tests.sim.builders import Scripted, play, small
 
 
@@ -66,7 +66,10 @@ def test_a_registry_alone_speaks_only_for_those_registered(tmp_path, expected):
 def test_a_closure_shows_its_delay_beside_its_cancellations(tmp_path):
     # The flight home is due to leave at 04:30.
     run = shuttled(tmp_path, closures="airport,from,until\nEAST,2030-01-01 04:00,2030-01-01 06:00")
-    assert "EAST closes. 1 departure is late, by 90 minutes in all. No flight is cancelled." in said(run)
+    assert (
+        "EAST closes on 1 January. 1 departure is late, by 90 minutes in all. No flight is cancelled."
+        in said(run)
+    )
 
 
 def test_a_failed_solve_comes_straight_after_the_headline(tmp_path, monkeypatch):
@@ -104,6 +107,62 @@ def test_the_error_against_what_was_observed(tmp_path):
 def test_a_run_that_cannot_fly_says_so(tmp_path, case):
     settings, tables, sentence = DEGENERATE[case]
     assert sentence in said(shuttled(tmp_path, settings, **tables))
+
+
+def test_the_headline_does_not_hide_those_who_withdraw_or_register_later(tmp_path):
+    registry = "id,city,group,registered,cancelled\nA,EAST,other,2030-01-01,\nB,EAST,other,2030-01-01,2030-01-01 01:00"
+    headline = answers(shuttled(tmp_path / "a", demand=None, registry=registry))[0]
+    assert (
+        "everyone who does not withdraw is home by 1 January 2030, day 1: 1 person, of 2 registered."
+        in headline
+    )
+    demand = "city,group,people,date\nEAST,other,50,\nEAST,other,5000,2030-02-01"
+    assert answers(shuttled(tmp_path / "b", demand=demand))[0].startswith(
+        "Of those who register within the run,"
+    )
+
+
+def test_people_who_wait_for_rooms_that_do_not_exist_need_them(tmp_path):
+    stays = "group,stay_days\nurgent,0"
+    text = said(simulate(small(tmp_path, {"quarantine.rooms": 0, "planning.method": "greedy"}, stays=stays)))
+    assert "No room is used, though people wait abroad for one." in text
+
+
+def test_a_forecast_keeps_an_overflow_of_the_past_apart(tmp_path):
+    settings = {"quarantine.rooms": 100, "quarantine.stay_days": 2, "quarantine.cost_per_night": 10}
+    scenario = small(
+        tmp_path,
+        settings,
+        demand="city,group,people\nEAST,other,190",
+        flown="date,city,group,people\n2030-01-01,EAST,other,130",
+    )
+    run = play(scenario, at="2030-01-05 00:00")
+    text = said(run)
+    assert "does not overflow from now on. Use peaks at 60 of 100 rooms on 5 January." in text
+    assert (
+        "it reached 130 rooms, on 1 January. It has already overflowed on 2 nights (1 to 2 January)" in text
+    )
+    path = written(run, tmp_path)
+    table = blocks(path)["By item"]["data"]
+    assert column(path, table, "cost")[-1] == run.summary["cost"] == 1200
+    assert column(path, table, "per_person")[-1] == 20
+
+
+def test_limits_rank_by_the_people_that_they_hold(tmp_path):
+    tables = {
+        "demand": "city,group,people\nEAST,urgent,300\nWEST,other,5",
+        "permits": "city,from,until\nWEST,2029-01-01,2029-01-02",
+    }
+    settings = {"quarantine.rooms": 100, "quarantine.stay_days": 2, "days": 20, "planning.method": "greedy"}
+    text = said(simulate(small(tmp_path, settings, **tables), extras=False))
+    assert (
+        "Quarantine rooms hold the programme back on 4 of the 20 days" in text
+        and "landing permits (1" in text
+    )
+
+
+def test_the_longest_wait_is_somebodys(tmp_path):
+    assert "2.3 days at most, in the group other." in said(shuttled(tmp_path))
 
 
 def test_the_short_summary_needs_no_plotting_or_templates():

@@ -100,6 +100,7 @@ def test_filters_change_the_charts_and_the_tables(page, stored):
     page.get_by_role("button", name="Reset").click()
     choose(page, "aircraft", "P1")
     assert landed() == stored.legs.query("aircraft == 'P1'")["people"].sum() < 320
+    assert "Not filtered by aircraft" in block(page, "Share of each group that is home").inner_text()
 
 
 def test_time_charts_share_one_axis_with_the_closure_shaded(page):
@@ -111,6 +112,8 @@ def test_time_charts_share_one_axis_with_the_closure_shaded(page):
     assert len(whole) > 5 and len(set(whole)) == 1 and whole[0].endswith(",1")
     assert "#closed-1" in page.locator(".shapelayer path").first.evaluate("shade => shade.style.fill")
     choose(page, "period", "2 January")
+    caption = block(page, "How full the flights are").locator("figcaption")
+    assert "Not zoomed" in caption.evaluate("node => getComputedStyle(node, '::after').content")
     assert {each.partition("T")[0] for each in page.evaluate(axes)} == {"2030-01-02"}
     point_at(page, "People waiting and people home", ".nsewdrag")
     before = page.evaluate(axes)
@@ -155,7 +158,13 @@ def test_a_flight_shows_its_load_delay_and_cause_by_mouse_and_by_keyboard(page, 
     card = page.locator("#card").inner_text()
     assert all(
         text in card
-        for text in (f"{late['people']} of 100 seats", f"{hours} h {minutes} min late", "Closure", "urgent")
+        for text in (
+            f"{late['people']} of 100 seats",
+            f"{hours} h {minutes} min late",
+            "Closure",
+            "urgent",
+            "Kathmandu time",
+        )
     )
     page.keyboard.press("Escape")
 

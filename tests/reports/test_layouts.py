@@ -34,7 +34,7 @@ CASES = {
     "timetable": (lambda _: homebound.run("timetable"), "departures are late", "Each swap"),
     "recover": (
         lambda _: homebound.recover("timetable"),
-        "Athens (ATH) and Santorini Island (JTR) close.",
+        "Athens (ATH) closes from 11:00 to 12:30 and",
         "Before: as printed",
     ),
     "air service": (

@@ -21,7 +21,7 @@ function delayText(leg) {
   // A day's routes are only a plan.
   if (!("status" in leg)) return null;
   if (leg.status === "cancelled") return "Cancelled";
-  if (!leg.delay_minutes) return "On time";
+  if (!leg.delay_minutes) return leg.diverted_to ? "Left on time, then diverted" : leg.hold_minutes ? "Left on time, then held" : "On time";
   const knockOn = leg.delay_minutes - leg.direct_delay_minutes;
   const parts = knockOn && leg.direct_delay_minutes ? `, of which ${durationText(knockOn)} knock-on` : "";
   return `${durationText(leg.delay_minutes)} late${parts}${leg.status === "grounded" ? ", and still on the ground" : ""}`;
@@ -47,8 +47,9 @@ function cardFacts(row, leg) {
     ["Aircraft", isSwapped ? `${leg.aircraft}, in place of ${leg.scheduled_aircraft}` : leg.aircraft],
     ["Departure", timed(leg.departure, leg.scheduled_departure)],
     ["Arrival", timed(leg.arrival, leg.scheduled_arrival)],
+    ["Clock", `Both in ${axis.zone}`],
     ["Delay", delayText(leg)],
-    ["Cause", leg.cause],
+    ["Cause", leg.cause ?? (leg.diverted_to || leg.hold_minutes ? `${placeName(leg.destination)} was closed` : null)],
     ["Held in the air", leg.hold_minutes ? durationText(leg.hold_minutes) : null],
     ["Diverted to", leg.diverted_to && placeName(leg.diverted_to)],
     ["Load", leg.status === "cancelled" ? null : loadText(leg)],
@@ -65,7 +66,7 @@ function cardFacts(row, leg) {
 function showCard(row) {
   const leg = legs.record(row);
   const close = html("button", { type: "button", click: () => card.close() }, "Close");
-  const facts = cardFacts(row, leg).flatMap(([name, text]) => [html("dt", {}, name), html("dd", {}, text)]);
-  card.replaceChildren(html("header", {}, html("h2", { id: "card-title" }, routeText(leg)), close), html("dl", {}, ...facts));
+  const facts = cardFacts(row, leg).flatMap(([name, text]) => [html("dt", {}, name), html("dd", {}, inReadingOrder(text))]);
+  card.replaceChildren(html("header", {}, html("h2", { id: "card-title" }, inReadingOrder(routeText(leg))), close), html("dl", {}, ...facts));
   if (!card.open) card.showModal();
 }

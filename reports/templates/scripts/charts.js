@@ -2,6 +2,7 @@
 
 const MOST_CATEGORIES = 30;
 const MOST_IN_LEGEND = 16;
+const FEW_STEPS = 40;
 
 function chartBlock(node, chart) {
   const frame = new Frame(node, chart.title);
@@ -17,7 +18,8 @@ function chartBlock(node, chart) {
       linkButton("Download", () => download(chart.title, chartRows(chart, series)), `Download ${chart.title}`),
     ];
     const traces = series.flatMap((each) => tracesOf(chart, each, shown));
-    const note = cut + caveat(chart.layers.map((layer) => datasets[layer.data]));
+    const unnamed = series.length > MOST_IN_LEGEND ? "There are too many series to name: point at one, or filter. " : "";
+    const note = cut + unnamed + caveat(chart.layers.map((layer) => datasets[layer.data]));
     frame.show(traces, chartLayout(chart, series, shown, frame.width), legend, note);
   };
 }
@@ -90,8 +92,11 @@ function tracesOf(chart, series, categories) {
   switch (layer.mark) {
     case "bar":
       return [{ ...trace, type: "bar", marker: { color: colour }, width: chart.x === "time" ? barWidth(layer) : undefined }];
-    case "area":
-      return [{ ...trace, mode: "lines", stackgroup: "all", fillcolor: `${colour}cc`, line: { ...line, width: 0, shape: points.length < 40 ? "hvh" : "linear" } }];
+    case "area": {
+      const area = { ...trace, mode: "lines", stackgroup: "all", fillcolor: `${colour}cc`, line: { ...line, width: 0 } };
+      // A few days are drawn as whole days. A line through their middles would lose half of the first and the last.
+      return [points.length < FEW_STEPS ? { ...trace, type: "bar", marker: { color: `${colour}cc` }, width: stepOf(layer) * 60000 } : area];
+    }
     case "band": {
       const edge = { ...at(points.map(({ high }) => high)), mode: "lines", line: { width: 0 }, hoverinfo: "skip" };
       return [edge, { ...trace, mode: "lines", line: { width: 0 }, fill: "tonexty", fillcolor: `${colour}38` }];
@@ -102,7 +107,7 @@ function tracesOf(chart, series, categories) {
       return [{ ...trace, mode: "markers", marker: { opacity: 0 }, [isSideways ? "error_x" : "error_y"]: whiskers }];
     }
     default:
-      return [{ ...trace, mode: { dot: "markers", "line+dot": "lines+markers" }[layer.mark] ?? "lines", line, marker }];
+      return [{ ...trace, mode: { dot: "markers", "line+dot": "lines+markers" }[layer.mark] ?? (points.length > 1 ? "lines" : "markers"), line, marker }];
   }
 }
 
@@ -117,7 +122,7 @@ function barWidth(layer) {
 function hoverText(chart, { name }, { x, y, high, text }) {
   if (y === null) return "";
   const written = chart.share ? shareText : numberText;
-  const value = `${plotText(name || chart.y_title)}: <b>${written(y)}${high === null ? "" : ` to ${written(high)}`}</b>`;
+  const value = `${plotText(`${name || chart.y_title}:`)} <b>${written(y)}${high === null ? "" : ` to ${written(high)}`}</b>`;
   const heading = { time: () => null, category: () => categoryName(chart, x), number: () => `${chart.x_title}: ${numberText(x)}` };
   return [...[heading[chart.x](), text].filter(Boolean).map(plotText), value].join("<br>");
 }

@@ -26,6 +26,7 @@ function periodControl() {
     const isShown = ([, first, last]) => first === selection.period[0] && last === selection.period[1];
     if (!isShown(periods[control.value] ?? [])) control.value = periods.findIndex(isShown);
     control.classList.toggle("set", control.value !== "0");
+    document.body.classList.toggle("zoomed", control.value !== "0");
   });
   return labelled("Zoom to", control);
 }
@@ -33,7 +34,7 @@ function periodControl() {
 function describeSelection() {
   const chosen = activeFilters().map((filter) => `${filterName(filter)} ${filter === "city" ? placeName(selection.city) : selection[filter]}`);
   const text = `The charts and tables show only ${chosen.join(", ")}. The sentences are about the whole run.`;
-  document.getElementById("showing").textContent = chosen.length ? text : "";
+  document.getElementById("showing").textContent = chosen.length ? inReadingOrder(text) : "";
 }
 
 function addControls(hasTime) {

@@ -22,7 +22,7 @@ function download(title, rows) {
   const text = rows.map((cells) => `${cells.map(csvCell).join(",")}\n`).join("");
   // Without the byte order mark, Excel garbles Arabic and Chinese.
   const address = URL.createObjectURL(new Blob(["\ufeff", text], { type: "text/csv;charset=utf-8" }));
-  const name = title.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-");
+  const name = [title, ...activeFilters().map((filter) => selection[filter])].join(" ").toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-");
   html("a", { href: address, download: `${name}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60000);
 }

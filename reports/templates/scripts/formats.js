@@ -49,7 +49,21 @@ function wrapped(text, letters, mostLines) {
   return lines.map((line) => shortened(line.trim(), letters));
 }
 
+// An Arabic or Hebrew name would otherwise pull the numbers that follow it to its left.
+function inReadingOrder(text) {
+  return text.replace(/[\p{sc=Arabic}\p{sc=Hebrew}]\p{M}*(?=[,:;]| +[(\d])/gu, "$&\u200e");
+}
+
+// Letters differ in width, so a count of them is only a first guess.
+function fitted(text, pixels) {
+  const ruler = (fitted.ruler ??= document.createElement("canvas").getContext("2d"));
+  ruler.font = `12px ${getComputedStyle(document.body).fontFamily}`;
+  let most = [...text].length;
+  while (most > 2 && ruler.measureText(shortened(text, most)).width > pixels) most -= 1;
+  return shortened(text, most);
+}
+
 // Plotly reads its labels as a kind of HTML.
 function plotText(text) {
-  return String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  return inReadingOrder(String(text)).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }

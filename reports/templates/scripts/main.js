@@ -6,6 +6,7 @@ const blocks = report.blocks.flatMap((section, number) =>
   section.flatMap((block, index) => {
     const node = document.getElementById(`block-${number + 1}-${index + 1}`);
     const isTimed = block.type === "chart" ? block.x === "time" : block.type !== "table";
+    node.classList.toggle("unzoomed", !isTimed && block.type in BUILDERS);
     return BUILDERS[block.type] ? [{ node, isTimed, draw: BUILDERS[block.type](node, block) }] : [];
   }),
 );

@@ -105,7 +105,8 @@ function closureLabels(width) {
   for (const { airport, from, until } of SHADES.flatMap(shadedClosures)) {
     const text = shortened(airport, 10);
     const half = (4 * text.length + 2) / width;
-    const x = Math.min(((Math.max(from, first) + Math.min(until, last)) / 2 - first) / (last - first), 1 - half);
+    const middle = ((Math.max(from, first) + Math.min(until, last)) / 2 - first) / (last - first);
+    const x = Math.min(Math.max(middle, half), 1 - half);
     if (labels.every((other) => Math.abs(other.x - x) > other.half + half)) labels.push({ x, half, text });
   }
   const look = { xref: "paper", yref: "paper", y: 1, xanchor: "center", yanchor: "bottom", showarrow: false };

@@ -13,16 +13,21 @@ function seriesOf(layer) {
     name: String(name),
     layer,
     colour: colourOf(layer, name, index),
-    // Past the last colour, lines differ by their dashes.
-    dashed: layer.dashed || (!layer.colour && Math.floor(index / IN_TURN.length) % 2 === 1),
+    dashed: layer.dashed || (!layer.colour && layer.mark !== "bar" && isSecondRound(index)),
     points: pointsOf(layer, dataset, members.get(name)),
   }));
   return all.filter(({ points }) => points.some(({ y }) => (["bar", "area"].includes(layer.mark) ? y : y !== null)));
 }
 
-function colourOf({ colour }, name, index) {
+function colourOf({ colour, mark }, name, index) {
   if (typeof colour === "string") return colour;
-  return colour && Object.hasOwn(colour, name) ? colour[name] : IN_TURN[index % IN_TURN.length];
+  if (colour && Object.hasOwn(colour, name)) return colour[name];
+  return IN_TURN[index % IN_TURN.length] + (mark === "bar" && isSecondRound(index) ? "66" : "");
+}
+
+// Past the last colour, lines are dashed and bars are pale.
+function isSecondRound(index) {
+  return Math.floor(index / IN_TURN.length) % 2 === 1;
 }
 
 function pointsOf(layer, dataset, rows) {

@@ -46,7 +46,7 @@ function aircraftRows(flights) {
 }
 
 function rowName(leg, scheduled) {
-  return (scheduled ? leg.scheduled_aircraft : null) ?? leg.aircraft ?? leg.scheduled_aircraft ?? "Other airlines";
+  return (scheduled ? leg.scheduled_aircraft : null) ?? leg.aircraft;
 }
 
 function flightKind(leg) {
@@ -70,7 +70,7 @@ function flightSpan(leg, scheduled) {
 function drawSpans(frame, spans, rows, colours, note, onClick) {
   if (!spans.length) return frame.showNothing("Nothing flew.");
   const layout = timeLayout(frame.width);
-  const labels = rows.map((name) => wrapped(name, Math.floor((layout.margin.l - 8) / 6.8), 2));
+  const labels = rows.map((name) => wrapped(name, Math.floor((layout.margin.l - 8) / 6.8), 2).map((line) => fitted(line, layout.margin.l - 10)));
   const rowHeight = labels.some((lines) => lines.length > 1) ? 36 : rows.length > 20 ? 17 : 28;
   const pixel = (selection.period[1] - selection.period[0]) / (frame.width - layout.margin.l);
   const visible = spans.filter(({ from, until }) => from <= selection.period[1] && until >= selection.period[0]);

@@ -18,7 +18,7 @@ class DataTable {
     Object.assign(this, { block, dataset, limit: null, order: null, searchable: null });
     // By the column and not the cell, so that every card has its cells in the same places.
     for (const column of this.columns) {
-      column.isWide = column.heading.length > 16 || column.values.slice(0, MORE_ROWS).some((_, row) => this.text(column, row).length > 12);
+      column.isWide = column.heading.length > 14 || column.values.slice(0, MORE_ROWS).some((_, row) => this.text(column, row).length > 12);
     }
     this.search = html("input", { type: "search", placeholder: "Search", "aria-label": `Search ${block.title}`, input: () => this.draw() });
     this.search.hidden = dataset.length <= FEW_ROWS;

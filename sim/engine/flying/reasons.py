@@ -32,7 +32,7 @@ def direct_delay(airspace: Airspace, trip: Trip, leg: Leg) -> tuple[str | None, 
 
 def limited_by(state: State, line: Line, flight: Flight, no_shows: int = 0) -> str | None:
     world, trip, leg = state.world, flight.trip, flight.leg
-    seats, homeward = world.seats(trip), world.brings_home(leg.origin, leg.destination)
+    seats, homeward = world.all_seats(trip), world.brings_home(leg.origin, leg.destination)
     if seats is None or leg.positioning or (world.sites and not homeward):
         return None
     if flight.people + no_shows >= seats:

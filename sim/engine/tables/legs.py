@@ -43,7 +43,7 @@ def flights_table(state: State, flights: list[Flight]) -> pd.DataFrame:
                 calendar, [leg.departure if gone else None for leg, gone in zip(legs, left, strict=True)]
             ),
             "arrival": times(calendar, arrival),
-            "seats": numbers(world.seats(trip) for trip in trips),
+            "seats": numbers(world.all_seats(trip) for trip in trips),
             "people": whole(flight.people for flight in flights),
             "limited_by": text(flight.limited_by for flight in flights),
             "delay_minutes": numbers(_delay_minutes(state, flight) for flight in flights),

@@ -6,7 +6,7 @@ from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.airspace import Airspace
 from homebound.sim.engine.entities import NEVER
 from homebound.sim.engine.plan import Leg, Trip
-from homebound.sim.engine.world.cells import given, records, whole
+from homebound.sim.engine.world.cells import given, records
 from homebound.sim.engine.world.parties import Parties
 
 
@@ -37,6 +37,8 @@ def given_flights(scenario: Scenario, parties: Parties, airspace: Airspace) -> t
         minutes = airspace.flight_minutes(None, row["origin"], row["destination"]) or 0
         departure = min(arrival, max(arrival - minutes, announced, 0))
         leg = Leg(name, row["origin"], row["destination"], departure, arrival, departure)
-        trip = Trip(name, None, (leg,), seats=whole(row["seats"]), given=True, site=row["site"])
+        # Its own people take their seats first, so a planner is offered only the rest.
+        seats = None if row["seats"] is None else int(row["seats"] - (row["people"] or 0))
+        trip = Trip(name, None, (leg,), seats=seats, given=True, site=row["site"])
         flights.append(Given(trip, announced, aboard.get(("flights", index)), row["site"]))
     return tuple(flights)

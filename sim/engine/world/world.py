@@ -77,6 +77,16 @@ class World:
     def seats(self, trip: Trip) -> int | None:
         return trip.seats if trip.aircraft is None else self.fleet[self.aircraft_index[trip.aircraft]].seats
 
+    def all_seats(self, trip: Trip) -> int | None:
+        """With those that an agreed flight's own people take."""
+        seats = self.seats(trip)
+        return None if seats is None else seats + self._own_seats.get(trip.id, 0)
+
+    @cached_property
+    def _own_seats(self) -> Mapping[str, int]:
+        agreed = (each for each in self.given if each.trip.aircraft is None and each.party is not None)
+        return {each.trip.id: int(self.parties.size[each.party]) for each in agreed}
+
     def airports_at(self, now: int) -> tuple[Airport, ...]:
         return self.airports[: np.searchsorted(self.airport_known, now, side="right")]
 

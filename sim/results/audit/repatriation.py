@@ -195,9 +195,9 @@ def _agreed(ledger: Ledger) -> Iterator[str]:
         both = both[both["leg"].notna() | (both["arrival_agreed"] > ledger.began + pd.Timedelta(days=1))]
     wrong = (both["origin"] != both["origin_agreed"]) | (both["destination"] != both["destination_agreed"])
     wrong |= both["scheduled_arrival"] != both["arrival_agreed"]
-    wrong |= (
-        both["departure"].notna() & both["people_agreed"].notna() & (both["people"] != both["people_agreed"])
-    )
+    # Only seats beyond its own people may be filled from the queue.
+    most = both["seats_agreed"].fillna(both["people_agreed"])
+    wrong |= both["departure"].notna() & ((both["people"] < both["people_agreed"]) | (both["people"] > most))
     yield from breach("Flight {} was not flown as agreed", both["flight"], wrong)
     own = ledger.parties[ledger.parties["source"] == "flights"].groupby("party")["people"].sum()
     given = ledger.input("flights").set_index("flight")["people"]

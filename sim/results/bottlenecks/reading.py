@@ -48,7 +48,8 @@ def _limits(run: Output, days: Days, queue: access.Backlog) -> NDArray[np.str_]:
     allowed, barred = queue.people, {}
     for name, flags in access.barred(run, days, queue).items():
         barred[name], allowed = (allowed * flags).sum(axis=0), allowed * ~flags
-    held = _held(run, days, queue._replace(people=allowed))
+    by_cell = held_at_home(run, days, queue._replace(people=allowed))
+    held = {name: people.sum(axis=0) for name, people in by_cell.items()}
     return np.select(
         [sum(held.values()) > allowed.sum(axis=0) / 2, sum(barred.values()) > queue.people.sum(axis=0) / 2],
         [_largest(held), _largest(barred)],
@@ -60,10 +61,10 @@ def _largest(people: dict[str, Floats]) -> NDArray[np.str_]:
     return np.asarray(np.array(list(people))[np.argmax(list(people.values()), axis=0)])
 
 
-def _held(run: Output, days: Days, queue: access.Backlog) -> dict[str, Floats]:
-    """For each limit at home, the people that it holds on each day. They are shared out among the home airports
-    by the seats that can reach them from each."""
-    held = {name: np.zeros(days.count) for name in ("closures", "rooms", "caps", "crews", "seats")}
+def held_at_home(run: Output, days: Days, queue: access.Backlog) -> dict[str, Floats]:
+    """For each limit at home, the people that it holds, by [city and group, day]. They are shared out among the home
+    airports by the seats that can reach them from each."""
+    held = {name: np.zeros(queue.people.shape) for name in ("closures", "rooms", "caps", "crews", "seats")}
     by_home, nights = fleets(run, days, queue.cities), arrivals.stay_nights(run, days, queue)
     seats = {home: fleet.seats.sum(axis=1, keepdims=True) for home, fleet in by_home.items()}
     # Other airlines, which alone serve a city that no aircraft can reach, may land at any home.
@@ -71,7 +72,7 @@ def _held(run: Output, days: Days, queue: access.Backlog) -> dict[str, Floats]:
     for home, fleet in by_home.items():
         unexplained = queue.people * (seats[home] + outside) / (sum(seats.values()) + outside * len(seats))
         for name, flags in _tests(run, days, home, fleet, nights, queue.people.sum(axis=0)):
-            held[name] += (unexplained * flags).sum(axis=0)
+            held[name] += unexplained * flags
             unexplained *= ~flags
     return held
 

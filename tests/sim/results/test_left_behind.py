@@ -4,14 +4,13 @@ import pytest
 
 from homebound.sim.engine.plan import Plan
 from homebound.sim.results.bottlenecks.left_behind import left_behind
-from homebound.sim.results.bottlenecks.reading import bottlenecks
 from tests.sim.builders import Scripted, play, small
 
 FEW = "city,group,people\nEAST,other,5"
 
 
 def reasons(run):
-    table = left_behind(run, bottlenecks(run))
+    table = left_behind(run)
     assert table["people"].sum() == run.summary["waiting"]
     return {(row.city, row.group, row.reason): row.people for row in table.itertuples()}
 
@@ -59,3 +58,27 @@ def test_too_few_is_said_only_of_a_part_load_that_has_a_price(tmp_path, settings
 def test_those_in_the_air(tmp_path):
     run = play(small(tmp_path, {"days": 1}, airports="code,flight_minutes\nHOME,\nEAST,800", demand=FEW))
     assert reasons(run) == {("EAST", "other", "travelling"): 5}
+
+
+def test_those_who_need_no_room_do_not_wait_for_one(tmp_path):
+    run = play(
+        small(
+            tmp_path,
+            {"quarantine.rooms": 100},
+            airports="code,flight_minutes,stay_days\nHOME,,\nEAST,180,\nWEST,240,0",
+            demand="city,group,people,date\nEAST,other,250,\nWEST,other,40,2030-01-10 22:00",
+        )
+    )
+    assert reasons(run) == {("EAST", "other", "rooms"): 150, ("WEST", "other", "late"): 40}
+
+
+def test_those_who_fail_a_test_and_cannot_retake_it_in_time(tmp_path):
+    settings = {"behaviour.fail_test": 0.3, "behaviour.retest_days": 30, "planning.trip_cost": 1}
+    run = play(small(tmp_path, settings, demand="city,group,people\nEAST,other,80"))
+    assert list(reasons(run)) == [("EAST", "other", "not_ready")]
+
+
+def test_a_family_too_large_for_any_aircraft(tmp_path):
+    registry = "id,city,group,registered,party_size\nA,EAST,other,2030-01-01,12"
+    run = grounded(tmp_path, demand=None, registry=registry, fleet="aircraft,seats\nP1,10")
+    assert reasons(run) == {("EAST", "other", "party_size"): 12}

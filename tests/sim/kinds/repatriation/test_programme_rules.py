@@ -147,6 +147,12 @@ def test_an_agreed_flight_is_filled_and_planned_around(tmp_path):
     assert output.tables["parties"].groupby("site")["people"].sum().to_dict() == {"A": 100, "B": 80}
 
 
+def test_an_agreed_flights_own_people_take_its_seats_first(tmp_path):
+    flights = "flight,origin,arrival,people,seats\nX1,EAST,2030-01-01 05:00,70,100"
+    leg = run(tmp_path, demand=east(500), flights=flights).legs.set_index("leg").loc["X1"]
+    assert (leg["people"], leg["seats"], leg["limited_by"]) == (100, 100, "seats")
+
+
 @pytest.mark.parametrize("lead_days", [2, 8])
 def test_charters_need_their_lead_and_run_out(tmp_path, method, lead_days):
     charters = f"city,seats,from,until,max_flights,lead_days\nEAST,100,2030-01-01,2030-01-09,2,{lead_days}"
