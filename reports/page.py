@@ -12,9 +12,9 @@ from jinja2 import Environment, StrictUndefined
 
 from homebound.reports import wording
 from homebound.reports.answers import findings
-from homebound.reports.direction import isolated
 from homebound.reports.encoding import as_json
 from homebound.reports.layouts import bare_tables, body_of
+from homebound.reports.markup import sentence
 from homebound.reports.palette import IN_TURN
 from homebound.reports.parts import Block, Body, Finding, Map, Table, Timeline
 from homebound.reports.periods import time_axis
@@ -62,7 +62,7 @@ def write_report(output: Output, path: Path) -> None:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters["isolated"] = isolated
+    environment.filters["sentence"] = sentence
     page = environment.from_string(_template("page.html")).render(
         **_heading(view),
         findings=found,

@@ -40,7 +40,7 @@ def percent(share: float) -> str:
     if 0.9995 <= share < 1:
         return "over 99.9%"
     near_an_end = 0 < share < 0.1 or 0.99 < share < 1
-    return f"{share:.1%}".replace(".0%", "%") if near_an_end else f"{share:.0%}"
+    return f"{share:.1%}".replace(".0%", "%") if near_an_end else f"{math.floor(100 * share + 0.5)}%"
 
 
 def at_most(share: float) -> str:

@@ -53,8 +53,8 @@ def rooms_full(chances: Mapping[str, Row]) -> str:
     if not (row := chances.get("rooms_full")) or not row["count"]:
         return ""
     return (
-        f" The rooms are full in {row['count']:,} of {counted(row['runs'], 'run')}. The planner fills the rooms that "
-        "it is given, so the peak there is the limit and not the need."
+        f" The rooms are full in {row['count']:,} of {counted(row['runs'], 'run')}. The planner uses no more "
+        "than it is given, so the need may be higher than the peak."
     )
 
 

@@ -111,12 +111,13 @@ class DataTable {
   // A number that the edge cuts short reads as another number. So on a phone or on paper, a wide row becomes a card.
   fit() {
     const isTooWide = () => this.scroller.scrollWidth > this.scroller.clientWidth + 1;
-    this.scroller.classList.remove("cards");
+    this.scroller.classList.remove("cards", "wrapping");
     if (isTooWide() && this.scroller.clientWidth < NARROW_PIXELS) {
       this.scroller.classList.add("cards");
       const isFirstLook = this.limit === null && !document.body.classList.contains("printing");
       if (isFirstLook) this.body.replaceChildren(...[...this.body.children].slice(0, Math.max(FEW_ROWS, this.block.rows / 4)));
     }
+    if (isTooWide()) this.scroller.classList.add("wrapping");
     this.sideways.hidden = !isTooWide();
     this.fadeEdges();
   }

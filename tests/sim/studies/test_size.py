@@ -28,7 +28,7 @@ def test_the_rooms_needed_are_exact(tmp_path):
         homebound.run(tmp_path, set={"quarantine.rooms": rooms}).summary["days_to_90"] for rooms in (74, 75)
     ]
     assert days == [7, 5]
-    assert "the limit and not the need" in " ".join(study.record["details"]["findings"])
+    assert "the need may be higher than the peak" in " ".join(study.record["details"]["findings"])
     assert (
         homebound.compare(
             tmp_path, size="rooms", goal="waiting<=0", replay=1, policy="quarantine.rooms=74"
