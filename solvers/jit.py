@@ -3,7 +3,6 @@
 import hashlib
 import os
 import shutil
-import tempfile
 import time
 from collections.abc import Callable
 from functools import cache
@@ -87,7 +86,8 @@ def _cache_folder(family: str) -> Path | None:
     folder = kernels / f"{family}-{source_digest(_SOLVERS, family)}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not by tempfile, which on Windows keeps trying new names in a folder that refuses them.
+        (folder / "writable").write_bytes(b"")
         folder.touch()
         for other in kernels.glob(f"{family}-*"):
             if time.time() - other.stat().st_mtime > _KEEP_UNUSED_SECONDS:
