@@ -1,12 +1,11 @@
 """The tables that `route` stores. Both kinds have the same, so that one report draws them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from homebound.scenarios.calendar import Calendar
-from homebound.scenarios.errors import counted
 
 LEG = ("leg", "aircraft", "origin", "destination", "departure", "arrival")
 LEGS = (*LEG, "seats", "people", "distance_nm", "cost")
@@ -28,10 +27,3 @@ def typed_table(calendar: Calendar, rows: Sequence[Any], columns: Sequence[str])
         {name: _TYPES.get(name, "int64") for name in columns}
     )
     return table.assign(**{name: calendar.times(table[name]) for name in _TIMES if name in table})
-
-
-def carried_in_words(summary: Mapping[str, Any], legs: pd.DataFrame) -> str:
-    """A sentence without its full stop."""
-    people = counted(summary["carried"] + summary["spilled"], "passenger")
-    flying = f"{counted(len(legs), 'leg')} with {legs['aircraft'].nunique()} aircraft"
-    return f"The plan carries {summary['carried']:,} of {people} on {flying}"

@@ -12,7 +12,7 @@ from homebound.sim import record
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.budgets import budget_for
 from homebound.sim.kinds.daily.first_day import first_day
-from homebound.sim.kinds.daily.tables import ITINERARIES, LEG, LEGS, SPILLS, carried_in_words, typed_table
+from homebound.sim.kinds.daily.tables import ITINERARIES, LEG, LEGS, SPILLS, typed_table
 from homebound.sim.kinds.dial_a_flight.framing import Frame, frame_of
 from homebound.sim.kinds.dial_a_flight.methods import EXACT, checked_solve, method_named
 from homebound.sim.kinds.dial_a_flight.network import Network
@@ -50,8 +50,7 @@ def route_day(
     tables = _tables(snapshot, frame, solution, legs)
     summary = _summary(frame, result, tables, legs)
     warnings += [notice.detail for notice in notices(snapshot, frame, solution)]
-    date = str(snapshot.calendar.date(frame.day))
-    details = {"date": date, "findings": _findings(summary, tables["legs"], method)}
+    details = {"date": str(snapshot.calendar.date(frame.day))}
     options = {"method": method, "seconds": seconds}
     output = record.output(
         "route", scenario, summary, tables, options=options, details=details, warnings=warnings
@@ -133,21 +132,3 @@ def _summary(
         "unservable": spills[["request", "people", "reason"]].to_dict("records"),
         "legs": [row | {"onboard": leg["onboard"]} for row, leg in zip(shown, legs, strict=True)],
     }
-
-
-def _findings(summary: dict[str, Any], legs: pd.DataFrame, method: str) -> list[str]:
-    cost = (
-        "No prices are given, so each km counts as 1"
-        if summary["cost"] is None
-        else f"It costs {summary['cost']:,.1f}"
-    )
-    lines = [
-        f"{carried_in_words(summary, legs)}.",
-        f"{cost}. Stops and minutes outside windows add {summary['inconvenience']:,.1f}, "
-        f"for an objective of {summary['objective']:,.1f}.",
-    ]
-    if summary["optimal"]:
-        lines.append("It is proved that no plan carries more people, or as many for a lower objective.")
-    elif method == EXACT:
-        lines.append("It is not proved to be the best.")
-    return lines
