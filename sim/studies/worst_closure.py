@@ -172,7 +172,7 @@ def _conduct(
         "tried": len(harms),
         "worst_closure": worst[0] if worst else None,
     }
-    details = {"mode": "worst_closure"}
+    details = {"mode": "worst_closure", "metric_label": metrics.metric(name).label}
     return study_output("stress", runner, summary, {"runs": runs, "closures": closures}, details)
 
 

@@ -40,6 +40,7 @@ def test_a_search_that_is_cut_short_says_so(tmp_path):
     study = homebound.stress(calm(tmp_path), worst_closure=30, runs=2, airport="east", **alone())
     assert set(study.closures["airport"]) == {"EAST"} and study.summary["worst_closure"]["harm"] > 0
     assert "a worse one may exist" in " ".join(study.record["details"]["findings"])
+    assert study.record["details"]["metric_label"] == "Weighted days of waiting"
 
 
 def test_a_day_that_is_never_reached_cannot_be_said_to_suffer_no_harm(tmp_path):
