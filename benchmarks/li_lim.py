@@ -117,8 +117,8 @@ def main() -> None:
     results = {solver: {} for solver in SOLVERS}
     if args.log and args.log.exists():
         results |= json.loads(args.log.read_text(encoding="utf-8"))
-    todo = [(name, solver) for name in best for solver in args.solvers if name not in results[solver]]
-    for name, solver in todo[: args.at_most]:
+    left = [(name, solver) for name in best for solver in args.solvers if name not in results[solver]]
+    for name, solver in left[: args.at_most]:
         instance = read_li_lim(args.folder / f"{name}.txt")
         results[solver][name] = recount(instance, SOLVERS[solver](instance, args.seconds))
         print(name, best[name], solver, results[solver][name], flush=True)

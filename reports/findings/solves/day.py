@@ -35,10 +35,9 @@ def _headline(view: View) -> Finding:
     )
 
 
-def _own_plan(view: View) -> Finding | None:
+def _own_plan(view: View) -> Finding:
     summary = view.output.summary
-    if not (own := summary["own_plan"]):
-        return None
+    own = summary["own_plan"]
     verdict = f"has {counted(len(own['faults']), 'fault')}" if own["faults"] else "keeps every rule"
     text = f"Your plan leaves {counted(own['spilled'], 'passenger')} behind{_at(own['cost'])}. It {verdict}."
     is_improved = view.output.record["options"].get("improve") is not False
@@ -50,7 +49,7 @@ def _own_plan(view: View) -> Finding | None:
 
 
 def _faults(view: View) -> Finding | None:
-    faults = (view.output.summary["own_plan"] or {}).get("faults")
+    faults = view.output.summary["own_plan"]["faults"]
     return Finding("Its faults", f"In your plan, {'; '.join(faults)}.", "bad") if faults else None
 
 

@@ -161,7 +161,7 @@ def _sentences(rows: list[Row], main: str) -> list[str]:
         elif row["metric"] not in _ONLY_IF_CLEAR:
             unclear.append(subject)
     if unclear:
-        subjects = " or ".join(filter(None, [", ".join(unclear[:-1]), unclear[-1]]))
+        subjects = listed(unclear, most=len(unclear), last="or")
         found.append(f"the runs show no clear difference in {subjects}")
     return found or ["none of the main figures changes"]
 
