@@ -7,22 +7,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from homebound._api.assign import assign as assign
-    from homebound._api.audit import audit as audit
-    from homebound._api.check import check as check
-    from homebound._api.compare import compare as compare
-    from homebound._api.examples import examples as examples
-    from homebound._api.examples import init as init
-    from homebound._api.export import export as export
-    from homebound._api.plan import plan as plan
-    from homebound._api.planners import check_plan as check_plan
-    from homebound._api.planners import snapshot as snapshot
-    from homebound._api.recover import recover as recover
-    from homebound._api.report import report as report
-    from homebound._api.route import route as route
-    from homebound._api.run import run as run
-    from homebound._api.sensitivity import sensitivity as sensitivity
-    from homebound._api.stress import stress as stress
+    from homebound._api.scenario_files import check as check
+    from homebound._api.scenario_files import examples as examples
+    from homebound._api.scenario_files import init as init
+    from homebound._api.simulation import check_plan as check_plan
+    from homebound._api.simulation import plan as plan
+    from homebound._api.simulation import run as run
+    from homebound._api.simulation import snapshot as snapshot
+    from homebound._api.solves import assign as assign
+    from homebound._api.solves import recover as recover
+    from homebound._api.solves import route as route
+    from homebound._api.stored_runs import audit as audit
+    from homebound._api.stored_runs import export as export
+    from homebound._api.stored_runs import report as report
+    from homebound._api.studies import compare as compare
+    from homebound._api.studies import sensitivity as sensitivity
+    from homebound._api.studies import stress as stress
     from homebound.scenarios.errors import InputError as InputError
     from homebound.sim.engine.plan import Booking as Booking
     from homebound.sim.engine.plan import Leg as Leg
@@ -40,22 +40,22 @@ _HOMES = {
     "Plan": "homebound.sim.engine.plan",
     "Snapshot": "homebound.sim.engine.snapshot",
     "Trip": "homebound.sim.engine.plan",
-    "assign": "homebound._api.assign",
-    "audit": "homebound._api.audit",
-    "check": "homebound._api.check",
-    "check_plan": "homebound._api.planners",
-    "compare": "homebound._api.compare",
-    "examples": "homebound._api.examples",
-    "export": "homebound._api.export",
-    "init": "homebound._api.examples",
-    "plan": "homebound._api.plan",
-    "recover": "homebound._api.recover",
-    "report": "homebound._api.report",
-    "route": "homebound._api.route",
-    "run": "homebound._api.run",
-    "sensitivity": "homebound._api.sensitivity",
-    "snapshot": "homebound._api.planners",
-    "stress": "homebound._api.stress",
+    "assign": "homebound._api.solves",
+    "audit": "homebound._api.stored_runs",
+    "check": "homebound._api.scenario_files",
+    "check_plan": "homebound._api.simulation",
+    "compare": "homebound._api.studies",
+    "examples": "homebound._api.scenario_files",
+    "export": "homebound._api.stored_runs",
+    "init": "homebound._api.scenario_files",
+    "plan": "homebound._api.simulation",
+    "recover": "homebound._api.solves",
+    "report": "homebound._api.stored_runs",
+    "route": "homebound._api.solves",
+    "run": "homebound._api.simulation",
+    "sensitivity": "homebound._api.studies",
+    "snapshot": "homebound._api.simulation",
+    "stress": "homebound._api.studies",
 }
 
 __all__ = sorted(_HOMES)

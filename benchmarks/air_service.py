@@ -9,13 +9,12 @@ from pathlib import Path
 import homebound
 from homebound.scenarios.generators.south_sudan import write_south_sudan
 from homebound.scenarios.load import load
-from homebound.sim.kinds.air_service.framing import frame_of
-from homebound.sim.kinds.daily.first_day import first_day
+from homebound.sim.kinds.air_service.problem import frame_of
+from homebound.sim.kinds.daily import first_day
 from homebound.solvers.air_service.check import violations
 from homebound.solvers.air_service.exact import exact
-from homebound.solvers.air_service.own_plan import on_fixed_routes, seated
 from homebound.solvers.air_service.problem import Fixed
-from homebound.solvers.air_service.tabu import tabu
+from homebound.solvers.air_service.search import on_fixed_routes, seated, tabu
 from homebound.solvers.budget import Budget
 
 DAY = "south-sudan-day"

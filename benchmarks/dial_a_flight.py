@@ -23,16 +23,16 @@ from scipy.stats import ttest_ind
 
 from homebound.scenarios.generators.safari import TABLE_1, write_safari
 from homebound.scenarios.load import load
-from homebound.sim.kinds.dial_a_flight.day import first_frame
-from homebound.sim.kinds.dial_a_flight.methods import EXACT, checked_solve
-from homebound.sim.results.audit.recount import recount
+from homebound.sim.kinds.dial_a_flight.planner import EXACT, checked_solve
+from homebound.sim.kinds.dial_a_flight.solve import first_frame
+from homebound.sim.results.audit.checks import recount
 from homebound.sim.simulate import simulate
 from homebound.solvers.budget import Budget
-from homebound.solvers.dial_a_flight.alns import PARTS, alns
-from homebound.solvers.dial_a_flight.checker import check
-from homebound.solvers.dial_a_flight.destroy import DESTROYERS
+from homebound.solvers.dial_a_flight.check import check
+from homebound.solvers.dial_a_flight.insertion import REPAIRERS
 from homebound.solvers.dial_a_flight.problem import Problem
-from homebound.solvers.dial_a_flight.repair import REPAIRERS
+from homebound.solvers.dial_a_flight.removal import DESTROYERS
+from homebound.solvers.dial_a_flight.search import PARTS, alns
 from tests.solvers.dial_a_flight.builders import left_behind, solve, tiny_day
 
 LARGEST = len(TABLE_1)

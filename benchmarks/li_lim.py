@@ -19,8 +19,8 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from homebound.scenarios.reading.li_lim import Instance, read_li_lim
 from homebound.solvers.budget import Budget
-from homebound.solvers.dial_a_flight.alns import alns
 from homebound.solvers.dial_a_flight.pickup_delivery import pickup_and_delivery, task_routes
+from homebound.solvers.dial_a_flight.search import alns
 
 # The routing solver counts in whole numbers. Times are rounded up, so that its routes are truly feasible.
 SCALE = 10_000

@@ -19,12 +19,12 @@ import numpy as np
 from homebound.scenarios.load import load
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.kinds.recovery.problem import build_problem, own_trips
-from homebound.sim.kinds.timetable.recover import first_snapshot
+from homebound.sim.kinds.timetable.solve import first_snapshot
 from homebound.solvers.budget import Budget
-from homebound.solvers.recovery.checker import cost, violations
+from homebound.solvers.recovery.check import cost, violations
+from homebound.solvers.recovery.exact import exact
 from homebound.solvers.recovery.paper import delay, fvns, sals
 from homebound.solvers.recovery.problem import CANCELLED, Closure, Problem
-from homebound.solvers.recovery.proof import exact
 from homebound.solvers.recovery.search import vns
 
 TAIWAN = ("taiwan-md90", "taiwan-dh8")

@@ -18,7 +18,7 @@ from benchmarks.recovery import percent_above, problem_of, solve
 from homebound.scenarios.load import load
 from homebound.scenarios.scenario import Scenario
 from homebound.solvers.budget import Budget
-from homebound.solvers.recovery.proof import exact
+from homebound.solvers.recovery.exact import exact
 from homebound.solvers.recovery.search import vns
 
 START = pd.Timestamp("2030-01-01")

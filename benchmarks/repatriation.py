@@ -26,12 +26,11 @@ from scipy import stats
 import homebound
 from benchmarks.programmes import DEVELOPMENT, HELD_OUT, inline
 from homebound.scenarios.load import load
-from homebound.sim.engine.world.world import world_of
+from homebound.sim.engine.world import world_of
 from homebound.sim.kinds.registry import kind_of
-from homebound.sim.kinds.repatriation.outlook import outlook
-from homebound.sim.kinds.repatriation.planner import RollingPlanner
-from homebound.sim.kinds.repatriation.proposal import plan_of
-from homebound.sim.results.metrics import day_numbers, wait_days
+from homebound.sim.kinds.repatriation.forecast import outlook
+from homebound.sim.kinds.repatriation.planner import RollingPlanner, plan_of
+from homebound.sim.results.figures import day_numbers, wait_days
 from homebound.sim.simulate import simulate
 from homebound.solvers.budget import Budget
 from homebound.solvers.window.methods import bvns

@@ -17,10 +17,10 @@ import psutil
 from scipy import stats
 
 import homebound
-from homebound.reports.sections.spread import estimate
-from homebound.sim.studies.figures import rows_by
-from homebound.sim.studies.statistics import intervals
-from homebound.sim.studies.statistics.discovery import discover
+from homebound.reports.studies.stress import estimate
+from homebound.sim.studies import intervals
+from homebound.sim.studies.discovery import discover
+from homebound.sim.studies.estimates import rows_by
 
 # One plan for each phase, made when it is announced and again when it opens. The longest phase of `demo`
 # ends 53 days after its announcement.

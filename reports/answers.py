@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from homebound.reports.findings import briefing, repatriation, service, study, timetable
-from homebound.reports.findings.solves import day, phase, repair, sensitivity
+from homebound.reports import assignment, briefing, repatriation, requests, timetable
 from homebound.reports.parts import Finding
+from homebound.reports.studies.findings import study_findings
 from homebound.reports.view import View
 from homebound.sim.results.output import Output
 
@@ -24,14 +24,14 @@ def findings(view: View) -> list[Finding]:
     record = view.output.record
     if record["type"] == "run":
         by_kind = {"repatriation": repatriation, "timetable": timetable}
-        found: list[Finding] = by_kind.get(view.kind, service).findings(view)
+        found: list[Finding] = by_kind.get(view.kind, requests).findings(view)
         return briefing.findings(view, found) if record["command"] == "plan" else found
     solves = {
-        "assign": phase.findings,
-        "sensitivity": sensitivity.findings,
-        "recover": repair.findings,
-        "route": day.of_benchmark if "visits" in view.output.tables else day.findings,
+        "assign": assignment.findings,
+        "sensitivity": assignment.sensitivity_findings,
+        "recover": timetable.repair_findings,
+        "route": requests.benchmark_findings if "visits" in view.output.tables else requests.day_findings,
     }
     if record["command"] not in solves:
-        return study.findings(view)
+        return study_findings(view)
     return [finding for finding in solves[record["command"]](view) if finding]

@@ -1,10 +1,20 @@
-"""The settings that shape a result, in words."""
+"""What a result assumes, in words, and all that is needed to repeat it."""
 
-from collections.abc import Iterator
+import json
+import re
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
+import pandas as pd
+
+from homebound.reports.parts import Block, Prose, Section, Table
+from homebound.reports.studies import terms
+from homebound.reports.studies.findings import next_steps
+from homebound.reports.studies.terms import SHARE, Term, term
 from homebound.reports.view import View
-from homebound.reports.wording import counted, duration, listed, moment, number, percent
-from homebound.sim.results.times import began
+from homebound.reports.wording import capital, counted, duration, listed, moment, number, percent
+from homebound.sim.results.output import began
 
 _CHANCES = {
     "cancel_per_day": "of those waiting withdraw each day",
@@ -13,6 +23,11 @@ _CHANCES = {
     "fail_test": "fail the test before boarding",
     "no_show": "do not show",
 }
+_HOURS, _DAYS, _NIGHTS, _SHARE = (Term("", unit) for unit in ("hour", "day", "night", SHARE))
+_AIRPORTS = {"home": "the main airport", "away": "another airport"}
+
+
+# The settings that shape a result, in words.
 
 
 def assumptions(view: View) -> Iterator[str]:
@@ -110,3 +125,139 @@ def _recovery(view: View) -> str:
         f"An aircraft in the air for a closed airport {in_the_air}. "
         f"A flight on the ground {cancelling if recovery['allow_cancel'] else 'is delayed, and never cancelled'}."
     )
+
+
+# What a study draws for each run, in words.
+
+
+def risks(view: View) -> Iterator[str]:
+    stated = view.details.get("uncertainty", {})
+    for risk in stated.get("closures", ()):
+        airports = listed(_AIRPORTS.get(code, code) for code in risk["airports"]) or "an airport"
+        storm = f"of {airports}, all at once," if risk["together"] else f"of {airports}"
+        each = (
+            ""
+            if risk["together"] or (len(risk["airports"]) == 1 and "away" not in risk["airports"])
+            else " at each"
+        )
+        length = f"lasts {_range(risk['hours'], _HOURS)}{_warning(risk)}"
+        near = (
+            f" It also shuts those within {risk['radius_nm']:,g} nautical miles." if risk["radius_nm"] else ""
+        )
+        yield f"A closure {storm} comes {_rate(risk)}{each}, and {length}.{near}"
+    for risk in stated.get("outages", ()):
+        subject = f"Each of {listed(risk['aircraft'])}" if risk["aircraft"] else "Each aircraft"
+        yield f"{subject} is out of service {_rate(risk)}, for {_range(risk['hours'], _HOURS)}{_warning(risk)}."
+    for risk in stated.get("surges", ()):
+        size = f"{_range(risk['share'], _SHARE)} more people over {_range(risk['days'], _DAYS)}"
+        yield f"A surge{_where(risk)} brings {size}, {_rate(risk)}."
+    for risk in stated.get("cancellations", ()):
+        yield f"{_range(risk['share'], _SHARE)} of those waiting{_where(risk)} cancel, {_rate(risk)}."
+    for risk in stated.get("room_losses", ()):
+        subject = f"Each of {listed(risk['sites'])}" if risk["sites"] else "Each site"
+        loss = f"{_range(risk['share'], _SHARE)} of its rooms for {_range(risk['days'], _NIGHTS)}"
+        yield f"{subject} loses {loss}, {_rate(risk)}{_warning(risk)}."
+    for key, spread in stated.get("ranges", {}).items():
+        yield f"{capital(term(key).subject)} is {_range(spread, term(key))}, in place of any value above."
+
+
+def _rate(risk: Mapping[str, Any]) -> str:
+    return (
+        "about once a day"
+        if risk["every_days"] == 1
+        else f"about once in {counted(risk['every_days'], 'day')}"
+    )
+
+
+def _range(spread: Sequence[float], about: Term) -> str:
+    least, most = about.exact(spread[0]), about.exact(spread[-1])
+    return most if least == most else f"{least.split()[0]} to {most}"
+
+
+def _warning(risk: Mapping[str, Any]) -> str:
+    hours = risk["warning_hours"]
+    return f", with {_range(hours, _HOURS)} of warning" if hours[-1] else ", without warning"
+
+
+def _where(risk: Mapping[str, Any]) -> str:
+    return f" in {listed(risk['cities'])}" if risk["cities"] else ""
+
+
+# The assumptions, and all that is needed to repeat the command.
+
+
+def method(view: View) -> Section:
+    record, blocks = view.output.record, list[Block]()
+    if sentences := list(assumptions(view)):
+        blocks.append(Prose("What is assumed", sentences))
+    if sentences := list(risks(view)):
+        blocks.append(Prose("What may go wrong", sentences, note="Drawn anew for each run."))
+    blocks.append(Prose("The command that repeats this", [command(view)], "command", _caveat(view)))
+    blocks += _of_study(view) if "mode" in view.details else ()
+    if settings := list(_flattened(view.settings)):
+        table = pd.DataFrame(settings, columns=["setting", "value"])
+        blocks.append(
+            Table("Every setting", table, {"setting": "Setting", "value": "Value"}, folded=True, rows=25)
+        )
+    digests = record.get("digests", {}) | view.details.get("other_files", {})
+    sources = [*digests.items(), *record.get("versions", {}).items()]
+    table = pd.DataFrame(sources, columns=["name", "version"])
+    columns = {"name": "File or library", "version": "SHA-256 or version"}
+    blocks.append(Table("Input files and versions", table, columns, folded=True, rows=25))
+    return Section("Assumptions", blocks)
+
+
+def _of_study(view: View) -> Iterator[Block]:
+    if steps := next_steps(view.output):
+        yield Prose("To look closer", steps)
+    if view.output.record["command"] == "compare":
+        names = pd.DataFrame(terms.policy_labels(view).items(), columns=["name", "policy"])
+        columns = {"policy": "On this page", "name": "In runs.csv, and for --policy"}
+        yield Table("The names of the policies", names, columns, folded=True)
+
+
+def command(view: View) -> str:
+    record = view.output.record
+    words = view.details.get("repeat")
+    if not words:
+        words = [
+            "homebound",
+            record["command"],
+            record.get("source") or "SCENARIO",
+            *record.get("overrides", ()),
+        ]
+        for name, value in record.get("options", {}).items():
+            words += [] if name == "planner" else _flag(f"--{name.replace('_', '-')}", value)
+    return " ".join(
+        _quoted(str(word)) for word in [*words, *([] if "--out" in words else ["--out", "repeat"])]
+    )
+
+
+def _flag(name: str, value: Any) -> list[Any]:
+    if isinstance(value, list):
+        return [word for each in value for word in _flag(name, each)]
+    return [name, value] if not isinstance(value, bool) else [name] * value
+
+
+def _quoted(word: str) -> str:
+    """Double quotes where they are safe, since they work on Windows too."""
+    needs_quotes = shlex.quote(word) != word
+    return f'"{word}"' if needs_quotes and not re.search(r'["$`!%]|\\\\|\\$', word) else shlex.quote(word)
+
+
+def _caveat(view: View) -> str:
+    options = view.output.record.get("options", {})
+    if "planner" in options or view.details.get("repeat", "") is None:
+        return "A planner or a policy was passed from Python, which this command cannot do."
+    limits = [options, view.settings.get("planning", {}), view.settings.get("recovery", {})]
+    if any(each.get("seconds") is not None for each in limits):
+        return "A limit in seconds is set, so the result may differ a little from one time to the next."
+    return "The same files, seed and versions give the same result."
+
+
+def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{key}.")
+        elif value not in (None, "", []):
+            yield prefix + key, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

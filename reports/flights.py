@@ -1,11 +1,18 @@
-"""The legs as a page holds them, for the timeline, the map, the table and each flight's card."""
+"""The flights: their timeline, their map, their table, and how full they were."""
+
+import json
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from importlib.resources import files
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from homebound.reports import palette
-from homebound.reports.parts import Flights
+from homebound.reports.parts import Block, Chart, Flights, Layer, Map, Section, Table, Timeline
 from homebound.reports.view import View
+from homebound.sim.results.figures import carrying
 
 WHERE = ["origin", "destination", "aircraft", "groups"]
 COLUMNS = {
@@ -31,6 +38,17 @@ _ON_THE_CARD = (
     ),
     *("diverted_to", "limited_by", "crew", "phase", "fuel_l", "cost", "groups", "empty"),
 )
+Floats = NDArray[np.float64]
+_STEP_DEGREES = 0.04
+# About as many as the pixels across a map.
+_CELLS = 1200
+CLICK = "Click on a flight for its load, and any delay with its cause."
+ZOOM = "Drag across any chart to zoom them all, and double-click to zoom out."
+# The only legs with seats whose load has no reason.
+_POSITIONING = "Positioning"
+
+
+# The legs as a page holds them, for the timeline, the map, the table and each flight's card.
 
 
 def described(view: View) -> pd.DataFrame:
@@ -106,3 +124,146 @@ def _loads(view: View, legs: pd.DataFrame) -> pd.DataFrame | None:
         }
     )
     return loads.groupby(["row", "boarded", "what"], as_index=False).sum()
+
+
+# The part of the world that a map shows, and its land.
+
+
+def side_by_side(longitudes: Floats) -> Floats:
+    """Longitudes shifted by whole turns, so that the map's edge falls in the widest gap between them."""
+    ordered = np.sort(longitudes)
+    west = ordered[(np.diff(ordered, append=ordered[0] + 360).argmax() + 1) % len(ordered)]
+    return np.where(longitudes < west, longitudes + 360, longitudes)
+
+
+def map_bounds(longitudes: Floats, latitudes: Floats) -> list[float]:
+    """West, south, east and north, with a margin for labels and for routes that bend towards a pole."""
+    margin = max(0.3, 0.08 * np.ptp(longitudes), 0.08 * np.ptp(latitudes))
+    west, east = longitudes.min() - margin, longitudes.max() + margin
+    south, north = max(-85, latitudes.min() - margin), min(85, latitudes.max() + margin)
+    return [round(float(each), 3) for each in (west, south, east, north)]
+
+
+@lru_cache(maxsize=1)
+def land_path(west: float, south: float, east: float, north: float) -> str:
+    """An SVG path, with y as minus the latitude, of the land in and around the bounds at the detail that shows."""
+    size = max(east - west, north - south)
+    cell = _STEP_DEGREES * max(1, round(size / _CELLS / _STEP_DEGREES))
+    # A screen's shape differs from that of the bounds, so it sees beyond them.
+    low, high = np.array([west - 2 * size, south - size]), np.array([east + 2 * size, north + size])
+    if high[0] - low[0] > 540:
+        low[0], high[0] = (west + east) / 2 - 270, (west + east) / 2 + 270
+    paths = []
+    for ring, least, most in _rings():
+        if (most - least).max() >= 3 * cell and most[1] > low[1] and least[1] < high[1]:
+            turns = [turn for turn in (-360, 0, 360) if most[0] + turn > low[0] and least[0] + turn < high[0]]
+            paths += [_path(np.clip(np.add(ring, (turn, 0)), low, high), cell) for turn in turns]
+    return "".join(paths)
+
+
+def _path(ring: Floats, cell: float) -> str:
+    cells = np.rint(ring / cell)
+    # A ring that lies outside has been pressed flat against the edge, and has no area.
+    if cells[:, 0] @ np.roll(cells[:, 1], 1) == cells[:, 1] @ np.roll(cells[:, 0], 1):
+        return ""
+    steps = np.diff(cells, axis=0, prepend=0) * [cell, -cell]
+    steps = steps[np.append(True, steps[1:].any(axis=1))]
+    pattern = "M%g %gl" + " ".join(["%g %g"] * (len(steps) - 1)) + "z"
+    return (pattern % tuple((steps.round(2) + 0.0).ravel().tolist())).replace(" -", "-")
+
+
+@cache
+def _rings() -> list[tuple[Floats, Floats, Floats]]:
+    text = files("homebound.reports").joinpath("templates/land/rings.json").read_text(encoding="utf-8")
+    rings = (np.reshape(ring, (-1, 2)).cumsum(axis=0) * _STEP_DEGREES for ring in json.loads(text))
+    return [(ring, ring.min(axis=0), ring.max(axis=0)) for ring in rings]
+
+
+# Where the aircraft went, and how full they were.
+
+
+def flying(view: View, legs: pd.DataFrame, flights: Flights, moves: pd.DataFrame | None = None) -> Section:
+    blocks = list(flight_map(view, moves))
+    if len(legs):
+        blocks += [
+            Timeline("Each aircraft", note=f"{CLICK} {ZOOM}"),
+            *_load_charts(view, legs),
+            flight_table(flights),
+        ]
+    return Section("Flights", blocks)
+
+
+def flight_map(view: View, moves: pd.DataFrame | None = None) -> Iterator[Block]:
+    """Nothing, if fewer than two of the airports in use have coordinates."""
+    airports, legs = view.output.inputs.get("airports"), view.legs
+    if airports is None:
+        return
+    visits = pd.concat([legs["origin"], legs["destination"], legs["diverted_to"].dropna()]).value_counts()
+    has_cities = moves is not None and "city" in moves
+    wanted = {*visits.index, *view.homes, *(view.output.parties["city"].unique() if has_cities else ())}
+    used = airports[airports["code"].isin(wanted)]
+    located = used.dropna(subset=["latitude", "longitude"])
+    if len(located) < 2 or view.axis is None:
+        return
+    located = located.assign(
+        longitude=side_by_side(located["longitude"].to_numpy()),
+        home=located["code"].isin(view.homes),
+        visits=located["code"].map(visits).fillna(0),
+    ).sort_values(["home", "visits"], ascending=False, kind="stable")
+    bounds = map_bounds(located["longitude"].to_numpy(), located["latitude"].to_numpy())
+    missing = len(used) - len(located)
+    yield Map(
+        "Flights on the map",
+        located[["code", "name", "latitude", "longitude", "home"]],
+        land_path(*bounds),
+        bounds,
+        moves if has_cities else None,
+        note=CLICK
+        + (f" Left off for want of coordinates: {missing} of {len(used)} airports." if missing else ""),
+    )
+
+
+def _load_charts(view: View, legs: pd.DataFrame) -> Iterator[Block]:
+    flights = carrying(legs)
+    flights = flights[flights["departure"].notna() & (flights["seats"] > 0) & flights["people"].notna()]
+    if not flights["people"].any():
+        return
+    keys = [name for name in WHERE if name in flights]
+    each = flights[[*keys, "people"]].assign(
+        time=view.steps(flights["departure"]),
+        reason=flights["limited_by"].cat.add_categories(_POSITIONING).fillna(_POSITIONING),
+        empty=(flights["seats"] - flights["people"]).clip(lower=0),
+    )
+    seats = view.summed(each, ["time", "reason", *keys])
+    colours = palette.colours(palette.EMPTY_SEATS) | {_POSITIONING: palette.YELLOW}
+    filled = Layer(seats, "time", "people", name="Filled", colour=palette.BLUE)
+    if flights["limited_by"].isna().all():
+        empty = Layer(seats, "time", "empty", name="Empty", colour=palette.PALE)
+    else:
+        empty = Layer(seats, "time", "empty", by="reason", colour=colours)
+    what = "the flights that bring people home" if view.kind == "repatriation" else "all legs"
+    note = (
+        f"On {what}. A group's flights are those that carry any of it." if "groups" in keys else f"On {what}."
+    )
+    yield Chart("Seats filled, and seats left empty", f"Seats {view.per_step}", [filled, empty], note=note)
+    if flights["limited_by"].notna().any():
+        reasons = Layer(seats[seats["empty"] > 0], "reason", "empty", colour=palette.GREY)
+        yield Chart(
+            "Empty seats, by reason", "Seats", [reasons], "category", half=True, empty="No seat is empty."
+        )
+    yield _how_full(view, flights, keys)
+
+
+def _how_full(view: View, flights: pd.DataFrame, keys: list[str]) -> Chart:
+    bands = ["Full", "75% or more", "50 to 75%", "25 to 50%", "Under 25%", "Empty"]
+    share = flights["people"] / flights["seats"]
+    band = pd.cut(share, [0, 1e-9, 0.25, 0.5, 0.75, 1, float("inf")], right=False, labels=bands[::-1])
+    counts = view.summed(
+        flights[keys].assign(load=band.cat.reorder_categories(bands), flights=1), ["load", *keys]
+    )
+    layer = Layer(counts, "load", "flights", colour=palette.BLUE)
+    return Chart("How full the flights are", "Flights", [layer], "category", ordered=True, half=True)
+
+
+def flight_table(flights: Flights, title: str = "Every leg") -> Table:
+    return Table(title, flights.legs, COLUMNS)

@@ -4,19 +4,20 @@ from dataclasses import replace
 
 import pandas as pd
 
-from homebound.reports.figures import figures, study_figures
-from homebound.reports.flights import described, flights_of
+from homebound.reports import assignment, backlog, requests, timetable
+from homebound.reports.assumptions import method
+from homebound.reports.briefing import next_days
+from homebound.reports.costs import costs
+from homebound.reports.delays import delays
+from homebound.reports.flights import described, flight_map, flight_table, flights_of, flying
+from homebound.reports.headlines import figures, study_figures
 from homebound.reports.parts import Body, Section, Table
-from homebound.reports.sections import flying, people, phase, service, spread, timetable
-from homebound.reports.sections.briefing import next_days
-from homebound.reports.sections.costs import costs
-from homebound.reports.sections.decisions import decisions
-from homebound.reports.sections.delays import delays
-from homebound.reports.sections.fairness import fairness
-from homebound.reports.sections.method import method
-from homebound.reports.sections.quarantine import quarantine
-from homebound.reports.sections.replans import replans
+from homebound.reports.quarantine import quarantine
+from homebound.reports.replans import replans
+from homebound.reports.studies import stress
+from homebound.reports.studies.decisions import decisions
 from homebound.reports.view import MOST_ROWS, View
+from homebound.reports.waits import fairness
 from homebound.reports.wording import label
 
 
@@ -49,17 +50,17 @@ def bare_tables(view: View) -> Body:
 
 
 def _repatriation(view: View) -> Body:
-    moves, legs = people.flows(view), described(view)
+    moves, legs = backlog.flows(view), described(view)
     if view.output.summary["registered"] > MOST_ROWS:
         view.abridged.append(f"People are drawn as sums for each {view.step_name}.")
     flights = flights_of(view, legs)
     return Body(
         figures(view, ("landed", "waiting", "days_to_90", "peak_rooms", "flights", "total_delay_minutes")),
         [
-            people.progress(view, moves),
+            backlog.progress(view, moves),
             quarantine(view),
             fairness(view, moves),
-            flying.flying(view, legs, flights, moves),
+            flying(view, legs, flights, moves),
             delays(view, legs),
             replans(view),
             costs(view, legs),
@@ -67,7 +68,7 @@ def _repatriation(view: View) -> Body:
         flights,
         {
             "city": sorted(view.output.parties["city"].unique(), key=view.place),
-            "group": people.group_names(view),
+            "group": backlog.group_names(view),
             "aircraft": _aircraft(view),
         },
     )
@@ -81,7 +82,7 @@ def _timetable(view: View) -> Body:
         timetable.before_and_after(view),
         timetable.changes(view),
         delays(view, legs),
-        Section("Flights", [*flying.flight_map(view), flying.flight_table(flights)] if len(legs) else []),
+        Section("Flights", [*flight_map(view), flight_table(flights)] if len(legs) else []),
     ]
     if "replans" in view.output.tables:
         sections += [replans(view), costs(view, legs)]
@@ -93,9 +94,9 @@ def _service(view: View) -> Body:
     flights = flights_of(view, legs)
     keys = ("landed", "flights", "cost", "bill", "overtime_hours", "inconvenience", "total_delay_minutes")
     sections = [
-        service.passengers(view),
-        flying.flying(view, legs, flights),
-        service.contracts(view),
+        requests.passengers(view),
+        flying(view, legs, flights),
+        requests.contracts(view),
         delays(view, legs),
         replans(view),
         costs(view, legs),
@@ -110,12 +111,12 @@ def _day(view: View) -> Body:
     tiles = figures(
         view, ("carried", "spilled", "cost", "bound", "inconvenience"), bound="No plan costs under"
     )
-    sections = [flying.flying(view, legs, flights), service.front(view), service.day_passengers(view)]
+    sections = [flying(view, legs, flights), requests.front(view), requests.day_passengers(view)]
     return Body(tiles, sections, flights, _by_airport_and_aircraft(view))
 
 
 def _benchmark(view: View) -> Body:
-    return Body(figures(view, ("vehicles", "distance")), [service.vehicle_routes(view)])
+    return Body(figures(view, ("vehicles", "distance")), [requests.vehicle_routes(view)])
 
 
 def _phase(view: View) -> Body:
@@ -125,17 +126,25 @@ def _phase(view: View) -> Body:
     )
     if "variants" in view.output.tables:
         return Body(
-            tiles, [phase.margins(view), phase.levers(view), phase.robustness(view), phase.plan(view)]
+            tiles,
+            [
+                assignment.margins(view),
+                assignment.levers(view),
+                assignment.robustness(view),
+                assignment.plan(view),
+            ],
         )
     cells = view.output.groups
     return Body(
-        tiles, [phase.plan(view)], filters={name: list(cells[name].unique()) for name in ("city", "group")}
+        tiles,
+        [assignment.plan(view)],
+        filters={name: list(cells[name].unique()) for name in ("city", "group")},
     )
 
 
 def _study(view: View) -> Body:
-    outcomes = spread.outcomes(view, histograms=view.output.record["command"] == "stress")
-    return Body(study_figures(view), [*decisions(view), spread.fans(view), outcomes, spread.runs(view)])
+    outcomes = stress.outcomes(view, histograms=view.output.record["command"] == "stress")
+    return Body(study_figures(view), [*decisions(view), stress.fans(view), outcomes, stress.runs(view)])
 
 
 def _aircraft(view: View) -> list[str]:

@@ -1,6 +1,7 @@
 """Writing an output's report: one HTML file that needs nothing else."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from importlib.resources import files
@@ -9,18 +10,18 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
 
 from homebound.reports import wording
 from homebound.reports.answers import findings
-from homebound.reports.encoding import as_json
 from homebound.reports.layouts import bare_tables, body_of
-from homebound.reports.markup import sentence
 from homebound.reports.palette import IN_TURN
-from homebound.reports.parts import Block, Body, Finding, Map, Table, Timeline
-from homebound.reports.periods import time_axis
-from homebound.reports.view import MOST_ROWS, View
+from homebound.reports.parts import Block, Body, Finding, Map, Table, Timeline, as_json
+from homebound.reports.view import MOST_ROWS, View, time_axis
 from homebound.sim.results.output import Output
 
+_LETTER = r"[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
+_WHOLE = re.compile(rf"({_LETTER}(?:[ \-]*{_LETTER})*|--[a-z][a-z-]*)")
 # With plotly.js, which is 4.8 MB, this keeps a page under 8 MB.
 _MOST_DATA_BYTES = 2_900_000
 _FEWEST_ROWS = 200
@@ -45,6 +46,19 @@ _COMMANDS = {
     "stress": "Stress test",
     "compare": "Comparison",
 }
+
+
+# A sentence as HTML, with the parts that a browser must not reorder or break.
+
+
+def sentence(text: str) -> Markup:
+    """An Arabic or Hebrew name would pull the numbers after it to its left, and a flag would break at a hyphen."""
+    parts = enumerate(_WHOLE.split(text))
+    return Markup().join(_kept_whole(part) if index % 2 else part for index, part in parts)
+
+
+def _kept_whole(part: str) -> Markup:
+    return Markup("<code>{}</code>" if part.startswith("--") else "<bdi>{}</bdi>").format(part)
 
 
 def write_report(output: Output, path: Path) -> None:

@@ -8,18 +8,93 @@ from typing import Any
 import pandas as pd
 
 from homebound.reports import wording
-from homebound.reports.axis import Axis, axis_of
-from homebound.sim.results.bottlenecks.left_behind import left_behind
-from homebound.sim.results.bottlenecks.reading import bottlenecks
-from homebound.sim.results.disruption import completed
-from homebound.sim.results.output import Output
-from homebound.sim.results.waits import waits_by
+from homebound.sim.results.bottlenecks import bottlenecks, left_behind
+from homebound.sim.results.figures import completed, waits_by
+from homebound.sim.results.output import Output, began, ended, on_the_wall, stoppages, zone
 
+_HOUR, _WHOLE_DAY, _WEEK = pd.Timedelta(hours=1), pd.Timedelta(days=1), pd.Timedelta(days=7)
+_LEG_TIMES = ("scheduled_departure", "departure", "scheduled_arrival", "arrival")
 MOST_ROWS = 20_000
 # Charters and agreed flights have no aircraft of the fleet.
 OTHER_AIRLINES = "Other airlines"
 # Sums are narrow, so there is room for more rows of them.
 _SUMS_PER_ROW = 1.25
+_MINUTE, _DAY = pd.Timedelta(minutes=1), pd.Timedelta(days=1)
+_MOST_CLOSURES_OFFERED = 12
+
+
+# The one time axis of a page, on the wall clock of the scenario's zone.
+
+
+@dataclass(frozen=True)
+class Axis:
+    start: pd.Timestamp
+    end: pd.Timestamp
+    # Stays in quarantine may last beyond the run.
+    run_end: pd.Timestamp
+    step: pd.Timedelta
+
+    @property
+    def step_name(self) -> str:
+        return {_HOUR: "hour", _WHOLE_DAY: "day", _WEEK: "week"}[self.step]
+
+    def steps(self, moments: pd.Series) -> pd.Series:
+        """The start of the step that holds each moment. Anything earlier falls in the first."""
+        since = (on_the_wall(moments) - self.start).clip(lower=pd.Timedelta(0))
+        return self.start + since.dt.floor(self.step)
+
+
+def axis_of(output: Output) -> Axis | None:
+    settings = output.record["scenario"]
+    if "parties" in output.tables and "occupancy" in output.tables and settings["kind"] == "repatriation":
+        return _of_programme(output)
+    legs = output.tables.get("legs", pd.DataFrame())
+    moments = [
+        legs[name].dropna() for name in _LEG_TIMES if isinstance(legs.dtypes.get(name), pd.DatetimeTZDtype)
+    ]
+    if any(map(len, moments)):
+        return _of_flying(on_the_wall(pd.concat(moments)), output)
+    if settings.get("start") and settings.get("days"):
+        start, days = pd.Timestamp(settings["start"]), settings["days"]
+        step = _HOUR if days <= 3 and settings["kind"] == "timetable" else _WHOLE_DAY
+        # Compared policies may start or end on other days than the first.
+        fans = output.tables.get("fans", pd.DataFrame())
+        edges = [
+            start,
+            start + days * _WHOLE_DAY,
+            *(on_the_wall(fans["time"]).agg(["min", "max"]) if len(fans) else ()),
+        ]
+        return Axis(min(edges), max(edges), max(edges), step)
+    return None
+
+
+def _of_programme(run: Output) -> Axis:
+    """From the start until the last room is free, without an idle tail."""
+    start, run_end = pd.Timestamp(run.record["scenario"]["start"]), ended(run).tz_localize(None)
+    parties, occupancy = run.parties, run.occupancy
+    happenings = [
+        parties["landed_at"],
+        parties["withdrawn_at"],
+        run.legs["arrival"],
+        occupancy["date"][occupancy["rooms_used"] > 0],
+    ]
+    last = pd.Series([each.max() for each in happenings if each.notna().any()]).max()
+    if pd.isna(last):
+        end = run_end
+    else:
+        end = last.tz_localize(None).normalize() + _WHOLE_DAY
+        is_over = run.summary["waiting"] == 0 and "observed" not in run.inputs
+        end = max(end, min(run_end, end + _WHOLE_DAY) if is_over else run_end)
+    return Axis(start, end, min(end, run_end), _WHOLE_DAY if end - start <= 550 * _WHOLE_DAY else _WEEK)
+
+
+def _of_flying(moments: pd.Series, output: Output) -> Axis:
+    first, last = moments.min(), moments.max()
+    if output.record["type"] == "run" and output.record["scenario"]["kind"] != "timetable":
+        first = min(first, began(output).tz_localize(None))
+        last = max(last, ended(output).tz_localize(None) - pd.Timedelta(minutes=1))
+    step = _HOUR if last - first <= 2 * _WHOLE_DAY else _WHOLE_DAY
+    return Axis(first.floor(step), last.floor(step) + step, last.floor(step) + step, step)
 
 
 @dataclass
@@ -111,3 +186,43 @@ class View:
             if len(rows) <= self.most_rows * _SUMS_PER_ROW or len(keys) == 1:
                 break
         return rows
+
+
+# What the time axis shows besides its dates: the closures to shade, and the periods to zoom to.
+
+
+def time_axis(view: View) -> dict[str, Any] | None:
+    axis = view.axis
+    if axis is None:
+        return None
+    closures = stoppages(view.output)[["airport", "from", "until"]]
+    is_major = closures["airport"].isin(view.homes) | (view.kind != "repatriation")
+    is_forecast = "began" in view.details and began(view.output).tz_localize(None) > axis.start
+    return {
+        "start": axis.start,
+        "end": axis.end,
+        "runEnd": axis.run_end,
+        "step": axis.step // _MINUTE,
+        "zone": wording.clock(zone(view.output)),
+        "forecastFrom": began(view.output) if is_forecast else None,
+        "closures": closures.assign(major=is_major),
+        "periods": _periods(view, axis, closures),
+    }
+
+
+def _periods(view: View, axis: Axis, closures: pd.DataFrame) -> list[tuple[str, pd.Timestamp, pd.Timestamp]]:
+    periods: list[tuple[str, pd.Timestamp, pd.Timestamp]] = []
+    if (phases := view.output.inputs.get("phases")) is not None:
+        periods += zip(phases["name"], on_the_wall(phases["from"]), on_the_wall(phases["until"]), strict=True)
+    for airport, start, until in closures.head(_MOST_CLOSURES_OFFERED).itertuples(index=False):
+        margin = max(2 * axis.step, (until - start) / 2)
+        first, last = start.tz_localize(None) - margin, until.tz_localize(None) + 2 * margin
+        periods.append((f"{airport} closed, {view.day(start)}", first, last))
+    days = (axis.end - axis.start) / _DAY
+    if days > 1.5:
+        length = _DAY * (1 if days <= 35 else 7 if days <= 200 else 28)
+        for first in pd.date_range(axis.start.normalize(), axis.end, freq=length, inclusive="left"):
+            last = min(first + length, axis.end)
+            periods.append((wording.span(first, last - _MINUTE, year=days > 365), first, last))
+    clipped = [(name, max(first, axis.start), min(last, axis.end)) for name, first, last in periods]
+    return [period for period in clipped if period[1] < period[2]]

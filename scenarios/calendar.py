@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY as MINUTES_PER_DAY
-from homebound.scenarios.reading.times import read_time
+from homebound.scenarios.reading.dates import read_time
 
 MINUTE = dt.timedelta(minutes=1)
 MINUTES_PER_HOUR = 60

@@ -4,16 +4,14 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from homebound.scenarios import limits
+from homebound.scenarios import ceilings
 from homebound.scenarios.bundled import SETTINGS_FILE, example_folders
-from homebound.scenarios.deriving.derive import derive
-from homebound.scenarios.deriving.draft import Draft
+from homebound.scenarios.cleaning.draft import Draft
+from homebound.scenarios.cleaning.steps import derive
 from homebound.scenarios.errors import InputError, Problem, nearest, quote
-from homebound.scenarios.reading.files import SUFFIXES, digest, read_bytes
-from homebound.scenarios.reading.folder import read_folder
-from homebound.scenarios.reading.toml import parse_toml
+from homebound.scenarios.overrides import Changes, Overrides
+from homebound.scenarios.reading.files import SUFFIXES, digest, parse_toml, read_bytes, read_folder
 from homebound.scenarios.scenario import Inputs, Scenario, resolve_settings
-from homebound.scenarios.settings.overrides import Changes, Overrides
 
 
 def load(
@@ -27,7 +25,7 @@ def load(
 def load_draft(source: str | os.PathLike[str], overrides: Overrides) -> tuple[Draft, Inputs]:
     """As much as can be made of a scenario, faults and all. Only faulty settings raise InputError."""
     path = find_settings(os.fspath(source))
-    data = read_bytes(path, path.name, limits.SETTINGS_BYTES)
+    data = read_bytes(path, path.name, ceilings.SETTINGS_BYTES)
     document = parse_toml(data, path.name)
     settings = resolve_settings(path, document, overrides)
     reading = read_folder(path.parent, settings, path.name)

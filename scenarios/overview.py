@@ -5,13 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from homebound.scenarios import gazetteer
-from homebound.scenarios.deriving.draft import Draft
-from homebound.scenarios.errors import counted, listing, quote
-from homebound.scenarios.findings import Origin, name_rows
+from homebound.scenarios import geography
+from homebound.scenarios.cleaning.draft import Draft
+from homebound.scenarios.errors import Origin, counted, listing, name_rows, quote
 from homebound.scenarios.spelling import fold, fold_heading
-from homebound.scenarios.tables import TABLES
-from homebound.scenarios.tables.schema import ACROSS
+from homebound.scenarios.tables import ACROSS, TABLES
 
 MOST_CITIES = 30
 # The columns whose sums a user can hold against their own file, and the word for each.
@@ -87,7 +85,7 @@ def places_draft(draft: Draft) -> pd.DataFrame:
         (place, airport, "") for place, airport in zip(confirmed["place"], confirmed["airport"], strict=True)
     ]
     for place in {fold(place): place for place in draft.unplaced}.values():
-        rows.append((place, "", "; ".join(map(gazetteer.describe, gazetteer.candidates(place)))))
+        rows.append((place, "", "; ".join(map(geography.describe, geography.candidates(place)))))
     return pd.DataFrame(rows, columns=["place", "airport", "candidates"], dtype="str")
 
 

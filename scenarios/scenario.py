@@ -9,14 +9,12 @@ from typing import Any
 import pandas as pd
 
 from homebound.scenarios.calendar import Calendar
-from homebound.scenarios.deriving.derive import derive
-from homebound.scenarios.deriving.draft import Draft
-from homebound.scenarios.errors import InputError, Problem
-from homebound.scenarios.findings import Origin, locate, show
-from homebound.scenarios.reading.folder import Reading, read_folder
+from homebound.scenarios.cleaning.draft import Draft
+from homebound.scenarios.cleaning.steps import derive
+from homebound.scenarios.errors import InputError, Origin, Problem, locate, show
+from homebound.scenarios.overrides import Changes, Overrides, validate
+from homebound.scenarios.reading.files import Reading, read_folder
 from homebound.scenarios.settings import Settings
-from homebound.scenarios.settings.overrides import Changes, Overrides
-from homebound.scenarios.settings.validation import validate
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,22 @@ import pandas as pd
 from homebound.scenarios.errors import InputError, counted
 from homebound.scenarios.scenario import Scenario
 from homebound.sim import record
-from homebound.sim.engine.engine import Engine, Progress
 from homebound.sim.engine.history import as_of, first_state
-from homebound.sim.engine.kind import Extras, Kind
-from homebound.sim.engine.snapshot import Planner, Snapshot
-from homebound.sim.engine.state.state import State
-from homebound.sim.engine.tables import journal, people
-from homebound.sim.engine.tables.legs import legs_table
+from homebound.sim.engine.processes import Engine, Progress
+from homebound.sim.engine.run_tables import (
+    bookings_table,
+    changes_table,
+    events_table,
+    legs_table,
+    occupancy_table,
+    parties_table,
+    replans_table,
+    residents_table,
+)
+from homebound.sim.engine.snapshot import Extras, Kind, Planner, Snapshot
+from homebound.sim.engine.state import State
 from homebound.sim.kinds.registry import kind_of
-from homebound.sim.results.metrics import summary_of
+from homebound.sim.results.figures import summary_of
 from homebound.sim.results.output import Output
 
 
@@ -84,15 +91,15 @@ def finished(
 
 def run_tables(state: State) -> dict[str, pd.DataFrame]:
     tables = {
-        "parties": people.parties_table(state),
-        "bookings": people.bookings_table(state),
+        "parties": parties_table(state),
+        "bookings": bookings_table(state),
         "legs": legs_table(state),
-        "occupancy": people.occupancy_table(state),
-        "replans": journal.replans_table(state),
-        "changes": journal.changes_table(state),
-        "events": journal.events_table(state),
+        "occupancy": occupancy_table(state),
+        "replans": replans_table(state),
+        "changes": changes_table(state),
+        "events": events_table(state),
     }
-    return {**tables, "residents": people.residents_table(state)} if state.reception.residents else tables
+    return {**tables, "residents": residents_table(state)} if state.reception.residents else tables
 
 
 def _failures(replans: pd.DataFrame) -> list[str]:

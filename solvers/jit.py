@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 
-from homebound.solvers.linking import link_only
+from homebound.solvers.numba_internals import link_only
 
 F = TypeVar("F", bound=Callable[..., Any])
 

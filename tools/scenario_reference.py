@@ -7,11 +7,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from homebound.scenarios import limits
+from homebound.scenarios import ceilings
+from homebound.scenarios.overrides import keys_of, section_of
 from homebound.scenarios.settings import Settings
-from homebound.scenarios.settings.validation import keys_of, section_of
-from homebound.scenarios.tables import TABLES
-from homebound.scenarios.tables.schema import Column, Table
+from homebound.scenarios.tables import TABLES, Column, Table
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "scenario.md"
 
@@ -121,15 +120,15 @@ def _column_notes(column: Column) -> str:
 def _limits() -> Iterator[str]:
     yield "\n## Limits\n\nPast these, input is refused before any work is done.\n\n| What | Limit |\n|---|---|"
     for what, limit in {
-        "Size of `scenario.toml`": f"{limits.SETTINGS_BYTES / 1e6:,.0f} MB",
-        "Size of a table's file": f"{limits.FILE_BYTES / 1e6:,.0f} MB",
-        "Size of a workbook, unpacked": f"{limits.UNPACKED_WORKBOOK_BYTES / 1e6:,.0f} MB",
-        "Cells from A1 to a sheet's last filled row and column": f"{limits.SHEET_CELLS:,}",
-        "Rows in a table": f"{limits.ROWS:,}",
-        "People in a table": f"{limits.PEOPLE:,}",
-        "Days": f"{limits.DAYS:,}",
-        "Aircraft": f"{limits.AIRCRAFT:,}",
-        "Years in dates": "{} to {}".format(*limits.YEARS),
+        "Size of `scenario.toml`": f"{ceilings.SETTINGS_BYTES / 1e6:,.0f} MB",
+        "Size of a table's file": f"{ceilings.FILE_BYTES / 1e6:,.0f} MB",
+        "Size of a workbook, unpacked": f"{ceilings.UNPACKED_WORKBOOK_BYTES / 1e6:,.0f} MB",
+        "Cells from A1 to a sheet's last filled row and column": f"{ceilings.SHEET_CELLS:,}",
+        "Rows in a table": f"{ceilings.ROWS:,}",
+        "People in a table": f"{ceilings.PEOPLE:,}",
+        "Days": f"{ceilings.DAYS:,}",
+        "Aircraft": f"{ceilings.AIRCRAFT:,}",
+        "Years in dates": "{} to {}".format(*ceilings.YEARS),
     }.items():
         yield f"| {what} | {limit} |"
 

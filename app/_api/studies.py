@@ -1,18 +1,111 @@
-"""What `stress` and `compare` share: carrying a study out, and recording the command that asked for it."""
+"""`stress`, `compare` and `sensitivity`, whose folders fill as their runs finish."""
 
-from collections.abc import Callable, Mapping
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-from homebound._api.folders import Place
-from homebound._api.study_folder import StudyFolder
+import pandas as pd
+
+from homebound._api.folders import Place, claim, fill, store
 from homebound.reports.answers import with_answers
 from homebound.scenarios.errors import InputError
-from homebound.sim.results.folder import plain
+from homebound.scenarios.load import load
+from homebound.sim.engine.snapshot import Planner
+from homebound.sim.results.folder import RECORD, plain
 from homebound.sim.results.output import Output
-from homebound.sim.studies.running.executors import executor_for
-from homebound.sim.studies.running.runner import Runner
+from homebound.sim.studies.compare import compare_study
+from homebound.sim.studies.executors import executor_for
+from homebound.sim.studies.policies import (
+    Planners,
+    Varied,
+    about_closures,
+    as_planner,
+    asked_for,
+    typed_values,
+)
+from homebound.sim.studies.remedies import remedy_policies
+from homebound.sim.studies.runner import Runner
+from homebound.sim.studies.saved_runs import Journal
+from homebound.sim.studies.sensitivity import Sensitivity
+from homebound.sim.studies.size import size_study
+from homebound.sim.studies.stress import stress_study
 from homebound.sim.studies.study import Study
+from homebound.sim.studies.study import replay as replay_run
+from homebound.sim.studies.worst_closure import worst_closure_study
+
+# A study's folder, which is filled in place as its runs finish, so that the same command resumes it.
+
+
+class StudyFolder:
+    """Claims `out`, but changes nothing there until it is opened. Without `out`, runs are kept in a temporary one."""
+
+    def __init__(self, out: Place | None, fingerprint: Mapping[str, str], force: bool) -> None:
+        self._out, self._fingerprint = out, fingerprint
+        self._resuming = out is not None and not force and _holds_this_study(out, fingerprint)
+        if not self._resuming:
+            claim(out, force)
+
+    @contextmanager
+    def opened(self) -> Iterator[Journal]:
+        if self._out is None:
+            with tempfile.TemporaryDirectory(prefix="homebound-") as scratch:
+                yield Journal(Path(scratch))
+            return
+        folder = Path(self._out).resolve()
+        journal = Journal(folder)
+        try:
+            if not self._resuming:
+                _empty(folder)
+                journal.begin(self._fingerprint)
+            yield journal
+        except PermissionError as error:
+            raise InputError(
+                f"'{error.filename2 or error.filename}' cannot be written ({error.strerror}). "
+                "Close it, and give the same command again."
+            ) from error
+
+    def publish(self, output: Output, csv: Mapping[str, pd.DataFrame]) -> Output:
+        """run.json goes first and comes back last, so a folder that has one is complete."""
+        if self._out is None:
+            return output
+        folder = Path(self._out).resolve()
+        stage = folder / ".partial"
+        shutil.rmtree(stage, ignore_errors=True)
+        stage.mkdir()
+        try:
+            fill(stage, output, csv=csv)
+            (folder / RECORD).unlink(missing_ok=True)
+            shutil.rmtree(folder / "inputs", ignore_errors=True)
+            for path in sorted(stage.iterdir(), key=lambda path: path.name == RECORD):
+                path.replace(folder / path.name)
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
+        return replace(output, folder=Path(self._out))
+
+
+def _holds_this_study(out: Place, fingerprint: Mapping[str, str]) -> bool:
+    differences = Journal(Path(out)).differences(fingerprint)
+    if differences:
+        raise InputError(
+            f"--out '{out}' holds a study with {' and '.join(differences)}, and their runs cannot be mixed. "
+            "Name another folder, or replace it with --force."
+        )
+    return differences is not None
+
+
+def _empty(folder: Path) -> None:
+    # The files that mark the folder as ours go last, in case one of the others is open elsewhere.
+    for path in sorted(folder.iterdir() if folder.exists() else (), key=lambda path: path.suffix == ".json"):
+        shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink()
+
+
+# What `stress` and `compare` share: carrying a study out, and recording the command that asked for it.
 
 
 def carry_out(
@@ -54,3 +147,159 @@ def _flag(name: str, value: Any) -> list[str]:
     if isinstance(value, list | tuple):
         return [word for item in value for word in (flag, str(item))]
     return [flag] if value is True else [flag, str(plain(value))]
+
+
+def stress(
+    scenario: Place,
+    *,
+    runs: int = 100,
+    out: Place | None = None,
+    goal: str | None = None,
+    worst_closure: float | None = None,
+    metric: str | None = None,
+    airport: str | Sequence[str] = (),
+    replay: int | None = None,
+    at: str | datetime | None = None,
+    close: Sequence[str] = (),
+    seed: int | None = None,
+    set: Mapping[str, Any] | Sequence[str] | None = None,
+    planner: Planner | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Output:
+    """Simulate a scenario many times under random disruptions. With `out`, save each run and write a report.
+
+    `goal`, such as "days_to_90<=60", gets a chance of being met and a search for what makes it fail.
+    `worst_closure` instead searches, in at most `runs` runs, for the closure of that many hours that does most
+    harm to `metric`. `replay` returns that one run in full. `progress` is called with the runs done and in all.
+    """
+    loaded, planner = load(scenario, seed=seed, set=set, close=close), as_planner(planner)
+    airports = [airport] if isinstance(airport, str) else list(airport)
+    if worst_closure is not None:
+        refuse_with("--worst-closure", goal=goal, replay=replay)
+        study = worst_closure_study(loaded, worst_closure, runs, metric, airports, at, planner)
+    elif metric or airports:
+        raise InputError("--metric and --airport need --worst-closure HOURS.")
+    else:
+        study = stress_study(loaded, runs, goal, at, planner)
+    search = {"worst_closure": worst_closure, "metric": metric, "airport": airports}
+    options = {"runs": runs, "goal": goal, **search, "at": at, "replay": replay}
+    words = ["stress", loaded.source, *loaded.overrides.arguments()]
+    describe = partial(described, words=words, options=options, typeable=planner is None)
+    if replay is not None:
+        claim(out, force)
+        return store(describe(replay_run(study, replay)), out, force)
+    return carry_out(
+        study, describe, out=out, force=force, workers=workers, scheduler=scheduler, progress=progress
+    )
+
+
+def compare(
+    scenario: Place,
+    other: Place | None = None,
+    *,
+    vary: Varied | None = None,
+    policies: Mapping[str, Mapping[str, Any]] | None = None,
+    planners: Planners | None = None,
+    remedies: bool = False,
+    size: str | None = None,
+    goal: str | None = None,
+    confidence: float | None = None,
+    between: Sequence[float] | None = None,
+    step: float | None = None,
+    runs: int = 20,
+    out: Place | None = None,
+    replay: int | None = None,
+    policy: str | None = None,
+    at: str | datetime | None = None,
+    close: Sequence[str] = (),
+    seed: int | None = None,
+    set: Mapping[str, Any] | Sequence[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Output:
+    """Compare policies on the same passengers and storms. With `out`, save each run and write a report.
+
+    The policies are every combination of: `scenario` and `other`; the values in `vary`, as in
+    {"quarantine.rooms": [4000, 6000]}; `policies`, each a name and its settings; and `planners`, by name or in a
+    list, None being the built-in one. The first is the baseline. `close` alone compares with and without it.
+
+    `remedies` tries more of each thing that may be the limit. `size` finds the least value of that key which
+    meets `goal` in the share `confidence` of the runs. `replay` returns that one run of `policy` in full.
+    """
+    levers = {"vary": vary or None, "policies": policies, "planners": planners}
+    only_closure = bool(close) and not (other or remedies or size or any(levers.values()))
+    sources = [scenario] if other is None else [scenario, other]
+    scenarios = [load(each, seed=seed, set=set, close=() if only_closure else close) for each in sources]
+    if size is None and (confidence, between, step) != (None, None, None):
+        raise InputError("--confidence, --between and --step need --size KEY.")
+    if policy is not None and replay is None:
+        raise InputError("--policy says which policy to replay, so it needs --replay RUN.")
+    if other is not None and (size or remedies):
+        raise InputError("--size and --remedies take one scenario, not two.")
+    if size is not None:
+        refuse_with("--size", remedies=remedies, **levers)
+        confidence = 0.9 if confidence is None else confidence
+        study = size_study(scenarios[0], size, goal, confidence, runs, at, between, step, policy)
+    elif remedies:
+        refuse_with("--remedies", **levers)
+        study = compare_study(scenarios, remedy_policies(scenarios[0]), runs, goal, at, "remedies")
+    else:
+        chosen = about_closures(close) if only_closure else asked_for(scenarios, vary, policies, planners)
+        study = compare_study(scenarios, chosen, runs, goal, at)
+    sizing = {
+        "size": size,
+        "confidence": confidence,
+        "between": between and ",".join(map(str, between)),
+        "step": step,
+    }
+    options = {
+        "vary": typed_values(vary),
+        "remedies": remedies,
+        **sizing,
+        "goal": goal,
+        "runs": runs,
+        "at": at,
+    }
+    options |= {
+        "close": list(study.policies[1].close) if only_closure else None,
+        "replay": replay,
+        "policy": policy,
+    }
+    words = ["compare", *(each.source for each in scenarios), *scenarios[0].overrides.arguments()]
+    describe = partial(described, words=words, options=options, typeable=not (policies or planners))
+    if replay is not None:
+        claim(out, force)
+        return store(describe(replay_run(study, replay, policy)), out, force)
+    return carry_out(
+        study, describe, out=out, force=force, workers=workers, scheduler=scheduler, progress=progress
+    )
+
+
+def sensitivity(
+    scenario: Place,
+    *,
+    out: Place | None = None,
+    draws: int = 20,
+    seconds: float | None = None,
+    seed: int | None = None,
+    set: Mapping[str, Any] | Sequence[str] | None = None,
+    force: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Output:
+    """Solve one phase again under changed weights, people, rooms, seats and aircraft. With `out`, save each solve.
+
+    `draws` is the number of random errors of each size, and `seconds` limits each solve. `progress` is called
+    with the solves done and the solves in all.
+    """
+    study = Sensitivity(load(scenario, seed=seed, set=set), draws, seconds)
+    folder = StudyFolder(out, study.fingerprint(), force)
+    with folder.opened() as journal:
+        output = with_answers(study.conduct(journal, progress))
+        return folder.publish(
+            output, {name: output.tables[name] for name in ("margins", "variants", "stability")}
+        )

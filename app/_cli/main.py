@@ -6,29 +6,11 @@ import io
 import os
 import signal
 import sys
-from importlib import import_module
 
 import typer
 
+from homebound._cli import commands
 from homebound.scenarios.errors import InputError
-
-# Each is a module beside this one, with a function `command`.
-_COMMANDS = (
-    "run",
-    "plan",
-    "examples",
-    "init",
-    "check",
-    "report",
-    "audit",
-    "export",
-    "assign",
-    "recover",
-    "route",
-    "stress",
-    "compare",
-    "sensitivity",
-)
 
 app = typer.Typer(
     help="Simulate bringing stranded people home by air. Start with: homebound run demo --out out/demo",
@@ -37,8 +19,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _name in _COMMANDS:
-    app.command(_name)(import_module(f"homebound._cli.{_name}").command)
+for _command in commands.ALL:
+    app.command()(_command)
 
 
 def main() -> None:

@@ -1,18 +1,20 @@
-"""Random events, with a stream of draws for each purpose and entity.
-
-No stream depends on another, or on the run's length. So a policy with another aircraft, more rooms or more days
-meets the same storms.
-"""
+"""Random events, with a stream of draws for each purpose and entity."""
 
 import hashlib
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from homebound.scenarios.calendar import MINUTES_PER_DAY, Calendar
+from homebound.scenarios.calendar import Calendar
+from homebound.scenarios.reading.dates import MINUTES_PER_DAY
+from homebound.scenarios.scenario import Scenario
+
+# No stream depends on another, or on the run's length. So a policy with another aircraft, more rooms or more days
+# meets the same storms.
 
 
 class Disruption(NamedTuple):
@@ -88,3 +90,18 @@ def whole_at(spread: Sequence[float], draw: float) -> int:
 def _digest(keys: Sequence[object]) -> int:
     text = "\0".join(map(str, ("uncertainty", *keys))).casefold()
     return int.from_bytes(hashlib.sha256(text.encode("utf-8")).digest()[:8])
+
+
+# Adding drawn rows to a cleaned table.
+
+
+def with_rows(scenario: Scenario, name: str, columns: Mapping[str, Any]) -> Scenario:
+    """Times are given as engine minutes. Columns that are left out stay empty."""
+    table, rows = scenario.tables[name], pd.DataFrame(columns).reset_index(drop=True)
+    if rows.empty:
+        return scenario
+    for column in rows.columns.intersection(table.columns):
+        if isinstance(table[column].dtype, pd.DatetimeTZDtype):
+            rows[column] = scenario.calendar.times(rows[column])
+    rows = rows.assign(row=0, **dict.fromkeys(table.columns.difference([*rows, "row"])))
+    return scenario.with_tables(**{name: pd.concat([table, rows.astype(table.dtypes)], ignore_index=True)})

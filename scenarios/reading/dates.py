@@ -1,16 +1,25 @@
-"""The grammar of one date, and of one time of day."""
+"""Dates and times of day as people write them, singly and by the column."""
 
 import datetime as dt
 import re
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from homebound.scenarios import limits
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from homebound.scenarios import ceilings
+from homebound.scenarios.errors import InputError, Problem, quote
 from homebound.scenarios.reading.numbers import ascii_digits
+from homebound.scenarios.spelling import map_distinct
 
 MINUTES_PER_DAY = 1440
 NO_DAY = -(10**6)
 EPOCH = dt.date(1970, 1, 1)
-
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|(\d{4})(\d\d)(\d\d)")
@@ -24,6 +33,15 @@ _AFTER_HOUR = re.compile(
     r"([0-5]\d)(?::[0-5]\d(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)? ?"
     r"(?:(z|utc|gmt)|(?:utc|gmt)?([-+])([01]?\d):?([0-5]\d)?)?"
 )
+EXCEL_DAYS_AT_1970 = 25_569
+EXCEL_DAYS = (20_000, 80_000)  # 1954 to 2119
+UNIX_SECONDS = (3e8, 4.2e9)  # 1979 to 2103
+_MILLISECONDS_FROM = 1e11
+HOW_TO_WRITE = "Write it like 2020-05-31 or 2020-05-31 14:30"
+Mask = NDArray[np.bool_]
+
+
+# The grammar of one date, and of one time of day.
 
 
 class Days(NamedTuple):
@@ -91,7 +109,167 @@ def _day(year_text: str, month: int, day: int) -> int:
         year += 2000 if year < 70 else 1900
     try:
         return (
-            (dt.date(year, month, day) - EPOCH).days if limits.YEARS[0] <= year <= limits.YEARS[1] else NO_DAY
+            (dt.date(year, month, day) - EPOCH).days
+            if ceilings.YEARS[0] <= year <= ceilings.YEARS[1]
+            else NO_DAY
         )
     except ValueError:
         return NO_DAY
+
+
+# Columns of dates and times.
+#
+# A column of half a million times has few distinct halves, either side of the first colon. So the
+# grammar in `dates` runs on those, and the rest is arithmetic on arrays.
+
+
+@dataclass
+class Scanned:
+    """Each cell's parts, before the order of day and month or the time zone is known."""
+
+    day_first: NDArray[np.int64]
+    month_first: NDArray[np.int64]
+    minute: NDArray[np.int64]
+    has_time: Mask
+    offset_minutes: NDArray[np.float64]
+
+    @property
+    def unreadable(self) -> Mask:
+        return np.asarray((self.day_first == NO_DAY) & (self.month_first == NO_DAY))
+
+    @property
+    def only_day_first(self) -> Mask:
+        return np.asarray((self.day_first != NO_DAY) & (self.month_first == NO_DAY))
+
+    @property
+    def only_month_first(self) -> Mask:
+        return np.asarray((self.day_first == NO_DAY) & (self.month_first != NO_DAY))
+
+    @property
+    def either(self) -> Mask:
+        return np.asarray(
+            (np.minimum(self.day_first, self.month_first) != NO_DAY) & (self.day_first != self.month_first)
+        )
+
+
+@dataclass(frozen=True)
+class Placed:
+    times: pd.DatetimeIndex
+    skipped: Mask  # by the clocks going forward
+    repeated: Mask  # by the clocks going back
+
+
+def scan(texts: pd.Series) -> Scanned:
+    size = len(texts)
+    scanned = Scanned(
+        np.full(size, NO_DAY),
+        np.full(size, NO_DAY),
+        np.zeros(size, np.int64),
+        np.zeros(size, bool),
+        np.full(size, np.nan),
+    )
+    foreign = ~texts.str.isascii()
+    if foreign.any():
+        texts = texts.mask(foreign, map_distinct(texts[foreign], ascii_digits))
+    timed = texts.str.contains(":", regex=False).to_numpy(bool)
+    numeric = texts.str.fullmatch(r"(?:\d{5}|\d{9,13})(?:[.,]\d{1,20})?").to_numpy(bool)
+    plain = ~timed & ~numeric
+    scanned.day_first[plain], scanned.month_first[plain] = _each(texts[plain], read_date, 2)
+    if timed.any():
+        _scan_times(texts[timed], timed, scanned)
+    if numeric.any():
+        _scan_numbers(texts[numeric], numeric, scanned)
+    return scanned
+
+
+def place(
+    scanned: Scanned, day_first: bool, zone: str, *, until: bool = False, repeated_hour: str | None = None
+) -> Placed:
+    """The instants that the cells name in `zone`. With `until`, a date stands for the end of its day."""
+    day = scanned.day_first if day_first else scanned.month_first
+    wall = (day + (until & ~scanned.has_time)) * MINUTES_PER_DAY + scanned.minute
+    known, fixed = day != NO_DAY, ~np.isnan(scanned.offset_minutes)
+    local = _naive(wall, known & ~fixed)
+    # Which of the two is summer time differs by zone, so take them by their order.
+    both = [
+        local.tz_localize(zone, ambiguous=np.full(len(day), summer), nonexistent="NaT").asi8
+        for summer in (True, False)
+    ]
+    seconds = np.maximum(*both) if repeated_hour == "second" else np.minimum(*both)
+    repeated = (both[0] != both[1]) & scanned.has_time & (repeated_hour is None)
+    skipped = known & ~fixed & (seconds == pd.NaT.value)
+    if skipped.any():
+        seconds[skipped] = local[skipped].tz_localize(zone, nonexistent="shift_forward").asi8
+    seconds[known & fixed] = (wall - scanned.offset_minutes)[known & fixed] * 60
+    times = pd.DatetimeIndex(seconds.view("datetime64[s]"), tz="UTC").as_unit("us").tz_convert(zone)
+    return Placed(times, skipped & scanned.has_time, repeated)
+
+
+def day_starts(times: pd.Series) -> pd.Series:
+    """The first instant of each time's local day."""
+    midnight = times.dt.tz_localize(None).dt.normalize()
+    first = np.ones(len(times), bool)
+    return midnight.dt.tz_localize(times.dt.tz, ambiguous=first, nonexistent="shift_forward").dt.floor(
+        "min", ambiguous=first
+    )
+
+
+def why_unreadable(text: str) -> str:
+    is_clock = ":" in text and read_clock(text) is not None
+    return f"{quote(text)} is {'a time of day with no date' if is_clock else 'not a date or a time'}"
+
+
+def read_time(typed: str | dt.date, zone: str, what: str, *, until: bool = False) -> pd.Timestamp:
+    """One time from the command line or from Python. Raises InputError, naming `what`."""
+    text = typed.isoformat() if isinstance(typed, dt.date) else " ".join(str(typed).split())
+    scanned = scan(pd.Series([text], dtype="str"))
+    placed = place(scanned, not scanned.only_month_first[0], zone, until=until)
+    offset = "Add its offset from UTC, as in 2020-10-25T01:30+01:00"
+    for faulty, message, remedy in (
+        (scanned.unreadable, why_unreadable(text), HOW_TO_WRITE),
+        (scanned.either, "{} may have the day or the month first", HOW_TO_WRITE),
+        (placed.skipped, f"{{}} does not exist in {zone}, where the clocks go forward", offset),
+        (placed.repeated, f"{{}} comes twice in {zone}, where the clocks go back", offset),
+    ):
+        if faulty[0]:
+            raise InputError(Problem(message.replace("{}", quote(text)), remedy, what, value=text))
+    return placed.times[0]
+
+
+def _each(texts: Any, read: Callable[[str], tuple[float, ...]], width: int) -> Any:
+    """One array for each part of what `read` returns."""
+    codes, distinct = pd.factorize(pd.Series(texts, dtype="str"))
+    return np.array([read(text) for text in distinct.tolist()], dtype=float).reshape(-1, width)[codes].T
+
+
+def _scan_times(texts: pd.Series, where: Mask, scanned: Scanned) -> None:
+    halves = pc.split_pattern(pa.array(texts), ":", max_splits=1)
+    day_first, month_first, hour = _each(pc.list_element(halves, 0).to_pandas(), read_date_and_hour, 3)
+    after = pc.replace_substring_regex(pc.list_element(halves, 1), r"^(\d\d:\d\d)[.,]\d+", r"\1")
+    minute, half, offset = _each(after.to_pandas(), read_after_hour, 3)
+    valid = (minute >= 0) & np.where(
+        half > 0, (hour >= 1) & (hour <= 12), hour * 60 + minute <= MINUTES_PER_DAY
+    )
+    scanned.day_first[where] = np.where(valid, day_first, NO_DAY)
+    scanned.month_first[where] = np.where(valid, month_first, NO_DAY)
+    scanned.minute[where] = np.where(half > 0, hour % 12 + 12 * (half - 1), hour) * 60 + minute
+    scanned.has_time[where] = True
+    scanned.offset_minutes[where] = offset
+
+
+def _scan_numbers(texts: pd.Series, where: Mask, scanned: Scanned) -> None:
+    """Excel's days, which are local, and Unix seconds or milliseconds, which are UTC."""
+    number = texts.str.replace(",", ".", regex=False).astype(float).to_numpy()
+    excel = (number >= EXCEL_DAYS[0]) & (number < EXCEL_DAYS[1])
+    seconds = np.where(number > _MILLISECONDS_FROM, number / 1000, number)
+    # 202005311430 is a date without its separators, not milliseconds.
+    unix = (seconds >= UNIX_SECONDS[0]) & (seconds < UNIX_SECONDS[1])
+    seconds = np.where(excel, np.round((number - EXCEL_DAYS_AT_1970) * MINUTES_PER_DAY * 60), seconds)
+    day, scanned.minute[where] = np.divmod(seconds // 60, MINUTES_PER_DAY)
+    scanned.day_first[where] = scanned.month_first[where] = np.where(excel | unix, day, NO_DAY)
+    scanned.has_time[where] = unix | (number % 1 != 0)
+    scanned.offset_minutes[where] = np.where(unix, 0, np.nan)
+
+
+def _naive(minutes: NDArray[np.int64], known: Mask) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(np.where(known, minutes * 60, pd.NaT.value).view("datetime64[s]"))

@@ -1,17 +1,70 @@
-"""Which file holds each table."""
+"""Which file holds each table, and reading them all."""
 
+import gc
 import hashlib
+import re
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache, cached_property
 from pathlib import Path, PureWindowsPath
+from typing import Any
 
-from homebound.scenarios import limits
-from homebound.scenarios.errors import InputError, Problem, nearest, quote
-from homebound.scenarios.findings import Findings
-from homebound.scenarios.settings import Settings
+import numpy as np
+import pandas as pd
+
+from homebound.scenarios import ceilings
+from homebound.scenarios.errors import Findings, InputError, Origin, Problem, nearest, quote, suggestion
+from homebound.scenarios.reading.columns import Converter
+from homebound.scenarios.reading.grid import Grid, decode, delimited_grids
+from homebound.scenarios.reading.header import check_header, find_header, has_header
+from homebound.scenarios.reading.rows import read_cells
+from homebound.scenarios.reading.workbook import SIGNATURES, Workbook
+from homebound.scenarios.settings import Settings, TableSource
 from homebound.scenarios.spelling import fold, fold_heading
-from homebound.scenarios.tables import TABLES
+from homebound.scenarios.tables import ACROSS, TABLES, TEXT_TYPES, TIME_TYPES, Column, Table
 
+# The first that matches the faulty line.
+_REMEDIES = (
+    ("[\u201c\u201d\u2018\u2019]", 'Use straight quotes (") instead of curly ones'),
+    (r"\\", "Write a path with forward slashes"),
+    (r"^\[[\w.]+]$", "Give each section once, with all its keys under it"),
+    (r"^[\w ]+:", "Write = instead of the colon"),
+    (r"""^[^="'\[]*(?:[^\w\s."'=-]|[^\x00-\x7f]|\w \w)[^="']*=""", "Put the name before the = in quotes"),
+    (r"(?i)= *(?:true|false|yes|no) *(?:#|$)", "Write true or false, in small letters"),
+    (r"= *[\d.,]+ *%", "Write a share as a number, such as 0.05 for 5%"),
+    (r"= *\d+[-/.]\d+[-/.]\d+", "Write a date like 2020-05-31"),
+    (r"= *\d+:\d+", 'Put a time of day in quotes, as in "06:30"'),
+    (r"= *\d+[ ,']\d", "Write a number without separators, and with a point for decimals"),
+    (r"^[^=]*= *[^\W\d]", "Put text in quotes"),
+)
+_ANY_REMEDY = "Give each key once, with text in quotes, numbers without separators and dates like 2020-05-31"
 SUFFIXES = (".csv", ".xlsx", ".tsv", ".xlsm", ".xls", ".ods")
 _NEAR_SUFFIXES = (*SUFFIXES, ".txt", ".numbers", ".parquet", ".json", ".gz", ".zip", "")
+
+
+# scenario.toml as text, with a remedy for each of the usual slips.
+
+
+def parse_toml(data: bytes, file: str) -> dict[str, Any]:
+    text = re.sub(r"\r\n?", "\n", decode(data, file)[0]).replace("\u00a0", " ")  # as pasted from a web page
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        found = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1].strip() if found else None
+        remedy = _remedy(str(error), line or "")
+        raise InputError(Problem(f"This is not valid TOML: {error}", remedy, file, value=line)) from None
+
+
+def _remedy(error: str, line: str) -> str:
+    if "overwrite" in error:
+        return "Give each key once"
+    return next((remedy for sign, remedy in _REMEDIES if re.search(sign, line[:200])), _ANY_REMEDY)
+
+
+# Which file holds each table.
 
 
 def find_tables(folder: Path, settings: Settings, findings: Findings) -> tuple[dict[str, str], list[str]]:
@@ -32,7 +85,7 @@ def find_tables(folder: Path, settings: Settings, findings: Findings) -> tuple[d
     return files, [name for name in spare if Path(name).suffix.lower() in SUFFIXES]
 
 
-def read_bytes(path: Path, file: str, most: int = limits.FILE_BYTES) -> bytes:
+def read_bytes(path: Path, file: str, most: int = ceilings.FILE_BYTES) -> bytes:
     try:
         if not path.is_file():
             raise InputError(
@@ -106,3 +159,152 @@ def _stem(name: str) -> str:
 
 def _suffix(name: str) -> str:
     return Path(name).suffix.lower()
+
+
+# Reading one table.
+
+
+@dataclass(frozen=True)
+class TableFile:
+    name: str
+    data: bytes
+
+    @cached_property
+    def workbook(self) -> Workbook | None:
+        """None for a file of text, whatever its name ends in."""
+        return Workbook(self.data, self.name) if self.data.startswith(SIGNATURES) else None
+
+
+def read_table(file: TableFile, table: Table, settings: Settings, findings: Findings) -> pd.DataFrame:
+    """Every declared column, typed, with no defaults yet. Raises InputError if no row can be read."""
+    source = settings.tables.get(table.name) or TableSource()
+    if unknown := [name for name in source.columns if name not in table.names]:
+        key, message = f"tables.{table.name}.columns", f"The {table.name} table has no such column"
+        order = 'Ours goes on the left, as in ours = "yours"'
+        raise InputError(
+            findings.setting(key, message, f"{suggestion(n, table.names)} {order}", n) for n in unknown
+        )
+    if file.workbook:
+        grids = [_choose_sheet(file.workbook.grids(table, source.sheet), file.name, table, source, settings)]
+    else:
+        grids = delimited_grids(file.data, file.name, source.encoding)
+    header = find_header(grids, table, source, list(settings.groups))
+    check_header(header, table, source, findings)
+    headings = {name: header.cells[at] for name, at in header.columns.items()}
+    headings |= {ACROSS + group: header.cells[at] for group, at in header.groups.items()}
+    notes = [header.grid.note] if header.grid.note else []
+    findings.origins[table.name] = Origin(header.grid.file, headings, header.unused, notes=notes)
+    cells = read_cells(header, table, source, settings.groups, findings)
+    frame = Converter(cells, table, source, settings.timezone, findings).convert(header.grid)
+    if header.groups:
+        frame = _one_row_for_each_group(frame, list(header.groups), source, findings)
+    return with_every_column(frame, table, settings.timezone)
+
+
+def with_every_column(frame: pd.DataFrame, table: Table, zone: str) -> pd.DataFrame:
+    """The declared columns in order, missing where the frame lacks them, and then `row`."""
+    size = len(frame)
+    columns = {
+        c.name: frame[c.name].array if c.name in frame else _missing(c, size, zone) for c in table.columns
+    }
+    return pd.DataFrame(columns | {"row": frame["row"].array if "row" in frame else np.zeros(size, np.int64)})
+
+
+def empty_table(name: str, zone: str) -> pd.DataFrame:
+    return _empty_table(name, zone).copy()
+
+
+@cache
+def _empty_table(name: str, zone: str) -> pd.DataFrame:
+    return with_every_column(pd.DataFrame(), TABLES[name], zone)
+
+
+def _choose_sheet(
+    sheets: dict[str, Grid], file: str, table: Table, source: TableSource, settings: Settings
+) -> Grid:
+    """The only sheet, or the only one with the table's header."""
+    fitting = [
+        name
+        for name, grid in sheets.items()
+        if len(sheets) == 1 or has_header(grid, table, source, list(settings.groups))
+    ]
+    if len(fitting) != 1:
+        message = f"It has several sheets: {', '.join(map(quote, fitting or sheets))}"
+        raise InputError(Problem(message, f'Name one with sheet = "..." under [tables.{table.name}]', file))
+    return sheets[fitting[0]]
+
+
+def _missing(column: Column, size: int, zone: str) -> Any:
+    if column.type in TIME_TYPES:
+        return _one_missing(zone).repeat(size)
+    return _one_missing(None).repeat(size) if column.type in TEXT_TYPES else np.full(size, np.nan)
+
+
+@cache
+def _one_missing(zone: str | None) -> Any:
+    return pd.array([None], dtype=pd.DatetimeTZDtype("us", zone) if zone else "str")
+
+
+def _one_row_for_each_group(
+    frame: pd.DataFrame, groups: list[str], source: TableSource, findings: Findings
+) -> pd.DataFrame:
+    findings.origins["demand"].notes.append("groups stand across the columns")
+    shared = [name for name in frame.columns if not name.startswith(ACROSS)]
+    parts = [frame[shared].assign(group=group, people=frame[ACROSS + group]) for group in groups]
+    long = pd.concat(parts).sort_values("row", kind="stable", ignore_index=True)
+    if source.cumulative:
+        begun = (
+            long.sort_values("date" if "date" in long else "row").groupby(["city", "group"])["people"].ffill()
+        )
+        gaps = long["row"][long["people"].isna() & (begun.reindex(long.index) > 0)]
+        findings.warn(
+            "demand", gaps, "an empty running total is taken as unchanged. Type 0 if everyone withdrew."
+        )
+    return long[long["people"].notna()].astype({"group": "str"})
+
+
+# Reading all of a scenario's tables.
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The tables that have a file, as read: typed, but with no defaults and not yet checked together."""
+
+    tables: dict[str, pd.DataFrame]
+    findings: Findings
+    digests: dict[str, str]
+    spare_files: list[str]
+
+
+def read_folder(folder: Path, settings: Settings, settings_file: str) -> Reading:
+    findings = Findings(settings_file)
+    files, spare_files = find_tables(folder, settings, findings)
+    tables, digests = {}, {}
+
+    @cache  # one workbook may hold many tables
+    def opened(file: str) -> TableFile:
+        data = read_bytes(folder / file, file)
+        digests[file] = digest(data)
+        return TableFile(file, data)
+
+    with _without_collecting():
+        for name, file in files.items():
+            try:
+                tables[name] = read_table(opened(file), TABLES[name], settings, findings)
+            except InputError as error:
+                findings.problems += error.problems
+                findings.unread.add(name)
+        opened.cache_clear()
+    return Reading(tables, findings, digests, spare_files)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Rows make no cycles, and searching half a million of them for some takes a seventh of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

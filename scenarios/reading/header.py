@@ -1,16 +1,51 @@
-"""Finding the header row, and our columns in it."""
+"""Finding the header row, and our columns in it. One that was meant to be read is never passed over in silence."""
 
-from collections.abc import Sequence
+import itertools
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from homebound.scenarios.errors import InputError, Problem
+from homebound.scenarios.errors import Findings, InputError, Problem, listing, nearest, quote
 from homebound.scenarios.reading.grid import Grid, cell_text
-from homebound.scenarios.settings.sources import TableSource
+from homebound.scenarios.reading.numbers import readings
+from homebound.scenarios.reading.totals import is_total
+from homebound.scenarios.settings import TableSource
 from homebound.scenarios.spelling import fold, fold_heading
-from homebound.scenarios.tables.schema import Table
+from homebound.scenarios.tables import Table
 
 SEARCHED_ROWS = 100
 _ROWS_PAST_A_MATCH = 5  # a title may hold a heading or two by chance
+_MISSPELT = 0.82  # of likeness, from 0 to 1
+_SAMPLED_ROWS = 50
+# Words in our headings that say too little, and words in a user's that hint at one of ours.
+_VAGUE = {"per", "max", "name", "from", "until", "days", "minutes", "use", "other", "l", "m"}
+_HEADS = "people persons pax passengers travellers travelers headcount"
+_HINTS = {
+    "announced": "notified issued published notice",
+    "cancelled": "canceled cancellation withdrawn withdrew withdrawal",
+    "cost": "price",
+    "date": "registered registration timestamp day week since from",
+    "dropoff_until": "latest deadline",
+    "flight_minutes": "duration",
+    "from": "start starts begins since",
+    "group": "priority category",
+    "landed": "arrived arrival returned repatriated",
+    "latitude": "lat",
+    "longitude": "lon lng long",
+    "other_use": "occupied reserved taken held unavailable",
+    "party_size": f"{_HEADS} household members dependants dependents adults children",
+    "people": _HEADS,
+    "pickup_from": "earliest",
+    "released": "release discharged discharge checkout",
+    "seats": "capacity",
+    "stay_days": "quarantine nights",
+    "turnaround_minutes": "turn tat",
+    "until": "to end ends expires expiry",
+}
+_NUMBER_OF_AIRCRAFT = {"count", "quantity", "qty", "units", "number", "howmany", "numberofaircraft"}
+
+
+# Finding the header row, and our columns in it.
 
 
 @dataclass
@@ -104,3 +139,110 @@ def missing_columns(header: Header, table: Table, source: TableSource) -> list[s
         name for name in needed if name not in header.columns and not (name == "people" and header.groups)
     ]
     return missing + [heading for heading in source.where if heading not in header.filters]
+
+
+# Checking a header. A column that was probably meant to be read must not be passed over in silence.
+
+
+def check_header(header: Header, table: Table, source: TableSource, findings: Findings) -> None:
+    """Raise if a column is missing or stands twice; report those that look misspelt."""
+    ignored = set(map(fold_heading, source.ignore))
+    spare = [cell for cell in header.unused if fold_heading(cell) not in ignored]
+    missing = missing_columns(header, table, source)
+    absent = [name for name in table.names if name not in header.columns and name not in missing]
+    for heading in spare:
+        _question_spare(heading, header, table, absent, findings)
+    problems = [_missing_column(name, header, table, source, spare) for name in missing]
+    problems += _rivals(header, source, spare)
+    if problems:
+        raise InputError(problems)
+
+
+def _missing_column(
+    name: str, header: Header, table: Table, source: TableSource, spare: list[str]
+) -> Problem:
+    typed, remedy = source.columns.get(name, name), ""
+    if match := nearest(typed, spare):
+        remedy = f"Did you mean {quote(match)}? "
+    elif spare:
+        remedy = f"Its other headings are {listing(map(quote, spare), 12)}. "
+    if name in source.where:
+        remedy += f"Correct `where` under [tables.{table.name}]"
+    else:
+        remedy += (
+            f'Add the column, or name yours with columns = {{ {name} = "..." }} under [tables.{table.name}]'
+        )
+    return header.problem(typed, "This column is missing", remedy)
+
+
+def _rivals(header: Header, source: TableSource, spare: list[str]) -> Iterator[Problem]:
+    """Headings that are read, where another would fit as well: `% people` would, beside `# people`."""
+    asked_for = set(map(fold, (*header.columns, *header.groups, *header.filters, *source.columns.values())))
+    for heading in (header.cells[position] for position in header.positions):
+        alike = [cell for cell in spare if fold_heading(cell) == fold_heading(heading)]
+        if sum(fold(cell) == fold(heading) for cell in header.cells) > 1:
+            yield header.problem(heading, "This heading stands twice", "Rename or remove one")
+        elif alike and fold(heading) not in asked_for:
+            message = f"This heading and {quote(alike[0])} fit equally well"
+            yield header.problem(heading, message, "Rename one, or name the right one in `columns`")
+
+
+def _question_spare(
+    heading: str, header: Header, table: Table, absent: list[str], findings: Findings
+) -> None:
+    """Report a heading that is not read, if it is suspect. `absent` are our columns that the file lacks."""
+    section, folded = f"[tables.{table.name}]", {fold_heading(name): name for name in absent}
+    keep_out = f"or add ignore = [{quote(heading)}] under {section}"
+    if match := nearest(fold_heading(heading), folded, _MISSPELT):
+        message = f"This column is not read, but its heading is much like {quote(folded[match])}"
+        findings.problems.append(header.problem(heading, message, f"Correct it, {keep_out}"))
+    elif header.groups and not is_total(heading) and _holds_numbers(header, heading):
+        message = "Groups stand across the columns, and this heading is not one of them"
+        findings.problems.append(
+            header.problem(heading, message, f"Correct it, add it to [groups], {keep_out}")
+        )
+    elif doubt := _doubt(heading, header, table, absent):
+        # Warnings are stored with a run, which is to hold nothing of a registry's other columns.
+        column = header.cells.index(heading) + 1 if table.name == "registry" else quote(heading)
+        findings.warnings.append(
+            f"{header.grid.file}: column {column} is not read, but {doubt} in `ignore` under {section}."
+        )
+
+
+def _doubt(heading: str, header: Header, table: Table, absent: list[str]) -> str | None:
+    """What a column may have been meant as, with the first half of the remedy."""
+    if match := _related(heading, absent):
+        return f"its heading is related to {match}. Name it in `columns` or"
+    if table.name == "fleet" and fold_heading(heading) in _NUMBER_OF_AIRCRAFT:
+        return "it may be a number of aircraft. Give each aircraft a row of its own, or name it"
+    if _holds_the_hours(header, heading, table):
+        return "it holds times of day. Put each date and its time in one cell, or name it"
+    return None
+
+
+def _related(heading: str, absent: list[str]) -> str | None:
+    """A column of ours that a heading may mean, as `Range (km)` or `Family size` may."""
+    words = set(re.findall(r"[^\W_]+", fold(heading)))
+    for name in absent:
+        if words & ({*name.split("_")} - _VAGUE | {*_HINTS.get(name, "").split()}):
+            return name
+    return None
+
+
+def _holds_numbers(header: Header, heading: str) -> bool:
+    at = header.cells.index(heading)
+    rows = itertools.islice(header.grid.rows(), header.row, None)
+    return any(len(row) > at and readings(cell_text(row[at]).strip()) for row in rows)
+
+
+def _holds_the_hours(header: Header, heading: str, table: Table) -> bool:
+    """Whether a column holds times of day, beside one of ours that could have them and has only dates."""
+
+    def sample(at: int) -> list[str]:
+        rows = itertools.islice(header.grid.rows(), header.row, header.row + _SAMPLED_ROWS)
+        return [text for row in rows if len(row) > at and (text := cell_text(row[at]).strip())]
+
+    if not any(re.fullmatch(r"\d\d?:\d\d\b.{0,6}", text) for text in sample(header.cells.index(heading))):
+        return False
+    timed = [sample(at) for name, at in header.columns.items() if table[name].type in ("time", "until")]
+    return any(texts and not any(":" in text for text in texts) for texts in timed)

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from homebound.scenarios.tables.schema import Column
+from homebound.scenarios.tables import Column
 
 _SIGNS = str.maketrans(
     {"\u2212": "-", "\u066c": " ", "\u060c": ",", "\uff0c": ",", "\uff0e": ".", "\u2019": " ", "'": " "}

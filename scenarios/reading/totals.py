@@ -1,4 +1,4 @@
-"""Total rows, which are not data."""
+"""Total rows and the notes below a table, which are not data."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -10,13 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from homebound.scenarios.findings import Findings, show
+from homebound.scenarios.errors import Findings, show
 from homebound.scenarios.reading.numbers import marks_shown, readings
 from homebound.scenarios.spelling import DASHES, fold, map_distinct
-from homebound.scenarios.tables.schema import NUMERIC_TYPES, Column
+from homebound.scenarios.tables import NUMERIC_TYPES, Column
 
 LABELLED = "labelled_total"  # whether a row says "Total" in a column that is not read
-
 _WORDS = (
     "(?:grand |sub-? ?)?totals?|total g.n.ral|totale|totaal|gesamt|summe|toplam|итого|всего"
     "|المجموع|الإجمالي|合计|合計|总计|總計|합계|tổng cộng"
@@ -26,8 +25,12 @@ _LONGER_LABEL = rf"(?i)(?:{_WORDS})\W.*|.*\W(?:{_WORDS})\W*"
 _VAGUE_LABEL = r"(?i)(?:sum|overall|all(?: (?:sites|hotels|cities|countries|places|groups|aircraft))?)\W*"
 _RECORD_LABELS = 3  # a row that fills this many required columns, such as id, city and date, is no total
 _ROUNDING = 0.01
-
 Mask = NDArray[np.bool_]
+_NOTE = re.compile(r"[*#]|\W{3,}$|[^\W\d][\w ]*: ")  # "* provisional", a rule, or "Source: ..."
+_WORDS_OF_PROSE, _WORDS_IF_SET_APART = 6, 3
+
+
+# Total rows, which are not data.
 
 
 def is_total(text: str) -> bool:
@@ -150,3 +153,26 @@ def _compare(
         found = next(filter(None, sums[:, total, position]), 0.0)
         message = f"the total of {heading} is given as {row[name]}, but the rows add up to {show(found)}."
         findings.warn(table, [row["row"]], message)
+
+
+# Notes below a table, which are not data.
+
+
+def drop_footnotes(cells: pd.DataFrame, table: str, columns: list[str], findings: Findings) -> pd.DataFrame:
+    """The rows without the notes at the foot: lone cells of prose, with nothing but such notes below."""
+    end = len(cells)
+    while end:
+        filled = [cell for name in columns if (cell := cells[name].iloc[end - 1])]
+        set_apart = cells["row"].iloc[end - 1] > cells["row"].iloc[max(end - 2, 0)] + 1
+        if len(filled) != 1 or not _is_prose(filled[0], set_apart):
+            break
+        end -= 1
+    notes = cells["row"].iloc[end:]
+    findings.origins[table].skip("a note below the table", notes)
+    findings.warn(table, notes, "taken for a note below the table, and skipped.")
+    return cells.iloc[:end]
+
+
+def _is_prose(text: str, set_apart: bool) -> bool:
+    least_words = _WORDS_IF_SET_APART if set_apart else _WORDS_OF_PROSE
+    return bool(_NOTE.match(text)) or len(text.split()) >= least_words

@@ -8,20 +8,16 @@ import numpy as np
 import pandas as pd
 
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.briefing.carrying_on import CarriedOn, carry_on
-from homebound.sim.briefing.differences import Comparison
-from homebound.sim.briefing.news import News, news_since
-from homebound.sim.briefing.previous import BRIEFING_MINUTES, Previous, previous_plan
-from homebound.sim.engine.engine import Engine, Progress
+from homebound.sim.briefing.carry_over import CarriedOn, carry_on
+from homebound.sim.briefing.changes import Comparison, News, news_since
+from homebound.sim.briefing.previous_plan import BRIEFING_MINUTES, Previous, previous_plan
 from homebound.sim.engine.history import as_of, first_state
-from homebound.sim.engine.kind import Kind
+from homebound.sim.engine.people import NO_ROWS
 from homebound.sim.engine.plan import Plan
-from homebound.sim.engine.snapshot import Planner
-from homebound.sim.engine.state.log import Flight
-from homebound.sim.engine.state.people import NO_ROWS
-from homebound.sim.engine.state.state import State
-from homebound.sim.engine.tables.cells import named
-from homebound.sim.engine.tables.legs import flights_table
+from homebound.sim.engine.processes import Engine, Progress
+from homebound.sim.engine.run_tables import flights_table, named
+from homebound.sim.engine.snapshot import Kind, Planner
+from homebound.sim.engine.state import Flight, State
 from homebound.sim.kinds.registry import kind_of
 from homebound.sim.results.folder import plain
 from homebound.sim.results.output import Output

@@ -1,5 +1,8 @@
 """The state that a run begins with: what has really happened by then, from the user's own tables."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,16 +11,181 @@ from numpy.typing import NDArray
 
 from homebound.scenarios.errors import InputError, counted
 from homebound.scenarios.scenario import Scenario
+from homebound.sim.engine import news
 from homebound.sim.engine.airspace import after
 from homebound.sim.engine.entities import NEVER, Position
-from homebound.sim.engine.homecoming import Homecoming, agreed_rooms_set_aside
-from homebound.sim.engine.news import registrations
-from homebound.sim.engine.news.releases import FINAL, let_go
-from homebound.sim.engine.residents import enter_residents, fill_sites_with
-from homebound.sim.engine.state.people import NONE, Rows
-from homebound.sim.engine.state.state import State, empty_state
-from homebound.sim.engine.world.cells import records
-from homebound.sim.engine.world.world import world_of
+from homebound.sim.engine.flights import arrive
+from homebound.sim.engine.news import FINAL, let_go
+from homebound.sim.engine.people import NONE, Rows, Status
+from homebound.sim.engine.quarantine import ROOM_TOLERANCE, Residents
+from homebound.sim.engine.state import State, empty_state
+from homebound.sim.engine.world import given, records, world_of
+
+SITES_ASSUMED = (
+    "Some people who have flown have no site. They are assumed to have filled the sites in the order in "
+    "which these are listed."
+)
+
+
+# Entering people who came home, or set out for it, before the run began.
+
+
+class EarlierArrivals:
+    """Those whose site is not known wait for `fill_sites`, so that they take the rooms that the others leave."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._without_site: dict[tuple[str, ...], list[Rows]] = {}
+
+    def enter(
+        self,
+        rows: Rows,
+        landed: Rows,
+        site: int,
+        nights: Rows | None = None,
+        *,
+        airport: str | None = None,
+        roomless: bool = False,
+    ) -> None:
+        """`roomless` people are in a count that holds their rooms already."""
+        state, world, people = self._state, self._state.world, self._state.people
+        days = world.calendar.days_of(landed)
+        people.move(rows, Status.TRAVELLING)
+        people.final[rows], people.ready[rows], people.day[rows] = True, landed, days
+        people.nights[rows] = state.reception.stay(people.party[rows], days) if nights is None else nights
+        _count_in_phases(state, rows)
+        if site == NONE and len(world.sites) > 1 and not roomless:
+            self._without_site.setdefault((airport,) if airport else world.homes, []).append(rows)
+            return
+        airport = airport or (None if roomless else world.sites[max(site, 0)].airport) or world.homes[0]
+        site = state.reception.sites_for(airport, spare=True)[0] if site == NONE else site
+        state.reception.impose(rows, airport, days, site, people.nights[rows])
+        if roomless:
+            state.reception.hold(rows, -1)
+            people.site[rows] = NONE
+        _land(state, rows, airport)
+
+    def fill_sites(self) -> None:
+        """Day by day. Those who are known to have come to one airport have the first call on its sites."""
+        state, people = self._state, self._state.people
+        for airports in sorted(self._without_site, key=len):
+            rows = np.concatenate(self._without_site.pop(airports))
+            days = people.day[rows]
+            if people.nights[rows].any():
+                state.log.warnings.append(SITES_ASSUMED)
+            for day in np.unique(days).tolist():
+                _fill(state, rows[days == day], day, airports)
+
+
+@contextmanager
+def agreed_rooms_set_aside(state: State) -> Iterator[None]:
+    """Hold the rooms of the agreed flights to come that name their site, so that no guess of a site takes them."""
+    world, held = state.world, []
+    for flight in world.given:
+        leg = flight.trip.legs[0]
+        if flight.party is not None and flight.site and flight.announced <= world.begin <= leg.departure:
+            rows = np.array([flight.party])
+            state.reception.expect(rows, leg.destination, world.calendar.day(leg.arrival), flight.site)
+            held.append((rows, leg.destination))
+    yield
+    for rows, airport in held:
+        state.reception.give_up(rows, airport)
+
+
+def _fill(state: State, rows: Rows, day: int, airports: tuple[str, ...]) -> None:
+    reception = state.reception
+    for airport in airports:
+        housed, rows = reception.admit(rows, airport, day, None, state.people.nights[rows])
+        _land(state, housed, airport)
+    site = reception.sites_for(airports[0], spare=True)[0]
+    reception.impose(rows, airports[0], day, site, state.people.nights[rows])
+    _land(state, rows, airports[0])
+
+
+def _land(state: State, rows: Rows, airport: str) -> None:
+    people = state.people
+    people.airport[rows] = state.world.airport_index[airport]
+    landed = people.ready[rows]
+    down = landed <= state.world.begin
+    arrive(state, rows[down], landed[down])
+    for minute in np.unique(landed[~down]).tolist():
+        state.on_road.setdefault(minute, []).append((rows[landed == minute], airport))
+
+
+def _count_in_phases(state: State, rows: Rows) -> None:
+    """A landing belongs to the last phase for its city and group that had opened. That one may have closed
+    again, since a trip can leave inside a phase and land after it."""
+    world, people = state.world, state.people
+    rows = rows[people.party[rows] < world.parties.queued]
+    for phase in reversed(world.phases):
+        own = people.ready[rows] >= phase.start
+        if phase.cities:
+            cities = [world.airport_index[city] for city in phase.cities]
+            own &= np.isin(world.parties.origin[people.party[rows]], cities)
+        if phase.groups:
+            groups = [world.groups.index(group) for group in phase.groups]
+            own &= np.isin(world.parties.group[people.party[rows]], groups)
+        state.phase_people[phase.name] = state.phase_people.get(phase.name, 0) + people.total(rows[own])
+        rows = rows[~own]
+
+
+# The `in_quarantine` table: people known only as a count. They hold rooms, and are in no other figure.
+
+
+def enter_residents(state: State) -> list[Residents]:
+    """Hold the rooms of the rows that name a site, and return the others for `fill_sites_with`."""
+    world, calendar, quarantine = state.world, state.world.calendar, state.world.settings.quarantine
+    today = state.first_night = calendar.day(world.begin)
+    rows, without_site = records(world.tables["in_quarantine"], calendar), []
+    for row in rows:
+        until = today + quarantine.stay_days if row["released"] is None else calendar.day(row["released"])
+        # Those who have just left keep their rooms from others while these are cleaned.
+        if until + quarantine.cleaning_days <= today or (row["released"] is None and until == today):
+            continue
+        rooms = row["people"] / quarantine.people_per_room if row["rooms"] is None else row["rooms"]
+        site, day = world.site_index.get(row["site"], NONE), min(today, until)
+        residents = Residents(site, row["people"], rooms, day, until - day)
+        if site == NONE:
+            without_site.append(residents)
+        else:
+            state.reception.add_residents(residents)
+    if undated := sum(row["people"] for row in rows if row["released"] is None):
+        state.log.warnings.append(
+            f"in_quarantine gives no release date for {undated:,} people. They are assumed to have a whole stay "
+            f"ahead, and to leave on {calendar.date(today + quarantine.stay_days)}."
+        )
+    midnight = calendar.day_start(today)
+    if gone := sum(row["people"] for row in rows if given(row["released"], midnight) < midnight):
+        state.log.warnings.append(
+            f"in_quarantine has {gone:,} people whose date of release is before {calendar.date(today)}. They "
+            "are taken to have left. If they have not, bring the table up to date."
+        )
+    return without_site
+
+
+def fill_sites_with(state: State, without_site: list[Residents]) -> None:
+    """The longest stays first, since a site that is about to lose rooms may suit only the short ones."""
+    if without_site and len(state.world.sites) > 1:
+        state.log.warnings.append(SITES_ASSUMED)
+    for residents in sorted(without_site, key=lambda each: -each.nights):
+        _spread(state, residents)
+
+
+def _spread(state: State, left: Residents) -> None:
+    """Over the sites with rooms for the whole stay, then those with rooms tonight. The rest overflow the first."""
+    reception, tonight = state.reception, state.first_night
+    cleaned = left.day + left.nights + state.world.settings.quarantine.cleaning_days
+    for nights in (slice(tonight, cleaned), slice(tonight, tonight + 1)):
+        for site in range(len(state.world.sites)):
+            free = float((reception.rooms[site, nights] - reception.held[site, nights]).min())
+            if left.rooms <= free + ROOM_TOLERANCE:
+                reception.add_residents(replace(left, site=site))
+                return
+            if free > ROOM_TOLERANCE:
+                people = round(left.people * free / left.rooms)
+                reception.add_residents(replace(left, site=site, people=people, rooms=free))
+                left = replace(left, people=left.people - people, rooms=left.rooms - free)
+    reception.add_residents(replace(left, site=0))
 
 
 def as_of(scenario: Scenario, at: int) -> Scenario:
@@ -32,7 +200,7 @@ def as_of(scenario: Scenario, at: int) -> Scenario:
 def first_state(scenario: Scenario, at: int | None = None) -> State:
     """Without `at`, the programme is played from its start, whatever the tables say has happened since."""
     state = empty_state(world_of(scenario, at or 0))
-    tables, homecoming = scenario.tables, Homecoming(state)
+    tables, homecoming = scenario.tables, EarlierArrivals(state)
     has_flown = flown_in_registry(tables["registry"])
     ignored = at is None and bool(has_flown.any() or len(tables["flown"]))
     if ignored:
@@ -61,7 +229,7 @@ def first_state(scenario: Scenario, at: int | None = None) -> State:
         homecoming.fill_sites()
         fill_sites_with(state, residents)
     let_go(state)
-    registrations.draw_cancellations(state)
+    news.draw_cancellations(state)
     state.ask_for_plan("scheduled")
     return state
 
@@ -73,7 +241,7 @@ def flown_in_registry(registry: pd.DataFrame) -> NDArray[np.bool_]:
     return np.asarray(flown, dtype=bool)
 
 
-def _registry(state: State, homecoming: Homecoming, has_flown: NDArray[np.bool_]) -> None:
+def _registry(state: State, homecoming: EarlierArrivals, has_flown: NDArray[np.bool_]) -> None:
     world, people, calendar, now = state.world, state.people, state.world.calendar, state.world.begin
     parties = np.flatnonzero(world.parties.source == "registry")
     parties = parties[has_flown[world.parties.index[parties]] & (world.parties.registered[parties] <= now)]
@@ -109,7 +277,7 @@ def _registry(state: State, homecoming: Homecoming, has_flown: NDArray[np.bool_]
 
 
 def _counts(
-    state: State, homecoming: Homecoming, scenario: Scenario, flown: list[dict[str, Any]], roomless: bool
+    state: State, homecoming: EarlierArrivals, scenario: Scenario, flown: list[dict[str, Any]], roomless: bool
 ) -> None:
     """The `flown` and `withdrawals` tables, in the order of time."""
     world = state.world
@@ -118,16 +286,16 @@ def _counts(
         state.log.warnings.append(
             f"flown has {later:,} people who land after --at. They are taken to be waiting."
         )
-    past = [(row, True) for row in flown] + [(row, False) for row in registrations.withdrawals(state)]
+    past = [(row, True) for row in flown] + [(row, False) for row in news.withdrawals(state)]
     for row, has_flown in sorted(past, key=lambda item: (item[0]["date"], item[1])):
         if row["date"] > world.begin:
             break
         if not has_flown:
-            registrations.withdraw_count(state, row)
+            news.withdraw_count(state, row)
             continue
         # A date alone is read as midnight, but they may have registered later that day.
         latest = min(world.begin, world.calendar.day_start(world.calendar.day(row["date"]) + 1) - 1)
-        rows = registrations.find_counted(state, row["city"], row["group"], row["people"], latest)
+        rows = news.find_counted(state, row["city"], row["group"], row["people"], latest)
         if state.people.total(rows) < row["people"]:
             message = f"{row['people']:,} flew, but {state.people.total(rows):,} of that city and group were waiting"
             remedy = (
@@ -142,7 +310,7 @@ def _counts(
         state.log.warnings.append("Those in flown are assumed to leave quarantine when their stay ends.")
 
 
-def _given_flights(state: State, homecoming: Homecoming, roomless: bool) -> None:
+def _given_flights(state: State, homecoming: EarlierArrivals, roomless: bool) -> None:
     """Given flights that left before the run began are taken to have flown as printed."""
     world = state.world
     known = world.airspace_at(world.begin)

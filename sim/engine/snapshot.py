@@ -1,8 +1,8 @@
 """What a planner is told: all that has been announced by now, and nothing else."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Protocol
 
@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 from homebound.scenarios.calendar import MINUTES_PER_HOUR, Calendar
 from homebound.scenarios.settings import Settings
 from homebound.sim.engine.airspace import Airspace
-from homebound.sim.engine.entities import Aircraft, Airport, Cap, Crew, Phase, Position, Site, Stoppage
+from homebound.sim.engine.entities import Aircraft, Airport, Cap, Crew, Phase, Position, Site, Stays, Stoppage
 from homebound.sim.engine.plan import Leg, Plan, Trip
-from homebound.sim.engine.stays import Stays
 
 _NUMBERED = re.compile(r"T(\d{1,15})")
 
@@ -148,3 +147,34 @@ def last_trip_number(trips: Iterable[Trip]) -> int:
 class Planner(Protocol):
     def plan(self, snapshot: Snapshot) -> Plan:
         """The trips and bookings from now on."""
+
+
+# All that the engine needs to know of a kind of operation.
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What a kind adds to a finished run."""
+
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    summary: Mapping[str, float | None] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Kind:
+    planner: Planner
+    # The first stage after a disruption. Only the trips and cancellations of its plan count.
+    recovery: Planner | None = None
+    # The kind's own rules, which a user's planner must also keep: a sentence for each breach.
+    check: Callable[[Snapshot, Plan], list[str]] | None = None
+    # A wave makes the plan stale once it has this many people, and this share of those then waiting.
+    stale_people: int = 1
+    stale_share: float = 0.0
+    # Called with the run's tables, and the minute at which the run began.
+    finish: Callable[[Mapping[str, pd.DataFrame], int], Extras] | None = None
+    # The trips of an earlier morning's plan that the kind's rules no longer allow, each with the reason.
+    lapses: Callable[[Snapshot], Mapping[str, str]] | None = None
+    # Whether a disruption has broken the plan in force. If given, then without `planning.on_news` both
+    # stages follow such a disruption, and neither follows any other.
+    unflyable: Callable[[Snapshot], bool] | None = None

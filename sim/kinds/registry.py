@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.engine.kind import Kind
+from homebound.sim.engine.snapshot import Kind
 
 
 def kind_of(scenario: Scenario) -> Kind:

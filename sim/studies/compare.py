@@ -11,14 +11,13 @@ import pandas as pd
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.results.output import Output
-from homebound.sim.studies import metrics, remedies, variation
-from homebound.sim.studies.design import Policy, design_for
-from homebound.sim.studies.differences import differences_table
-from homebound.sim.studies.figures import chances_table, keyed, metrics_table
+from homebound.sim.studies import outcomes, remedies
+from homebound.sim.studies.design import Policy, chance_matters, design_for, variation_warnings, what_varied
+from homebound.sim.studies.estimates import chances_table, differences_table, keyed, metrics_table
 from homebound.sim.studies.goal import Goal, parse_goal
-from homebound.sim.studies.measures import cancel_minutes, disruption_minutes
+from homebound.sim.studies.outcomes import cancel_minutes, disruption_minutes
 from homebound.sim.studies.policies import blaming
-from homebound.sim.studies.running.runner import Runner
+from homebound.sim.studies.runner import Runner
 from homebound.sim.studies.study import Study, check_runs, require_results, study_output
 
 # What makes a difference mean less than it seems to, if the policies do not share it.
@@ -88,11 +87,11 @@ def _conduct(
 ) -> Output:
     runs, first = runner.play(policies, count), scenarios[policies[0].name]
     require_results(runs)
-    varied = variation.varied(runs, list(runner.conditions), list(scenarios.values()))
-    warnings = [*variation.warnings(varied, count), *_warnings(scenarios, runner.design.scenarios)]
+    varied = what_varied(runs, list(runner.conditions), list(scenarios.values()))
+    warnings = [*variation_warnings(varied, count), *_warnings(scenarios, runner.design.scenarios)]
 
     # A policy must not win by changing the yardstick.
-    main, unjudged = metrics.main_metric(first), list[str]()
+    main, unjudged = outcomes.main_metric(first), list[str]()
     if _differ(scenarios, lambda each: each.groups):
         unjudged = ["weighted_wait_days"]
         main = "mean_wait_days" if main in unjudged else main
@@ -109,7 +108,7 @@ def _conduct(
         "metrics": metrics_table(runs),
         "chances": chances_table(runs, goals),
         "differences": differences_table(
-            runs, last_day, chance_matters=variation.chance_matters(varied), unjudged=unjudged
+            runs, last_day, chance_matters=chance_matters(varied), unjudged=unjudged
         ),
         "fans": pd.concat(map(runner.fans, policies), ignore_index=True),
     }

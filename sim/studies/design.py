@@ -6,15 +6,22 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from homebound.scenarios.calendar import Calendar
-from homebound.scenarios.disruptions.defaults import default_set, joined
-from homebound.scenarios.disruptions.disrupt import conditions, disrupt
 from homebound.scenarios.disruptions.draws import Disruption, uniform
-from homebound.scenarios.disruptions.ranges import draw_settings, setting, whole_keys
-from homebound.scenarios.disruptions.subjects import problems
+from homebound.scenarios.disruptions.events import conditions, disrupt
+from homebound.scenarios.disruptions.uncertainty import (
+    default_set,
+    draw_settings,
+    joined,
+    problems,
+    setting,
+    whole_keys,
+)
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.scenario import Scenario
-from homebound.scenarios.settings.uncertainty import Uncertainty
+from homebound.scenarios.settings import Uncertainty
 from homebound.sim.engine.history import first_state
 from homebound.sim.engine.snapshot import Planner
 from homebound.sim.kinds.registry import kind_of
@@ -23,6 +30,19 @@ from homebound.sim.simulate import minute_in_run, simulate
 
 # Seeds this short survive a spreadsheet, and two runs of a study hardly ever share one.
 _SEEDS = 10**11
+SOLVER_SEED = "the solver's seed"
+_DRAWN = {
+    "home_closure_hours": "closures",
+    "away_closure_hours": "closures",
+    "longest_closure_hours": "closures",
+    "outage_hours": "aircraft out of service",
+    "surge_people": "surges in demand",
+    "last_surge_day": "surges in demand",
+    "cancelled_share": "waves of cancellations",
+    "rooms_lost_share": "rooms lost",
+    "rooms_lost_nights": "rooms lost",
+}
+_BEHAVIOUR = ("cancel_per_day", "cancel_when_booked", "decline", "fail_test", "no_show")
 
 
 @dataclass(frozen=True)
@@ -148,3 +168,39 @@ def _sharing_uncertainty(scenarios: Sequence[Scenario]) -> tuple[list[Scenario],
         ["Only one scenario has [uncertainty]. It is used for both."] if len(stated) < len(scenarios) else []
     )
     return [each if each.settings.uncertainty else each.changed(set=shared) for each in scenarios], warnings
+
+
+# What varied between the runs of a study.
+
+
+def what_varied(runs: pd.DataFrame, conditions: Sequence[str], scenarios: Sequence[Scenario]) -> list[str]:
+    """Of what was drawn, only that which really differed between runs."""
+    found = [
+        _DRAWN.get(name, name) for name in conditions if runs.groupby("policy")[name].nunique().max() > 1
+    ]
+    for scenario in scenarios:
+        settings = scenario.settings
+        if settings.registrations is not None and scenario.tables["demand"]["generated"].any():
+            found.append("the days on which people register")
+        if any(getattr(settings.behaviour, key) for key in _BEHAVIOUR):
+            found.append("who cancels, declines or does not turn up")
+        if settings.quarantine.extended_share:
+            found.append("whose stay is extended")
+    if any(scenario.settings.planning.seed is None for scenario in scenarios):
+        found.append(SOLVER_SEED)
+    return list(dict.fromkeys(found))
+
+
+def chance_matters(varied: Sequence[str]) -> bool:
+    return any(each != SOLVER_SEED for each in varied)
+
+
+def variation_warnings(varied: Sequence[str], runs: int) -> list[str]:
+    if runs == 1:
+        return ["One run gives no intervals. Raise --runs."]
+    if chance_matters(varied):
+        return []
+    return [
+        f"{'Only ' + SOLVER_SEED if varied else 'Nothing'} varied between the runs, so the intervals say nothing "
+        "about real risks. Describe those under [uncertainty], or add --set uncertainty.use_defaults=true."
+    ]

@@ -10,8 +10,8 @@ from typing import Any
 import cloudpickle
 
 from homebound.scenarios.errors import InputError, Problem, quote
+from homebound.scenarios.overrides import Overrides, read_value
 from homebound.scenarios.scenario import Scenario
-from homebound.scenarios.settings.overrides import Overrides, read_value
 from homebound.sim.engine.snapshot import Planner
 from homebound.sim.studies.design import Policy
 

@@ -9,12 +9,11 @@ import pandas as pd
 
 from homebound.scenarios.errors import InputError, counted
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.studies import metrics
+from homebound.sim.studies import outcomes
 from homebound.sim.studies.design import Policy
-from homebound.sim.studies.differences import pairs
-from homebound.sim.studies.figures import Row, rows_by
+from homebound.sim.studies.estimates import Row, pairs, rows_by
+from homebound.sim.studies.intervals import Estimate, ratio
 from homebound.sim.studies.policies import AS_GIVEN
-from homebound.sim.studies.statistics.intervals import Estimate, ratio
 
 MORE_ROOMS = 0.10
 MORE_PLACES = 0.25
@@ -41,7 +40,7 @@ def remedy_policies(scenario: Scenario) -> list[Policy]:
 def ranked(runs: pd.DataFrame, differences: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
     """Those that clearly help come first, by days saved and then by the main metric."""
     (_, baseline), *others = runs.groupby("policy", sort=False)
-    main = metrics.main_metric(scenario)
+    main = outcomes.main_metric(scenario)
     rows, order = [], {}
     for policy, own in others:
         changes = rows_by(differences, "metric", policy)

@@ -9,18 +9,17 @@ from typing import Any
 
 import pandas as pd
 
-from homebound.scenarios.disruptions.ranges import setting
+from homebound.scenarios.disruptions.uncertainty import setting
 from homebound.scenarios.errors import InputError, Problem, quote
+from homebound.scenarios.overrides import read_value
 from homebound.scenarios.scenario import Scenario
-from homebound.scenarios.settings.overrides import read_value
 from homebound.sim.results.output import Output
-from homebound.sim.studies import variation
-from homebound.sim.studies.design import Policy, checked, design_for
-from homebound.sim.studies.figures import Row, chances_table, keyed, metrics_table
+from homebound.sim.studies.design import Policy, checked, design_for, variation_warnings, what_varied
+from homebound.sim.studies.estimates import Row, chances_table, keyed, metrics_table
 from homebound.sim.studies.goal import Goal, parse_goal
+from homebound.sim.studies.intervals import runs_to_show
 from homebound.sim.studies.policies import blaming, of_setting
-from homebound.sim.studies.running.runner import Runner
-from homebound.sim.studies.statistics.intervals import runs_to_show
+from homebound.sim.studies.runner import Runner
 from homebound.sim.studies.study import Study, check_runs, require_results, study_output
 
 _SHORT_NAMES = {"rooms": "quarantine.rooms", "aircraft": "fleet.count"}
@@ -159,7 +158,7 @@ def _conduct(ladder: Ladder, goal: Goal, confidence: float, count: int, runner: 
         "chances": chances_table(tried[shown], goals),
         "fans": runner.fans(ladder.policy(shown)),
     }
-    varied = variation.varied(runs, list(runner.conditions), [scenario])
+    varied = what_varied(runs, list(runner.conditions), [scenario])
     size = _verdict(tables["sizes"], None if answer is None else ladder.value(answer), confidence)
     summary: dict[str, Any] = {
         "varied": varied,
@@ -171,7 +170,7 @@ def _conduct(ladder: Ladder, goal: Goal, confidence: float, count: int, runner: 
     if answer is not None and ladder.key == "quarantine.rooms_factor":
         sites = ladder.policy(answer).applied([scenario]).tables["sites"]
         details["rooms"] = sites.groupby("site")["rooms"].max().sum()
-    warnings = [*variation.warnings(varied, count), *_doubts(summary["size"], tables["sizes"])]
+    warnings = [*variation_warnings(varied, count), *_doubts(summary["size"], tables["sizes"])]
     return study_output("compare", runner, summary, tables, details, warnings)
 
 

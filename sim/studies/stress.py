@@ -6,12 +6,11 @@ from functools import partial
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.snapshot import Planner
 from homebound.sim.results.output import Output
-from homebound.sim.studies import causes, variation
-from homebound.sim.studies.design import Policy, design_for
-from homebound.sim.studies.figures import chances_table, keyed, metrics_table
-from homebound.sim.studies.goal import Goal, parse_goal
+from homebound.sim.studies.design import Policy, design_for, variation_warnings, what_varied
+from homebound.sim.studies.estimates import chances_table, keyed, metrics_table
+from homebound.sim.studies.goal import Goal, find_causes, parse_goal
 from homebound.sim.studies.policies import AS_GIVEN
-from homebound.sim.studies.running.runner import Runner
+from homebound.sim.studies.runner import Runner
 from homebound.sim.studies.study import Study, check_runs, require_results, study_output
 
 _DEFAULT_SET = (
@@ -32,8 +31,8 @@ def stress_study(
 def _conduct(policy: Policy, count: int, goal: Goal | None, runner: Runner) -> Output:
     scenario, runs = runner.design.scenarios[0], runner.play([policy], count)
     require_results(runs)
-    varied = variation.varied(runs, list(runner.conditions), [scenario])
-    found = causes.search(runs, list(runner.conditions), goal, scenario)
+    varied = what_varied(runs, list(runner.conditions), [scenario])
+    found = find_causes(runs, list(runner.conditions), goal, scenario)
     tables = {
         "runs": runs,
         "metrics": metrics_table(runs),
@@ -49,5 +48,5 @@ def _conduct(policy: Policy, count: int, goal: Goal | None, runner: Runner) -> O
         "chances": keyed(tables["chances"], "event")[policy.name],
         "discovery": {"goal": found.goal, "missed": found.missed, "rules": found.rules.to_dict("records")},
     }
-    warnings = [*([_DEFAULT_SET] if by_default else []), *variation.warnings(varied, count)]
+    warnings = [*([_DEFAULT_SET] if by_default else []), *variation_warnings(varied, count)]
     return study_output("stress", runner, summary, tables, {"mode": "stress"}, warnings)

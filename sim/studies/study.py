@@ -1,24 +1,28 @@
-"""A study that is ready to start, and the output that every study gives."""
+"""A study that is ready to start, the output that every study gives, and the replay of one run."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios.errors import InputError, counted
+from homebound.scenarios.disruptions.events import disruptions_table
+from homebound.scenarios.errors import InputError, Problem, counted, listing, quote
 from homebound.sim import record
 from homebound.sim.results.output import Output
 from homebound.sim.simulate import minute_in_run
-from homebound.sim.studies import metrics
+from homebound.sim.studies import outcomes
 from homebound.sim.studies.design import Design, Policy
-from homebound.sim.studies.running.fingerprint import fingerprint
-from homebound.sim.studies.running.runner import Runner
+from homebound.sim.studies.runner import Runner
+from homebound.sim.studies.saved_runs import fingerprint
 
 MOST_RUNS = 100_000
 _MOST_FAILURES_SHOWN = 5
 _MOST_WARNINGS_SHOWN = 5
+
+
+# A study that is ready to start, and the output that every study gives.
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ def study_output(
     counts = {
         "runs": int(runs["run"].max()),
         "failed_runs": len(failed),
-        "unfinished_runs": int((metrics.left_behind(runs) > 0).sum()),
+        "unfinished_runs": int((outcomes.left_behind(runs) > 0).sum()),
         "failures": failed[["run", "seed", "policy", "error"]].to_dict("records"),
     }
     others = [warning for scenario in design.scenarios[1:] for warning in scenario.warnings]
@@ -76,8 +80,8 @@ def study_output(
         {**counts, **summary},
         {**tables, "runs": runs},
         details={
-            "headline": metrics.headline(first),
-            "main": metrics.main_metric(first),
+            "headline": outcomes.headline(first),
+            "main": outcomes.main_metric(first),
             "at": None if at is None else first.calendar.time(at),
             "other_files": {
                 f"{each.source}: {name}": digest
@@ -119,7 +123,7 @@ def _failure(row: pd.Series, runs: pd.DataFrame) -> str:
 
 def _from_runs(runner: Runner, runs: pd.DataFrame) -> list[str]:
     found = []
-    unsolved = runs[metrics.values(runs, "failed_solves") > 0]
+    unsolved = runs[outcomes.values(runs, "failed_solves") > 0]
     if len(unsolved):
         first = unsolved.iloc[0]
         example = next((f" {text}" for text in runner.warnings if " failed, and " in text), "")
@@ -127,7 +131,7 @@ def _from_runs(runner: Runner, runs: pd.DataFrame) -> list[str]:
             f"A solve failed in {counted(len(unsolved), 'run')}, first in run {first['run']} of {first['policy']}, "
             f"with seed {first['seed']}.{example}"
         )
-    if past := np.nan_to_num(metrics.values(runs, "past_overflow_nights")).max():
+    if past := np.nan_to_num(outcomes.values(runs, "past_overflow_nights")).max():
         found.append(
             f"Quarantine overflowed by {counted(int(past), 'room-night')} before --at. That counts in the overflow of "
             "every run and in any goal, but not in the chance of overflow."
@@ -140,3 +144,31 @@ def _from_runs(runner: Runner, runs: pd.DataFrame) -> list[str]:
     common = [(text, count) for text, count in runner.warnings.items() if count > 1 or len(runs) == 1]
     total = counted(len(runs), "run")
     return found + [f"In {count:,} of {total}: {text}" for text, count in common[:_MOST_WARNINGS_SHOWN]]
+
+
+# One run of a study, alone and in full.
+
+
+def replay(study: Study, run: int, policy: str | None = None) -> Output:
+    """`policy` is a name or a position from 1. It may be left out where there is only one."""
+    if not 1 <= run <= MOST_RUNS:
+        raise InputError(f"--replay is {run}. Give the `run` of a row of runs.csv, from 1.")
+    chosen = _chosen(study, policy)
+    drawn = study.design.draw(chosen, run)
+    output = study.design.simulate(chosen, drawn.scenario, full=True)
+    details = {**output.record["details"], "replay": {"run": run, "policy": chosen.name, **drawn.conditions}}
+    tables = {**output.tables, "disruptions": disruptions_table(drawn.disruptions, drawn.scenario.calendar)}
+    return replace(output, record={**output.record, "details": details}, tables=tables)
+
+
+def _chosen(study: Study, name: str | None) -> Policy:
+    by_name = {policy.name: policy for policy in study.policies}
+    known = {str(number): policy for number, policy in enumerate(study.policies, 1)} | by_name
+    if name is None and len(by_name) == 1:
+        return study.policies[0]
+    if name is None or name not in known:
+        message = "Say which policy to replay" if name is None else "There is no such policy"
+        remedy = f"Give one of {listing(map(quote, by_name), 10)}, or its position from 1"
+        remedy = remedy if by_name else "Give it as runs.csv names it"
+        raise InputError(Problem(message, remedy, "--policy", value=name))
+    return known[name]

@@ -13,18 +13,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios import limits
+from homebound.scenarios import ceilings
 from homebound.scenarios.calendar import Calendar
-from homebound.scenarios.disruptions.subjects import airports_named
+from homebound.scenarios.disruptions.uncertainty import airports_named
 from homebound.scenarios.errors import InputError, Problem, suggestion
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.snapshot import Planner
 from homebound.sim.results.output import Output
 from homebound.sim.simulate import minute_in_run
-from homebound.sim.studies import metrics
+from homebound.sim.studies import outcomes
 from homebound.sim.studies.design import Design, Policy, checked
 from homebound.sim.studies.goal import metric_named
-from homebound.sim.studies.running.runner import Runner
+from homebound.sim.studies.runner import Runner
 from homebound.sim.studies.study import Study, check_runs, require_results, study_output
 
 NO_CLOSURE = "no closure"
@@ -47,9 +47,9 @@ def worst_closure_study(
     at: str | datetime | None,
     planner: Planner | None,
 ) -> Study:
-    if not 1 / 60 <= hours <= 24 * limits.DAYS:
+    if not 1 / 60 <= hours <= 24 * ceilings.DAYS:
         raise InputError(f"--worst-closure is {hours:g}. Give the closure's length in hours, such as 6.")
-    name = metric_named(metric, scenario, "--metric") if metric else metrics.finest_metric(scenario)
+    name = metric_named(metric, scenario, "--metric") if metric else outcomes.finest_metric(scenario)
     for airport in airports:
         if not airports_named(scenario, [airport]):
             remedy = suggestion(airport, scenario.tables["airports"]["code"])
@@ -136,7 +136,7 @@ def _conduct(
     calendar, begin = scenario.calendar, minute_in_run(scenario, design.at) or 0
     rows = [runner.play([baseline], 1)]
     require_results(rows[0])
-    usual = metrics.values(rows[0], name)[0]
+    usual = outcomes.values(rows[0], name)[0]
     if math.isinf(usual):
         message = "Even with no closure, the run ends before that many have arrived"
         raise InputError(Problem(message, "Raise `days`, or name another figure", "--metric", value=name))
@@ -156,7 +156,7 @@ def _conduct(
     def harm_of(candidates: list[Candidate]) -> list[float]:
         texts = [_as_typed(each, minutes, calendar) for each in candidates]
         rows.append(runner.play([Policy(text, close=(text,), planner=baseline.planner) for text in texts], 1))
-        change = (_figure(rows[-1], name, calendar) - usual) * (metrics.metric(name).harm or 1)
+        change = (_figure(rows[-1], name, calendar) - usual) * (outcomes.metric(name).harm or 1)
         return list((change + 0.0).tolist())
 
     harms = search(exposure, minutes, most, harm_of) if exposure else {}
@@ -172,13 +172,13 @@ def _conduct(
         "tried": len(harms),
         "worst_closure": worst[0] if worst else None,
     }
-    details = {"mode": "worst_closure", "metric_label": metrics.metric(name).label}
+    details = {"mode": "worst_closure", "metric_label": outcomes.metric(name).label}
     return study_output("stress", runner, summary, {"runs": runs, "closures": closures}, details)
 
 
 def _figure(runs: pd.DataFrame, name: str, calendar: Calendar) -> np.ndarray:
     """A day that is not reached ranks as the day after the end."""
-    values = metrics.values(runs, name)
+    values = outcomes.values(runs, name)
     return np.where(np.isinf(values), calendar.days + 1, values)
 
 
@@ -200,7 +200,7 @@ def _closures_table(
             "close": pd.array([_as_typed(each, minutes, calendar) for each in harms], dtype="str"),
         }
     )
-    figures = runs.set_index("policy")[metrics.names_in(runs)].astype(float)
+    figures = runs.set_index("policy")[outcomes.names_in(runs)].astype(float)
     table = table.join(figures, on="close").sort_values(
         ["harm", "from", "airport"], ascending=[False, True, True]
     )

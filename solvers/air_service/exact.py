@@ -12,14 +12,11 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from homebound.solvers.air_service.check import violations
+from homebound.solvers.air_service.exact_model import Arcs, Goal, Journeys, Term, add_network, add_routes
 from homebound.solvers.air_service.front import Choice, choose, most_spilled, point_of
-from homebound.solvers.air_service.homing import bare_plan
-from homebound.solvers.air_service.model.goal import Arcs, Goal, Term
-from homebound.solvers.air_service.model.journeys import Journeys
-from homebound.solvers.air_service.model.network import add_network
-from homebound.solvers.air_service.model.routes import add_routes
 from homebound.solvers.air_service.problem import DAY_MINUTES, Plan, Problem
 from homebound.solvers.air_service.reasons import flyable_arcs
+from homebound.solvers.air_service.return_legs import bare_plan
 from homebound.solvers.budget import UNLIMITED, Budget, Meter
 from homebound.solvers.result import Result, metered
 

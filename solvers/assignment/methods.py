@@ -3,12 +3,10 @@
 from typing import Protocol
 
 from homebound.solvers.arrays import Ints
-from homebound.solvers.assignment.bvns import bvns
 from homebound.solvers.assignment.exact import exact
-from homebound.solvers.assignment.greedy import greedy
-from homebound.solvers.assignment.paper_bvns import paper_bvns
-from homebound.solvers.assignment.paper_milp import paper_milp
+from homebound.solvers.assignment.paper import paper_bvns, paper_milp
 from homebound.solvers.assignment.problem import Problem
+from homebound.solvers.assignment.search import bvns, greedy
 from homebound.solvers.budget import Budget
 from homebound.solvers.result import Result
 

@@ -1,25 +1,27 @@
-"""One phase of a repatriation, as Al-Shihabi and Mladenović (2022) define it.
-
-Each aircraft flies to at most one city, and leaves full unless it empties the city. Everyone carried needs a
-place in quarantine. The objective, to be maximised, is the sum of the weights of those carried.
-
-A plan is an array with each aircraft's city, or IDLE. Departure from the paper: people board by weight, not
-in the order in which their groups are listed.
-"""
+"""One phase of a repatriation, as Al-Shihabi and Mladenović (2022) define it."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from homebound.solvers.arrays import Floats, Ints
 from homebound.solvers.budget import Meter
+from homebound.solvers.jit import inlined
 from homebound.solvers.result import Result, metered
 
 IDLE = -1
 # Objectives that differ by less than this share are equal, for the purposes of a proof.
 TOLERANCE = 1e-9
+
+
+# Each aircraft flies to at most one city, and leaves full unless it empties the city. Everyone carried needs a
+# place in quarantine. The objective, to be maximised, is the sum of the weights of those carried.
+#
+# A plan is an array with each aircraft's city, or IDLE. Departure from the paper: people board by weight, not
+# in the order in which their groups are listed.
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,3 +153,25 @@ def finished(problem: Problem, plan: Ints, meter: Meter, bound: float | None = N
     bound = problem.ceiling if bound is None else min(bound, problem.ceiling)
     optimal = reaches(objective, bound)
     return metered(meter, plan, objective, bound=objective if optimal else bound, optimal=optimal)
+
+
+# What a city's load is worth, in the form that kernels read.
+
+
+class Curves(NamedTuple):
+    population: Ints
+    intercepts: Floats
+    weights: Floats
+    places: int
+
+
+def curves_of(problem: Problem) -> Curves:
+    return Curves(problem.population, problem.intercepts, problem.weights, problem.places)
+
+
+@inlined
+def worth(intercepts: Floats, weights: Floats, city: int, load: int) -> float:
+    least: float = intercepts[city, 0] + weights[0] * load
+    for group in range(1, len(weights)):
+        least = min(least, intercepts[city, group] + weights[group] * load)
+    return least

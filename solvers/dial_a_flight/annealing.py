@@ -8,17 +8,24 @@ import math
 
 import numpy as np
 
-from homebound.solvers.dial_a_flight.destroy import DESTROYERS, destroy
-from homebound.solvers.dial_a_flight.evaluation import TOLERANCE
-from homebound.solvers.dial_a_flight.fuel_stops import drop_idle_stops, evaluate_trial
-from homebound.solvers.dial_a_flight.local_search import local_search
-from homebound.solvers.dial_a_flight.pool import Pool, remember
-from homebound.solvers.dial_a_flight.repair import PARTITION, REPAIRERS, repair
-from homebound.solvers.dial_a_flight.routes import CHOSEN, TRIAL, Routes, copy_route
-from homebound.solvers.dial_a_flight.state import Search, commit, conclude, objective
-from homebound.solvers.dial_a_flight.tables import NOBODY, Day, Records, record
+from homebound.solvers.dial_a_flight.arrays import (
+    CHOSEN,
+    NOBODY,
+    TRIAL,
+    Day,
+    Records,
+    Routes,
+    copy_route,
+    record,
+)
+from homebound.solvers.dial_a_flight.extra_stops import drop_idle_stops, evaluate_trial
+from homebound.solvers.dial_a_flight.insertion import PARTITION, REPAIRERS, repair
+from homebound.solvers.dial_a_flight.moves import Search, commit, conclude, local_search, objective
+from homebound.solvers.dial_a_flight.removal import DESTROYERS, destroy
+from homebound.solvers.dial_a_flight.set_partitioning import Pool, remember
+from homebound.solvers.dial_a_flight.timing import TOLERANCE
 from homebound.solvers.jit import inner, lean
-from homebound.solvers.reference import by_reference
+from homebound.solvers.numba_internals import by_reference
 from homebound.solvers.rng import uniform
 
 OPERATORS = DESTROYERS + REPAIRERS

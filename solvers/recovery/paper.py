@@ -5,11 +5,10 @@ import numpy as np
 from homebound.solvers.arrays import Ints
 from homebound.solvers.budget import Budget, Meter
 from homebound.solvers.jit import lean
-from homebound.solvers.recovery.chains import Chains, play, stop_before
-from homebound.solvers.recovery.network import END, Network
+from homebound.solvers.numba_internals import by_reference
+from homebound.solvers.recovery.arrays import END, Network
 from homebound.solvers.recovery.problem import CANCELLED, Plan, Problem
-from homebound.solvers.recovery.schedule import Schedule, schedule
-from homebound.solvers.reference import by_reference
+from homebound.solvers.recovery.rotations import Chains, Schedule, play, schedule, stop_before
 from homebound.solvers.result import Result
 
 

@@ -7,11 +7,8 @@ import numpy as np
 
 from homebound.solvers.arrays import Floats, Ints
 from homebound.solvers.jit import inner
-from homebound.solvers.window.cells import Cells, stages
-from homebound.solvers.window.problem import NONE, Row, Table, Window, columns
-from homebound.solvers.window.queues import Queues
-from homebound.solvers.window.space import (
-    Space,
+from homebound.solvers.window.capacity import (
+    Capacity,
     copied,
     free_rooms,
     housed,
@@ -21,6 +18,9 @@ from homebound.solvers.window.space import (
     take_rooms,
     under_caps,
 )
+from homebound.solvers.window.daily_loads import DailyLoads, stages
+from homebound.solvers.window.problem import NONE, Row, Table, Window, columns
+from homebound.solvers.window.queues import Queues
 
 # The means of one class of people in one city.
 COHORT = columns("", "weight rooms")
@@ -39,7 +39,7 @@ class Cohorts(NamedTuple):
     # What the promises have left, and scratch for an evaluation.
     rooms: Floats
     quotas: Ints
-    space: Space
+    space: Capacity
     seated: Ints
 
 
@@ -86,7 +86,7 @@ def _first_alike(window: Window) -> Ints:
 
 
 @inner
-def _reset(cohorts: Cohorts, board: Cells) -> None:
+def _reset(cohorts: Cohorts, board: DailyLoads) -> None:
     source, rooms, cells = cohorts.rooms, cohorts.space.rooms, board.cells
     for site in range(len(rooms)):
         for night in range(rooms.shape[1]):
@@ -99,7 +99,7 @@ def _reset(cohorts: Cohorts, board: Cells) -> None:
 
 
 @inner
-def _check_in(space: Space, cell: Row, day: int, nights: int, people: int, rooms: float) -> None:
+def _check_in(space: Capacity, cell: Row, day: int, nights: int, people: int, rooms: float) -> None:
     take_caps(space, cell.home, day, people)
     last = len(space.rooms) - 1
     for site in range(last + 1):
@@ -148,7 +148,7 @@ def _board_day(cohorts: Cohorts, cells: Table, count: int, day: int, rank: int) 
 
 
 @inner
-def evaluate(cohorts: Cohorts, board: Cells) -> tuple[float, float, int, int, int]:
+def evaluate(cohorts: Cohorts, board: DailyLoads) -> tuple[float, float, int, int, int]:
     """The weighted days that the cells save, and the weighted minutes of those days that pass before landing;
     the trips that this takes, the announced trips that it does not take, and the people short of `min_load`.
     """

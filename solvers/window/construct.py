@@ -6,11 +6,11 @@ import numpy as np
 
 from homebound.solvers.arrays import Ints
 from homebound.solvers.jit import inner, lean
-from homebound.solvers.reference import by_reference
-from homebound.solvers.window.guide import Guide
+from homebound.solvers.numba_internals import by_reference
 from homebound.solvers.window.problem import LOAD_TOLERANCE, NEVER, NONE, Row, Table
 from homebound.solvers.window.queues import Queues, estimate, heaviest, seat_trip
-from homebound.solvers.window.rota import Rota, apply, fit, landings_on, ready_after
+from homebound.solvers.window.quotas import Quotas
+from homebound.solvers.window.rotations import Rotations, apply, fit, landings_on, ready_after
 from homebound.solvers.window.timing import day_of
 
 # A trip beyond the guide's quota is made only for want of any other.
@@ -22,11 +22,11 @@ class Aim(NamedTuple):
 
     by_time: bool
     trip_cost: float
-    guide: Guide
+    guide: Quotas
 
 
 @lean
-def replay(rota: Rota, trips: Table) -> None:
+def replay(rota: Rotations, trips: Table) -> None:
     """Append these trips, in order, each on its own days or as soon after as it can fly. Drop the rest."""
     rota = by_reference(rota)
     draft, day_starts = rota.drafts[0], rota.sky.day_starts
@@ -38,7 +38,7 @@ def replay(rota: Rota, trips: Table) -> None:
 
 
 @inner
-def _leaves_room(rota: Rota, trip: Row, slot: int) -> bool:
+def _leaves_room(rota: Rotations, trip: Row, slot: int) -> bool:
     """Whether the carrier's later trips can stay as they are."""
     carrier, row, count = rota.sky.carriers[trip.carrier], rota.trips[trip.carrier], rota.length[trip.carrier]
     if slot == count or carrier.one_way:
@@ -50,7 +50,7 @@ def _leaves_room(rota: Rota, trip: Row, slot: int) -> bool:
 
 
 @inner
-def _choose(rota: Rota, queues: Queues, aim: Aim, carrier: int, slot: int, day: int) -> bool:
+def _choose(rota: Rotations, queues: Queues, aim: Aim, carrier: int, slot: int, day: int) -> bool:
     """Leave in `drafts[1]` the best trip that sets out by the end of `day`, if one is worth its cost."""
     draft, sky, best = rota.drafts[0], rota.sky, -np.inf
     for phase in range(len(sky.phases)):
@@ -80,7 +80,7 @@ def _choose(rota: Rota, queues: Queues, aim: Aim, carrier: int, slot: int, day: 
 
 
 @inner
-def _next_free(rota: Rota, slots: Ints, days: Ints) -> int:
+def _next_free(rota: Rotations, slots: Ints, days: Ints) -> int:
     """The carrier that is free soonest, and of those the largest."""
     sky, chosen, soonest, seats = rota.sky, NONE, NEVER, 0
     for index in range(len(slots)):
@@ -96,7 +96,7 @@ def _next_free(rota: Rota, slots: Ints, days: Ints) -> int:
 
 
 @lean
-def extend(rota: Rota, queues: Queues, aim: Aim, slots: Ints, days: Ints) -> int:
+def extend(rota: Rotations, queues: Queues, aim: Aim, slots: Ints, days: Ints) -> int:
     """Send each free carrier, day by day, to the best city for the `aim`.
 
     Each trip is loaded at once, and its load noted as `promised`. `slots` and `days` are scratch, all zero.
@@ -126,7 +126,7 @@ def extend(rota: Rota, queues: Queues, aim: Aim, slots: Ints, days: Ints) -> int
 
 
 @lean
-def remove(rota: Rota, carriers: Ints, slots: Ints) -> None:
+def remove(rota: Rotations, carriers: Ints, slots: Ints) -> None:
     """Take out these trips, which are in the rota's order."""
     rota = by_reference(rota)
     for index in range(len(slots) - 1, -1, -1):

@@ -7,11 +7,11 @@ import numpy as np
 from homebound.solvers.budget import Budget, Meter
 from homebound.solvers.result import Result, metered
 from homebound.solvers.window.construct import Aim, extend, remove, replay
-from homebound.solvers.window.guide import Guide, guide_for, no_guide
 from homebound.solvers.window.problem import Schedule, Table, Window
 from homebound.solvers.window.queues import Queues, new_queues
-from homebound.solvers.window.rota import Rota, new_rota, planned
-from homebound.solvers.window.search import RotaSearch
+from homebound.solvers.window.quotas import Quotas, guide_for, no_guide
+from homebound.solvers.window.rotations import Rotations, new_rota, planned
+from homebound.solvers.window.search import RotationSearch
 from homebound.solvers.window.seating import Seating, fresh, load, objective, promised, seat, too_empty
 
 _DEFAULT = Budget()
@@ -46,7 +46,7 @@ def bvns(
         meter.work_limit = default_work(problem, len(first.trips) - len(problem.fixed))
     best = objective(problem, first), first
     meter.note(best[0])
-    RotaSearch(problem, queues, rota, seed).improve(meter, best[0])
+    RotationSearch(problem, queues, rota, seed).improve(meter, best[0])
     if len(meter.trace) > 1:
         found = _completed(problem, queues, rota)
         # The search does not see single families, so its best can turn out worse once they are seated.
@@ -92,12 +92,12 @@ def _baseline(window: Window, budget: Budget, *, by_time: bool) -> Result[Schedu
             return metered(meter, seating.schedule, objective(window, seating.schedule))
 
 
-def _extend(rota: Rota, queues: Queues, aim: Aim) -> int:
+def _extend(rota: Rotations, queues: Queues, aim: Aim) -> int:
     slots, days = np.zeros((2, len(rota.length)), np.int64)
     return extend(rota, fresh(queues, 1), aim, slots, days)
 
 
-def _completed(window: Window, queues: Queues, rota: Rota, guide: Guide | None = None) -> Schedule:
+def _completed(window: Window, queues: Queues, rota: Rotations, guide: Quotas | None = None) -> Schedule:
     """Load the rota, and add greedily whatever trips still pay."""
     seating = _loaded(window, queues, rota)
     if _extend(rota, seating.queues, Aim(False, float(window.trip_cost), guide or no_guide(window))):
@@ -107,7 +107,7 @@ def _completed(window: Window, queues: Queues, rota: Rota, guide: Guide | None =
     return seating.schedule
 
 
-def _loaded(window: Window, queues: Queues, rota: Rota) -> Seating:
+def _loaded(window: Window, queues: Queues, rota: Rotations) -> Seating:
     while True:
         trips = np.concatenate([window.fixed, planned(rota)]).view(window.fixed.dtype)
         seating = load(window, queues, trips)
@@ -115,7 +115,7 @@ def _loaded(window: Window, queues: Queues, rota: Rota) -> Seating:
             return seating
 
 
-def _pruned(window: Window, rota: Rota, seating: Seating) -> bool:
+def _pruned(window: Window, rota: Rotations, seating: Seating) -> bool:
     """Drop the empty trips, and each city's emptiest under `min_load`, whose people may fill the others."""
     short = too_empty(window, seating)
     if not len(short):

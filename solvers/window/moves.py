@@ -3,8 +3,8 @@
 from homebound.solvers.jit import inner
 from homebound.solvers.rng import Rng, below
 from homebound.solvers.window.problem import NONE, Row, Table
-from homebound.solvers.window.rota import Rota, edit, fit, settle
-from homebound.solvers.window.timing import Sky
+from homebound.solvers.window.rotations import Rotations, edit, fit, settle
+from homebound.solvers.window.timing import TimeLimits
 
 CHANGE_CITY, INSERT, DROP, SHIFT, EXCHANGE, HAND_OVER, REPLACE = range(7)
 # How often each is tried.
@@ -30,7 +30,7 @@ def slot_near(row: Table, count: int, day: int, rng: Rng, gap: bool) -> int:
 
 
 @inner
-def _phase_for(sky: Sky, carrier: int, city: int, day: int, rng: Rng) -> int:
+def _phase_for(sky: TimeLimits, carrier: int, city: int, day: int, rng: Rng) -> int:
     """One of the phases in which a trip could set out to land on `day`."""
     count = len(sky.phases)
     set_out = sky.day_starts[day] - 2 * sky.flight_minutes[carrier, city] - sky.ground_minutes[carrier, city]
@@ -44,7 +44,7 @@ def _phase_for(sky: Sky, carrier: int, city: int, day: int, rng: Rng) -> int:
 
 
 @inner
-def _put(rota: Rota, rng: Rng, carrier: int, slot: int, city: int, day: int, crew: int) -> bool:
+def _put(rota: Rotations, rng: Rng, carrier: int, slot: int, city: int, day: int, crew: int) -> bool:
     """Fly to `city` so as to land on `day` or soon after; with `slot` NONE, in whichever place suits that day."""
     if day < 0 or day >= len(rota.board.length) or rota.sky.flight_minutes[carrier, city] == NONE:
         return False
@@ -61,12 +61,12 @@ def _put(rota: Rota, rng: Rng, carrier: int, slot: int, city: int, day: int, cre
 
 
 @inner
-def _take(rota: Rota, carrier: int, slot: int) -> Row:
+def _take(rota: Rotations, carrier: int, slot: int) -> Row:
     return edit(rota, rota.trips[carrier, slot], slot, -1)
 
 
 @inner
-def _exchange(rota: Rota, rng: Rng, carrier: int, slot: int, other: int, other_day: int) -> bool:
+def _exchange(rota: Rotations, rng: Rng, carrier: int, slot: int, other: int, other_day: int) -> bool:
     """Two trips trade cities."""
     if rota.length[other] == 0:
         return False
@@ -82,7 +82,9 @@ def _exchange(rota: Rota, rng: Rng, carrier: int, slot: int, other: int, other_d
 
 
 @inner
-def make_move(rota: Rota, rng: Rng, carrier: int, day: int, city: int, other: int, other_day: int) -> bool:
+def make_move(
+    rota: Rotations, rng: Rng, carrier: int, day: int, city: int, other: int, other_day: int
+) -> bool:
     """Make one move at `carrier` and `day`. It may use `city`, and a second place at `other` and `other_day`."""
     move = _MIX[below(rng, len(_MIX))]
     if move == INSERT or rota.length[carrier] == 0:

@@ -6,10 +6,9 @@ import numpy as np
 
 from homebound.solvers.arrays import Bools, Floats, Ints
 from homebound.solvers.jit import inner, lean
-from homebound.solvers.reference import by_reference
-from homebound.solvers.window.problem import NONE, SEAT, Row, Table, Window
-from homebound.solvers.window.space import (
-    Space,
+from homebound.solvers.numba_internals import by_reference
+from homebound.solvers.window.capacity import (
+    Capacity,
     free_rooms,
     housed,
     may_use,
@@ -19,6 +18,7 @@ from homebound.solvers.window.space import (
     take_rooms,
     under_caps,
 )
+from homebound.solvers.window.problem import NONE, SEAT, Row, Table, Window
 
 # Ageing gives each day's registrations a weight of their own. They compete for rooms in so many tiers.
 TIERS = 6
@@ -39,7 +39,7 @@ class Queues(NamedTuple):
     # What follows changes as people are seated: those not yet seated, and the first such in each queue.
     left: Ints
     heads: Ints
-    space: Space
+    space: Capacity
     seats: Table
     seat_count: Ints
     # [group]: scratch for one trip.
@@ -114,12 +114,12 @@ def _tiers(falling: Floats, people: Ints, most: int) -> tuple[Ints, int]:
 
 
 @inner
-def _may_board(space: Space, party: Row, trip: Row) -> bool:
+def _may_board(space: Capacity, party: Row, trip: Row) -> bool:
     return bool(party.ready <= trip.pickup and space.phase_groups[trip.phase, party.group])
 
 
 @inner
-def _places(space: Space, trip: Row, seats: int) -> int:
+def _places(space: Capacity, trip: Row, seats: int) -> int:
     return int(min(seats, space.quotas[trip.phase], under_caps(space, trip.home, trip.day)))
 
 

@@ -7,15 +7,15 @@ import numpy as np
 from homebound.solvers.arrays import Ints
 from homebound.solvers.budget import Meter
 from homebound.solvers.jit import inner, lean
-from homebound.solvers.reference import by_reference
+from homebound.solvers.numba_internals import by_reference
 from homebound.solvers.rng import Rng, below, new_rng
 from homebound.solvers.vns import K_MAX, vns
-from homebound.solvers.window.cells import Cells, add_seats
 from homebound.solvers.window.cohorts import Cohorts, evaluate, new_cohorts
+from homebound.solvers.window.daily_loads import DailyLoads, add_seats
 from homebound.solvers.window.moves import make_move
 from homebound.solvers.window.problem import MINUTES_PER_DAY, Table, Window
 from homebound.solvers.window.queues import Queues, search_weights, unit_weight
-from homebound.solvers.window.rota import Rota, undo
+from homebound.solvers.window.rotations import Rotations, undo
 from homebound.solvers.window.seating import promised, seat
 
 # Moves drawn before giving up on one that can be flown.
@@ -38,7 +38,7 @@ class Costs(NamedTuple):
     minute: float
 
 
-class Walk(NamedTuple):
+class SearchState(NamedTuple):
     rng: Rng
     costs: Costs
     # Where somebody waits.
@@ -48,7 +48,7 @@ class Walk(NamedTuple):
 
 
 @inner
-def _value(rota: Rota, cohorts: Cohorts, costs: Costs) -> float:
+def _value(rota: Rotations, cohorts: Cohorts, costs: Costs) -> float:
     saved, minutes, trips, lost, short = evaluate(cohorts, rota.board)
     # An empty trip will be dropped, so keeping it avoids no change.
     changes = costs.change * (rota.totals[0].changed + lost)
@@ -57,7 +57,7 @@ def _value(rota: Rota, cohorts: Cohorts, costs: Costs) -> float:
 
 
 @inner
-def _draw_place(rota: Rota, walk: Walk, spots: int, near: int) -> tuple[int, int]:
+def _draw_place(rota: Rotations, walk: SearchState, spots: int, near: int) -> tuple[int, int]:
     """One of the first `spots`, or any carrier: mostly within two days of `near`, unless that is negative."""
     rng, days = walk.rng, len(rota.board.length)
     if spots > 0 and below(rng, 4) > 0:
@@ -71,7 +71,7 @@ def _draw_place(rota: Rota, walk: Walk, spots: int, near: int) -> tuple[int, int
 
 
 @inner
-def _step(rota: Rota, walk: Walk, spots: int, near: int, spot: int) -> bool:
+def _step(rota: Rotations, walk: SearchState, spots: int, near: int, spot: int) -> bool:
     """Make a random move that can be flown, and note its two places from `spot` on."""
     mark = rota.totals[0].edits
     for _ in range(_DRAWS):
@@ -87,14 +87,14 @@ def _step(rota: Rota, walk: Walk, spots: int, near: int, spot: int) -> bool:
 
 
 @inner
-def _journal_full(rota: Rota) -> bool:
+def _journal_full(rota: Rotations) -> bool:
     """Whether the next move, which may retime two carriers' trips, might not fit."""
     return bool(rota.totals[0].edits + 4 * rota.trips.shape[1] + 8 > len(rota.journal))
 
 
 @lean
 def _iterate(
-    rota: Rota, cohorts: Cohorts, walk: Walk, revert: bool, k: int, patience: int, work_left: int
+    rota: Rotations, cohorts: Cohorts, walk: SearchState, revert: bool, k: int, patience: int, work_left: int
 ) -> tuple[float, int, int]:
     """Settle the last trial, shake by k moves, then take random improving moves near the shake.
 
@@ -125,7 +125,7 @@ def _iterate(
 
 
 @lean
-def _offer_seats(board: Cells, trips: Table, seats: Ints) -> None:
+def _offer_seats(board: DailyLoads, trips: Table, seats: Ints) -> None:
     board = by_reference(board)
     for index in range(len(trips)):
         if seats[index] > 0:
@@ -151,17 +151,19 @@ def _costs(window: Window, base: float) -> Costs:
     )
 
 
-class RotaSearch:
+class RotationSearch:
     """The rota is the trial, and the incumbent is what its journal leads back to."""
 
-    def __init__(self, window: Window, queues: Queues, rota: Rota, seed: int) -> None:
+    def __init__(self, window: Window, queues: Queues, rota: Rotations, seed: int) -> None:
         fixed = window.fixed
         kept = seat(queues, fixed, np.argsort(fixed["land"], kind="stable"), promised(fixed))
         _offer_seats(rota.board, fixed, fixed["seats"] - kept.loads)
         parties, left = queues.parties, kept.queues.left
         base = float(window.days * (parties["weight"] * left).sum())
         cities = np.flatnonzero(np.bincount(parties["city"], left) > 0)
-        self._walk = Walk(new_rng(seed), _costs(window, base), cities, np.zeros((2 * K_MAX + 2, 2), np.int64))
+        self._walk = SearchState(
+            new_rng(seed), _costs(window, base), cities, np.zeros((2 * K_MAX + 2, 2), np.int64)
+        )
         self._rota, self._cohorts, self._revert = rota, new_cohorts(window, kept.queues), False
 
     def _run(self, k: int, patience: int, work_left: int) -> tuple[float, int, int]:

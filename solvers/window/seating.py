@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from homebound.solvers.arrays import Ints
-from homebound.solvers.window.cells import city_ranks
+from homebound.solvers.window.capacity import copied
+from homebound.solvers.window.daily_loads import city_ranks
 from homebound.solvers.window.problem import LOAD_TOLERANCE, SEAT, Schedule, Table, Window
 from homebound.solvers.window.queues import Queues, new_queues, seat_tiers
-from homebound.solvers.window.space import copied
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from homebound.solvers.window.problem import MINUTES_PER_DAY, NEVER, NONE, Row, 
 LONGEST_LAYOVER_MINUTES = MINUTES_PER_DAY
 
 
-class Sky(NamedTuple):
+class TimeLimits(NamedTuple):
     day_starts: Ints
     carriers: Table
     flight_minutes: Ints
@@ -28,9 +28,9 @@ class Sky(NamedTuple):
     needs_permit: Bools
 
 
-def new_sky(window: Window) -> Sky:
+def new_sky(window: Window) -> TimeLimits:
     closures = window.closures[np.lexsort((window.closures["start"], window.closures["airport"]))]
-    return Sky(
+    return TimeLimits(
         window.day_starts,
         window.carriers,
         window.flight_minutes,
@@ -102,7 +102,7 @@ def _back_in_service(outages: Table, trip: Row) -> int:
 
 
 @inner
-def time_trip(sky: Sky, trip: Row, not_before: int, day: int) -> bool:
+def time_trip(sky: TimeLimits, trip: Row, not_before: int, day: int) -> bool:
     """Give `trip` the earliest times at which it lands on `day` or later. False if the window has none."""
     carrier, phase, city = sky.carriers[trip.carrier], sky.phases[trip.phase], trip.city
     back = sky.flight_minutes[trip.carrier, city]

@@ -1,4 +1,4 @@
-from homebound.reports.markup import sentence
+from homebound.reports.page import sentence
 
 
 def test_each_right_to_left_name_stands_apart_and_markup_stays_text():

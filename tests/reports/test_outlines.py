@@ -1,15 +1,15 @@
 import numpy as np
 
-from homebound.reports import outlines
+from homebound.reports import flights
 
 
 def test_a_map_across_the_pacific_is_cut_elsewhere():
     # Auckland, Los Angeles and Sydney.
-    assert outlines.side_by_side(np.array([175.0, -118.0, 151.0])).tolist() == [175, 242, 151]
-    assert outlines.side_by_side(np.array([36.0, -74.0, 116.0])).tolist() == [36, -74, 116]
+    assert flights.side_by_side(np.array([175.0, -118.0, 151.0])).tolist() == [175, 242, 151]
+    assert flights.side_by_side(np.array([36.0, -74.0, 116.0])).tolist() == [36, -74, 116]
 
 
 def test_only_land_near_the_bounds_is_drawn():
     ocean, taiwan, world = (-130, -50, -128, -48), (119, 21, 123, 26), (-180, -60, 180, 80)
-    assert outlines.land_path(*ocean) == ""
-    assert 0 < len(outlines.land_path(*taiwan)) < len(outlines.land_path(*world)) < 400_000
+    assert flights.land_path(*ocean) == ""
+    assert 0 < len(flights.land_path(*taiwan)) < len(flights.land_path(*world)) < 400_000

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import homebound
 from homebound.reports import page
-from homebound.reports.sections.method import command
+from homebound.reports.assumptions import command
 from homebound.reports.view import View
 from homebound.sim.results import folder
 from tests.reports.builders import blocks, column, page_data, shuttled, written

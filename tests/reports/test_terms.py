@@ -7,18 +7,18 @@ import pandas as pd
 import pytest
 
 import homebound
-from homebound.reports import terms
 from homebound.reports.answers import answers
 from homebound.reports.layouts import body_of
 from homebound.reports.parts import Chart
-from homebound.reports.sections.decisions import decisions
+from homebound.reports.studies import terms
+from homebound.reports.studies.decisions import decisions
 from homebound.reports.view import View
 from homebound.sim.kinds.repatriation import kind
 from homebound.sim.results.output import Output
-from homebound.sim.studies.differences import differences_table
-from homebound.sim.studies.metrics import GROUP_WAIT, METRICS
+from homebound.sim.studies.design import SOLVER_SEED
+from homebound.sim.studies.estimates import differences_table
+from homebound.sim.studies.outcomes import GROUP_WAIT, METRICS
 from homebound.sim.studies.policies import AS_GIVEN
-from homebound.sim.studies.variation import SOLVER_SEED
 from tests.sim.builders import Shuttle
 from tests.sim.studies.builders import stormy
 

@@ -6,8 +6,8 @@ import random
 import pytest
 
 from homebound.scenarios.load import load_draft
+from homebound.scenarios.overrides import Overrides
 from homebound.scenarios.overview import in_words, overview, places_draft
-from homebound.scenarios.settings.overrides import Overrides
 from tests.scenarios.builders import TOP, write
 from tests.scenarios.reading.samples import CLEAN
 

@@ -5,14 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import homebound
-from homebound.scenarios.disruptions.defaults import default_set
-from homebound.scenarios.disruptions.disrupt import conditions, disrupt
 from homebound.scenarios.disruptions.draws import Draws, value_at, whole_at
-from homebound.scenarios.disruptions.subjects import problems
+from homebound.scenarios.disruptions.events import conditions, disrupt
+from homebound.scenarios.disruptions.uncertainty import default_set, problems
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.load import load
-from homebound.scenarios.settings.uncertainty import Uncertainty
-from homebound.sim.engine.world.limits import rooms_known, sites_of
+from homebound.scenarios.settings import Uncertainty
+from homebound.sim.engine.world import rooms_known, sites_of
 from tests.sim.builders import TOML, play, write
 from tests.sim.studies.builders import calm, stormy
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from homebound.scenarios.load import load
-from homebound.sim.engine.kind import Kind
 from homebound.sim.engine.plan import Booking, Leg, Plan, Trip
+from homebound.sim.engine.snapshot import Kind
 from homebound.sim.simulate import simulate
 
 TOML = """

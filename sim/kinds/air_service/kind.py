@@ -9,14 +9,12 @@ from homebound.scenarios.errors import InputError, Problem, quote, suggestion
 from homebound.scenarios.scenario import Scenario
 from homebound.scenarios.spelling import fold
 from homebound.sim.engine.entities import Aircraft
-from homebound.sim.engine.kind import Extras, Kind
 from homebound.sim.engine.plan import Trip
-from homebound.sim.engine.snapshot import Snapshot
+from homebound.sim.engine.snapshot import Extras, Kind, Snapshot
 from homebound.sim.kinds.air_service.contracts import contract_warnings, contracts_table
-from homebound.sim.kinds.air_service.methods import method_named
-from homebound.sim.kinds.air_service.planner import DailyPlanner, breaches
-from homebound.sim.kinds.daily.airports import unplaced
-from homebound.sim.kinds.recovery.step import RecoveryStep
+from homebound.sim.kinds.air_service.planner import DailyPlanner, breaches, method_named
+from homebound.sim.kinds.daily import unplaced
+from homebound.sim.kinds.recovery.planner import RecoveryStep
 
 
 def kind(scenario: Scenario) -> Kind:

@@ -4,28 +4,127 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
-from homebound.sim.engine.control.cadence import scheduled_replans
-from homebound.sim.engine.faults import faults
-from homebound.sim.engine.plan import Notice, Plan, Solve
-from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.air_service.framing import Frame, frame_of
-from homebound.sim.kinds.air_service.methods import METHODS, solve
-from homebound.sim.kinds.air_service.proposal import after, proposal
-from homebound.sim.kinds.daily.replanning import last_settled_day, summed
+from homebound.scenarios.errors import InputError, Problem, quote
+from homebound.sim.engine.breaches import engine_breaches
+from homebound.sim.engine.entities import Position
+from homebound.sim.engine.plan import Booking, Leg, Notice, Plan, Solve, Trip
+from homebound.sim.engine.replanning import scheduled_replans
+from homebound.sim.engine.snapshot import Flown, Snapshot
+from homebound.sim.kinds.air_service.problem import Frame, frame_of
+from homebound.sim.kinds.daily import Flight, kept_trips, last_settled_day, summed
 from homebound.solvers.air_service import problem as solver
 from homebound.solvers.air_service.check import violations
 from homebound.solvers.air_service.front import Choice, Point, point_of
 from homebound.solvers.air_service.reasons import unservable
-from homebound.solvers.air_service.tabu import tabu
+from homebound.solvers.air_service.search import tabu
 from homebound.solvers.budget import Budget
 from homebound.solvers.result import Result
 
+METHODS = ("tabu", "exact")
+# The share of a time limit, and the most neighbours, spent on the plan that `exact` has to beat.
+_START_SHARE, _START_WORK = 0.4, 400_000
 # Neighbours tried: a run solves many days, so each gets less than `route` gives it.
 _WORK_PER_REQUEST, _LEAST_WORK, _MOST_WORK = 1200, 3000, 40_000
 # A day under way is merely patched unless planning it afresh saves this share of its cost.
 _WORTH_CHANGING = 0.02
 # News may wait this long for a re-plan.
 _FRESH_MINUTES = 60
+
+
+# The methods that plan a day.
+
+
+def method_named(name: str | None, where: str) -> str:
+    if name is not None and name not in METHODS:
+        message = f"{where} {quote(name)} is no method for an air service"
+        raise InputError(Problem(message, f"Use {' or '.join(METHODS)}"))
+    return name or METHODS[0]
+
+
+def solve(
+    method: str, problem: solver.Problem, budget: Budget, seed: int, start: solver.Plan | None, *, front: bool
+) -> Result[Choice]:
+    """`exact` starts from a short search: that speeds a proof, and a large day still gets a good plan."""
+    if method == "tabu":
+        return tabu(problem, budget=budget, seed=seed, start=start, front=front)
+    from homebound.solvers.air_service.exact import exact
+
+    seconds = None if budget.seconds is None else _START_SHARE * budget.seconds
+    work = min(_START_WORK, 2000 + 400 * len(problem.requests) ** 2)
+    first = tabu(problem, budget=Budget(work, seconds), seed=seed, start=start, front=False)
+    left = None if budget.seconds is None else max(0.0, budget.seconds - first.seconds)
+    known = [point.plan for point in first.solution.front]
+    result = exact(
+        problem, budget=Budget(budget.work, left), seed=seed, start=first.solution.plan, known=known
+    )
+    return replace(result, seconds=first.seconds + result.seconds)
+
+
+# The solver's plan for a day as the engine's trips and bookings, and the world as it would leave it.
+
+
+def proposal(frame: Frame, plan: solver.Plan, new_ids: Iterator[str]) -> Plan:
+    """Each leg is a trip of its own, so that the rest of an aircraft's day stays open to change."""
+    network, queue = frame.network, frame.network.snapshot.queue
+    promised = {trip.id: trip for route in network.planned for trip, _ in route if network.binds(trip)}
+    leg_ids: dict[int, str] = {}
+    free = []
+    for aircraft, planned in enumerate(network.planned):
+        numbers = [number for number, leg in enumerate(plan.legs) if leg.aircraft == aircraft]
+        numbers = numbers[len(network.flown_today[aircraft]) :]
+        fixed = [leg.id for trip, leg in planned if trip.id in promised]
+        leg_ids.update(zip(numbers, fixed, strict=False))
+        free += numbers[len(fixed) :]
+    kept, trips = _kept_trips(frame, plan, free), list(promised.values())
+    for number in sorted(free, key=lambda number: plan.legs[number].departure):
+        aircraft, origin, destination, departure, arrival = plan.legs[number]
+        trip = kept[number].id if number in kept else next(new_ids)
+        leg_ids[number] = kept[number].legs[0].id if number in kept else f"{trip}-1"
+        codes = (network.airports[origin].name, network.airports[destination].name)
+        leg = Leg(leg_ids[number], *codes, network.midnight + departure, network.midnight + arrival)
+        trips.append(Trip(trip, frame.problem.fleet[aircraft].name, (leg,)))
+    bookings = [
+        Booking([leg_ids[number] for number in booking.legs], int(queue.party[share.row]), people)
+        for booking, share, people in frame.boarders(plan)
+    ]
+    return Plan(trips, bookings)
+
+
+def _kept_trips(frame: Frame, plan: solver.Plan, free: list[int]) -> dict[int, Trip]:
+    network, codes = frame.network, [airport.name for airport in frame.problem.airports]
+    new = {}
+    for number in free:
+        aircraft, origin, destination, departure, _ = plan.legs[number]
+        name = frame.problem.fleet[aircraft].name
+        new[number] = Flight(name, codes[origin], codes[destination], network.midnight + departure)
+    return kept_trips(
+        new, (trip for route in network.planned for trip, _ in route if not network.binds(trip))
+    )
+
+
+def after(frame: Frame, plan: solver.Plan, proposed: Plan) -> Snapshot:
+    """The snapshot as it will be if the day goes to plan, from which the next day is planned."""
+    snapshot, end = frame.network.snapshot, frame.network.end
+    people, positions, flown = snapshot.queue.people.copy(), dict(snapshot.positions), list(snapshot.flown)
+    for _, share, carried in frame.boarders(plan):
+        people[share.row] -= carried
+    legs = [(trip, leg) for trip in proposed.trips for leg in trip.legs if leg.departure < end]
+    for trip, leg in sorted(legs, key=lambda pair: pair[1].departure):
+        ready = leg.arrival + snapshot.airspace.turnaround_minutes(trip.aircraft, leg.destination)
+        positions[str(trip.aircraft)] = Position(leg.destination, ready, leg.arrival)
+        flown.append(Flown(trip, leg, leg.arrival, leg.destination, 0, leg is trip.legs[-1]))
+    later = [
+        replace(trip, legs=tuple(leg for leg in trip.legs if leg.departure >= end))
+        for trip in snapshot.plan.trips
+        if trip.legs[-1].departure >= end
+    ]
+    return replace(
+        snapshot,
+        positions=positions,
+        flown=tuple(flown),
+        queue=replace(snapshot.queue, people=people),
+        plan=replace(snapshot.plan, trips=later),
+    )
 
 
 class DailyPlanner:
@@ -93,7 +192,7 @@ def _concerns_later_days(snapshot: Snapshot, days: range) -> bool:
     queue = snapshot.queue
     new = (queue.ready < snapshot.calendar.day_start(days.stop)) & (queue.registered > last_replan)
     booked = {party for booking in snapshot.plan.bookings for party in booking.parties.tolist()}
-    return booked.issuperset(queue.party[new].tolist()) and not faults(snapshot, snapshot.plan)
+    return booked.issuperset(queue.party[new].tolist()) and not engine_breaches(snapshot, snapshot.plan)
 
 
 def _plan_day(method: str, snapshot: Snapshot, day: int) -> tuple[Frame, solver.Plan, Result[Choice] | None]:

@@ -7,12 +7,10 @@ import pandas as pd
 
 from homebound.scenarios.errors import InputError, Problem, quote
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.engine.kind import Extras, Kind
-from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.daily.airports import unplaced
-from homebound.sim.kinds.dial_a_flight.methods import method_named
+from homebound.sim.engine.snapshot import Extras, Kind, Snapshot
+from homebound.sim.kinds.daily import unplaced
 from homebound.sim.kinds.dial_a_flight.outcomes import outcomes
-from homebound.sim.kinds.dial_a_flight.planner import RollingPlanner
+from homebound.sim.kinds.dial_a_flight.planner import RollingPlanner, method_named
 from homebound.sim.kinds.dial_a_flight.rules import breaches
 
 

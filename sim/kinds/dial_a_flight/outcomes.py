@@ -7,11 +7,10 @@ import pandas as pd
 
 from homebound.scenarios.errors import counted, listing
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.engine.kind import Extras
-from homebound.sim.engine.world.cells import records
-from homebound.sim.kinds.dial_a_flight.framing import minute_penalty
-from homebound.sim.kinds.dial_a_flight.network import burn_rates
-from homebound.solvers.dial_a_flight.models import burn_litres
+from homebound.sim.engine.snapshot import Extras
+from homebound.sim.engine.world import records
+from homebound.sim.kinds.dial_a_flight.problem import burn_rates, minute_penalty
+from homebound.solvers.dial_a_flight.problem import burn_litres
 
 _MINUTE = pd.Timedelta(minutes=1)
 _SLACK_L = 1e-4

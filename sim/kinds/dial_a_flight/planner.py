@@ -4,24 +4,153 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
-from homebound.sim.engine.plan import Booking, Notice, Plan, Solve, Trip
+from homebound.scenarios.errors import InputError, quote
+from homebound.sim.engine.plan import Booking, Leg, Notice, Plan, Solve, Trip
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.daily.replanning import last_settled_day, summed
-from homebound.sim.kinds.dial_a_flight.framing import Frame, frame_of
-from homebound.sim.kinds.dial_a_flight.methods import ALNS, checked_solve
-from homebound.sim.kinds.dial_a_flight.network import Network
-from homebound.sim.kinds.dial_a_flight.notices import notices
-from homebound.sim.kinds.dial_a_flight.proposal import trips_of
-from homebound.sim.kinds.dial_a_flight.standing import standings
-from homebound.sim.kinds.dial_a_flight.travellers import Traveller, travellers
+from homebound.sim.kinds.daily import Flight, kept_trips, last_settled_day, summed
+from homebound.sim.kinds.dial_a_flight.problem import (
+    Frame,
+    Network,
+    Traveller,
+    frame_of,
+    standings,
+    travellers,
+)
 from homebound.solvers.budget import Budget
-from homebound.solvers.dial_a_flight.problem import Solution
+from homebound.solvers.dial_a_flight import problem as solver
+from homebound.solvers.dial_a_flight.check import check
+from homebound.solvers.dial_a_flight.exact import exact
+from homebound.solvers.dial_a_flight.problem import Problem, Reason, Solution
+from homebound.solvers.dial_a_flight.search import alns
 from homebound.solvers.result import Result
 
+ALNS, EXACT = "alns", "exact"
+_METHODS = {ALNS: alns, EXACT: exact}
+REASONS = {
+    Reason.SEATS: "no aircraft has seats for the whole party",
+    Reason.WEIGHT: "the party is too heavy for any aircraft that could seat it",
+    Reason.RUNWAY: "a runway is too short for any aircraft that could carry the party",
+    Reason.DAYLIGHT: "no aircraft in service can fly it within the hours and legs left in the day",
+    Reason.CLOSURE: "a strip that it needs is closed",
+    Reason.FUEL: "no aircraft can carry both the party and the fuel for the journey",
+    Reason.FUEL_ABOARD: "the aircraft have too much fuel on board to lift the party",
+    Reason.HOME: "no aircraft can fly it and still end the day at the base where it is due",
+    Reason.FLEET: "no plan was found with room for it beside the other requests",
+}
 # A run solves often, so each solve's work follows how much of its day has changed.
 _WORK_PER_CHANGE = 15_000
 _LEAST_CHANGES = 5
 _DEFAULT_WINDOW_DAYS = 2
+
+
+# The ways of solving a day, and the check that each one's plan must pass.
+
+
+def method_named(name: str | None, what: str, *, exact_too: bool = False) -> str:
+    """`what` is the flag or key that gave the name."""
+    if name == EXACT and not exact_too:
+        raise InputError(
+            f"{what} {quote(name)} cannot be used here. Use {ALNS}: only `route --method {EXACT}`, "
+            "on a scenario, proves a small day."
+        )
+    if name is not None and name not in _METHODS:
+        choices = f"{ALNS} or {EXACT}" if exact_too else ALNS
+        raise InputError(f"{what} {quote(name)} is no method for dial-a-flight. Use {choices}.")
+    return name or ALNS
+
+
+def checked_solve(
+    problem: Problem, budget: Budget, seed: int, start: Solution | None = None, method: str = ALNS
+) -> Result[Solution]:
+    """No plan reaches a user without passing the independent checker."""
+    result = _METHODS[method](problem, budget=budget, seed=seed, start=start)
+    if faults := check(problem, result.solution):
+        raise RuntimeError(f"The search returned a plan in which {faults[0]}.")
+    return result
+
+
+# What the user must be told of a day's plan.
+
+
+def notices(snapshot: Snapshot, frame: Frame, solution: Solution) -> Iterator[Notice]:
+    date, codes = snapshot.calendar.date(frame.day), frame.network.codes
+    short_notice = snapshot.open_from > max(snapshot.now, snapshot.calendar.day_start(frame.day))
+    for index, reason in solution.unserved.items():
+        traveller = frame.travellers[index]
+        where = f", now at {codes[traveller.strip]}," if traveller.under_way else ""
+        why = REASONS[reason]
+        if reason is Reason.DAYLIGHT and short_notice and snapshot.trigger != "recovery":
+            why += " after planning.notice_hours"
+        detail = f"Request {traveller.name}{where} cannot be served on {date}: {why}."
+        yield Notice("unservable", detail, party=traveller.party)
+    for index in solution.stranded:
+        name, strip = snapshot.fleet[index].name, codes[frame.fleet[index].strip]
+        detail = f"{name} is due at its base on {date}, but cannot get there from {strip}."
+        yield Notice("away_from_base", detail, airport=strip, aircraft=name)
+    for standing in frame.fleet:
+        if standing.rescued:
+            name, strip = snapshot.fleet[standing.aircraft].name, codes[standing.strip]
+            detail = f"{name} needs fuel brought to {strip} by the morning of {date}, and the plan assumes that it is."
+            yield Notice("fuel_needed", detail, airport=strip, aircraft=name)
+
+
+# The solver's routes as the engine's trips. Each leg is a trip, so that the rest of a day stays open to change.
+
+
+def trips_of(
+    snapshot: Snapshot, frame: Frame, solution: solver.Solution, old: Sequence[Trip], new_ids: Iterator[str]
+) -> list[list[Trip]]:
+    """Each aircraft's trips, in the order of its legs. One that stands for an `old` trip takes its ids."""
+    kept = _match(snapshot, frame, solution, old)
+    routes = []
+    for aircraft, legs in enumerate(solution.routes):
+        trips = []
+        for k in range(len(legs)):
+            match = kept.get((aircraft, k))
+            trip = match.id if match else next(new_ids)
+            leg = engine_leg(frame, aircraft, legs, k, match.legs[0].id if match else f"{trip}-1")
+            trips.append(Trip(trip, snapshot.fleet[aircraft].name, (leg,)))
+        routes.append(trips)
+    return routes
+
+
+def engine_leg(frame: Frame, aircraft: int, legs: Sequence[solver.Leg], k: int, id_: str) -> Leg:
+    """A day's first leg bears the aircraft's daily cost."""
+    network, problem, leg = frame.network, frame.problem, legs[k]
+    model, ends = network.model(aircraft), (leg.origin, leg.destination)
+    details = {"fuel_l": leg.fuel_l}
+    if network.priced:
+        cost = model.cost_per_km * problem.km[ends] + problem.cost_per_litre * model.burn_l[ends]
+        cost += problem.strips[leg.destination].landing_fee
+        details["cost"] = float(cost + (problem.aircraft[aircraft].daily_cost if k == 0 else 0.0))
+    return Leg(
+        id_,
+        network.codes[leg.origin],
+        network.codes[leg.destination],
+        round(leg.departure),
+        round(leg.arrival),
+        positioning=not leg.onboard,
+        details=details,
+        max_hold_minutes=network.hold_minutes(aircraft, leg.destination, leg.fuel_l - model.burn_l[ends]),
+        alternate=network.alternates[network.model_index[aircraft]][leg.destination],
+    )
+
+
+def _match(
+    snapshot: Snapshot, frame: Frame, solution: solver.Solution, old: Sequence[Trip]
+) -> dict[tuple[int, int], Trip]:
+    """The trips of that day which the legs stand for, by aircraft and position in its route."""
+    codes = frame.network.codes
+    new = {
+        (aircraft, k): Flight(
+            snapshot.fleet[aircraft].name, codes[leg.origin], codes[leg.destination], leg.departure
+        )
+        for aircraft, legs in enumerate(solution.routes)
+        for k, leg in enumerate(legs)
+    }
+    return kept_trips(
+        new, (trip for trip in old if snapshot.calendar.day(trip.legs[0].scheduled) == frame.day)
+    )
 
 
 class RollingPlanner:

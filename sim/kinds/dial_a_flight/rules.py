@@ -2,15 +2,12 @@
 
 from dataclasses import replace
 
-from homebound.sim.engine.control.trip_faults import trips_in_force
+from homebound.sim.engine.breaches import trips_in_force
 from homebound.sim.engine.plan import Plan
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.dial_a_flight.framing import frame_of
-from homebound.sim.kinds.dial_a_flight.network import Network
-from homebound.sim.kinds.dial_a_flight.standing import standings
-from homebound.sim.kinds.dial_a_flight.travellers import travellers
-from homebound.solvers.dial_a_flight.checker import broken_rules
-from homebound.solvers.dial_a_flight.workshop import Workshop
+from homebound.sim.kinds.dial_a_flight.problem import Network, frame_of, standings, travellers
+from homebound.solvers.dial_a_flight.check import broken_rules
+from homebound.solvers.dial_a_flight.search import SearchArrays
 
 
 def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
@@ -39,7 +36,7 @@ def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
     found += [f"Party {party} flies on another day than its own." for party in sorted(booked - rightly)]
     for day in range(snapshot.today, last + 1):
         frame = frame_of(theirs, network, day, fleet, waiting)
-        routes = replace(frame.start, stranded=Workshop(frame.problem, seed=0).stranded)
+        routes = replace(frame.start, stranded=SearchArrays(frame.problem, seed=0).stranded)
         names = [each.name for each in snapshot.fleet], [each.name for each in frame.travellers]
         found += [
             f"On {snapshot.calendar.date(day)}, {fault}."

@@ -1,18 +1,208 @@
-"""A snapshot as the recovery solver's problem."""
+"""A snapshot as the recovery solver's problem: who may fly what, at what price, and what stands in the way."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from homebound.scenarios.settings import Recovery
+from homebound.sim.engine.entities import Aircraft
 from homebound.sim.engine.plan import Trip
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.recovery import restrictions
-from homebound.sim.kinds.recovery.eligibility import UNKNOWN, MayFly, eligible, flight_minutes
-from homebound.sim.kinds.recovery.prices import prices
-from homebound.solvers.arrays import Ints
-from homebound.solvers.recovery.problem import NEVER, Fleet, Legs, Problem, Trips
+from homebound.solvers.arrays import Bools, Floats, Ints
+from homebound.solvers.recovery.problem import (
+    NEVER,
+    Closure,
+    Fleet,
+    Legs,
+    MovementLimit,
+    Need,
+    Outage,
+    Problem,
+    Trips,
+)
+
+MayFly = Callable[[Snapshot, Trip, Aircraft], bool]
+UNKNOWN = -1
+DEFAULT_CANCEL_MINUTES = 360
+# A last resort costs this many times the longest delay allowed and an hour, for the flight's own weight and again
+# for the average flight's. No saving in delay is likely to reach that.
+_LAST_RESORT = 50
+
+
+# Which aircraft may take over which trip, and how long each would take over its legs.
+
+
+def flight_minutes(snapshot: Snapshot, trips: Sequence[Trip]) -> tuple[Ints, Ints]:
+    """Each aircraft's speed class, and each leg's minutes in each class. Printed times hold for every aircraft."""
+    planned = not all(trip.given for trip in trips)
+    speeds = [aircraft.speed_kt if planned else None for aircraft in snapshot.fleet]
+    classes = dict(zip(speeds, snapshot.fleet, strict=True))
+    minutes = [
+        leg.minutes
+        if trip.given or speed_kt == snapshot.aircraft[str(trip.aircraft)].speed_kt
+        else snapshot.airspace.flight_minutes(aircraft.name, leg.origin, leg.destination) or UNKNOWN
+        for trip in trips
+        for leg in trip.legs
+        for speed_kt, aircraft in classes.items()
+    ]
+    number = {speed_kt: index for index, speed_kt in enumerate(classes)}
+    table = np.array(minutes, np.int64).reshape(sum(len(trip.legs) for trip in trips), len(classes))
+    return np.array([number[speed_kt] for speed_kt in speeds], np.int64), table
+
+
+def eligible(
+    snapshot: Snapshot, trips: Sequence[Trip], people: dict[str, int], narrow: MayFly | None
+) -> Bools:
+    """[trip, aircraft]. A trip's own aircraft always may; a figure that is not given stands in nobody's way."""
+    fleet, airports = snapshot.fleet, {airport.code: airport for airport in snapshot.airports}
+    distance_nm = snapshot.airspace.distance_nm
+    load = _largest([people.get(leg.id) for leg in trip.legs] for trip in trips)
+    longest = _largest([distance_nm(leg.origin, leg.destination) for leg in trip.legs] for trip in trips)
+    shortest_runway = -_largest(
+        [-(airports[code].runway_m or np.inf) for leg in trip.legs for code in (leg.origin, leg.destination)]
+        for trip in trips
+    )
+    may = ~(load[:, None] > _figures(aircraft.seats for aircraft in fleet))
+    may &= ~(longest[:, None] > _figures(aircraft.range_nm for aircraft in fleet))
+    may &= ~(shortest_runway[:, None] < _figures(aircraft.runway_m for aircraft in fleet))
+    may &= np.array([snapshot.positions[aircraft.name].airport is not None for aircraft in fleet], np.bool_)
+    types = np.array([aircraft.type for aircraft in fleet], np.str_)
+    of_type = {name: types == name for name in set(types.tolist())}
+    crews = {crew.name: np.isin(types, crew.types) for crew in snapshot.crews}
+    number = {aircraft.name: index for index, aircraft in enumerate(fleet)}
+    for row, trip in zip(may, trips, strict=True):
+        own = number[str(trip.aircraft)]
+        row &= not trip.started
+        if snapshot.settings.recovery.type_swap_cost is None:
+            row &= of_type[fleet[own].type]
+        if trip.crew in crews:
+            row &= crews[trip.crew]
+        row[own] = False
+        if narrow is not None:
+            row[row] = [narrow(snapshot, trip, fleet[index]) for index in np.flatnonzero(row)]
+        row[own] = True
+    return may
+
+
+def _figures(values: Iterable[float | None]) -> Floats:
+    return np.array(list(values), np.float64)
+
+
+def _largest(rows: Iterable[list[float | None]]) -> Floats:
+    return _figures(max((value for value in row if value is not None), default=None) for row in rows)
+
+
+# The settings of `[recovery]` as the solver's weights and costs.
+
+
+@dataclass(frozen=True)
+class Prices:
+    """In minutes of delay, or in passenger-minutes if delay is weighted by people."""
+
+    weight: Ints
+    # For each leg; None if nothing may be cancelled.
+    cancel: Ints | None
+    swap: int
+    type_swap: int
+    shortfall: int
+
+
+def prices(settings: Recovery, people: Ints) -> Prices:
+    """Costs are typed in minutes of one flight's delay, so weighting by people scales them all."""
+    # An empty leg still counts as one, or it could be put off for ever.
+    weight = np.maximum(1, people) if settings.weight_by_people else np.ones_like(people)
+    average = round(float(weight.mean())) if len(weight) else 1
+    if not settings.allow_cancel:
+        cancel = None
+    elif settings.cancel_cost is not None:
+        cancel = weight * settings.cancel_cost
+    elif settings.cancel_after_minutes is None:
+        cancel = weight * DEFAULT_CANCEL_MINUTES
+    else:
+        shortfall = settings.shortfall_cost * len(settings.aircraft_needed)
+        cancel = (weight + average) * (_LAST_RESORT * (settings.cancel_after_minutes + 60) + shortfall)
+    return Prices(
+        weight,
+        cancel,
+        average * settings.swap_cost,
+        average * (settings.type_swap_cost or 0),
+        average * settings.shortfall_cost,
+    )
+
+
+# What stands in the way: closures, curfews, limits after reopening, outages, and aircraft needed somewhere.
+
+
+def closures(snapshot: Snapshot, codes: Iterable[str]) -> Iterator[Closure]:
+    for code in codes:
+        airport = snapshot.airport_index[code]
+        for start, end in snapshot.airspace.closures(code):
+            if end > snapshot.now:
+                yield Closure(airport, start, end, snapshot.airspace.ground_stop)
+        for start, end in snapshot.airports[airport].curfews:
+            if end > snapshot.now:
+                yield Closure(airport, start, end)
+
+
+def limits(snapshot: Snapshot, codes: Iterable[str]) -> Iterator[MovementLimit]:
+    """The movements left in each interval after a reopening, once those that cannot be moved have had theirs."""
+    settings = snapshot.settings.recovery
+    if settings.max_movements is None:
+        return
+    fixed, interval = _fixed_movements(snapshot), settings.movement_interval_minutes
+    for code in codes:
+        for _, reopening in snapshot.airspace.closures(code):
+            for start in range(reopening, reopening + settings.movement_limit_minutes, interval):
+                if start + interval > snapshot.now:
+                    taken = sum(start <= time < start + interval for time in fixed[code])
+                    left = max(0, settings.max_movements - taken)
+                    yield MovementLimit(snapshot.airport_index[code], start, start + interval, left)
+
+
+def outages(snapshot: Snapshot) -> Iterator[Outage]:
+    for index, aircraft in enumerate(snapshot.fleet):
+        for start, end in snapshot.airspace.outages(aircraft.name):
+            if end > snapshot.now:
+                yield Outage(index, start, end)
+
+
+def needs(snapshot: Snapshot) -> Iterator[Need]:
+    """One for each entry of `recovery.aircraft_needed`, in order."""
+    for need in snapshot.settings.recovery.aircraft_needed:
+        by = NEVER if need.by is None else snapshot.calendar.parse(need.by, until=True)
+        fitting = tuple(
+            index
+            for index, aircraft in enumerate(snapshot.fleet)
+            if _matches(need.type, aircraft.type)
+            and _matches(need.aircraft, aircraft.name)
+            and (snapshot.positions[aircraft.name].landed or 0) <= by
+        )
+        airport = next(
+            index for code, index in snapshot.airport_index.items() if _matches(need.airport, code)
+        )
+        # The solver does not know how long an aircraft has stood, so a deadline that has passed becomes now.
+        yield Need(airport, fitting, need.count, max(by, snapshot.now))
+
+
+def _matches(typed: str | None, name: str) -> bool:
+    return typed is None or typed.casefold() == name.casefold()
+
+
+def _fixed_movements(snapshot: Snapshot) -> dict[str, list[int]]:
+    times = defaultdict(list)
+    for flown in snapshot.flown:
+        times[flown.leg.origin].append(flown.leg.departure)
+        times[flown.landed_at].append(flown.arrival)
+    for leg in (leg for trip in snapshot.plan.trips if trip.aircraft is None for leg in trip.legs):
+        times[leg.origin].append(leg.departure)
+        times[leg.destination].append(leg.arrival)
+    return times
+
+
+# A snapshot as the recovery solver's problem.
 
 
 def own_trips(snapshot: Snapshot) -> list[Trip]:
@@ -57,10 +247,10 @@ def build_problem(snapshot: Snapshot, trips: Sequence[Trip], narrow: MayFly | No
         ),
         _fleet(snapshot, speed_class),
         tuple(map(tuple, rotations)),
-        tuple(restrictions.closures(snapshot, codes)),
-        tuple(restrictions.limits(snapshot, codes)),
-        tuple(restrictions.outages(snapshot)),
-        tuple(restrictions.needs(snapshot)),
+        tuple(closures(snapshot, codes)),
+        tuple(limits(snapshot, codes)),
+        tuple(outages(snapshot)),
+        tuple(needs(snapshot)),
         priced.swap,
         priced.type_swap,
         priced.shortfall,

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios.calendar import MINUTES_PER_DAY
-from homebound.sim.engine.world.cells import given, records, whole
-from homebound.sim.engine.world.world import World
+from homebound.scenarios.reading.dates import MINUTES_PER_DAY
+from homebound.sim.engine.world import World, given, records, whole
 from homebound.sim.kinds.repatriation.routes import Geography, Routes, routes_of
 from homebound.solvers.arrays import Bools, Floats, Ints
-from homebound.solvers.window.hindsight import LIMIT, WAITING, Hindsight, lower_bound
+from homebound.solvers.window.bound import LIMIT, WAITING, Hindsight, lower_bound
 from homebound.solvers.window.problem import NEVER, NONE, Table, table
 
 # The first day, the day after the last, whether only the fleet's flights count, and the most people.

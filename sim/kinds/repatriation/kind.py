@@ -4,12 +4,11 @@ from functools import partial
 
 from homebound.scenarios.errors import InputError, Problem
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.engine.kind import Kind
-from homebound.sim.kinds.recovery.step import RecoveryStep
-from homebound.sim.kinds.repatriation.closing import finish
-from homebound.sim.kinds.repatriation.lapses import lapses
+from homebound.sim.engine.snapshot import Kind
+from homebound.sim.kinds.recovery.planner import RecoveryStep
+from homebound.sim.kinds.repatriation.outcomes import finish
 from homebound.sim.kinds.repatriation.planner import DEFAULT_METHOD, RollingPlanner
-from homebound.sim.kinds.repatriation.rules import breaches
+from homebound.sim.kinds.repatriation.rules import breaches, lapses
 from homebound.solvers.window.methods import METHODS
 
 # Smaller waves wait for the next scheduled re-plan.

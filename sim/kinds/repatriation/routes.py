@@ -9,7 +9,7 @@ import pandas as pd
 from homebound.sim.engine.airspace import Airspace
 from homebound.sim.engine.entities import NEVER, Aircraft, Airport
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.engine.world.world import World
+from homebound.sim.engine.world import World
 from homebound.solvers.arrays import Ints
 from homebound.solvers.window.problem import NONE
 

@@ -1,16 +1,18 @@
-"""The programme's rules, checked on a user's own plan. The engine checks place, time, seats and rooms."""
+"""The programme's rules, a named check for each. The engine checks place, time, seats and rooms."""
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from homebound.sim.engine.entities import Phase
-from homebound.sim.engine.plan import Plan, Trip
+from homebound.sim.engine.plan import Leg, Plan, Trip
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.repatriation.ledger import Ledger, homeward_leg
-from homebound.sim.kinds.repatriation.offers import Charter, charters_of
+from homebound.sim.kinds.repatriation.allowances import Charter, Usage, charters_of, homeward_leg
 from homebound.sim.kinds.repatriation.routes import obstacle, without_fuel
+
+# The programme's rules, checked on a user's own plan. The engine checks place, time, seats and rooms.
 
 
 def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
@@ -22,7 +24,7 @@ def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
     loads: Counter[str] = Counter()
     for booking in plan.bookings:
         loads[booking.legs[-1]] += int(booking.people.sum())
-    ledger, found = Ledger(snapshot), []
+    ledger, found = Usage(snapshot), []
     charters, dry = {charter.name: charter for charter in charters_of(snapshot)}, without_fuel(snapshot)
     for trip in sorted(trips.values(), key=lambda trip: (trip.id not in frozen, trip.departure)):
         permitted = ledger.take_permit(trip)
@@ -39,7 +41,7 @@ def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
     return [*found, *_phase_faults(snapshot, plan, listed, loads), *_cap_faults(snapshot, listed, loads)]
 
 
-def _aircraft_faults(snapshot: Snapshot, ledger: Ledger, trip: Trip, dry: set[str]) -> Iterator[str]:
+def _aircraft_faults(snapshot: Snapshot, ledger: Usage, trip: Trip, dry: set[str]) -> Iterator[str]:
     if trip.aircraft is None:
         return
     for leg in trip.legs:
@@ -55,7 +57,7 @@ def _aircraft_faults(snapshot: Snapshot, ledger: Ledger, trip: Trip, dry: set[st
 
 
 def _charter_faults(
-    snapshot: Snapshot, ledger: Ledger, trip: Trip, charters: dict[str, Charter], before: Trip | None
+    snapshot: Snapshot, ledger: Usage, trip: Trip, charters: dict[str, Charter], before: Trip | None
 ) -> Iterator[str]:
     if trip.aircraft is not None:
         return
@@ -122,3 +124,71 @@ def _cap_faults(snapshot: Snapshot, trips: list[Trip], loads: Counter[str]) -> I
         ):
             date = snapshot.calendar.date(cap.first_day)
             yield f"The cap at {cap.airport} from {date} has only {cap.people} places left."
+
+
+# Trips of an earlier morning's plan that today's tables no longer allow.
+
+
+def lapses(snapshot: Snapshot) -> dict[str, str]:
+    """Why, for each such trip of the plan in force. One that is under way or agreed flies in any case."""
+    ledger, found, dry = Usage(snapshot), {}, without_fuel(snapshot)
+    charters = {charter.name: charter for charter in charters_of(snapshot)}
+    for planned in sorted(snapshot.plan.trips, key=lambda trip: (not trip.started, trip.departure)):
+        trip, leg = _crewed(ledger, planned), homeward_leg(snapshot, planned)
+        if trip.started or trip.given or leg is None:
+            ledger.take_permit(trip)
+        elif reason := (
+            _outside_its_phase(snapshot, trip, leg)
+            or _off_the_offer(ledger, trip, charters.get(trip.charter or ""))
+            or _out_of_reach(snapshot, trip, dry)
+            or _over_a_limit(ledger, trip, leg)
+        ):
+            found[trip.id] = reason
+            continue
+        ledger.enter(trip)
+    return found
+
+
+def _crewed(ledger: Usage, trip: Trip) -> Trip:
+    if not ledger.needs_crew(trip):
+        return trip
+    crews = (trip.crew, *ledger.rests)
+    return replace(trip, crew=next((crew for crew in crews if ledger.can_fly(crew, trip)), None))
+
+
+def _outside_its_phase(snapshot: Snapshot, trip: Trip, leg: Leg) -> str | None:
+    due = trip.legs[0].scheduled
+    for phase in snapshot.phases:
+        if phase.name == trip.phase and phase.serves([leg.origin]) and phase.start <= due < phase.until:
+            return None
+    return f"no phase serves {leg.origin} then"
+
+
+def _off_the_offer(ledger: Usage, trip: Trip, charter: Charter | None) -> str | None:
+    if charter is None:
+        return None
+    leg = trip.legs[0]
+    same_route = (leg.origin, leg.destination) == (charter.city, charter.home)
+    if not same_route or not charter.start <= leg.scheduled < charter.until:
+        return f"charter {charter.name} no longer offers that flight"
+    used_up = ledger.charters[charter.name] >= charter.max_flights
+    return f"charter {charter.name} has no flights left" if used_up else None
+
+
+def _out_of_reach(snapshot: Snapshot, trip: Trip, dry: set[str]) -> str | None:
+    if trip.aircraft is None:
+        return None
+    for leg in trip.legs:
+        refuels = leg.destination not in dry or leg.destination in snapshot.homes
+        route = (snapshot.aircraft[trip.aircraft], leg.origin, leg.destination)
+        if reason := obstacle(snapshot, *route, refuels=refuels):
+            return f"{trip.aircraft} cannot fly to {leg.destination}: {reason}"
+    return None
+
+
+def _over_a_limit(ledger: Usage, trip: Trip, leg: Leg) -> str | None:
+    if ledger.lands_too_often(trip):
+        return f"{trip.aircraft} would pass its max_trips_per_day"
+    if ledger.needs_crew(trip) and trip.crew is None:
+        return "no crew is free and rested for it"
+    return None if ledger.take_permit(trip) else f"there is no permit for {leg.origin} then"

@@ -7,12 +7,11 @@ import pandas as pd
 
 from homebound.scenarios.errors import InputError, Problem
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.engine.kind import Extras, Kind
 from homebound.sim.engine.plan import Plan, Solve
-from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.recovery.step import RecoveryStep
-from homebound.sim.kinds.timetable.changes import flight_changes, unmet_needs
-from homebound.sim.results.disruption import disruption
+from homebound.sim.engine.snapshot import Extras, Kind, Snapshot
+from homebound.sim.kinds.recovery.planner import RecoveryStep
+from homebound.sim.kinds.timetable.outcomes import flight_changes, unmet_needs
+from homebound.sim.results.figures import disruption
 
 
 class AsPrinted:

@@ -9,29 +9,29 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from homebound.sim.results.audit.ledger import MINUTE, Ledger, breach, differs
+from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach, differs
 from homebound.sim.results.output import Output
 
 
 def check(run: Output) -> Iterator[str]:
-    ledger = Ledger(run)
-    if len(ledger.departed):
-        day = ledger.day(ledger.departed["departure"])
-        legs = ledger.departed.assign(day=day, calm=~day.isin(_disrupted_days(ledger)))
-        yield from _aircraft(ledger, legs)
-        yield from _separation(ledger, legs)
+    stored = StoredRun(run)
+    if len(stored.departed):
+        day = stored.day(stored.departed["departure"])
+        legs = stored.departed.assign(day=day, calm=~day.isin(_disrupted_days(stored)))
+        yield from _aircraft(stored, legs)
+        yield from _separation(stored, legs)
         if legs["calm"].any():
-            yield from _days(ledger, legs[legs["calm"]])
-        yield from _journeys(ledger, legs)
+            yield from _days(stored, legs[legs["calm"]])
+        yield from _journeys(stored, legs)
     if "contracts" in run.tables:
-        yield from _contracts(ledger)
+        yield from _contracts(stored)
 
 
-def _disrupted_days(ledger: Ledger) -> set[int]:
+def _disrupted_days(stored: StoredRun) -> set[int]:
     spans = [
-        (ledger.day(max(row["from"], ledger.began)), ledger.day(min(row["until"] - MINUTE, ledger.ended)))
+        (stored.day(max(row["from"], stored.began)), stored.day(min(row["until"] - MINUTE, stored.ended)))
         for table in ("closures", "outages")
-        for row in ledger.rows(table)
+        for row in stored.rows(table)
     ]
     return {day for first, last in spans for day in range(int(first), int(last) + 2)}
 
@@ -40,42 +40,42 @@ def _same(names: pd.Series) -> pd.Series:
     return names.astype("str").str.casefold().str.split().str.join(" ")
 
 
-def _aircraft(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
+def _aircraft(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
     names, aircraft = legs["leg"], legs["aircraft"]
-    short = ledger.airport(legs["destination"], "runway_m") < ledger.aircraft(aircraft, "runway_m")
+    short = stored.airport(legs["destination"], "runway_m") < stored.aircraft(aircraft, "runway_m")
     yield from breach("Leg {} is bound for a runway too short for its aircraft", names, short)
-    distance = ledger.distance_nm(legs["origin"], legs["landed_at"])
-    fuelled = ledger.airport(legs["origin"], "fuel").astype(bool) | (
-        legs["origin"] == ledger.aircraft(aircraft, "base")
+    distance = stored.distance_nm(legs["origin"], legs["landed_at"])
+    fuelled = stored.airport(legs["origin"], "fuel").astype(bool) | (
+        legs["origin"] == stored.aircraft(aircraft, "base")
     )
     fuelled |= legs.groupby("aircraft")["diverted_to"].shift().notna()
     since_fuel = distance.groupby([aircraft, fuelled.groupby(aircraft).cumsum()]).cumsum()
-    dry = (since_fuel > ledger.aircraft(aircraft, "range_nm") + 1e-3) & legs["diverted_to"].isna()
+    dry = (since_fuel > stored.aircraft(aircraft, "range_nm") + 1e-3) & legs["diverted_to"].isna()
     yield from breach("Leg {} takes its aircraft beyond its range", names, dry)
-    priced = legs["distance_nm"] * ledger.aircraft(aircraft, "cost_per_nm").astype(float)
+    priced = legs["distance_nm"] * stored.aircraft(aircraft, "cost_per_nm").astype(float)
     yield from breach(
         "Leg {} does not cost its distance times its price", names, differs(legs["cost"], priced, 1e-3)
     )
 
 
-def _separation(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
+def _separation(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
     legs = legs[(legs["delay_minutes"] == 0) & (legs["hold_minutes"] == 0) & legs["diverted_to"].isna()]
     for place, when, verb in (("origin", "departure", "takes off"), ("destination", "arrival", "lands")):
         moves = legs.sort_values(when)
-        close = moves.groupby(place)[when].diff() / MINUTE < ledger.settings["service"]["separation_minutes"]
+        close = moves.groupby(place)[when].diff() / MINUTE < stored.settings["service"]["separation_minutes"]
         # Each day is planned on its own.
         close &= moves.groupby(place)["day"].diff() == 0
         yield from breach(f"Leg {{}} {verb} too soon after another", moves["leg"], close)
 
 
-def _days(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
-    service = ledger.settings["service"]
-    names, base = legs["leg"], ledger.aircraft(legs["aircraft"], "base")
+def _days(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
+    service = stored.settings["service"]
+    names, base = legs["leg"], stored.aircraft(legs["aircraft"], "base")
     days = [legs["aircraft"], legs["day"]]
     over = legs.groupby(days).cumcount() >= (service["max_legs"] or math.inf)
     yield from breach("Leg {} is over its aircraft's limit of legs for the day", names, over)
     trips = (legs["destination"] == base).groupby(days).cumsum()
-    over = trips > ledger.aircraft(legs["aircraft"], "max_trips_per_day")
+    over = trips > stored.aircraft(legs["aircraft"], "max_trips_per_day")
     yield from breach("Leg {} is over its aircraft's limit of trips for the day", names, over)
     set_out = legs.groupby(days)["origin"].transform("first") == base
     away = set_out & (legs.groupby(days).cumcount(ascending=False) == 0) & (legs["landed_at"] != base)
@@ -93,7 +93,7 @@ def _days(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
         yield from breach("Leg {} breaks the limits on a route's shape", names, third | again)
 
 
-def _journeys(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
+def _journeys(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
     """Each row of `seats` is a request's people on a leg."""
     route = legs.groupby("aircraft")
     legs = legs.assign(
@@ -102,10 +102,10 @@ def _journeys(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
         minutes_before=(legs["departure"] - route["arrival"].shift()) / MINUTE,
         minutes_after=(route["departure"].shift(-1) - legs["arrival"]) / MINUTE,
     )
-    people = ledger.boarded.groupby(["party", "leg"])["people"].sum()
+    people = stored.boarded.groupby(["party", "leg"])["people"].sum()
     if people.empty:
         return
-    requests = ledger.input("requests").rename(
+    requests = stored.input("requests").rename(
         columns={"request": "party", "origin": "from", "destination": "to"}
     )
     seats = people.reset_index().merge(legs.drop(columns="people"), on="leg")
@@ -117,18 +117,18 @@ def _journeys(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
     )
     # After a diversion people may go on by road, which the legs do not show.
     by_air = seats[~seats["party"].isin(seats.loc[seats["diverted_to"].notna(), "party"])]
-    yield from _connections(ledger, by_air)
+    yield from _connections(stored, by_air)
     undisturbed = seats[seats.groupby("party")["calm"].transform("all")]
     if len(undisturbed):
-        yield from _wishes(ledger, undisturbed)
+        yield from _wishes(stored, undisturbed)
 
 
-def _connections(ledger: Ledger, seats: pd.DataFrame) -> Iterator[str]:
+def _connections(stored: StoredRun, seats: pd.DataFrame) -> Iterator[str]:
     """At no time have more changed on to a leg than have got off another long enough before.
 
     Where a stop is as long as a transfer, those who fly on may be others than those who landed.
     """
-    transfer = ledger.settings["service"]["transfer_minutes"]
+    transfer = stored.settings["service"]["transfer_minutes"]
     staying = seats["after"].where(seats["minutes_after"] < transfer, 0)
     boarding = seats["changing"].where(seats["minutes_before"] < transfer, seats["people"])
     off = {
@@ -149,14 +149,14 @@ def _connections(ledger: Ledger, seats: pd.DataFrame) -> Iterator[str]:
     yield from breach("Request {} changes aircraft in less than the transfer time", moves["party"], there < 0)
 
 
-def _wishes(ledger: Ledger, seats: pd.DataFrame) -> Iterator[str]:
-    service, names = ledger.settings["service"], seats["party"]
+def _wishes(stored: StoredRun, seats: pd.DataFrame) -> Iterator[str]:
+    service, names = stored.settings["service"], seats["party"]
     first, last = seats["origin"] == seats["from"], seats["landed_at"] == seats["to"]
     outside = seats["departure"] < seats["date"]
     for ends, when, window in ((first, "departure", "pickup"), (last, "arrival", "dropoff")):
         # A time that passed on an earlier day binds no more.
         late = (seats[when] > seats[f"{window}_until"]) & (
-            ledger.day(seats[f"{window}_until"]) >= seats["day"]
+            stored.day(seats[f"{window}_until"]) >= seats["day"]
         )
         outside |= ends & (late | (seats[when] < seats[f"{window}_from"]))
     yield from breach("Request {} flies outside its time window", names, outside)
@@ -182,26 +182,26 @@ def _wishes(ledger: Ledger, seats: pd.DataFrame) -> Iterator[str]:
     yield from breach("Request {} makes more stops or transfers than it may", flying.index, over)
 
 
-def _contracts(ledger: Ledger) -> Iterator[str]:
-    table, legs = ledger.run.tables["contracts"], ledger.departed
+def _contracts(stored: StoredRun) -> Iterator[str]:
+    table, legs = stored.run.tables["contracts"], stored.departed
     names, hours = table["aircraft"], (legs["arrival"] - legs["departure"]) / MINUTE / 60
-    day, first = ledger.day(legs["departure"]), ledger.day(table["month"])
+    day, first = stored.day(legs["departure"]), stored.day(table["month"])
     flown = pd.Series(
         hours[(legs["aircraft"] == name) & (day >= since) & (day < since + days)].sum()
         for name, since, days in zip(names, first, table["days_in_month"], strict=True)
     )
-    guaranteed = ledger.aircraft(names, "guaranteed_hours")
+    guaranteed = stored.aircraft(names, "guaranteed_hours")
     # Folders of earlier releases lack the column.
-    if "hours_this_month" in ledger.input("fleet"):
-        under_way = (table["month"] < ledger.began) & guaranteed.notna()
-        flown += ledger.aircraft(names, "hours_this_month").fillna(0).where(under_way, 0)
-    rate = ledger.aircraft(names, "cost_per_nm") * ledger.aircraft(names, "speed_kt")
+    if "hours_this_month" in stored.input("fleet"):
+        under_way = (table["month"] < stored.began) & guaranteed.notna()
+        flown += stored.aircraft(names, "hours_this_month").fillna(0).where(under_way, 0)
+    rate = stored.aircraft(names, "cost_per_nm") * stored.aircraft(names, "speed_kt")
     overtime = (flown - guaranteed).clip(lower=0)
-    bill = guaranteed * rate + overtime * ledger.aircraft(names, "overtime_per_hour").fillna(rate)
+    bill = guaranteed * rate + overtime * stored.aircraft(names, "overtime_per_hour").fillna(rate)
     wrong = differs(table["hours"], flown) | differs(table["overtime_hours"], overtime)
     wrong |= guaranteed.notna() & differs(table["bill"], bill, 1e-3)
     yield from breach("The contract of {} does not have the hours and bill of its legs", names, wrong)
     for key in ("overtime_hours", "bill"):
-        said = ledger.run.summary.get(key)
+        said = stored.run.summary.get(key)
         if said is not None and not math.isclose(said, table[key].sum(), rel_tol=1e-9, abs_tol=1e-9):
             yield f"run.json gives {key} as {said}, but the tables give {table[key].sum()}."

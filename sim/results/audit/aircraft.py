@@ -5,22 +5,22 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from homebound.sim.results.audit.ledger import MINUTE, Ledger, breach, differs
+from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach, differs
 
 _LEFT = ("flown", "diverted", "airborne")
 
 
-def check(ledger: Ledger) -> Iterator[str]:
-    yield from _log(ledger)
-    if len(ledger.departed):
-        yield from _rotations(ledger)
-        yield from _flight_times(ledger)
-        yield from _stoppages(ledger)
-        yield from _opening_hours(ledger)
+def check(stored: StoredRun) -> Iterator[str]:
+    yield from _log(stored)
+    if len(stored.departed):
+        yield from _rotations(stored)
+        yield from _flight_times(stored)
+        yield from _stoppages(stored)
+        yield from _opening_hours(stored)
 
 
-def _log(ledger: Ledger) -> Iterator[str]:
-    legs = ledger.legs
+def _log(stored: StoredRun) -> Iterator[str]:
+    legs = stored.legs
     names, status = legs["leg"], legs["status"]
     wrong = ~status.isin([*_LEFT, "cancelled", "grounded"]) | (
         legs["departure"].notna() != status.isin(_LEFT)
@@ -29,9 +29,9 @@ def _log(ledger: Ledger) -> Iterator[str]:
     wrong |= (status == "flown") & legs["diverted_to"].notna()
     yield from breach("The status of leg {} does not fit its times", names, wrong)
     disordered = (legs["arrival"] < legs["departure"]) | (legs["departure"] < legs["scheduled_departure"])
-    disordered |= legs["arrival"].fillna(legs["departure"]) >= ledger.ended
+    disordered |= legs["arrival"].fillna(legs["departure"]) >= stored.ended
     yield from breach("The times of leg {} are out of order, or after the end", names, disordered)
-    left = legs["departure"].where(status != "grounded", ledger.ended)
+    left = legs["departure"].where(status != "grounded", stored.ended)
     delay = (left - legs["scheduled_departure"]) / MINUTE
     yield from breach(
         "Leg {} does not have the delay of its times", names, differs(legs["delay_minutes"], delay)
@@ -47,50 +47,50 @@ def _log(ledger: Ledger) -> Iterator[str]:
     )
 
 
-def _is_history(ledger: Ledger, legs: pd.DataFrame) -> pd.Series:
+def _is_history(stored: StoredRun, legs: pd.DataFrame) -> pd.Series:
     """Printed flights that were due before any closure was announced leave as printed."""
-    news = [row["announced"] for table in ("closures", "outages") for row in ledger.rows(table)]
-    printed = legs["leg"].isin(ledger.input("timetable").get("flight", ()))
-    return printed & (legs["scheduled_departure"] < min(news, default=ledger.ended))
+    news = [row["announced"] for table in ("closures", "outages") for row in stored.rows(table)]
+    printed = legs["leg"].isin(stored.input("timetable").get("flight", ()))
+    return printed & (legs["scheduled_departure"] < min(news, default=stored.ended))
 
 
-def _rotations(ledger: Ledger) -> Iterator[str]:
-    legs = ledger.departed[ledger.departed["aircraft"].notna()]
+def _rotations(stored: StoredRun) -> Iterator[str]:
+    legs = stored.departed[stored.departed["aircraft"].notna()]
     if legs.empty:
         return
-    names, fleet = legs["leg"], ledger.input("fleet")
+    names, fleet = legs["leg"], stored.input("fleet")
     yield from breach("Leg {} has an unknown aircraft", names, ~legs["aircraft"].isin(fleet["aircraft"]))
     before = legs.groupby("aircraft")[["landed_at", "arrival", "leg"]].shift()
     first = before["leg"].isna()
     # Where it stood, when the run began part-way, may rest on flights that are not in this log.
     told = (
-        ledger.aircraft(legs["aircraft"], "location") if not ledger.run.record["options"].get("at") else None
+        stored.aircraft(legs["aircraft"], "location") if not stored.run.record["options"].get("at") else None
     )
     stood = before["landed_at"].where(~first, legs["origin"] if told is None else told.fillna(legs["origin"]))
     yield from breach("Leg {} leaves from where its aircraft is not", names, legs["origin"] != stood)
-    turnaround = ledger.airport(legs["origin"], "ground_minutes")
-    turnaround = turnaround.fillna(ledger.aircraft(legs["aircraft"], "turnaround_minutes"))
-    needed = turnaround.where(~_is_history(ledger, legs), 0)
+    turnaround = stored.airport(legs["origin"], "ground_minutes")
+    turnaround = turnaround.fillna(stored.aircraft(legs["aircraft"], "turnaround_minutes"))
+    needed = turnaround.where(~_is_history(stored, legs), 0)
     rushed = ~first & ~((legs["departure"] - before["arrival"]) / MINUTE >= needed)
     yield from breach("Leg {} leaves before its aircraft has landed and turned round", names, rushed)
-    free = pd.to_datetime(ledger.aircraft(legs["aircraft"], "available_from"), utc=True)
-    early = (legs["departure"] < free) & ~_is_history(ledger, legs) & (legs["departure"] >= ledger.began)
+    free = pd.to_datetime(stored.aircraft(legs["aircraft"], "available_from"), utc=True)
+    early = (legs["departure"] < free) & ~_is_history(stored, legs) & (legs["departure"] >= stored.began)
     yield from breach("Leg {} leaves before its aircraft is available", names, early)
 
 
-def _flight_times(ledger: Ledger) -> Iterator[str]:
-    legs = ledger.departed[(ledger.departed["status"] == "flown") & ledger.departed["aircraft"].notna()]
+def _flight_times(stored: StoredRun) -> Iterator[str]:
+    legs = stored.departed[(stored.departed["status"] == "flown") & stored.departed["aircraft"].notna()]
     names = legs["leg"]
     minutes = (legs["arrival"] - legs["departure"]) / MINUTE - legs["hold_minutes"]
-    distance = ledger.distance_nm(legs["origin"], legs["destination"])
+    distance = stored.distance_nm(legs["origin"], legs["destination"])
     yield from breach("Leg {} has the wrong distance", names, differs(legs["distance_nm"], distance, 1e-3))
-    least = np.ceil(distance / ledger.aircraft(legs["aircraft"], "speed_kt").astype(float) * 60 - 1e-6)
+    least = np.ceil(distance / stored.aircraft(legs["aircraft"], "speed_kt").astype(float) * 60 - 1e-6)
     for home, city in (("origin", "destination"), ("destination", "origin")):
-        given = ledger.airport(legs[city], "flight_minutes")
+        given = stored.airport(legs[city], "flight_minutes")
         least = least.where(
-            ~(given.notna() & legs[home].isin(ledger.homes) & ~legs[city].isin(ledger.homes)), given
+            ~(given.notna() & legs[home].isin(stored.homes) & ~legs[city].isin(stored.homes)), given
         )
-    timetable = ledger.input("timetable")
+    timetable = stored.input("timetable")
     if len(timetable):
         printed = timetable.set_index("flight")
         least = (
@@ -101,12 +101,12 @@ def _flight_times(ledger: Ledger) -> Iterator[str]:
     yield from breach("Leg {} is faster than its aircraft can fly", names, minutes < least)
 
 
-def _stoppages(ledger: Ledger) -> Iterator[str]:
-    legs = ledger.departed[~(ledger.departed["departure"] < ledger.began)]
-    ground_stop = ledger.settings["recovery"]["inbound"] == "ground-stop"
+def _stoppages(stored: StoredRun) -> Iterator[str]:
+    legs = stored.departed[~(stored.departed["departure"] < stored.began)]
+    ground_stop = stored.settings["recovery"]["inbound"] == "ground-stop"
     closed = pd.Series(False, index=legs.index)
     explained = closed.copy()
-    for row in ledger.rows("closures"):
+    for row in stored.rows("closures"):
         until = min(row["until"], row["reopened"]) if pd.notna(row.get("reopened")) else row["until"]
         leaves, lands = (
             legs[when].between(row["from"], until, inclusive="left") for when in ("departure", "arrival")
@@ -118,20 +118,20 @@ def _stoppages(ledger: Ledger) -> Iterator[str]:
     yield from breach("Leg {} uses an airport while it is closed", legs["leg"], closed)
     off_course = (legs["hold_minutes"] > 0) | legs["diverted_to"].notna()
     yield from breach("Leg {} holds or diverts with no closure", legs["leg"], off_course & ~explained)
-    for row in ledger.rows("outages"):
+    for row in stored.rows("outages"):
         out = (legs["aircraft"] == row["aircraft"]) & legs["departure"].between(
             row["from"], row["until"], inclusive="left"
         )
         yield from breach("Leg {} leaves while its aircraft is out of service", legs["leg"], out)
 
 
-def _opening_hours(ledger: Ledger) -> Iterator[str]:
-    legs = ledger.departed
-    agreed = legs["leg"].isin(ledger.input("flights").get("flight", ())) & (legs["delay_minutes"] == 0)
-    legs = legs[~agreed & ~_is_history(ledger, legs)]
+def _opening_hours(stored: StoredRun) -> Iterator[str]:
+    legs = stored.departed
+    agreed = legs["leg"].isin(stored.input("flights").get("flight", ())) & (legs["delay_minutes"] == 0)
+    legs = legs[~agreed & ~_is_history(stored, legs)]
     # An aircraft that has held or diverted lands when it can.
     planned = legs[(legs["status"] == "flown") & (legs["hold_minutes"] == 0)]
-    for row in ledger.rows("airports"):
+    for row in stored.rows("airports"):
         opens, closes = np.nan_to_num(row["opens"], nan=0), np.nan_to_num(row["closes"], nan=1440)
         if (closes - opens) % 1440:
             for movements, end, when in ((legs, "origin", "departure"), (planned, "destination", "arrival")):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from homebound.sim.results.audit.ledger import MINUTE, Ledger, breach
+from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach
 from homebound.sim.results.output import Output
 
 _SLACK = 1e-4
@@ -14,32 +14,32 @@ _DEFAULT_MAX_STOPS = 3
 
 
 def check(run: Output) -> Iterator[str]:
-    ledger = Ledger(run)
-    legs = ledger.departed[ledger.departed["aircraft"].notna()]
-    rides = ledger.boarded.merge(legs.drop(columns="people"), on="leg")
-    requests = ledger.input("requests")
+    stored = StoredRun(run)
+    legs = stored.departed[stored.departed["aircraft"].notna()]
+    rides = stored.boarded.merge(legs.drop(columns="people"), on="leg")
+    requests = stored.input("requests")
     if len(requests) and len(rides):
         requests = requests.set_index("request")
-        each_kg = (requests["weight_kg"] / requests["people"]).fillna(ledger.settings["service"]["person_kg"])
+        each_kg = (requests["weight_kg"] / requests["people"]).fillna(stored.settings["service"]["person_kg"])
         kg = (rides["party"].map(each_kg) * rides["people"]).groupby(rides["leg"]).sum()
-        yield from _journeys(ledger, requests, rides)
+        yield from _journeys(stored, requests, rides)
     else:
         kg = pd.Series(dtype=float)
-    legs = legs.assign(kg=legs["leg"].map(kg).fillna(0.0), day=ledger.day(legs["departure"]))
-    for aircraft in ledger.rows("fleet"):
+    legs = legs.assign(kg=legs["leg"].map(kg).fillna(0.0), day=stored.day(legs["departure"]))
+    for aircraft in stored.rows("fleet"):
         own = legs[legs["aircraft"] == aircraft["aircraft"]]
-        yield from _nights_at_base(ledger, aircraft, own)
+        yield from _nights_at_base(stored, aircraft, own)
         if len(own):
-            yield from _fuel_and_weight(ledger, aircraft, own)
-            yield from _runways_and_legs(ledger, aircraft, own)
+            yield from _fuel_and_weight(stored, aircraft, own)
+            yield from _runways_and_legs(stored, aircraft, own)
 
 
-def _journeys(ledger: Ledger, requests: pd.DataFrame, rides: pd.DataFrame) -> Iterator[str]:
+def _journeys(stored: StoredRun, requests: pd.DataFrame, rides: pd.DataFrame) -> Iterator[str]:
     """A closure may leave people part of the way, and chance may split them; nothing else does."""
     by_party = rides.groupby("party")
     names = by_party.size().index
-    news = [row["announced"] for table in ("closures", "outages") for row in ledger.rows(table)]
-    began, ended = by_party["departure"].min(), by_party["arrival"].max().fillna(ledger.ended)
+    news = [row["announced"] for table in ("closures", "outages") for row in stored.rows(table)]
+    began, ended = by_party["departure"].min(), by_party["arrival"].max().fillna(stored.ended)
     overtaken = pd.Series(
         np.any([began != began, *((began <= at) & (at <= ended) for at in news)], axis=0), names
     )
@@ -48,14 +48,14 @@ def _journeys(ledger: Ledger, requests: pd.DataFrame, rides: pd.DataFrame) -> It
     allowed = requests["max_stops"].fillna(_DEFAULT_MAX_STOPS).reindex(names)
     yield from breach("Request {} stops more often than it allows", names, (stops > allowed) & ~overtaken)
     yield from breach("Request {} changes aircraft", names, (by_party["aircraft"].nunique() > 1) & ~overtaken)
-    wrong_day = ledger.day(began) != ledger.day(requests["date"].reindex(names))
+    wrong_day = stored.day(began) != stored.day(requests["date"].reindex(names))
     yield from breach(
         "Request {} sets out on another day than its own",
         names,
-        wrong_day & ledger.settings["planning"]["on_news"],
+        wrong_day & stored.settings["planning"]["on_news"],
     )
     chances = ("cancel_per_day", "cancel_when_booked", "decline", "fail_test", "no_show")
-    if not any(ledger.settings["behaviour"][chance] for chance in chances):
+    if not any(stored.settings["behaviour"][chance] for chance in chances):
         aboard = rides.groupby(["party", "leg"])["people"].sum().groupby("party").min()
         yield from breach("Request {} is split", names, aboard != requests["people"].reindex(names))
 
@@ -66,29 +66,29 @@ def _burn_l(aircraft: dict[str, Any], minutes: Any) -> Any:
     return (np.minimum(minutes, 60) * first + np.maximum(minutes - 60, 0) * later) / 60
 
 
-def _reserves_l(ledger: Ledger, aircraft: dict[str, Any]) -> pd.Series:
+def _reserves_l(stored: StoredRun, aircraft: dict[str, Any]) -> pd.Series:
     """By strip, the fuel to reach the nearest other one that the aircraft can use."""
-    airports = ledger.input("airports")
+    airports = stored.input("airports")
     usable = airports.loc[~(airports["runway_m"] < aircraft["runway_m"]), ["code"]]
     pairs = airports[["code"]].merge(usable, how="cross").query("code_x != code_y")
-    minutes = np.ceil(ledger.distance_nm(pairs["code_x"], pairs["code_y"]) / aircraft["speed_kt"] * 60 - 1e-6)
+    minutes = np.ceil(stored.distance_nm(pairs["code_x"], pairs["code_y"]) / aircraft["speed_kt"] * 60 - 1e-6)
     given = airports["flight_minutes"].min()
     return _burn_l(aircraft, np.fmin(minutes, given).groupby(pairs["code_x"]).min())
 
 
-def _fuel_and_weight(ledger: Ledger, aircraft: dict[str, Any], legs: pd.DataFrame) -> Iterator[str]:
-    names, pump = legs["leg"], ledger.airport(legs["origin"], "fuel").astype(bool)
+def _fuel_and_weight(stored: StoredRun, aircraft: dict[str, Any], legs: pd.DataFrame) -> Iterator[str]:
+    names, pump = legs["leg"], stored.airport(legs["origin"], "fuel").astype(bool)
     fuel = legs["fuel_l"].fillna(0.0) if "fuel_l" in legs else 0.0 * legs["kg"]
-    minutes = (legs["arrival"].fillna(ledger.ended) - legs["departure"]) / MINUTE
+    minutes = (legs["arrival"].fillna(stored.ended) - legs["departure"]) / MINUTE
     landing = fuel - _burn_l(aircraft, minutes)
-    density = ledger.settings["service"]["fuel_kg_per_litre"]
+    density = stored.settings["service"]["fuel_kg_per_litre"]
     full = (
         np.fmin(aircraft["fuel_capacity_l"], aircraft["max_load_kg"] / density)
         if _burn_l(aircraft, 61)
         else 0
     )
     start = aircraft["start_fuel_l"] if pd.notna(aircraft["start_fuel_l"]) else 0.0 if pump.iloc[0] else full
-    if "previous" in ledger.run.record["options"]:
+    if "previous" in stored.run.record["options"]:
         # What it had at first rests on the last plan's flights, which are not in this log.
         start = fuel.iloc[0]
     carried = landing.clip(lower=0).shift(fill_value=start)
@@ -105,7 +105,7 @@ def _fuel_and_weight(ledger: Ledger, aircraft: dict[str, Any], legs: pd.DataFram
         "Leg {} takes off too heavy", names, legs["kg"] + fuel * density > aircraft["max_load_kg"] + _SLACK
     )
     # The reserve is there to be used in a diversion.
-    reserve = legs["landed_at"].map(_reserves_l(ledger, aircraft)).where(legs["diverted_to"].isna(), 0.0)
+    reserve = legs["landed_at"].map(_reserves_l(stored, aircraft)).where(legs["diverted_to"].isna(), 0.0)
     yield from breach("Leg {} lands with less than its reserve of fuel", names, landing < reserve - _SLACK)
     flown_nm = legs["distance_nm"].groupby(fuelled.cumsum()).cumsum()
     yield from breach(
@@ -113,41 +113,43 @@ def _fuel_and_weight(ledger: Ledger, aircraft: dict[str, Any], legs: pd.DataFram
     )
 
 
-def _runways_and_legs(ledger: Ledger, aircraft: dict[str, Any], legs: pd.DataFrame) -> Iterator[str]:
-    short = ledger.airport(legs["destination"], "runway_m") < aircraft["runway_m"]
+def _runways_and_legs(stored: StoredRun, aircraft: dict[str, Any], legs: pd.DataFrame) -> Iterator[str]:
+    short = stored.airport(legs["destination"], "runway_m") < aircraft["runway_m"]
     yield from breach("Leg {} is bound for a runway that is too short", legs["leg"], short)
-    if (most := ledger.settings["service"]["max_legs"]) is not None:
+    if (most := stored.settings["service"]["max_legs"]) is not None:
         yield from breach(
             "Leg {} is one too many for its day", legs["leg"], legs.groupby("day").cumcount() >= most
         )
 
 
-def _nights_at_base(ledger: Ledger, aircraft: dict[str, Any], legs: pd.DataFrame) -> Iterator[str]:
+def _nights_at_base(stored: StoredRun, aircraft: dict[str, Any], legs: pd.DataFrame) -> Iterator[str]:
     """An aircraft is excused on a day when it is out of service, or a strip that it needs is closed."""
-    every = ledger.settings["service"]["home_every_days"]
+    every = stored.settings["service"]["home_every_days"]
     if every is None or pd.isna(aircraft["base"]):
         return
     ends = legs.groupby("day")["landed_at"].last()
-    first, beyond = int(ledger.day(ledger.began)), int(ledger.day(ledger.ended))
+    first, beyond = int(stored.day(stored.began)), int(stored.day(stored.ended))
     place, home_day = legs["origin"].iloc[0] if len(legs) else aircraft["location"], first - 1
     for day in range(first, beyond):
         place = ends.get(day, place)
         if place == aircraft["base"]:
             home_day = day
         elif day - home_day >= every and not _is_held_up(
-            ledger, aircraft, legs[legs["day"] == day], place, day
+            stored, aircraft, legs[legs["day"] == day], place, day
         ):
-            date = pd.Timestamp(ledger.settings["start"]) + pd.Timedelta(days=day)
+            date = pd.Timestamp(stored.settings["start"]) + pd.Timedelta(days=day)
             nights = f", which makes {day - home_day} nights in a row" if day - home_day > 1 else ""
             yield f"{aircraft['aircraft']} ends {date:%Y-%m-%d} away from its base{nights}."
             return
 
 
-def _is_held_up(ledger: Ledger, aircraft: dict[str, Any], legs: pd.DataFrame, place: str, day: int) -> bool:
+def _is_held_up(
+    stored: StoredRun, aircraft: dict[str, Any], legs: pd.DataFrame, place: str, day: int
+) -> bool:
     strips = {aircraft["base"], place, *legs["origin"], *legs["destination"]}
-    stoppages = [row for row in ledger.rows("closures") if row["airport"] in strips]
-    stoppages += [row for row in ledger.rows("outages") if row["aircraft"] == aircraft["aircraft"]]
-    unavailable = pd.notna(aircraft["available_from"]) and ledger.day(aircraft["available_from"]) >= day
+    stoppages = [row for row in stored.rows("closures") if row["airport"] in strips]
+    stoppages += [row for row in stored.rows("outages") if row["aircraft"] == aircraft["aircraft"]]
+    unavailable = pd.notna(aircraft["available_from"]) and stored.day(aircraft["available_from"]) >= day
     return unavailable or any(
-        ledger.day(row["from"]) <= day <= ledger.day(row["until"] - MINUTE) for row in stoppages
+        stored.day(row["from"]) <= day <= stored.day(row["until"] - MINUTE) for row in stoppages
     )

@@ -1,10 +1,10 @@
-"""Nobody is lost or made up, and everyone who landed was on a flight that brought them."""
+"""Nobody is lost or made up, and everyone who landed had a seat on a flight that brought them."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from homebound.sim.results.audit.ledger import MINUTE, Ledger, breach, lookup, unequal_totals
+from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach, differs, lookup, unequal_totals
 
 _STATUSES = ("waiting", "travelling", "quarantined", "released", "withdrawn")
 # For each table of parties with ids: its columns of ids, of sizes, of origins and of when they register.
@@ -13,17 +13,25 @@ _NAMED = {
     "requests": ("request", "people", "origin", "booked"),
     "timetable": ("flight", "people", "origin", "departure"),
 }
+_OUTCOMES = (
+    *("boarded", "cancelled", "declined", "failed_test", "no_show"),
+    *("no_room", "over_cap", "absent", "leg_cancelled"),
+)
+_WHO = ["city", "group"]
 
 
-def check(ledger: Ledger) -> Iterator[str]:
-    yield from _fates(ledger)
-    yield from _counted(ledger)
-    yield from _named(ledger)
-    yield from _journeys(ledger)
+# Nobody is lost or made up, and everyone who landed was on a flight that brought them.
 
 
-def _fates(ledger: Ledger) -> Iterator[str]:
-    parties = ledger.parties
+def check_people(stored: StoredRun) -> Iterator[str]:
+    yield from _fates(stored)
+    yield from _counted(stored)
+    yield from _named(stored)
+    yield from _journeys(stored)
+
+
+def _fates(stored: StoredRun) -> Iterator[str]:
+    parties = stored.parties
     names, status, landed = parties["party"], parties["status"], parties["landed_at"]
     yield from breach("Party {} has an unknown status", names, ~status.isin(_STATUSES))
     yield from breach("Party {} has a row without people", names, ~(parties["people"] > 0))
@@ -37,39 +45,39 @@ def _fates(ledger: Ledger) -> Iterator[str]:
         parties["released_at"].fillna(landed).fillna(parties["withdrawn_at"]).fillna(parties["registered_at"])
     )
     disordered = (landed < parties["registered_at"]) | (parties["withdrawn_at"] < parties["registered_at"])
-    disordered |= (parties["released_at"] < landed) | ~(last < ledger.ended)
+    disordered |= (parties["released_at"] < landed) | ~(last < stored.ended)
     yield from breach("The times of party {} are out of order, or after the end", names, disordered)
     yield from breach("Family {} was split", names, parties["whole"] & names.duplicated())
 
 
-def _counted(ledger: Ledger) -> Iterator[str]:
-    demand, parties = ledger.input("demand"), ledger.parties
-    stored = parties[parties["source"].isin(["demand", "generated"])]
-    stored = stored.groupby(["city", "group", "registered_at"])["people"].sum()
+def _counted(stored: StoredRun) -> Iterator[str]:
+    demand, parties = stored.input("demand"), stored.parties
+    logged = parties[parties["source"].isin(["demand", "generated"])]
+    logged = logged.groupby(["city", "group", "registered_at"])["people"].sum()
     expected = pd.Series(dtype=float)
     if len(demand):
-        start = pd.Timestamp(ledger.settings["start"]).tz_localize(
-            ledger.ended.tz, nonexistent="shift_forward"
+        start = pd.Timestamp(stored.settings["start"]).tz_localize(
+            stored.ended.tz, nonexistent="shift_forward"
         )
         demand = demand.assign(registered_at=demand["date"].fillna(start))
-        demand = demand[demand["registered_at"] < ledger.ended]
+        demand = demand[demand["registered_at"] < stored.ended]
         expected = demand.groupby(["city", "group", "registered_at"])["people"].sum()
-    yield from unequal_totals("The people of {} are not those of the demand table", stored, expected)
+    yield from unequal_totals("The people of {} are not those of the demand table", logged, expected)
     known = ("demand", "generated", "flights", *_NAMED)
     yield from breach("Party {} comes from no input table", parties["party"], ~parties["source"].isin(known))
 
 
-def _named(ledger: Ledger) -> Iterator[str]:
+def _named(stored: StoredRun) -> Iterator[str]:
     for source, (name, size, origin, when) in _NAMED.items():
-        table, parties = ledger.input(source), ledger.parties[ledger.parties["source"] == source]
+        table, parties = stored.input(source), stored.parties[stored.parties["source"] == source]
         expected = pd.DataFrame(columns=["party", "people", "city", "registered_at"])
         if len(table):
             registered = table[when].fillna(table["date"]) if source == "requests" else table[when]
-            counts = (registered < ledger.ended) & (table[size] > 0)
+            counts = (registered < stored.ended) & (table[size] > 0)
             if source == "timetable":
-                counts &= registered >= ledger.began
-            elif source == "requests" and ledger.run.record["options"].get("at"):
-                counts &= ledger.day(table["date"]) >= ledger.day(ledger.began)
+                counts &= registered >= stored.began
+            elif source == "requests" and stored.run.record["options"].get("at"):
+                counts &= stored.day(table["date"]) >= stored.day(stored.began)
             columns = {
                 "party": table[name],
                 "people": table[size],
@@ -92,28 +100,28 @@ def _named(ledger: Ledger) -> Iterator[str]:
             yield from breach(f"Party {{}} is not as {source} describes it", both["party"], wrong)
 
 
-def _journeys(ledger: Ledger) -> Iterator[str]:
-    parties, legs = ledger.parties, ledger.departed
+def _journeys(stored: StoredRun) -> Iterator[str]:
+    parties, legs = stored.parties, stored.departed
     columns = ["leg", "origin", "destination", "departure", "arrival", "diverted_to", "landed_at"]
-    rides = ledger.boarded.merge(legs[columns], on="leg")
+    rides = stored.boarded.merge(legs[columns], on="leg")
     # From a listed alternate people go on by road. After any other diversion they are where they landed.
     by_road = pd.Series(False, index=rides.index)
     # Where the alternate is the origin too, the aircraft may instead have turned back, to take them again.
-    flown_again = (rides["leg"] + "+").isin(ledger.legs["leg"][ledger.legs["purpose"] != "positioning"])
-    for each in ledger.settings["recovery"]["alternates"]:
+    flown_again = (rides["leg"] + "+").isin(stored.legs["leg"][stored.legs["purpose"] != "positioning"])
+    for each in stored.settings["recovery"]["alternates"]:
         served = rides["destination"] == (each["serves"] or rides["destination"])
         by_road |= served & (rides["diverted_to"] == each["airport"]) & ~flown_again
     rides["stop"] = rides["landed_at"].where(~by_road, rides["destination"])
     queued = parties[parties["source"] != "flights"]
-    rides = rides[~rides["party"].isin(ledger.input("flights").get("flight", ()))]
+    rides = rides[~rides["party"].isin(stored.input("flights").get("flight", ()))]
     registered = rides["party"].map(queued.groupby("party")["registered_at"].min()) if len(queued) else None
     early = ~(registered <= rides["departure"]) if registered is not None else rides["party"].notna()
     yield from breach("Party {} flew without having registered", rides["party"], early)
 
     # Those who had flown before the run began took no leg of it.
     earlier = queued["leg"].isna() & (queued["landed_at"].notna() | (queued["status"] == "travelling"))
-    before_run = bool(ledger.run.record["options"].get("at")) & ~(queued["landed_at"] > ledger.began)
-    told = queued["party"].isin(_in_the_air_at_first(ledger))
+    before_run = bool(stored.run.record["options"].get("at")) & ~(queued["landed_at"] > stored.began)
+    told = queued["party"].isin(_in_the_air_at_first(stored))
     yield from breach("Party {} came home on no flight", queued["party"], earlier & ~before_run & ~told)
     queued = queued[~earlier]
 
@@ -131,26 +139,26 @@ def _journeys(ledger: Ledger) -> Iterator[str]:
     frames = [pd.DataFrame(dict(zip(("party", "airport", "people"), move, strict=True))) for move in moves]
     balance = pd.concat(frames).groupby(["party", "airport"], sort=False)["people"].sum()
     yield from breach("The flights of {} do not add up to where its people are", balance.index, balance != 0)
-    yield from _landings(ledger)
+    yield from _landings(stored)
 
 
-def _in_the_air_at_first(ledger: Ledger) -> list[str]:
-    registry = ledger.input("registry")
+def _in_the_air_at_first(stored: StoredRun) -> list[str]:
+    registry = stored.input("registry")
     told = registry["id"][registry["status"] == "travelling"] if len(registry) else ()
-    return [*told, *ledger.run.record["details"].get("assumed_in_the_air", ())]
+    return [*told, *stored.run.record["details"].get("assumed_in_the_air", ())]
 
 
-def _landings(ledger: Ledger) -> Iterator[str]:
-    parties = ledger.parties[ledger.parties["leg"].notna()]
-    carried = ledger.boarded.groupby(["party", "leg"])["people"].sum()
+def _landings(stored: StoredRun) -> Iterator[str]:
+    parties = stored.parties[stored.parties["leg"].notna()]
+    carried = stored.boarded.groupby(["party", "leg"])["people"].sum()
     claimed = parties.groupby(["party", "leg"])["people"].sum()
     yield from breach(
         "More of {} arrived than boarded", claimed.index, ~(claimed <= carried.reindex(claimed.index))
     )
-    rows = parties.merge(ledger.legs[["leg", "arrival", "diverted_to"]], on="leg")
+    rows = parties.merge(stored.legs[["leg", "arrival", "diverted_to"]], on="leg")
     by_road = (rows["landed_at"] - rows["arrival"]) / MINUTE
     allowed = {
-        (each["airport"], round(each["hours"] * 60)) for each in ledger.settings["recovery"]["alternates"]
+        (each["airport"], round(each["hours"] * 60)) for each in stored.settings["recovery"]["alternates"]
     }
     timely = (by_road == 0) & (rows["diverted_to"].isna() | (rows["diverted_to"] == rows["destination"]))
     for airport, minutes in allowed:
@@ -160,8 +168,91 @@ def _landings(ledger: Ledger) -> Iterator[str]:
     )
     lost = (rows["status"] == "travelling") & rows["arrival"].notna() & rows["diverted_to"].isna()
     yield from breach("Party {} is still travelling on a leg that has landed", rows["party"], lost)
-    if len(ledger.run.tables["occupancy"]):
-        home = rows["destination"].isin(ledger.homes)
+    if len(stored.run.tables["occupancy"]):
+        home = rows["destination"].isin(stored.homes)
         yield from breach(
             "Party {} landed, but not at home", rows["party"], rows["landed_at"].notna() & ~home
         )
+
+
+# Each leg carried those who boarded it, and had the seats for them.
+
+
+def check_seats(stored: StoredRun) -> Iterator[str]:
+    legs, bookings = stored.legs, stored.run.tables["bookings"]
+    names = legs["leg"]
+    yield from breach("Two legs have the id {}", names, names.duplicated())
+    yield from breach(
+        "Leg {} has bookings, but is not in the log", bookings["leg"], ~bookings["leg"].isin(names)
+    )
+    unknown = ~bookings["outcome"].isin(_OUTCOMES) | ~(bookings["people"] > 0)
+    yield from breach("Leg {} has a booking with no people or an unknown outcome", bookings["leg"], unknown)
+    yield from unequal_totals(
+        "Leg {} does not carry those who boarded it",
+        legs.groupby("leg")["people"].sum(),
+        stored.boarded.groupby("leg")["people"].sum(),
+    )
+    yield from breach(
+        "Leg {} carries people, but never left", names, legs["departure"].isna() & (legs["people"] > 0)
+    )
+    # A timetable's own passengers are the user's word, whatever the seats; `check` warns of that.
+    printed = names.isin(stored.input("timetable").get("flight", ())) & (
+        legs["aircraft"] == legs["scheduled_aircraft"]
+    )
+    yield from breach("Leg {} has more people than seats", names, (legs["people"] > legs["seats"]) & ~printed)
+    seats = stored.aircraft(legs["aircraft"], "seats").astype(float)
+    wrong = legs["aircraft"].notna() & differs(legs["seats"], seats)
+    yield from breach("Leg {} does not have its aircraft's seats", names, wrong)
+    cancelled = bookings[bookings["outcome"] == "cancelled"].groupby("party")["people"].sum()
+    withdrawn = stored.parties[stored.parties["status"] == "withdrawn"].groupby("party")["people"].sum()
+    stayed = cancelled > withdrawn.reindex(cancelled.index, fill_value=0)
+    yield from breach("More of party {} cancelled at the gate than withdrew", cancelled.index, stayed)
+
+
+# What the user's tables say had happened, or was to, is what the run holds.
+
+
+def check_history(stored: StoredRun) -> Iterator[str]:
+    from_real_state = bool(stored.run.record["options"].get("at"))
+    parties = stored.parties
+    earlier = parties[
+        parties["leg"].isna() & (parties["landed_at"] <= stored.began) & (parties["source"] != "flights")
+    ]
+    registry, flown = stored.input("registry"), stored.input("flown")
+    if len(registry):
+        told = registry.merge(parties, left_on="id", right_on="party", suffixes=("_told", ""))
+        yield from _registry(stored, told, from_real_state)
+        has_flown = registry[["landed", "released"]].notna().any(axis=1)
+        has_flown |= registry["status"].isin(["travelling", "landed", "released"])
+        earlier = earlier[~earlier["party"].isin(registry["id"][has_flown])]
+    counted = pd.Series(dtype=float)
+    if len(flown) and from_real_state:
+        counted = flown[flown["date"] <= stored.began].groupby(_WHO)["people"].sum()
+    yield from unequal_totals(
+        "Those of {} who were home at first are not those of flown",
+        earlier.groupby(_WHO)["people"].sum(),
+        counted,
+    )
+    yield from _withdrawals(stored)
+
+
+def _registry(stored: StoredRun, told: pd.DataFrame, from_real_state: bool) -> Iterator[str]:
+    if from_real_state:
+        home = (told["landed"] <= stored.began) & (told["landed"] >= told["registered"])
+        wrong = home & (told["landed_at"] != told["landed"])
+        yield from breach("Party {} did not land when the registry says", told["id"], wrong)
+    # Whoever was in the air at that time, and was turned back, is not asked again.
+    stayed = (told["cancelled"] < stored.ended) & (told["status"] == "waiting") & told["leg"].isna()
+    yield from breach("Party {} is waiting, though the registry says that it withdrew", told["id"], stayed)
+
+
+def _withdrawals(stored: StoredRun) -> Iterator[str]:
+    """With no chance of cancelling, nobody of the demand table withdraws unless `withdrawals` says so."""
+    behaviour, parties, table = stored.settings["behaviour"], stored.parties, stored.input("withdrawals")
+    if behaviour["cancel_per_day"] or behaviour["cancel_when_booked"]:
+        return
+    gone = parties[(parties["status"] == "withdrawn") & parties["source"].isin(["demand", "generated"])]
+    gone = gone.groupby([*_WHO, "withdrawn_at"])["people"].sum()
+    asked = table.groupby([*_WHO, "date"])["people"].sum().to_dict() if len(table) else {}
+    wrong = pd.Series([people > asked.get(key, 0) for key, people in gone.items()])
+    yield from breach("More of {} withdrew than the tables say", gone.index, wrong)

@@ -7,34 +7,34 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from homebound.sim.results.audit.ledger import MINUTE, Ledger, breach, differs
+from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach, differs
 from homebound.sim.results.output import Output
 
 
 def check(run: Output) -> Iterator[str]:
-    ledger = Ledger(run)
-    legs = ledger.departed
+    stored = StoredRun(run)
+    legs = stored.departed
     legs = legs.assign(
-        agreed=legs["trip"].isin(ledger.input("flights").get("flight", ())),
-        excused=legs["trip"].isin(ledger.disrupted_trips),
-        day=ledger.day(legs["arrival"]),
+        agreed=legs["trip"].isin(stored.input("flights").get("flight", ())),
+        excused=legs["trip"].isin(stored.disrupted_trips),
+        day=stored.day(legs["arrival"]),
     )
     homeward = legs[legs["purpose"] == "homeward"]
     for rule in (_phases, _reach, _crews):
-        yield from rule(ledger, legs[~legs["agreed"]])
+        yield from rule(stored, legs[~legs["agreed"]])
     for rule in (_caps, _permits, _charters, _trips_per_day):
-        yield from rule(ledger, homeward)
-    yield from _agreed(ledger)
+        yield from rule(stored, homeward)
+    yield from _agreed(stored)
 
 
-def _phases(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
-    phases = ledger.input("phases")
+def _phases(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
+    phases = stored.input("phases")
     if phases.empty:
         return
     fetching = legs[legs["trip"].isin(legs["trip"][legs["purpose"] != "positioning"])]
     yield from breach("Leg {} belongs to no phase", fetching["leg"], ~fetching["phase"].isin(phases["name"]))
-    groups = ledger.parties.drop_duplicates("party").set_index("party")["group"]
-    for phase in ledger.rows("phases"):
+    groups = stored.parties.drop_duplicates("party").set_index("party")["group"]
+    for phase in stored.rows("phases"):
         own = fetching[fetching["phase"] == phase["name"]]
         first = own.drop_duplicates("trip")
         first = first[(first["purpose"] == "outbound") | first["charter"].notna()]
@@ -46,7 +46,7 @@ def _phases(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
         if len(phase["cities"]):
             outside = ~own["origin"].isin(phase["cities"])
             yield from breach(f"Leg {{}} serves a city outside phase {phase['name']}", own["leg"], outside)
-        rides = ledger.boarded[ledger.boarded["leg"].isin(own["leg"][own["diverted_to"] != own["origin"]])]
+        rides = stored.boarded[stored.boarded["leg"].isin(own["leg"][own["diverted_to"] != own["origin"]])]
         if len(phase["groups"]):
             outside = ~rides["party"].map(groups).isin(phase["groups"])
             yield from breach(
@@ -56,17 +56,17 @@ def _phases(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
             yield f"Phase {phase['name']} brings more people than its limit."
 
 
-def _reach(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
+def _reach(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
     legs = legs[legs["aircraft"].notna() & (legs["purpose"] != "positioning") & legs["diverted_to"].isna()]
-    too_far = legs["distance_nm"] > ledger.aircraft(legs["aircraft"], "range_nm").astype(float) + 1e-6
+    too_far = legs["distance_nm"] > stored.aircraft(legs["aircraft"], "range_nm").astype(float) + 1e-6
     yield from breach("Leg {} is beyond its aircraft's range", legs["leg"], too_far)
-    runway = ledger.airport(legs["destination"], "runway_m").astype(float)
-    short = runway < ledger.aircraft(legs["aircraft"], "runway_m").astype(float)
+    runway = stored.airport(legs["destination"], "runway_m").astype(float)
+    short = runway < stored.aircraft(legs["aircraft"], "runway_m").astype(float)
     yield from breach("Leg {} lands on a runway that is too short", legs["leg"], short)
 
 
-def _crews(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
-    crews = ledger.input("crews")
+def _crews(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
+    crews = stored.input("crews")
     legs = legs[legs["aircraft"].notna() & legs["trip"].isin(legs["trip"][legs["purpose"] != "positioning"])]
     if crews.empty or legs.empty:
         return
@@ -79,7 +79,7 @@ def _crews(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
         excused=("excused", "first"),
     )
     home = legs[legs["purpose"] == "homeward"].groupby("trip")["day"].last()
-    types = ledger.aircraft(trips["aircraft"], "type")
+    types = stored.aircraft(trips["aircraft"], "type")
     rated = [
         crew in crews.index and kind in list(crews["types"][crew])
         for crew, kind in zip(trips["crew"], types, strict=True)
@@ -94,26 +94,26 @@ def _crews(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
         (trips["departure"] < before["arrival"]) & ~excused,
     )
     last_day = before["day"].where(
-        before["excused"].notna(), trips["crew"].map(ledger.day(crews["last_landed"]))
+        before["excused"].notna(), trips["crew"].map(stored.day(crews["last_landed"]))
     )
-    tired = trips["day"] - last_day < ledger.settings["crews"]["days_between_trips"]
+    tired = trips["day"] - last_day < stored.settings["crews"]["days_between_trips"]
     yield from breach("The crew of trip {} has not had its rest", trips.index, tired & ~excused)
     free = pd.to_datetime(trips["crew"].map(crews["available_from"].to_dict()), utc=True)
-    early = (trips["departure"] < free) & (trips["departure"] >= ledger.began)
+    early = (trips["departure"] < free) & (trips["departure"] >= stored.began)
     yield from breach("The crew of trip {} is not yet available", trips.index, early)
 
 
-def _caps(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
+def _caps(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
     # Only a flight already in the air, or agreed with its own people, can pass a cap.
     legs = legs[(legs["status"] == "flown") & (legs["hold_minutes"] == 0)]
     imposed = legs["agreed"] & legs["seats"].isna()
-    for cap in ledger.rows("caps"):
-        first = 0 if pd.isna(cap["from"]) else ledger.day(cap["from"])
-        last = float("inf") if pd.isna(cap["until"]) else ledger.day(cap["until"] - MINUTE)
+    for cap in stored.rows("caps"):
+        first = 0 if pd.isna(cap["from"]) else stored.day(cap["from"])
+        last = float("inf") if pd.isna(cap["until"]) else stored.day(cap["until"] - MINUTE)
         here = legs[(legs["destination"] == cap["airport"]) & legs["day"].between(first, last)]
         step = 7 if cap["per"] == "week" else 1
         period = ((here["day"] - first) // step * step + first + 1).astype(int)
-        landed = here["people"].where(~_unforeseen(ledger, here) | ~imposed, 0).groupby(period).sum()
+        landed = here["people"].where(~_unforeseen(stored, here) | ~imposed, 0).groupby(period).sum()
         chosen = here["people"].where(~imposed, 0).groupby(period).sum()
         over = (landed > cap["people"]) & (chosen > 0)
         yield from breach(
@@ -121,19 +121,19 @@ def _caps(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _unforeseen(ledger: Ledger, legs: pd.DataFrame) -> pd.Series:
-    flights = ledger.input("flights")
+def _unforeseen(stored: StoredRun, legs: pd.DataFrame) -> pd.Series:
+    flights = stored.input("flights")
     late = flights["flight"][flights["announced"].notna()] if len(flights) else ()
     return legs["excused"] | legs["trip"].isin(late)
 
 
-def _permits(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
-    permits = ledger.input("permits")
+def _permits(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
+    permits = stored.input("permits")
     if permits.empty:
         return
     # A permit is used when the aircraft lands abroad; a charter, which is there already, uses it as it leaves.
-    outbound = ledger.departed[
-        (ledger.departed["purpose"] == "outbound") & (ledger.departed["status"] == "flown")
+    outbound = stored.departed[
+        (stored.departed["purpose"] == "outbound") & (stored.departed["status"] == "flown")
     ]
     legs = legs[~legs["agreed"] & ~legs["excused"]]
     used = (
@@ -160,47 +160,47 @@ def _uncovered(times: pd.Series, offers: pd.DataFrame) -> pd.Series:
     return uncovered
 
 
-def _charters(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
+def _charters(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
     legs = legs[legs["aircraft"].isna() & ~legs["agreed"]].drop_duplicates("trip")
-    known = legs["charter"].isin(ledger.input("charters").get("charter", ()))
+    known = legs["charter"].isin(stored.input("charters").get("charter", ()))
     yield from breach("Leg {} has no aircraft, and is no charter", legs["leg"], ~known)
-    for offer in ledger.rows("charters"):
+    for offer in stored.rows("charters"):
         taken = legs[legs["charter"] == offer["charter"]]
         wrong = (taken["origin"] != offer["city"]) | (taken["destination"] != offer["destination"])
         wrong |= (taken["seats"] != offer["seats"]) | differs(taken["cost"], offer["cost"])
         wrong |= ~taken["scheduled_departure"].between(offer["from"], offer["until"], inclusive="left")
-        if "previous" not in ledger.run.record["options"]:
-            wrong |= ledger.day(taken["scheduled_departure"]) < ledger.day(ledger.began) + offer["lead_days"]
+        if "previous" not in stored.run.record["options"]:
+            wrong |= stored.day(taken["scheduled_departure"]) < stored.day(stored.began) + offer["lead_days"]
         yield from breach(f"Leg {{}} is not what charter {offer['charter']} offers", taken["leg"], wrong)
         if len(taken) > offer["max_flights"]:
             yield f"Charter {offer['charter']} flies more often than it is offered."
 
 
-def _trips_per_day(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
+def _trips_per_day(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
     trips = (
         legs[~legs["excused"] & legs["aircraft"].notna()].groupby(["aircraft", "day"], as_index=False).size()
     )
-    over = trips["size"] > ledger.aircraft(trips["aircraft"], "max_trips_per_day").astype(float)
+    over = trips["size"] > stored.aircraft(trips["aircraft"], "max_trips_per_day").astype(float)
     yield from breach("Aircraft {} makes more trips in a day than it may", trips["aircraft"], over)
 
 
-def _agreed(ledger: Ledger) -> Iterator[str]:
-    flights = ledger.input("flights")
+def _agreed(stored: StoredRun) -> Iterator[str]:
+    flights = stored.input("flights")
     if flights.empty:
         return
-    flights = flights[flights["arrival"].between(ledger.began, ledger.ended, inclusive="left")]
-    both = flights.merge(ledger.legs, how="left", left_on="flight", right_on="leg", suffixes=("_agreed", ""))
-    if ledger.run.record["options"].get("at"):
+    flights = flights[flights["arrival"].between(stored.began, stored.ended, inclusive="left")]
+    both = flights.merge(stored.legs, how="left", left_on="flight", right_on="leg", suffixes=("_agreed", ""))
+    if stored.run.record["options"].get("at"):
         # One that was in the air when the run began has no leg in it.
-        both = both[both["leg"].notna() | (both["arrival_agreed"] > ledger.began + pd.Timedelta(days=1))]
+        both = both[both["leg"].notna() | (both["arrival_agreed"] > stored.began + pd.Timedelta(days=1))]
     wrong = (both["origin"] != both["origin_agreed"]) | (both["destination"] != both["destination_agreed"])
     wrong |= both["scheduled_arrival"] != both["arrival_agreed"]
     # Only seats beyond its own people may be filled from the queue.
     most = both["seats_agreed"].fillna(both["people_agreed"])
     wrong |= both["departure"].notna() & ((both["people"] < both["people_agreed"]) | (both["people"] > most))
     yield from breach("Flight {} was not flown as agreed", both["flight"], wrong)
-    own = ledger.parties[ledger.parties["source"] == "flights"].groupby("party")["people"].sum()
-    given = ledger.input("flights").set_index("flight")["people"]
+    own = stored.parties[stored.parties["source"] == "flights"].groupby("party")["people"].sum()
+    given = stored.input("flights").set_index("flight")["people"]
     yield from breach(
         "Flight {} brought other people than agreed", own.index, own != given.reindex(own.index)
     )

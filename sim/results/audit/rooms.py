@@ -6,32 +6,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from homebound.sim.results.audit.ledger import Ledger, breach, differs
+from homebound.sim.results.audit.stored_run import StoredRun, breach, differs
 
 
-def check(ledger: Ledger) -> Iterator[str]:
-    if ledger.input("sites").empty:
+def check(stored: StoredRun) -> Iterator[str]:
+    if stored.input("sites").empty:
         return
-    landed = ledger.parties[ledger.parties["landed_at"].notna()]
-    landed = landed.assign(day=ledger.day(landed["landed_at"]))
-    yield from _stays(ledger, landed)
-    occupancy = ledger.run.tables["occupancy"]
-    occupancy = occupancy.assign(night=ledger.day(occupancy["date"]))
-    yield from _occupancy(ledger, landed, occupancy)
-    yield from _limits(ledger, landed, occupancy)
+    landed = stored.parties[stored.parties["landed_at"].notna()]
+    landed = landed.assign(day=stored.day(landed["landed_at"]))
+    yield from _stays(stored, landed)
+    occupancy = stored.run.tables["occupancy"]
+    occupancy = occupancy.assign(night=stored.day(occupancy["date"]))
+    yield from _occupancy(stored, landed, occupancy)
+    yield from _limits(stored, landed, occupancy)
 
 
-def _stays(ledger: Ledger, landed: pd.DataFrame) -> Iterator[str]:
-    quarantine, names = ledger.settings["quarantine"], landed["party"]
-    nights = ledger.airport(landed["city"], "stay_days").fillna(quarantine["stay_days"])
-    for rule in ledger.rows("stays"):
+def _stays(stored: StoredRun, landed: pd.DataFrame) -> Iterator[str]:
+    quarantine, names = stored.settings["quarantine"], landed["party"]
+    nights = stored.airport(landed["city"], "stay_days").fillna(quarantine["stay_days"])
+    for rule in stored.rows("stays"):
         applies = pd.Series(True, index=landed.index)
         for column in ("group", "city"):
             applies &= pd.isna(rule[column]) | (landed[column] == rule[column])
         if pd.notna(rule["from"]):
-            applies &= landed["day"] >= ledger.day(rule["from"])
+            applies &= landed["day"] >= stored.day(rule["from"])
         if pd.notna(rule["until"]):
-            applies &= landed["day"] <= ledger.day(rule["until"] - pd.Timedelta(minutes=1))
+            applies &= landed["day"] <= stored.day(rule["until"] - pd.Timedelta(minutes=1))
         nights = nights.where(~applies, rule["stay_days"])
     nights += landed["extended"] * quarantine["extension_days"]
     # For those who landed before the run began, the user's own dates and counts stand.
@@ -50,50 +50,50 @@ def _stays(ledger: Ledger, landed: pd.DataFrame) -> Iterator[str]:
     yield from breach("Party {} does not have the rooms that it needs", names, housed & wrong)
 
     due = landed["day"] + landed["nights"]
-    over = (due <= ledger.day(ledger.ended - pd.Timedelta(minutes=1))) | (landed["nights"] == 0)
-    released = ledger.day(landed["released_at"])
+    over = (due <= stored.day(stored.ended - pd.Timedelta(minutes=1))) | (landed["nights"] == 0)
+    released = stored.day(landed["released_at"])
     yield from breach(
         "Party {} was not released when its stay ended", names, differs(released, due.where(over))
     )
-    airport = landed["site"].map(ledger.input("sites").groupby("site")["airport"].first())
+    airport = landed["site"].map(stored.input("sites").groupby("site")["airport"].first())
     far = simulated & (landed["source"] != "flights") & airport.notna() & (airport != landed["destination"])
     # A delay can bring on a stay that was not needed, at an airport that has no site.
-    served = landed["destination"].isin(ledger.input("sites")["airport"])
+    served = landed["destination"].isin(stored.input("sites")["airport"])
     yield from breach("Party {} stays at a site that does not serve its airport", names, far & served)
 
 
-def _occupancy(ledger: Ledger, landed: pd.DataFrame, occupancy: pd.DataFrame) -> Iterator[str]:
+def _occupancy(stored: StoredRun, landed: pd.DataFrame, occupancy: pd.DataFrame) -> Iterator[str]:
     stays = landed[landed["site"].notna()][["site", "day", "nights", "people", "rooms"]]
-    residents = ledger.run.tables.get("residents")
+    residents = stored.run.tables.get("residents")
     first_night = 0
     if residents is not None:
-        day = ledger.day(residents["from"])
+        day = stored.day(residents["from"])
         stays = pd.concat(
-            [stays, residents.assign(day=day, nights=ledger.day(residents["released_at"]) - day)]
+            [stays, residents.assign(day=day, nights=stored.day(residents["released_at"]) - day)]
         )
-        if residents["people"].sum() > ledger.input("in_quarantine")["people"].sum():
+        if residents["people"].sum() > stored.input("in_quarantine")["people"].sum():
             yield "There are more residents than in_quarantine gives."
-    if len(ledger.input("in_quarantine")) and len(occupancy):
-        first_night = min(int(occupancy["night"].min()), int(ledger.day(ledger.began)))
-    cleaning = ledger.settings["quarantine"]["cleaning_days"]
-    last = np.asarray(stays["day"] + stays["nights"] + cleaning).max(initial=ledger.settings["days"])
+    if len(stored.input("in_quarantine")) and len(occupancy):
+        first_night = min(int(occupancy["night"].min()), int(stored.day(stored.began)))
+    cleaning = stored.settings["quarantine"]["cleaning_days"]
+    last = np.asarray(stays["day"] + stays["nights"] + cleaning).max(initial=stored.settings["days"])
     nights = np.arange(first_night, last)
-    for site in {*ledger.input("sites")["site"], *occupancy["site"], *stays["site"]}:
-        stored, here = occupancy[occupancy["site"] == site].sort_values("night"), stays[stays["site"] == site]
-        if stored["night"].tolist() != nights.tolist():
+    for site in {*stored.input("sites")["site"], *occupancy["site"], *stays["site"]}:
+        logged, here = occupancy[occupancy["site"] == site].sort_values("night"), stays[stays["site"] == site]
+        if logged["night"].tolist() != nights.tolist():
             yield f"The occupancy of {site} does not have one row for each night."
             continue
-        people, rooms = _nightly(ledger, here, nights)
-        wrong = (stored["people"] != people) | (stored["rooms_used"] != rooms)
+        people, rooms = _nightly(stored, here, nights)
+        wrong = (logged["people"] != people) | (logged["rooms_used"] != rooms)
         yield from breach(
-            f"The occupancy on {{}} at {site} is not the sum of the stays", stored["date"].dt.date, wrong
+            f"The occupancy on {{}} at {site} is not the sum of the stays", logged["date"].dt.date, wrong
         )
 
 
-def _limits(ledger: Ledger, landed: pd.DataFrame, occupancy: pd.DataFrame) -> Iterator[str]:
-    sites = ledger.input("sites")
+def _limits(stored: StoredRun, landed: pd.DataFrame, occupancy: pd.DataFrame) -> Iterator[str]:
+    sites = stored.input("sites")
     rooms = pd.Series(0.0, index=occupancy.index)
-    known = sites[~(sites["announced"] >= ledger.ended)].sort_values(
+    known = sites[~(sites["announced"] >= stored.ended)].sort_values(
         "date", na_position="first", kind="stable"
     )
     for row in known.to_dict("records"):
@@ -104,23 +104,23 @@ def _limits(ledger: Ledger, landed: pd.DataFrame, occupancy: pd.DataFrame) -> It
         "The rooms on {} are not those of the scenario", dates, differs(occupancy["rooms"], rooms)
     )
     # Stays that the planner chose, as it chose them, must fit wherever the rooms were known from the start.
-    chosen = landed[landed["leg"].isin(ledger.legs["leg"][~ledger.legs["trip"].isin(ledger.disrupted_trips)])]
+    chosen = landed[landed["leg"].isin(stored.legs["leg"][~stored.legs["trip"].isin(stored.disrupted_trips)])]
     chosen = chosen[chosen["source"] != "flights"]
     chosen = chosen.assign(
-        nights=chosen["nights"] - chosen["extended"] * ledger.settings["quarantine"]["extension_days"]
+        nights=chosen["nights"] - chosen["extended"] * stored.settings["quarantine"]["extension_days"]
     )
     for site in sorted(set(sites["site"]) - set(sites["site"][sites["announced"].notna()])):
-        stored = occupancy[occupancy["site"] == site]
-        held = _nightly(ledger, chosen[chosen["site"] == site], stored["night"].to_numpy())[1]
+        logged = occupancy[occupancy["site"] == site]
+        held = _nightly(stored, chosen[chosen["site"] == site], logged["night"].to_numpy())[1]
         yield from breach(
-            f"{site} was overbooked on {{}}", stored["date"].dt.date, held > rooms[stored.index]
+            f"{site} was overbooked on {{}}", logged["date"].dt.date, held > rooms[logged.index]
         )
 
 
-def _nightly(ledger: Ledger, stays: pd.DataFrame, nights: Any) -> tuple[Any, Any]:
+def _nightly(stored: StoredRun, stays: pd.DataFrame, nights: Any) -> tuple[Any, Any]:
     """The people and the whole rooms of these stays, on each night."""
     stays = stays.groupby(["day", "nights"], as_index=False)[["people", "rooms"]].sum()
     since, length = nights[:, None] - stays["day"].to_numpy(), stays["nights"].to_numpy()
-    cleaned = length + ledger.settings["quarantine"]["cleaning_days"]
+    cleaned = length + stored.settings["quarantine"]["cleaning_days"]
     people = ((since >= 0) & (since < length)) @ stays["people"].to_numpy()
     return people, np.ceil(((since >= 0) & (since < cleaned)) @ stays["rooms"].to_numpy() - 1e-5)

@@ -4,22 +4,22 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from homebound.sim.results.audit.ledger import MINUTE, Ledger, breach
+from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach
 from homebound.sim.results.output import Output
 
 
 def check(run: Output) -> Iterator[str]:
-    ledger = Ledger(run)
-    printed = ledger.input("timetable")
-    due = printed[printed["departure"].between(ledger.began, ledger.ended, inclusive="left")]
-    yield from breach("Flight {} is missing", due["flight"], ~due["flight"].isin(ledger.legs["leg"]))
-    names = ledger.legs["leg"]
-    resumed = names.isin(names[ledger.legs["diverted_to"].notna()] + "+")
+    stored = StoredRun(run)
+    printed = stored.input("timetable")
+    due = printed[printed["departure"].between(stored.began, stored.ended, inclusive="left")]
+    yield from breach("Flight {} is missing", due["flight"], ~due["flight"].isin(stored.legs["leg"]))
+    names = stored.legs["leg"]
+    resumed = names.isin(names[stored.legs["diverted_to"].notna()] + "+")
     yield from breach("Leg {} is not in the timetable", names, ~names.isin(printed["flight"]) & ~resumed)
-    legs = ledger.legs.merge(printed.add_prefix("printed_"), left_on="leg", right_on="printed_flight")
-    yield from _as_printed(ledger, legs)
-    yield from _permitted(ledger, legs)
-    yield from _movements(ledger)
+    legs = stored.legs.merge(printed.add_prefix("printed_"), left_on="leg", right_on="printed_flight")
+    yield from _as_printed(stored, legs)
+    yield from _permitted(stored, legs)
+    yield from _movements(stored)
     swaps = int(_swapped(legs).sum())
     if run.summary.get("swaps", swaps) != swaps:
         yield f"The summary gives {run.summary['swaps']} swaps, but the legs show {swaps}."
@@ -29,26 +29,26 @@ def _swapped(legs: pd.DataFrame) -> pd.Series:
     return (legs["aircraft"] != legs["printed_aircraft"]) & (legs["status"] != "cancelled")
 
 
-def _as_printed(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
+def _as_printed(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
     for column in ("origin", "destination", "scheduled_aircraft", "scheduled_departure", "scheduled_arrival"):
         wrong = legs[column] != legs[f"printed_{column.removeprefix('scheduled_')}"]
         yield from breach(f"Flight {{}} has another {column} than the timetable gives", legs["leg"], wrong)
-    news = [row["announced"] for table in ("closures", "outages") for row in ledger.rows(table)]
-    history = legs["printed_departure"] < min(news, default=ledger.ended)
+    news = [row["announced"] for table in ("closures", "outages") for row in stored.rows(table)]
+    history = legs["printed_departure"] < min(news, default=stored.ended)
     changed = (legs["departure"] != legs["printed_departure"]) | _swapped(legs)
     yield from breach(
         "Flight {} was changed before any closure was announced", legs["leg"], history & changed
     )
 
 
-def _permitted(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
-    rules, names, swapped = ledger.settings["recovery"], legs["leg"], _swapped(legs)
+def _permitted(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
+    rules, names, swapped = stored.settings["recovery"], legs["leg"], _swapped(legs)
     if rules["type_swap_cost"] is None:
-        other = ledger.aircraft(legs["aircraft"], "type") != ledger.aircraft(legs["printed_aircraft"], "type")
+        other = stored.aircraft(legs["aircraft"], "type") != stored.aircraft(legs["printed_aircraft"], "type")
         yield from breach("Flight {} was given to another type", names, swapped & other)
-    beyond = legs["distance_nm"] > ledger.aircraft(legs["aircraft"], "range_nm")
+    beyond = legs["distance_nm"] > stored.aircraft(legs["aircraft"], "range_nm")
     beyond &= legs["diverted_to"].isna()
-    beyond |= legs["printed_people"] > ledger.aircraft(legs["aircraft"], "seats")
+    beyond |= legs["printed_people"] > stored.aircraft(legs["aircraft"], "seats")
     yield from breach(
         "Flight {} was given to an aircraft without the seats or range", names, swapped & beyond
     )
@@ -61,9 +61,9 @@ def _permitted(ledger: Ledger, legs: pd.DataFrame) -> Iterator[str]:
         yield from breach("Flight {} is delayed past the limit, but not cancelled", names, overdue)
 
 
-def _movements(ledger: Ledger) -> Iterator[str]:
+def _movements(stored: StoredRun) -> Iterator[str]:
     """Flights that had left by the last news could not be metered, but they take up their places."""
-    rules, closures, legs = ledger.settings["recovery"], ledger.input("closures"), ledger.departed
+    rules, closures, legs = stored.settings["recovery"], stored.input("closures"), stored.departed
     if rules["max_movements"] is None or closures.empty:
         return
     closures = closures.assign(until=closures["reopened"].fillna(closures["until"]))

@@ -6,9 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from homebound.scenarios.reading.dates import read_clock
+from homebound.scenarios.reading.dates import read_clock, read_time
 from homebound.scenarios.reading.numbers import readings
-from homebound.scenarios.reading.times import read_time
 from tests.scenarios.builders import TOP, loaded, problems, write_workbook
 
 LONDON = 'start = 2020-03-01\ndays = 300\nhome = "LHR"\ntimezone = "Europe/London"\n'

@@ -5,7 +5,7 @@ import pickle
 import pandas as pd
 import pytest
 
-from homebound.scenarios import limits
+from homebound.scenarios import ceilings
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.load import load
 from tests.scenarios.builders import DEMAND, TOP, loaded, problems, write, write_workbook
@@ -89,11 +89,11 @@ def test_rows_are_numbered_as_in_a_spreadsheet(tmp_path):
 
 def test_limits(tmp_path):
     with (tmp_path / "sites.csv").open("wb") as file:
-        file.truncate(limits.FILE_BYTES + 1)
-    fleet = "aircraft,seats\n" + "".join(f"P{n},1\n" for n in range(limits.AIRCRAFT + 1))
+        file.truncate(ceilings.FILE_BYTES + 1)
+    fleet = "aircraft,seats\n" + "".join(f"P{n},1\n" for n in range(ceilings.AIRCRAFT + 1))
     demand = "city,people\n" + "DEL,30000000\n" * 2
     found = problems(
-        tmp_path, fleet=fleet, demand=demand, flown="date,city,people\n" + "1\n" * (limits.ROWS + 200)
+        tmp_path, fleet=fleet, demand=demand, flown="date,city,people\n" + "1\n" * (ceilings.ROWS + 200)
     )
     said = {problem.file: problem.message for problem in found}
     assert "500 MB" in said["sites.csv"]

@@ -8,11 +8,10 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 import pytest
 
-from homebound.scenarios.findings import Findings
-from homebound.scenarios.reading.table import TableFile, read_table
+from homebound.scenarios.errors import Findings
+from homebound.scenarios.reading.files import TableFile, read_table
 from homebound.scenarios.settings import Settings
-from homebound.scenarios.tables import TABLES
-from homebound.scenarios.tables.schema import NUMERIC_TYPES, TIME_TYPES
+from homebound.scenarios.tables import NUMERIC_TYPES, TABLES, TIME_TYPES
 from tests.scenarios.builders import write_workbook
 from tests.scenarios.reading.samples import CLEAN
 

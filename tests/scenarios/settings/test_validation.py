@@ -2,7 +2,7 @@ import pytest
 
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.load import load
-from homebound.scenarios.settings.overrides import Overrides
+from homebound.scenarios.overrides import Overrides
 from tests.scenarios.builders import TOP, loaded, problems
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import homebound
 from homebound.sim.briefing.briefing import brief
-from homebound.sim.engine.kind import Kind
+from homebound.sim.engine.snapshot import Kind
 from homebound.sim.kinds.registry import kind_of
 from tests.sim.builders import Shuttle, small, time, write
 

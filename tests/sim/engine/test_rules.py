@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from homebound.sim.engine.engine import Engine
 from homebound.sim.engine.history import first_state
-from homebound.sim.engine.kind import Kind
+from homebound.sim.engine.people import Status
 from homebound.sim.engine.plan import Booking, Plan
-from homebound.sim.engine.state.people import Status
+from homebound.sim.engine.processes import Engine
+from homebound.sim.engine.snapshot import Kind
 from homebound.sim.simulate import run_tables
 from tests.sim.builders import Scripted, Shuttle, play, round_trip, small, time
 

@@ -3,8 +3,8 @@ import pytest
 from homebound.reports.answers import answers
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.load import load
-from homebound.sim.kinds.assignment.assign import assign
-from homebound.sim.kinds.assignment.phase import phase_of
+from homebound.sim.kinds.assignment.problem import phase_of
+from homebound.sim.kinds.assignment.solve import assign
 from homebound.solvers.assignment.methods import METHODS
 from homebound.solvers.result import Result
 from tests.scenarios.builders import TOP, loaded

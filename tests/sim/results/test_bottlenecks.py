@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from homebound.sim.results.bottlenecks.days import Days
-from homebound.sim.results.bottlenecks.reading import bottlenecks, spells
+from homebound.sim.results.bottlenecks import Days, bottlenecks, spells
 from homebound.sim.simulate import simulate
 from tests.sim.builders import small
 

@@ -1,7 +1,7 @@
 import pandas as pd
 
-from homebound.sim.results.disruption import Disruption, disruption
-from homebound.sim.results.times import stoppages
+from homebound.sim.results.figures import Disruption, disruption
+from homebound.sim.results.output import stoppages
 from tests.sim.builders import play, small, time
 
 COLUMNS = ["purpose", "status", "cause", "delay_minutes", "direct_delay_minutes", "aircraft", "hold_minutes"]

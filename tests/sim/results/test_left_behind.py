@@ -3,7 +3,7 @@
 import pytest
 
 from homebound.sim.engine.plan import Plan
-from homebound.sim.results.bottlenecks.left_behind import left_behind
+from homebound.sim.results.bottlenecks import left_behind
 from tests.sim.builders import Scripted, play, small
 
 FEW = "city,group,people\nEAST,other,5"

@@ -1,4 +1,4 @@
-from homebound.sim.results.observed import Error, errors, readings
+from homebound.sim.results.figures import Error, errors, readings
 from tests.sim.builders import play, small
 
 HUNDRED = "city,group,people\nEAST,other,100"

@@ -1,7 +1,7 @@
 import pandas as pd
 
+from homebound.sim.results.figures import fates, itineraries
 from homebound.sim.results.output import Output
-from homebound.sim.results.requests import fates, itineraries
 from tests.sim.builders import time
 
 RECORD = {"scenario": {"timezone": "UTC"}, "details": {"ended": "2030-01-04T00:00:00+00:00"}}

@@ -1,6 +1,6 @@
 import pytest
 
-from homebound.sim.results.waits import waits_by
+from homebound.sim.results.figures import waits_by
 from tests.sim.builders import play, small
 
 # The one aircraft lands at 07:30, at 16:30 and at 01:30 on the next day, with 100, 100 and 50 people.

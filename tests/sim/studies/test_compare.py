@@ -6,7 +6,7 @@ import homebound
 from homebound.scenarios.load import load
 from homebound.sim.engine.plan import Plan
 from homebound.sim.studies import remedies
-from homebound.sim.studies.differences import differences_table
+from homebound.sim.studies.estimates import differences_table
 from homebound.sim.studies.policies import of_values
 from tests.sim.builders import Shuttle, write
 from tests.sim.studies.builders import calm, stormy, timetable

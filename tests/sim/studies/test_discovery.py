@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from homebound.sim.studies.statistics.discovery import discover
+from homebound.sim.studies.discovery import discover
 
 
 def drawn(seed, runs=200):

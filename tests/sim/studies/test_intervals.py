@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from homebound.sim.studies.statistics import intervals
+from homebound.sim.studies import intervals
 
 SAMPLES = 2000
 

@@ -12,9 +12,9 @@ import psutil
 import pytest
 
 import homebound
+from homebound.sim.studies import saved_runs
 from homebound.sim.studies.design import Design, Policy
-from homebound.sim.studies.running import fingerprint
-from homebound.sim.studies.running.trial import play_packed
+from homebound.sim.studies.executors import play_packed
 from tests.sim.builders import Scripted, Shuttle
 from tests.sim.studies.builders import alone, calm, stormy
 
@@ -64,8 +64,8 @@ def serial(tmp_path_factory):
 
 def note_the_source():
     """Dask workers refuse another source than the study's, and a file may have been edited since the suite began."""
-    fingerprint.code_version.cache_clear()
-    return fingerprint.code_version()
+    saved_runs.code_version.cache_clear()
+    return saved_runs.code_version()
 
 
 def same_runs(folder, serial):
@@ -168,7 +168,7 @@ def test_dask_gives_the_same_runs_even_after_losing_a_worker(serial, cluster, tm
     homebound.stress(source, runs=RUNS, out=tmp_path / "cut", **alone())
     assert same_runs(tmp_path / "cut", serial)
 
-    monkeypatch.setattr("homebound.sim.studies.running.cluster.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("homebound.sim.studies.executors.CONNECT_SECONDS", 0.2)
     with pytest.raises(homebound.InputError, match="No scheduler answers"):
         homebound.stress(source, out=tmp_path / "whole", force=True, **shared)
     assert same_runs(tmp_path / "whole", serial)
@@ -205,7 +205,7 @@ def test_a_folder_of_another_study_is_refused(tmp_path, monkeypatch):
     refused("planners", planner=None)
     refused("another question", worst_closure=2)
     with monkeypatch.context() as patch:
-        patch.setattr(fingerprint, "code_version", lambda: {"homebound": "next"})
+        patch.setattr(saved_runs, "code_version", lambda: {"homebound": "next"})
         refused("another version")
     calm(source, fleet="aircraft,seats\nP1,101")
     refused("other input files")
@@ -225,7 +225,7 @@ def test_a_planner_is_known_by_its_code_and_state():
         exec(f"LIMIT = {source}\nclass Mine:\n def plan(self, snapshot):\n  return min(LIMIT, 5)", names)
         planner = names["Mine"]()
         vars(planner).update(state)
-        return fingerprint.policy_key(Policy("mine", planner=planner))
+        return saved_runs.policy_key(Policy("mine", planner=planner))
 
     assert key("1", cities={"A", "B"}) == key("1", cities={"B", "A"})
     assert len({key("1"), key("2"), key("1", share=0.5), key("1", share=0.6)}) == 4
@@ -235,7 +235,7 @@ def test_a_planner_is_known_by_its_code_and_state():
         != key("1", random=random.Random(2))
     )
     scripted = [Scripted(lambda snapshot: 1), Scripted(lambda snapshot: 2)]
-    assert len({fingerprint.policy_key(Policy("mine", planner=each)) for each in scripted}) == 2
+    assert len({saved_runs.policy_key(Policy("mine", planner=each)) for each in scripted}) == 2
 
 
 def test_a_planner_that_cannot_be_copied_is_explained(tmp_path):

@@ -3,9 +3,9 @@ import pytest
 
 import homebound
 from homebound.scenarios.load import load
-from homebound.sim.kinds.assignment.phase import phase_of
-from homebound.sim.studies.sensitivity import study as solving
-from homebound.sim.studies.sensitivity.variants import variants
+from homebound.sim.kinds.assignment.problem import phase_of
+from homebound.sim.studies import sensitivity as solving
+from homebound.sim.studies.sensitivity import variants
 from tests.scenarios.builders import loaded
 from tests.solvers.assignment.builders import enumerated, five_cities
 

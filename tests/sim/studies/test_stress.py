@@ -7,7 +7,7 @@ import pytest
 
 import homebound
 from homebound.sim.engine.plan import Plan
-from homebound.sim.studies.figures import metrics_table
+from homebound.sim.studies.estimates import metrics_table
 from tests.sim.builders import Scripted, Shuttle, write
 from tests.sim.studies.builders import alone, calm, stormy, timetable
 

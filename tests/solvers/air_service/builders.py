@@ -8,7 +8,7 @@ import numpy as np
 from homebound.solvers.air_service.check import violations
 from homebound.solvers.air_service.exact import exact
 from homebound.solvers.air_service.problem import Aircraft, Airport, Problem, Request
-from homebound.solvers.air_service.tabu import tabu
+from homebound.solvers.air_service.search import tabu
 from homebound.solvers.budget import Budget
 
 # A right triangle: A to B is 60 nm, A to C is 80, and B to C is 100. At 60 kt a mile takes a minute.

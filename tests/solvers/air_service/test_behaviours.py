@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from homebound.solvers.air_service.homing import within_reach
 from homebound.solvers.air_service.problem import Fixed
+from homebound.solvers.air_service.return_legs import within_reach
 from tests.solvers.air_service.builders import A, B, C, by_exact, by_tabu, day, plane, request, stops
 
 pytestmark = pytest.mark.parametrize("solve", [by_tabu, by_exact])

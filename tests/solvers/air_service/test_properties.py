@@ -6,10 +6,9 @@ from hypothesis import strategies as st
 
 from homebound.solvers.air_service.check import violations
 from homebound.solvers.air_service.exact import exact
-from homebound.solvers.air_service.own_plan import on_fixed_routes, seated
 from homebound.solvers.air_service.problem import Fixed
 from homebound.solvers.air_service.reasons import unservable
-from homebound.solvers.air_service.tabu import tabu
+from homebound.solvers.air_service.search import on_fixed_routes, seated, tabu
 from homebound.solvers.budget import Budget
 from tests.solvers.air_service.builders import by_exact, by_tabu, random_day
 

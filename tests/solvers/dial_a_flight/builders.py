@@ -6,10 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from homebound.solvers.budget import Budget
-from homebound.solvers.dial_a_flight.alns import alns
-from homebound.solvers.dial_a_flight.checker import check
-from homebound.solvers.dial_a_flight.models import burn_litres, night_reserve_litres, reserve_litres
-from homebound.solvers.dial_a_flight.problem import Aircraft, Model, Problem, Request, Strip
+from homebound.solvers.dial_a_flight.check import check
+from homebound.solvers.dial_a_flight.problem import (
+    Aircraft,
+    Model,
+    Problem,
+    Request,
+    Strip,
+    burn_litres,
+    night_reserve_litres,
+    reserve_litres,
+)
+from homebound.solvers.dial_a_flight.search import alns
 
 
 def model(km, *, seats=4, km_per_minute=4, burn=(0, 0), ground=20, fuel=None, **limits):

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from homebound.solvers.budget import Budget
-from homebound.solvers.dial_a_flight.alns import PARTS, alns
 from homebound.solvers.dial_a_flight.problem import Aircraft, Request, Solution
+from homebound.solvers.dial_a_flight.search import PARTS, alns
 from tests.solvers.dial_a_flight.builders import left_behind, line, random_day, solve
 
 

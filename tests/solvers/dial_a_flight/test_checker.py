@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from homebound.solvers.dial_a_flight.checker import check
+from homebound.solvers.dial_a_flight.check import check
 from homebound.solvers.dial_a_flight.problem import Leg, Request, Solution
 from tests.solvers.dial_a_flight.builders import line
 

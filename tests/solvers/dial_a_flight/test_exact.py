@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from homebound.solvers.budget import Budget
-from homebound.solvers.dial_a_flight.checker import check
+from homebound.solvers.dial_a_flight.check import check
 from homebound.solvers.dial_a_flight.exact import exact
 from homebound.solvers.dial_a_flight.problem import Aircraft, Request
 from tests.solvers.dial_a_flight.builders import calls, left_behind, line, random_day, solve, tiny_day

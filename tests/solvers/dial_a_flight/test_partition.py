@@ -2,10 +2,9 @@ import math
 
 import numpy as np
 
-from homebound.solvers.dial_a_flight.partition import partition
-from homebound.solvers.dial_a_flight.pool import Column
+from homebound.solvers.dial_a_flight.arrays import pack
 from homebound.solvers.dial_a_flight.problem import Aircraft, Request
-from homebound.solvers.dial_a_flight.tables import pack
+from homebound.solvers.dial_a_flight.set_partitioning import Column, partition
 from tests.solvers.dial_a_flight.builders import line
 
 DAY = pack(line([0, 1, 2, 3], [Request(0, k) for k in (1, 2, 3)], aircraft=[Aircraft(0, 0)] * 3))

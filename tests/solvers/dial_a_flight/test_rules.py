@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from homebound.solvers.dial_a_flight.models import burn_litres
-from homebound.solvers.dial_a_flight.problem import Aircraft, Request
+from homebound.solvers.dial_a_flight.problem import Aircraft, Request, burn_litres
 from tests.solvers.dial_a_flight.builders import calls, line, solve
 
 PUMP = {"fuel": True}

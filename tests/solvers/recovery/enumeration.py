@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from homebound.solvers.recovery.checker import cost, violations
+from homebound.solvers.recovery.check import cost, violations
 from homebound.solvers.recovery.problem import CANCELLED, Plan
 
 STEP = 10

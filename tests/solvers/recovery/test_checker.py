@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from homebound.solvers.recovery.checker import violations
+from homebound.solvers.recovery.check import violations
 from homebound.solvers.recovery.problem import CANCELLED, Closure, MovementLimit, Outage, Plan
 from tests.solvers.recovery.builders import problem_of
 

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from homebound.solvers.budget import Budget
-from homebound.solvers.recovery.checker import cost, shortfalls, violations
+from homebound.solvers.recovery.check import cost, shortfalls, violations
+from homebound.solvers.recovery.exact import exact
 from homebound.solvers.recovery.paper import delay, fvns, sals
 from homebound.solvers.recovery.problem import CANCELLED, Closure, MovementLimit, Need, NoPlanError, Outage
-from homebound.solvers.recovery.proof import exact
 from homebound.solvers.recovery.search import vns
 from tests.solvers.recovery.builders import problem_of, random_problem
 from tests.solvers.recovery.enumeration import optimum
@@ -48,7 +48,7 @@ def test_every_method_keeps_every_rule_and_none_beats_a_bound(seed):
 def test_exact_agrees_with_enumeration_even_from_a_poor_first_plan(seed):
     problem = random_problem(seed, aircraft=2, trips_each=2)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("homebound.solvers.recovery.proof.vns", lambda problem, **_: delay(problem))
+        patch.setattr("homebound.solvers.recovery.exact.vns", lambda problem, **_: delay(problem))
         result = solved(exact, problem)
     assert result.objective == result.bound == optimum(problem)
 

@@ -1,7 +1,7 @@
 """Small dial-a-flight scenarios. The strips lie on the equator, a degree and 30 minutes apart."""
 
 from homebound.scenarios.load import load
-from homebound.sim.results.audit.recount import recount
+from homebound.sim.results.audit.checks import recount
 from homebound.sim.simulate import simulate
 from tests.scenarios.builders import write
 

@@ -4,8 +4,8 @@ import homebound
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.reading.li_lim import read_li_lim
 from homebound.solvers.budget import Budget
-from homebound.solvers.dial_a_flight.alns import alns
 from homebound.solvers.dial_a_flight.pickup_delivery import pickup_and_delivery, task_routes, total_distance
+from homebound.solvers.dial_a_flight.search import alns
 
 # One vehicle must go east, west and east again to meet the windows. Two would drive less.
 TINY = """2 10 1

@@ -8,7 +8,7 @@ from homebound.scenarios.load import load
 from homebound.sim.engine.plan import Booking, Leg, Plan, Trip
 from homebound.sim.kinds.dial_a_flight.planner import RollingPlanner
 from homebound.sim.kinds.dial_a_flight.rules import breaches
-from homebound.sim.results.audit.recount import recount
+from homebound.sim.results.audit.checks import recount
 from homebound.sim.simulate import simulate, snapshot_at
 from tests.sim.kinds.dial_a_flight.builders import AIRPORTS, DEGREE_KM, audited, flights, folder, sound_run
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from homebound.sim.engine.plan import Plan
-from homebound.sim.kinds.recovery.step import RecoveryStep
-from homebound.sim.results.audit.recount import recount
+from homebound.sim.kinds.recovery.planner import RecoveryStep
+from homebound.sim.results.audit.checks import recount
 from tests.sim.builders import Scripted, Shuttle, play, round_trip, small, time
 
 FLEET = "aircraft,seats,speed_kt\nP1,100,450\nP2,100,450"

@@ -4,8 +4,8 @@ import pytest
 from homebound.reports.answers import answers
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.load import load
-from homebound.sim.kinds.recovery.step import METHODS
-from homebound.sim.kinds.timetable.recover import recover
+from homebound.sim.kinds.recovery.planner import METHODS
+from homebound.sim.kinds.timetable.solve import recover
 from tests.sim.builders import small
 from tests.sim.kinds.timetable.builders import scenario
 

@@ -5,12 +5,12 @@ import pytest
 
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.load import load
-from homebound.sim.kinds.recovery.step import RecoveryStep
-from homebound.sim.kinds.timetable.recover import first_snapshot, recover
+from homebound.sim.kinds.recovery.planner import RecoveryStep
+from homebound.sim.kinds.timetable.solve import first_snapshot, recover
 from homebound.sim.results.audit import timetable
-from homebound.sim.results.audit.recount import recount
+from homebound.sim.results.audit.checks import recount
 from homebound.sim.simulate import simulate
-from homebound.solvers.recovery.checker import violations
+from homebound.solvers.recovery.check import violations
 from tests.sim.kinds.timetable.builders import random_scenario, scenario
 
 HOUR = pd.Timedelta(hours=1)

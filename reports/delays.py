@@ -1,0 +1,158 @@
+"""Delay and cancellations: what closures cost, by cause."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from homebound.reports import palette
+from homebound.reports.flights import WHERE
+from homebound.reports.parts import Block, Chart, Finding, Layer, Section, Table
+from homebound.reports.view import View
+from homebound.reports.wording import agreeing, capital, counted, duration, listed, number
+from homebound.sim.results.figures import Disruption, carrying, disruption
+from homebound.sim.results.output import stoppages
+
+_MOST_DATED = 4
+_KNOCK_ON = palette.CAUSES["knock_on"][0]
+
+
+# What closures cost, with delay always beside cancellations.
+
+
+def closures(view: View) -> Finding | None:
+    harm, events = disruption(view.legs), stoppages_in_words(view)
+    is_harmed = harm.delayed or harm.cancelled or harm.diverted or harm.held
+    if not is_harmed and (not events or view.legs.empty):
+        return None
+    text = f"{events} {harm_in_words(harm)}".strip()
+    if harm.not_needed:
+        text += (
+            f" {counted(harm.not_needed, 'flight')} {agreeing(harm.not_needed, 'is', 'are')} called off "
+            "for want of anyone to fetch."
+        )
+    return Finding("Closures" if events else "Delays", text, "warn" if is_harmed else "plain")
+
+
+def stoppages_in_words(view: View) -> str:
+    """A sentence, or nothing."""
+    shut, broken = stoppages(view.output), stoppages(view.output, "outages")["aircraft"].nunique()
+    airports, parts = shut["airport"].unique(), []
+    if 0 < len(shut) <= _MOST_DATED:
+        rows = enumerate(shut[["airport", "from", "until"]].itertuples(index=False))
+        dated = (
+            f"{view.place(airport)} {'' if index else 'closes '}{_when(view, start, until)}"
+            for index, (airport, start, until) in rows
+        )
+        parts.append(listed(dated, most=_MOST_DATED))
+    elif len(airports):
+        times = f", {len(shut):,} times in all" if len(shut) > len(airports) else ""
+        parts.append(
+            f"{listed(map(view.place, airports))} {agreeing(len(airports), 'closes', 'close')}{times}"
+        )
+    if broken:
+        parts.append(
+            f"{counted(broken, 'aircraft')} {agreeing(broken, 'is', 'are')} out of service for a time"
+        )
+    return f"{', and '.join(parts)}." if parts else ""
+
+
+def _when(view: View, start: pd.Timestamp, until: pd.Timestamp) -> str:
+    last = until - pd.Timedelta(minutes=1)
+    if last.date() > start.date():
+        return f"from {view.span(start, last)}"
+    by_the_hour = view.axis is not None and view.axis.end - view.axis.start <= pd.Timedelta(days=1)
+    return f"from {start:%H:%M} to {until:%H:%M}" if by_the_hour else f"on {view.day(start)}"
+
+
+def harm_in_words(harm: Disruption) -> str:
+    late = "No flight leaves late."
+    if harm.delayed:
+        leave = agreeing(harm.delayed, "is", "are")
+        late = f"{counted(harm.delayed, 'departure')} {leave} late, by {duration(harm.delay_minutes)} in all."
+    parts = [f"{_flights(harm.cancelled)} cancelled"]
+    parts += [f"{_flights(harm.diverted)} diverted"] if harm.diverted else []
+    parts += [f"{_flights(harm.held)} held in the air"] if harm.held else []
+    return f"{late} {capital(listed(parts))}."
+
+
+def _flights(count: int) -> str:
+    return "no flight is" if count == 0 else f"{number(count)} {agreeing(count, 'flight is', 'flights are')}"
+
+
+# Delay and cancellations, by cause.
+
+
+def delays(view: View, legs: pd.DataFrame) -> Section:
+    intro = (
+        "Direct delay is what a closure, an outage or an airport's hours force on a flight itself. The rest is "
+        "knock-on."
+    )
+    if view.kind != "timetable":
+        intro += (
+            " A closure known in time is planned around, and then costs waiting, which does not show here."
+        )
+    return Section("Disruption", [*_charts(view, legs), *_stoppages(view)], intro)
+
+
+def _charts(view: View, legs: pd.DataFrame) -> Iterator[Block]:
+    keys = [name for name in WHERE if name in legs]
+    late, flights = legs[legs["delay_minutes"] > 0], carrying(legs)
+    cancelled = flights[flights["status"] == "cancelled"]
+    if late.empty and cancelled.empty:
+        return
+    parts = [
+        _part(
+            view, late, keys, late["cause"].astype(object).fillna("Direct"), late["direct_delay_minutes"], 0
+        ),
+        _part(view, late, keys, _KNOCK_ON, late["knock_on_minutes"], 0),
+        _part(view, cancelled, keys, cancelled["cause"].astype(object).fillna("Other"), 0, 1),
+    ]
+    harm = view.summed(pd.concat(parts), ["time", "cause", *keys])
+    colours, step = palette.colours(palette.CAUSES) | {"Direct": palette.RED}, view.step_name
+    per = view.per_step
+    yield Chart(
+        "Departure delay, by cause",
+        f"Minutes {per}",
+        [Layer(harm, "time", "minutes", by="cause", colour=colours)],
+        note=f"By the {step} of the scheduled departure.",
+        empty="No flight leaves late.",
+    )
+    yield Chart(
+        "Cancelled flights, by cause",
+        f"Flights {per}",
+        [Layer(harm, "time", "cancelled", by="cause", colour=colours)],
+        empty="No flight is cancelled.",
+    )
+
+
+def _part(
+    view: View,
+    legs: pd.DataFrame,
+    keys: list[str],
+    cause: pd.Series | str,
+    minutes: pd.Series | int,
+    cancelled: int,
+) -> pd.DataFrame:
+    time = view.steps(legs["scheduled_departure"])
+    return legs[keys].assign(time=time, cause=cause, minutes=minutes, cancelled=cancelled)
+
+
+def _stoppages(view: View) -> Iterator[Block]:
+    for table, title, subject in (
+        ("closures", "Closures", "airport"),
+        ("outages", "Out of service", "aircraft"),
+    ):
+        rows = stoppages(view.output, table)
+        if len(rows):
+            hour = pd.Timedelta(hours=1)
+            rows = rows.assign(
+                hours=(rows["until"] - rows["from"]) / hour,
+                warning_hours=((rows["from"] - rows["announced"]) / hour).clip(lower=0),
+            ).drop(columns="announced")
+            headings = {
+                "from": "From",
+                "until": "Until",
+                "hours": "Hours",
+                "warning_hours": "Warning (hours)",
+            }
+            yield Table(title, rows, {subject: subject.capitalize(), **headings})

@@ -1,1 +1,0 @@
-"""The plain sentences that head a report. The first of each list is its headline."""

@@ -1,1 +1,0 @@
-"""The evidence on a page, a module for each subject."""

@@ -1,0 +1,1 @@
+"""A study's sentences and charts."""

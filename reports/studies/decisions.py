@@ -1,0 +1,529 @@
+"""What a study says to decide on: policies, remedies, the least size that will do, and the worst closure."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from homebound.reports import palette
+from homebound.reports.parts import Block, Chart, Finding, Layer, Section, Table, Tone
+from homebound.reports.studies import terms
+from homebound.reports.studies.stress import estimate, labelled, relevant
+from homebound.reports.studies.terms import (
+    Row,
+    about_the_runs,
+    chance_matters,
+    glossary,
+    how_often,
+    interval,
+    main_metric,
+    rooms_full,
+    rows_by,
+)
+from homebound.reports.view import View
+from homebound.reports.wording import agreeing, capital, counted, duration, listed, moment, number, percent
+
+_CLEAR = ("better", "worse", "higher", "lower")
+_UNSURE = " The runs are too few to be sure of that."
+_ONLY_IF_CLEAR = ("days_to_100", "peak_rooms", "waiting", "registered")
+_MOST_DESCRIBED = 6
+_DAYS = "days_to_90"
+_OTHER_AIRPORTS = 2
+_RESTRICTED = "Days are counted only up to the end of the run, since some runs do not finish."
+_TOO_FEW_TO_DRAW = 2
+_SAVINGS = {
+    "days_saved": "Days saved",
+    "wait_days_saved": "Weighted days of waiting saved",
+    "delay_minutes_saved": "Minutes of delay saved",
+    "missed_day_saved": "Fewer passengers who miss their day",
+    "extra_cost": "Extra cost",
+    "cost_per_day_saved": "Cost of a day saved",
+}
+# The outcome behind each saving that may be drawn.
+_SAVED = {
+    "days_saved": "days_to_90",
+    "wait_days_saved": "weighted_wait_days",
+    "delay_minutes_saved": "total_delay_minutes",
+    "missed_day_saved": "missed_day",
+}
+# The savings that mean something in each kind. A service has the rest.
+_SAVED_IN = {
+    "repatriation": (
+        "days_saved",
+        "wait_days_saved",
+        "delay_minutes_saved",
+        "extra_cost",
+        "cost_per_day_saved",
+    ),
+    "timetable": ("delay_minutes_saved", "extra_cost"),
+}
+_SAVED_IN_A_SERVICE = ("missed_day_saved", "wait_days_saved", "delay_minutes_saved", "extra_cost")
+
+
+# What each policy or remedy changes, against the first.
+
+
+def comparison_findings(view: View) -> list[Finding | None]:
+    baseline, *others = view.output.summary["policies"]
+    rows = _main_rows(view)
+    described = [*rows, *(name for name in others if name not in rows)][:_MOST_DESCRIBED]
+    rest = len(others) - len(described)
+    return [
+        Finding("", _headline(view, rows)),
+        _baseline(view, baseline),
+        *(_policy(view, name) for name in others if name in described),
+        Finding("The rest", f"The table of differences has {number(rest)} more, which do no better.")
+        if rest
+        else None,
+        about_the_runs(view),
+    ]
+
+
+def remedy_findings(view: View) -> list[Finding | None]:
+    remedies = view.output.remedies.to_dict("records")
+    cheapest = [row["policy"] for row in remedies if row["cost_rank"] == 1]
+    price = (
+        f"A day saved costs least with {listed(cheapest)}. Costs count flying and the room-nights used, not the "
+        "price of getting an aircraft, a crew or empty rooms."
+    )
+    return [
+        Finding("", _best_remedy(view, [row["policy"] for row in remedies])),
+        *(_policy(view, row["policy"], f"{row['rank']}. ", _price(row)) for row in remedies),
+        Finding("Value for money", price) if cheapest else None,
+        _baseline(view, terms.AS_GIVEN),
+        about_the_runs(view),
+    ]
+
+
+def _changes(view: View, policy: str) -> dict[str, Row]:
+    return rows_by(view, "differences", "metric", policy)
+
+
+def _main_rows(view: View) -> dict[str, Row]:
+    """Each policy's difference in the main outcome, of which less is always better. The best comes first."""
+    rows = [row for row in view.output.differences.to_dict("records") if row["metric"] == main_metric(view)]
+    return {row["policy"]: row for row in sorted(rows, key=lambda row: row["difference"])}
+
+
+def _headline(view: View, rows: Mapping[str, Row]) -> str:
+    names, subject = terms.policies(view), terms.term(main_metric(view)).subject
+    if not rows:
+        return f"No pair of runs gives {subject} for both choices, so they cannot be compared."
+    baseline, *others = view.output.summary["policies"]
+    against = "without it" if baseline == terms.AS_GIVEN else f"with {names[baseline]}"
+    better = [row for row in rows.values() if row["verdict"] == "better"]
+    best = (better or list(rows.values()))[0]
+    name, verdict = names[best["policy"]], best["verdict"]
+    if len(others) > 1 and verdict == "better":
+        return f"Of {len(names)} choices, the best on average is {name}: {_gap(best)} than {against}."
+    if len(others) > 1 and not (verdict == "unknown" and best["difference"] < 0):
+        return f"None of the other choices clearly reduces {subject}, against {names[baseline]}."
+    if verdict == "identical":
+        return f"With {name}, {subject} is just the same as {against}."
+    if verdict == "no clear difference":
+        return f"With {name}, {subject} is neither clearly lower nor clearly higher than {against}."
+    return f"With {name}, {_gap(best)} than {against}." + (_UNSURE if verdict == "unknown" else "")
+
+
+def _best_remedy(view: View, ranked: list[str]) -> str:
+    gains = {}
+    for policy in ranked:
+        changes = _changes(view, policy)
+        rows = [
+            changes[name] for name in (_DAYS, main_metric(view)) if name in changes and name in _told(view)
+        ]
+        if better := [row for row in rows if row["verdict"] == "better"]:
+            gains[policy] = better[0]
+    if not gains:
+        return "No remedy that was tried clearly helps."
+    best, row = next(iter(gains.items()))
+    tally = f"Of the {len(ranked)} tried, {len(gains)} clearly {agreeing(len(gains), 'helps', 'help')}."
+    return f"The best remedy is {best}. With it, {_gap(row)}. {tally}"
+
+
+def _gap(row: Row) -> str:
+    """The size of a clear difference, in the words that are easiest to take in."""
+    term, change, before = terms.term(row["metric"]), row["difference"], row["baseline_mean"]
+    is_share = row["metric"] == "weighted_wait_days" and before
+    size = percent(abs(change) / before) if is_share else term.amount(abs(change))
+    words = ("shorter", "longer") if term.unit in ("day", "minute") else ("lower", "higher")
+    return f"{term.subject} is {size} {words[change > 0]}"
+
+
+def _told(view: View) -> list[str]:
+    """The outcomes that the sentences cover. The table has all."""
+    names = [main_metric(view), *view.details["headline"], "cost"]
+    names += ["waiting", "registered"] if view.kind == "repatriation" else ["inconvenience"]
+    return [name for name in dict.fromkeys(names) if name != "days_to_50"]
+
+
+def _policy(view: View, policy: str, rank: str = "", price: str = "") -> Finding:
+    changes, topic = _changes(view, policy), rank + terms.policy_labels(view)[policy]
+    opening = f"With {terms.policies(view)[policy]},"
+    if not changes:
+        return Finding(
+            topic, f"{opening} no run could be simulated that has a partner to compare with.", "warn"
+        )
+    if not any(row["lower_in"] + row["higher_in"] for row in changes.values()):
+        return Finding(
+            topic, f"{opening} there is no difference at all, in any run.{_prospect(view, policy)}"
+        )
+    # A group that pays for the others' gain must be seen.
+    paying = [
+        name
+        for name, row in changes.items()
+        if name.startswith(terms.GROUP_WAIT) and row["verdict"] == "worse"
+    ]
+    rows = [changes[name] for name in (*_told(view), *paying) if name in changes]
+    first, *others = _sentences(rows, main_metric(view))
+    text = " ".join([f"{opening} {first}.", *(f"{capital(each)}." for each in others)])
+    verdicts = {row["verdict"] for row in rows}
+    tone: Tone = "warn" if "worse" in verdicts else "good" if "better" in verdicts else "plain"
+    return Finding(topic, text + price + _prospect(view, policy), tone)
+
+
+def _sentences(rows: list[Row], main: str) -> list[str]:
+    """The clear changes, and then the doubts. The main outcome always gets its figure."""
+    found, unclear = [], []
+    for row in rows:
+        subject, verdict = terms.term(row["metric"]).subject, row["verdict"]
+        if verdict in _CLEAR:
+            found.append(_change(row))
+        elif verdict == "identical":
+            found += [f"{subject} is the same in every run"] if row["metric"] == main else []
+        elif verdict == "unknown" and row["difference"] and row["metric"] in (main, _DAYS):
+            found.append(f"{_change(row)}, but too few runs differ to be sure")
+        elif row["metric"] == main and row["difference"]:
+            found.append(f"{_change(row)}, which is no clear difference")
+        elif row["metric"] not in _ONLY_IF_CLEAR:
+            unclear.append(subject)
+    if unclear:
+        subjects = listed(unclear, most=len(unclear), last="or")
+        found.append(f"the runs show no clear difference in {subjects}")
+    return found or ["none of the main figures changes"]
+
+
+def _change(row: Row) -> str:
+    term, sign = terms.term(row["metric"]), math.copysign(1, row["difference"])
+    size = term.amount(abs(row["difference"])) + interval(*sorted([sign * row["low"], sign * row["high"]]))
+    text = f"{term.subject} {'rises' if sign > 0 else 'falls'} by {size}"
+    if row["restricted"]:
+        return f"{text}, counting only days up to the end"
+    return f"{text}, from {number(row['baseline_mean'])}"
+
+
+def _price(remedy: Row) -> str:
+    """With its leading space."""
+    cost, low, high = (remedy[f"cost_per_day_saved{end}"] for end in ("", "_low", "_high"))
+    if pd.isna(cost):
+        return ""
+    if cost < 0:
+        return f" Each day saved also saves {number(-cost)}{interval(-high, -low)} in cost."
+    return f" Each day saved costs {number(cost)}{interval(low, high)}."
+
+
+def _baseline(view: View, policy: str) -> Finding:
+    figures, chances = rows_by(view, "metrics", "metric", policy), rows_by(view, "chances", "event", policy)
+    text = "As things stand" if policy == terms.AS_GIVEN else f"With {terms.policies(view)[policy]}"
+    if row := figures.get(main_metric(view)):
+        term = terms.term(row["metric"])
+        text += f", {term.subject} averages {term.amount(row['mean'])}."
+    else:
+        text += ", nobody waits."
+    if "goal" in chances:
+        text += f" The goal is that {terms.stated_goal(view)}."
+    topic = f"The baseline: {terms.policy_labels(view)[policy]}"
+    return Finding(topic, text + _prospect(view, policy) + rooms_full(chances))
+
+
+def _prospect(view: View, policy: str) -> str:
+    """Where the policy itself gets to, with a leading space."""
+    text, days = "", rows_by(view, "metrics", "metric", policy).get(_DAYS)
+    if days and view.kind == "repatriation":
+        is_late = math.isinf(days["median"])
+        when = "not home by the end" if is_late else f"home by {terms.day_of(view, days['median'], policy)}"
+        text = f" Typically, 90% are {when}."
+    goal = rows_by(view, "chances", "event", policy).get("goal")
+    return f"{text} The goal is met {how_often(view, goal)}." if goal else text
+
+
+# The least value of a setting that meets a goal.
+
+
+def size_findings(view: View) -> list[Finding | None]:
+    size, chances = view.output.summary["size"], rows_by(view, "chances", "event")
+    wanted = f"in {percent(size['confidence'])} of the runs" if size["confidence"] < 1 else "in every run"
+    goal, limit = terms.goal(view, size["goal"]), rooms_full(chances).strip()
+    if size["value"] is None:
+        most = terms.setting(size["key"], view.output.sizes["value"].max())
+        text = (
+            f"With {most}, the most that was tried, the goal is met {how_often(view, chances['goal'])}. Something "
+            "else may be the limit. The search takes it that more never hurts, so it skips the values between."
+        )
+        found = [
+            Finding(
+                "", f"Nothing that was tried, up to {most}, meets the goal {wanted}. The goal is that {goal}."
+            ),
+            Finding("How near it comes", text, "bad"),
+        ]
+    else:
+        answer = terms.setting(size["key"], size["value"])
+        if "rooms" in view.details:
+            answer += f" ({counted(view.details['rooms'], 'room')}, with every site at its largest)"
+        found = [
+            Finding("", f"It takes {answer} to meet the goal {wanted}. The goal is that {goal}."),
+            _margin(view, size, chances["goal"]),
+            *([_certainty(view, size)] if chance_matters(view) else []),
+        ]
+    return [*found, Finding("Quarantine", limit) if limit else None, about_the_runs(view)]
+
+
+def _margin(view: View, size: Row, met: Row) -> Finding:
+    text = f"With {terms.setting(size['key'], size['value'])}, the goal is met {how_often(view, met)}."
+    tried = view.output.sizes
+    for below in tried[tried["value"] < size["value"]].tail(1).to_dict("records"):
+        text += f" With {terms.setting(size['key'], below['value'])}, it is met in {counted(below['met'], 'run')}."
+    return Finding("The least that is enough", text)
+
+
+def _certainty(view: View, size: Row) -> Finding:
+    if size["surely_enough"] is not None:
+        sure = terms.setting(size["key"], size["surely_enough"])
+        return Finding(
+            "How sure",
+            f"Allowing for the luck of these runs, the least tried that is surely enough is {sure}.",
+        )
+    text = f"These runs do not show that the true chance is as high as {percent(size['confidence'])}."
+    if (needed := view.details.get("runs_to_be_sure") or 0) > view.output.summary["runs"]:
+        text += f" That takes {needed:,} runs at the very least."
+    return Finding("How sure", text, "warn")
+
+
+# Where and when a closure does most harm.
+
+
+def worst_closure_findings(view: View) -> list[Finding | None]:
+    summary, closures = view.output.summary, view.output.closures.dropna(subset="harm")
+    if closures.empty:
+        return [Finding("", "No closure could be tried: no flight uses those airports, or every run failed.")]
+    term, closure = terms.term(summary["metric"]), f"{summary['hours']:.4g}-hour closure"
+    harmful = closures[closures["harm"] > 0].drop_duplicates("airport").to_dict("records")
+    if not harmful:
+        return [Finding("", f"No {closure} that was tried makes {term.subject} worse."), _scope(view)]
+    worst, *others = harmful
+    found = "" if summary["tried"] == summary["candidates"] else " found"
+    elsewhere = [
+        f"At {view.place(row['airport'])}, the worst{found} begins at {moment(row['from'])}: {_harm(summary, row)}."
+        for row in others[:_OTHER_AIRPORTS]
+    ]
+    return [
+        Finding(
+            "",
+            f"The worst {closure}{found} is of {view.place(worst['airport'])}, "
+            f"from {moment(worst['from'], year=True)}. "
+            f"{capital(_harm(summary, worst))}, from {number(summary['baseline'])}.",
+        ),
+        Finding(
+            "Delays",
+            f"With it there are {_delays(worst)}. Without it there are {_delays(view.output.runs.iloc[0])}.",
+        ),
+        Finding("Other airports", " ".join(elsewhere)) if elsewhere else None,
+        _scope(view),
+    ]
+
+
+def direction(metric: str) -> str:
+    """Which way a closure that does harm moves the figure."""
+    return "fall" if metric == "landed" else "rise"
+
+
+def _harm(summary: Row, closure: Row) -> str:
+    name = summary["metric"]
+    # A day that is not reached was ranked as the day after the end.
+    at_least = "at least " if pd.isna(closure[name]) else ""
+    term = terms.term(name)
+    return f"{term.subject} {direction(name)}s by {at_least}{term.amount(closure['harm'])}"
+
+
+def _delays(run: Row) -> str:
+    minutes, cancelled = run["total_delay_minutes"], run["cancelled_flights"]
+    delay = f"{duration(minutes)} of delay" if minutes else "no delays"
+    return f"{delay} and {counted(cancelled, 'cancelled flight') if cancelled else 'no cancelled flights'}"
+
+
+def _scope(view: View) -> Finding:
+    summary = view.output.summary
+    text = (
+        "Each closure comes without warning, and no other disruption is drawn. The search tried "
+        f"{summary['tried']:,} of the {counted(summary['candidates'], 'start')} worth trying"
+    )
+    if summary["tried"] == summary["candidates"]:
+        return Finding("How this was found", f"{text}.{glossary(view, summary['metric'])}")
+    return Finding(
+        "How this was found", f"{text}, so a worse one may exist.{glossary(view, summary['metric'])}", "warn"
+    )
+
+
+# What a study says to decide on: differences between policies, remedies, sizes, causes and closures.
+
+
+def decisions(view: View) -> list[Section]:
+    builders = {
+        "remedies": ("Remedies", _remedies),
+        "sizes": ("How many", _sizes),
+        "differences": ("Differences", _differences),
+        "rules": ("Causes", _rules),
+        "closures": ("Worst closures", _closures),
+    }
+    tables = view.output.tables
+    return [
+        Section(title, list(build(view, tables[name])))
+        for name, (title, build) in builders.items()
+        if len(tables.get(name, ()))
+    ]
+
+
+def _intervals(
+    title: str, unit: str, rows: pd.DataFrame, columns: tuple[str, str, str], note: str = ""
+) -> Iterator[Chart]:
+    """`rows` has `differing`, the pairs of runs that differ.
+
+    The interval from one or two would dwarf the rest, and their mean alone would look certain.
+    """
+    value, low, high = columns
+    few = rows["differing"].between(1, _TOO_FEW_TO_DRAW) & (rows["differing"] < rows["pairs"] / 2)
+    if few.any():
+        note += f" Left out, since only one or two runs differ: {listed(rows['policy'][few])}."
+    rows = rows[~few]
+    layers = [
+        Layer(rows, "policy", value, "dot", "Mean", colour=palette.BLUE),
+        Layer(rows, "policy", low, "range", "95% interval", colour=palette.BLUE, y_high=high),
+    ]
+    if rows["differing"].any():
+        yield Chart(
+            title, unit, layers, "category", note=note.strip(), ordered=True, half=True, empty="Not known."
+        )
+
+
+def _counted(differences: pd.DataFrame) -> pd.DataFrame:
+    return differences.assign(differing=differences["lower_in"] + differences["higher_in"])
+
+
+def _differences(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+    baseline, rows = terms.policy_labels(view)[rows["baseline"].iloc[0]], labelled(view, relevant(view, rows))
+    for name in dict.fromkeys([main_metric(view), *view.details["headline"]]):
+        own = rows[(rows["metric"] == name) & rows["difference"].notna()]
+        if len(own):
+            note = f"Baseline: {baseline}. " + (_RESTRICTED if own["restricted"].any() else "")
+            unit = f"Difference in {terms.term(name).units or 'cost'}"
+            yield from _intervals(
+                own["label"].iloc[0], unit, _counted(own), ("difference", "low", "high"), note
+            )
+    table = rows.assign(
+        baseline_mean=[estimate(row, "baseline_mean") for row in rows.to_dict("records")],
+        difference=[estimate(row, "difference", "low", "high") for row in rows.to_dict("records")],
+        verdict=rows["verdict"].map(capital) + rows["restricted"].map({True: " *", False: ""}),
+    )
+    columns = {
+        **({"policy": "Policy"} if rows["policy"].nunique() > 1 else {}),
+        "label": "Outcome",
+        "baseline_mean": "Baseline",
+        "difference": "Difference (95% interval)",
+        "verdict": "Verdict",
+        "lower_in": "Runs lower",
+        "higher_in": "Runs higher",
+    }
+    note = f"Each policy less the baseline ({baseline}), over runs that meet the same passengers and storms."
+    note += f" * {_RESTRICTED}" if rows["restricted"].any() else ""
+    yield Table("Every difference", table[list(columns)], columns, note, rows=25)
+
+
+def _remedies(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+    rows = labelled(view, rows).assign(verdict=rows["verdict"].map(capital))
+    wanted = _SAVED_IN.get(view.kind, _SAVED_IN_A_SERVICE)
+    known = [name for name in wanted if name in rows and rows[name].notna().any()]
+    note = _RESTRICTED if "days_saved" in known and rows["restricted"].any() else ""
+    differences = _counted(labelled(view, view.output.differences))
+    for name in (name for name in known[:2] if name in _SAVED):
+        columns = (name, f"{name}_low", f"{name}_high")
+        own = rows.merge(
+            differences.loc[differences["metric"] == _SAVED[name], ["policy", "pairs", "differing"]]
+        )
+        yield from _intervals(
+            _SAVINGS[name], _SAVINGS[name], own, columns, note if name == "days_saved" else ""
+        )
+    texts = {name: [estimate(row, name) for row in rows.to_dict("records")] for name in known}
+    headings = {
+        "rank": "Rank",
+        "policy": "Remedy",
+        **{name: _SAVINGS[name] for name in known},
+        "verdict": "Verdict",
+    }
+    note = f"With 95% intervals. The verdict is on {terms.term(main_metric(view)).subject}. {note}"
+    yield Table("Best first", rows.assign(**texts)[list(headings)], headings, note)
+
+
+def _sizes(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+    size = view.output.summary["size"]
+    term = terms.term(size["key"])
+    rows = rows.assign(wanted=size["confidence"], answer=rows["value"] == size["value"]).sort_values("value")
+    rows["value"] *= 100 if term.unit == terms.SHARE else 1
+    layers = [
+        Layer(rows, "value", "low", "band", "95% interval", colour=palette.BLUE, y_high="high"),
+        Layer(rows, "value", "chance", "line+dot", "Runs that meet the goal", colour=palette.BLUE),
+        Layer(rows, "value", "wanted", "line", "Confidence asked for", colour=palette.INK, dashed=True),
+        Layer(rows[rows["answer"]], "value", "chance", "dot", "The answer", colour=palette.RED),
+    ]
+    unit = "" if term.units in term.subject else f" ({term.units})"
+    note = f"The goal is that {terms.goal(view, size['goal'])}."
+    yield Chart(
+        "The chance of meeting the goal", "Chance", layers, "number", term.heading + unit, note, share=True
+    )
+    columns = {
+        "value": f"{term.heading}{unit}: {size['key']}",
+        "runs": "Runs",
+        "met": "Meet the goal",
+        "chance": "Chance",
+        "low": "At least",
+        "high": "At most",
+    }
+    yield Table("Each value tried", rows, columns, shares=["chance", "low", "high"], rows=20)
+
+
+def _rules(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+    rows = rows.assign(words=[capital(terms.goal(view, rule)) for rule in rows["rule"]])
+    columns = {
+        "words": "The goal fails when",
+        "density": "Such runs that fail (density)",
+        "coverage": "Failures that it explains (coverage)",
+        "base_rate": "All runs that fail",
+        "held_out_runs": "Runs checked",
+        "rule": "In the columns of runs.csv",
+    }
+    goal = terms.goal(view, view.output.summary["discovery"]["goal"])
+    note = f"The goal is that {goal}. A rule is checked on runs that were not used to find it."
+    yield Table("When the goal fails", rows, columns, note, shares=["density", "coverage", "base_rate"])
+
+
+def _closures(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+    metric, rows = view.output.summary["metric"], rows[["airport", "from", "until", "harm", "close"]]
+    term = terms.term(metric)
+    harm = capital(f"{direction(metric)} in {term.units or term.subject}")
+    note = f"The harm is measured in {term.subject}."
+    worst = Layer(rows, "airport", "harm", colour=palette.RED, reduce="max")
+    title = "The worst closure tried at each airport"
+    yield Chart(title, harm, [worst], "category", note=note, empty="No closure does harm.")
+    leading = rows["airport"].unique()[: len(palette.IN_TURN) - 1]
+    places = rows["airport"].map(view.place).where(rows["airport"].isin(leading), "Others")
+    tried = Layer(
+        rows.assign(moment=rows["from"], place=places), "moment", "harm", "dot", by="place", reduce="none"
+    )
+    yield Chart("Each closure tried, by its start", harm, [tried])
+    columns = {
+        "airport": "Airport",
+        "from": "From",
+        "until": "Until",
+        "harm": harm,
+        "close": "To replay it, give --close",
+    }
+    yield Table("Worst first", rows, columns)

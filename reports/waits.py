@@ -1,0 +1,150 @@
+"""Who waits, for how long, and who is not home at the end."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from homebound.reports import palette
+from homebound.reports.backlog import WHO, group_names, with_aircraft
+from homebound.reports.parts import Block, Chart, Finding, Layer, Section, Table
+from homebound.reports.view import View
+from homebound.reports.wording import agreeing, capital, counted, listed, number
+from homebound.sim.results.bottlenecks import unreachable
+from homebound.sim.results.figures import queued
+
+# Each follows "is" or "are".
+REASONS = {
+    "rooms": "waiting for a quarantine room",
+    "seats": "waiting for a seat",
+    "crews": "waiting for a rested crew",
+    "caps": "held up by the cap on arrivals",
+    "phases": "outside the phases' dates or terms",
+    "permits": "without a landing permit",
+    "closures": "cut off by a closure",
+    "range": "out of every aircraft's reach",
+    "travelling": "on the way",
+    "party_size": "in a family larger than any aircraft",
+    "not_ready": "out of the queue after declining, failing a test or not showing",
+    "late": "registered too late for a flight",
+    "few": "too few in their city to be worth a flight",
+    "none": "waiting though no limit is reached",
+}
+_CITIES_NAMED = 3
+_COLUMNS = {
+    "people": "Registered",
+    "landed": "Home",
+    "waiting": "Left behind",
+    "withdrawn": "Withdrawn",
+    "mean_days": "Mean wait (days)",
+    "median_days": "Median (days)",
+    "p90_days": "90% within (days)",
+    "longest_days": "Longest (days)",
+}
+
+
+# Who is not home at the end of a repatriation, and why.
+
+
+def finding(view: View, *, with_reasons: bool) -> Finding | None:
+    left, total = view.left_behind, view.output.summary["waiting"]
+    if total == 0:
+        return None
+    text = f"{counted(total, 'person')} {_are(total)} not home at the end: {_places(view, _totals(left, 'city'))}."
+    if len(view.settings["groups"]) > 1:
+        (group, people), *others = _totals(left, "group").items()
+        text += f" {_so_many(people, is_all=not others)} {_are(people)} in the group {group}."
+    if with_reasons:
+        reasons = _totals(left, "reason")
+        parts = (
+            f"{_so_many(people, is_all=len(reasons) == 1)} {_are(people)} {REASONS[reason]}"
+            for reason, people in reasons.items()
+        )
+        text += f" {listed(parts, most=len(REASONS))}."
+    if lost := unreachable(view.output):
+        text += f" No aircraft can reach {listed(map(view.place, lost))}."
+    return Finding("Left behind", text, "bad")
+
+
+def _totals(left: pd.DataFrame, column: str) -> pd.Series:
+    return left.groupby(column, observed=True)["people"].sum().sort_values(ascending=False, kind="stable")
+
+
+def _places(view: View, cities: pd.Series) -> str:
+    if len(cities) == 1:
+        return f"all from {view.place(cities.index[0])}"
+    named = listed(
+        f"{number(people)} from {view.place(city)}" for city, people in cities.head(_CITIES_NAMED).items()
+    )
+    return f"from {len(cities)} cities, among them {named}" if len(cities) > _CITIES_NAMED else named
+
+
+def _so_many(people: int, *, is_all: bool) -> str:
+    if not is_all:
+        return number(people)
+    return agreeing(people, "That person", "All")
+
+
+def _are(people: int) -> str:
+    return agreeing(people, "is", "are")
+
+
+# Who waits, and for how long.
+
+
+def fairness(view: View, moves: pd.DataFrame) -> Section:
+    parties = with_aircraft(view, queued(view.output))
+    if parties.empty:
+        return Section("Fairness", [])
+    each = parties[[*WHO, "people"]].assign(
+        person_days=parties["people"] * parties["wait_days"], longest_days=parties["wait_days"]
+    )
+    waits = view.summed(each, WHO, {"longest_days": "max"})
+    # Those left behind have no aircraft, so every aircraft's share would end at 100%.
+    keys = [name for name in ("time", "city", "group") if name in moves]
+    by_group = view.summed(moves[[*keys, "landed", "staying"]], keys)
+    share_home = Layer(by_group, "time", "landed", "line", by="group", over="staying", running="run")
+    by_priority = view.waits["group"].sort_values(
+        "group", key=lambda names: names.map(group_names(view).index)
+    )
+    blocks: list[Block] = [
+        *_left_behind(view),
+        Chart(
+            "Share of each group that is home",
+            "Share home",
+            [share_home],
+            share=True,
+            note="Of all who register during the run and do not withdraw.",
+        ),
+        _waits(waits, "group"),
+        Table("Each group", by_priority, {"group": "Group", **_COLUMNS}),
+        *([_waits(waits, "city")] if "city" in waits else []),
+        Table("Each city", view.waits["city"], {"city": "City", **_COLUMNS}),
+    ]
+    intro = "A wait runs from registration to landing, withdrawal or the end, so those left behind count too."
+    if outside := view.output.summary["registered"] - parties["people"].sum():
+        intro += f" It leaves out {counted(outside, 'person')} who came home without joining the queue."
+    return Section("Fairness", blocks, intro)
+
+
+def _left_behind(view: View) -> Iterator[Block]:
+    left = view.left_behind
+    if len(left):
+        columns = {
+            "city": "City",
+            "group": "Group",
+            "people": "People",
+            "since": "First registered",
+            "reason": "Why",
+        }
+        note = "The reason is the one that holds on most of the run's last seven days."
+        yield Table(
+            "Who is left behind", left.assign(reason=left["reason"].map(REASONS).map(capital)), columns, note
+        )
+
+
+def _waits(waits: pd.DataFrame, column: str) -> Chart:
+    layers = [
+        Layer(waits, column, "person_days", name="Mean wait", colour=palette.BLUE, over="people"),
+        Layer(waits, column, "longest_days", "dot", "Longest wait", colour=palette.INK, reduce="max"),
+    ]
+    return Chart(f"Waits by {column}", "Days", layers, x="category", ordered=column == "group")

@@ -1,0 +1,226 @@
+"""Names that one table or setting uses and another must define, and what aircraft need before they can fly."""
+
+import pandas as pd
+
+from homebound.scenarios import geography
+from homebound.scenarios.cleaning.draft import Draft, reject_unknown, rows_naming
+from homebound.scenarios.cleaning.places import cities_served
+from homebound.scenarios.errors import InputError, Problem, listing, quote, suggestion
+from homebound.scenarios.reading.dates import read_time
+
+# Tables that only restrict an airport. One that nothing else mentions is probably mistyped.
+_RESTRICTING = ("closures", "permits", "phases", "stays", "withdrawals")
+_AT_HOME = (
+    ("sites", "airport"),
+    ("caps", "airport"),
+    ("flights", "destination"),
+    ("charters", "destination"),
+)
+
+
+# Names that one table uses and another must define.
+
+
+def check_references(draft: Draft) -> None:
+    unread = draft.findings.unread
+    if "fleet" not in unread:
+        reject_unknown(
+            draft, "aircraft", draft.tables["fleet"]["aircraft"].dropna().tolist(), "the fleet table"
+        )
+        _check_crews(draft)
+    if "sites" not in unread and len(draft.tables["sites"]):
+        reject_unknown(
+            draft, "site", draft.tables["sites"]["site"].dropna().unique().tolist(), "the sites table"
+        )
+    if draft.homes:
+        _check_homes(draft)
+    if not unread:
+        _check_restrictions(draft)
+        _check_offers(draft)
+
+
+def _check_crews(draft: Draft) -> None:
+    crews, types = draft.tables["crews"], draft.tables["fleet"]["type"].dropna().unique().tolist()
+    if crews.empty or not types:
+        return
+    flies_none = crews["types"].map(lambda listed: bool(listed) and not set(listed) & set(types))
+    draft.findings.reject(
+        "crews",
+        crews[flies_none].assign(types=crews["types"][flies_none].map(" ".join)),
+        "types",
+        "No aircraft in the fleet table has the type {}",
+        lambda text: f"{suggestion(text, types)} Correct it, or fill in the fleet's `type` column",
+    )
+    rated = crews["types"].explode().dropna()
+    if strange := rated[~rated.isin(types) & ~flies_none[rated.index].to_numpy()].unique().tolist():
+        rows = crews["types"].map(lambda listed: bool(set(listed) & set(strange)))
+        draft.warn("crews", rows, f"the fleet has no {listing(strange)}.")
+    draft.warn(
+        "fleet",
+        ~draft.tables["fleet"]["type"].isin(rated),
+        "no crew flies this type, so it stays on the ground.",
+    )
+
+
+def _check_homes(draft: Draft) -> None:
+    homes = listing(draft.homes, 10)
+    for table, column in _AT_HOME:
+        airports = draft.tables[table][column]
+        if len(airports):
+            elsewhere = airports.notna() & ~airports.isin(draft.homes)
+            draft.reject(
+                table,
+                elsewhere,
+                column,
+                "{} is not a home airport",
+                f"Use one of {homes}, or add it to `home`",
+            )
+    served = draft.tables["sites"]["airport"]
+    if (
+        len(served)
+        and served.notna().all()
+        and (bare := [home for home in draft.homes if home not in set(served)])
+    ):
+        draft.findings.warn("sites", [0], f"no site serves {listing(bare)}, so it has no rooms.")
+
+
+def _check_offers(draft: Draft) -> None:
+    """Seats from a city in which nobody waits stay empty: most likely it is typed in two ways."""
+    flights, charters = draft.tables["flights"], draft.tables["charters"]
+    if flights.empty and charters.empty:
+        return
+    plan = draft.settings.registrations
+    served = cities_served(draft).union(plan.named_cities() if plan else ())
+    for table, cities in (
+        ("flights", flights["origin"].where(flights["people"].isna())),
+        ("charters", charters["city"]),
+    ):
+        idle = cities.notna() & ~cities.isin(served)
+        draft.warn(table, idle, f"nobody waits in {listing(cities[idle].unique())} to take these seats.")
+
+
+def _check_restrictions(draft: Draft) -> None:
+    if not any(len(draft.tables[table]) for table in _RESTRICTING):
+        return
+    airports = draft.tables["airports"]
+    used = {*draft.homes, *airports["code"][airports["row"] > 0].dropna()}
+    used.update(alternate.airport for alternate in draft.settings.recovery.alternates)
+    if plan := draft.settings.registrations:
+        used.update(plan.named_cities())
+    for table, frame, column in draft.naming("airport"):
+        if table not in (*_RESTRICTING, "airports"):
+            used.update(frame[column.name].dropna().unique())
+    for table, frame, column in draft.naming("airport"):
+        strays = rows_naming(frame, column, lambda name: name not in used) if table in _RESTRICTING else None
+        if strays is not None:
+            for name, rows in strays.groupby(column.name, sort=False):
+                _report_stray(draft, table, column.name, name, rows, sorted(used))
+
+
+def _report_stray(
+    draft: Draft, table: str, column: str, name: str, rows: pd.DataFrame, used: list[str]
+) -> None:
+    findings, message = draft.findings, f"Nothing else in the scenario mentions {quote(name)}"
+    typed = table == "closures" and not rows["row"].any()
+    if geography.by_code(name) and not geography.is_also_a_place(name):
+        findings.warn(
+            "--close" if typed else table, rows["row"], f"nothing else in the scenario mentions {name}."
+        )
+        return
+    remedy = f"{suggestion(name, used)} Correct it, or name its airport in the places table"
+    if typed:
+        findings.problems.append(Problem(message, remedy, "--close", value=name))
+    else:
+        findings.reject(table, rows, column, message, remedy)
+        draft.unplaced.append(name)
+
+
+# What a scenario must have before its aircraft can fly. `assign` needs none of it.
+
+
+def require_keys(draft: Draft) -> None:
+    settings, found = draft.settings, draft.findings
+    for key, lacking, example in (
+        ("start", settings.start is None, "2020-05-01"),
+        ("days", settings.days is None, "90"),
+        ("home", settings.kind == "repatriation" and not draft.homes, '"AMM"'),
+    ):
+        if lacking:
+            remedy = f"Add a line such as {key} = {example} at the top. Only `assign` does without it"
+            found.obstacles.append(found.setting(key, "This key is missing", remedy))
+
+
+def require_tables(draft: Draft) -> None:
+    settings, found = draft.settings, draft.findings
+    given = found.origins.keys() | found.unread
+    if settings.kind == "repatriation":
+        has_queue = bool({"demand", "registry"} & given or settings.registrations)
+        needed = ["fleet"] if has_queue and not {"flights", "charters"} & given else []
+        if not has_queue and not {"flights", "in_quarantine"} & given:
+            found.warnings.append(
+                "There is no demand, registry or flights table, so there is nobody to bring home."
+            )
+    else:
+        needed = ["timetable"] if settings.kind == "timetable" else ["requests", "fleet"]
+    for name in needed:
+        if name not in given:
+            remedy = f"Put {name}.csv or {name}.xlsx beside it, or name your file under [tables.{name}]"
+            found.obstacles.append(Problem(f"There is no {name} table", remedy, found.settings_file))
+
+
+def require_aircraft_data(draft: Draft) -> None:
+    fleet, kind = draft.tables["fleet"], draft.settings.kind
+    if fleet.empty or kind == "timetable":
+        return
+    draft.reject("fleet", fleet["seats"].isna(), "seats", "This aircraft has no seats", "Give its seats")
+    remedy = "Give its speed in knots"
+    if kind == "repatriation":
+        airports = draft.tables["airports"]
+        by_distance = airports["code"][airports["flight_minutes"].isna() & airports["latitude"].notna()]
+        untimed = sorted(
+            set(by_distance) & {*cities_served(draft), *fleet["location"].dropna()} - {*draft.homes}
+        )
+        if not untimed:
+            return
+        remedy += f", or give flight_minutes in the airports table for {listing(untimed)}"
+    else:
+        draft.obstruct(
+            "fleet", fleet["base"].isna(), "base", "This aircraft has no base", "Give one, or set `home`"
+        )
+    draft.obstruct("fleet", fleet["speed_kt"].isna(), "speed_kt", "This aircraft has no speed", remedy)
+
+
+# Whether `[recovery]` names real things, and whether a timetable's repair can act on it.
+
+
+def check_needs(draft: Draft) -> None:
+    key, fleet = "recovery.aircraft_needed", draft.tables["fleet"]
+    for need in draft.settings.recovery.aircraft_needed:
+        for column, typed in (("type", need.type), ("aircraft", need.aircraft)):
+            known = fleet[column].dropna().unique().tolist()
+            if typed is not None and typed.casefold() not in map(str.casefold, known):
+                draft.reject_setting(key, f"The fleet has no such {column}", suggestion(typed, known), typed)
+        try:
+            if need.by is not None:
+                read_time(need.by, draft.settings.timezone, key)
+        except InputError:
+            draft.reject_setting(
+                key, "`by` is not a date and time", "Write it like 2020-05-31 23:00", need.by
+            )
+
+
+def warn_of_idle_recovery(draft: Draft) -> None:
+    recovery, found = draft.settings.recovery, draft.findings
+    if draft.settings.kind != "timetable":
+        return
+    idle = [
+        f"`recovery.{key}` is not used, since `recovery.allow_cancel` is false."
+        for key in ("cancel_after_minutes", "cancel_cost")
+        if getattr(recovery, key) is not None and not recovery.allow_cancel
+    ]
+    if recovery.alternates and recovery.max_hold_minutes is None:
+        idle.append("`recovery.alternates` is not used, since nothing diverts without `max_hold_minutes`.")
+    found.warnings += [f"{found.settings_file}: {words}" for words in idle]
+    if recovery.weight_by_people:
+        uncounted = draft.tables["timetable"]["people"].isna()
+        draft.warn("timetable", uncounted, "with no `people`, `weight_by_people` counts one person aboard.")

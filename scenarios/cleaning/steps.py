@@ -1,0 +1,112 @@
+"""The steps from tables as read to cleaned tables, in order."""
+
+from dataclasses import replace
+
+from homebound.scenarios.cleaning.contradictions import (
+    check_headcount,
+    check_journeys,
+    check_keys,
+    check_order,
+)
+from homebound.scenarios.cleaning.defaults import (
+    add_closures,
+    fill_defaults,
+    fix_types,
+    resize_fleet,
+    settle_fleet,
+)
+from homebound.scenarios.cleaning.draft import Draft, unify_names
+from homebound.scenarios.cleaning.ignored_input import (
+    drop_foreign_tables,
+    warn_of_foreign_input,
+    warn_of_idle_keys,
+)
+from homebound.scenarios.cleaning.likely_mistakes import (
+    warn_of_dates,
+    warn_of_double_counts,
+    warn_of_misplaced_input,
+    warn_of_service,
+    warn_of_units,
+)
+from homebound.scenarios.cleaning.people import (
+    add_expected,
+    difference_running_totals,
+    drop_duplicate_ids,
+    order_dates,
+    settle_groups,
+)
+from homebound.scenarios.cleaning.places import require_whereabouts, settle_places
+from homebound.scenarios.cleaning.references import (
+    check_needs,
+    check_references,
+    require_aircraft_data,
+    require_keys,
+    require_tables,
+    warn_of_idle_recovery,
+)
+from homebound.scenarios.cleaning.sites import scale_rooms, settle_sites
+from homebound.scenarios.cleaning.timetable import check_timetable, doubt_speeds
+from homebound.scenarios.errors import Findings
+from homebound.scenarios.overrides import Overrides
+from homebound.scenarios.reading.files import Reading, empty_table
+from homebound.scenarios.settings import Settings
+from homebound.scenarios.tables import TABLES
+
+STEPS = (
+    drop_foreign_tables,
+    warn_of_foreign_input,
+    warn_of_idle_keys,
+    add_closures,
+    drop_duplicate_ids,
+    unify_names,
+    settle_groups,
+    warn_of_misplaced_input,
+    difference_running_totals,
+    warn_of_double_counts,
+    settle_places,
+    warn_of_units,
+    check_keys,
+    check_order,
+    doubt_speeds,
+    order_dates,
+    settle_fleet,
+    settle_sites,
+    fill_defaults,
+    check_references,
+    check_journeys,
+    check_headcount,
+    warn_of_dates,
+    warn_of_service,
+    add_expected,
+    require_keys,
+    require_tables,
+    require_whereabouts,
+    require_aircraft_data,
+    resize_fleet,
+    check_timetable,
+    check_needs,
+    warn_of_idle_recovery,
+    scale_rooms,
+)
+
+
+def derive(reading: Reading, settings: Settings, overrides: Overrides) -> Draft:
+    """The cleaned tables, as far as the faults allow. `reading` is left as it was."""
+    tables = {
+        name: reading.tables[name].copy() if name in reading.tables else empty_table(name, settings.timezone)
+        for name in TABLES
+    }
+    tables["demand"]["generated"] = False
+    draft = Draft(settings, overrides, tables, _copy(reading.findings))
+    for step in STEPS:
+        step(draft)
+    if not draft.findings.problems:
+        fix_types(draft)
+    return draft
+
+
+def _copy(found: Findings) -> Findings:
+    origins = {name: replace(origin, skipped={**origin.skipped}) for name, origin in found.origins.items()}
+    return replace(
+        found, origins=origins, problems=[*found.problems], obstacles=[], warnings=[*found.warnings]
+    )

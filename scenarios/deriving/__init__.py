@@ -1,1 +1,0 @@
-"""From tables as read to cleaned tables: one spelling, defaults, and checks across tables."""

@@ -1,0 +1,207 @@
+"""From a table's text to its typed columns. A cell at fault is reported and left missing."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from homebound.scenarios.errors import Findings, listing, quote
+from homebound.scenarios.reading import dates
+from homebound.scenarios.reading.dates import NO_DAY, read_clock
+from homebound.scenarios.reading.grid import Grid
+from homebound.scenarios.reading.numbers import BadNumber, NumberStyle, marks_shown
+from homebound.scenarios.reading.rows import declared
+from homebound.scenarios.settings import TableSource, zone_name
+from homebound.scenarios.spelling import DASHES, fold_heading, map_distinct
+from homebound.scenarios.tables import NUMERIC_TYPES, TIME_TYPES, Column, Table
+
+NOT_APPLICABLE = (*DASHES, "n/a", "N/A", "NA", "null", "NULL", "NaN", "nan", "NaT", "None", "none")
+FLAGS = {
+    **dict.fromkeys(("true", "yes", "y", "1", "x", "oui", "ja", "si", "sí", "vrai", "wahr", "نعم"), 1.0),
+    **dict.fromkeys(("false", "no", "n", "0", "non", "nein", "faux", "falsch", "لا"), 0.0),
+}
+
+
+class Converter:
+    """Converts one table's columns. Its cells together show the decimal mark and the order of dates."""
+
+    def __init__(
+        self, cells: pd.DataFrame, table: Table, source: TableSource, zone: str, findings: Findings
+    ) -> None:
+        self.cells, self.table, self.source, self.zone, self.findings = cells, table, source, zone, findings
+        self.columns = [declared(table, name) for name in cells.columns if name != "row"]
+
+    def convert(self, grid: Grid) -> pd.DataFrame:
+        if grid.is_lossy:
+            self._warn_of_hidden_errors()
+        for column in self.columns:
+            self._clear_placeholders(column)
+        typed = self._numbers(grid.delimiter) | self._times(grid.is_lossy)
+        for column in self.columns:
+            if column.name not in typed:
+                typed[column.name] = self._words(column)
+        return pd.DataFrame(typed | {"row": self.cells["row"]})
+
+    def _reject(self, column: Column, faulty: Any, message: Any, remedy: Any) -> None:
+        if np.any(faulty):
+            self.findings.reject(self.table.name, self.cells[faulty], column.name, message, remedy)
+
+    def _warn_of_hidden_errors(self) -> None:
+        empty = self.cells[[column.name for column in self.columns if not column.required]] == ""
+        headings = self.findings.origins[self.table.name].headings
+        message = (
+            f"{listing(headings[name] for name in empty if empty[name].any())} read as empty. In .xls and .ods, "
+            "so is an error such as #N/A; in .ods, so is a merged cell's lower part. Save as .xlsx to be sure."
+        )
+        self.findings.warn(self.table.name, self.cells["row"][empty.any(axis=1)], message)
+
+    def _clear_placeholders(self, column: Column) -> None:
+        texts = self.cells[column.name]
+        if column.required:
+            self._reject(column, texts == "", "This cell is empty", "Fill it in, or remove the row")
+        elif column.type not in ("text", "list"):
+            blanks = NOT_APPLICABLE if column.default is None else DASHES if column.default == 0 else ()
+            if (blank := texts.isin(blanks)).any():
+                self.cells[column.name] = texts.mask(blank, "")
+                if column.type in NUMERIC_TYPES:  # where no number means no limit
+                    rows = self.cells["row"][blank & ~texts.isin(DASHES)]
+                    self.findings.warn(
+                        self.table.name, rows, f"{column.name} is not a number, and is taken as not given."
+                    )
+
+    def _numbers(self, delimiter: str | None) -> dict[str, pd.Series]:
+        distinct = {
+            c.name: self.cells[c.name].unique().tolist() for c in self.columns if c.type in NUMERIC_TYPES
+        }
+        shown = {name: marks_shown(texts, declared(self.table, name)) for name, texts in distinct.items()}
+        typed = {}
+        for name, texts in distinct.items():
+            column, values, faults = declared(self.table, name), {}, {}
+            marks = frozenset(shown[name] or set().union(*shown.values()))
+            style = NumberStyle(self.table.name, self.source.decimal, marks, delimiter)
+            for text in filter(None, texts):
+                try:
+                    values[text] = style.read(text, column)
+                except BadNumber as fault:
+                    faults[text] = [part.replace("{}", quote(text)) for part in fault.args]
+            messages, remedies = ({text: fault[part] for text, fault in faults.items()} for part in (0, 1))
+            self._reject(column, self.cells[name].isin(list(faults)), messages.get, remedies.get)
+            typed[name] = map_distinct(self.cells[name], values.get, float)
+        return typed
+
+    def _words(self, column: Column) -> pd.Series:
+        texts = self.cells[column.name]
+        if column.type == "flag":
+            typed = map_distinct(texts, lambda text: FLAGS.get(text.casefold()), float)
+            fault = "{} is neither yes nor no", "Type yes or no"
+        elif column.type == "clock":
+            typed = map_distinct(texts, read_clock, float)
+            fault = "{} is not a time of day", "Write it like 06:30"
+        elif column.type == "zone":
+            typed = map_distinct(texts, _zone_or_none)
+            fault = "{} is not a time zone", "Use a name such as Asia/Amman"
+        elif column.type == "choice":
+            words = {fold_heading(word): key for key, also in column.choices.items() for word in (key, *also)}
+            typed = map_distinct(texts, lambda text: words.get(fold_heading(text)))
+            fault = "{} is not understood", f"Use one of {listing(column.choices)}"
+        else:
+            return texts.mask(texts == "")
+        self._reject(column, typed.isna() & (texts != ""), *fault)
+        return typed
+
+    def _times(self, is_lossy: bool) -> dict[str, pd.Series]:
+        columns = [column for column in self.columns if column.type in TIME_TYPES]
+        scanned = {column.name: dates.scan(self.cells[column.name]) for column in columns}
+        for column in columns:
+            if column.type == "window":
+                self._date_the_clocks(column, scanned[column.name], scanned["date"])
+        day_first = self._order(scanned)
+        for name, parts in scanned.items():
+            self._warn_if_half_converted(name, parts)
+        if "until" in scanned and any(parts.has_time.any() for parts in scanned.values()):
+            self._warn_of_midnights(scanned["until"], is_lossy)
+        return {column.name: self._place(column, scanned[column.name], day_first) for column in columns}
+
+    def _date_the_clocks(self, column: Column, window: dates.Scanned, date: dates.Scanned) -> None:
+        clock = map_distinct(self.cells[column.name], read_clock, float).to_numpy()
+        bare = ~np.isnan(clock)
+        window.day_first[bare], window.month_first[bare] = date.day_first[bare], date.month_first[bare]
+        window.minute[bare], window.has_time[bare] = clock[bare], True
+        self.cells[column.name] = self.cells[column.name].mask(bare & date.unreadable, "")
+
+    def _order(self, scanned: dict[str, dates.Scanned]) -> bool | None:
+        """Whether the day comes first; None if the cells disagree or do not show it."""
+        if self.source.day_first is not None:
+            return self.source.day_first
+        day = sum(int(column.only_day_first.sum()) for column in scanned.values())
+        month = sum(int(column.only_month_first.sum()) for column in scanned.values())
+        if day or month:
+            order = "day" if day >= month else "month"
+            self.findings.origins[self.table.name].notes.append(
+                f"dates have the {order} first, as some of them show"
+            )
+        return day >= month if day or month else None
+
+    def _warn_if_half_converted(self, name: str, scanned: dates.Scanned) -> None:
+        """A spreadsheet set to the other order converts the dates that it can, wrongly, and leaves the rest."""
+        if scanned.either.any() or not (scanned.only_day_first | scanned.only_month_first).any():
+            return
+        iso = self.cells[name].str.extract(r"^\d{4}-(?P<month>\d\d)-(?P<day>\d\d)").dropna().astype(int)
+        if (iso["day"] <= 12).all():
+            message = (
+                "these dates were converted while others in the column were left as text. "
+                "Check that a spreadsheet has not exchanged their day and month."
+            )
+            self.findings.warn(
+                self.table.name, self.cells["row"][iso.index[iso["day"] != iso["month"]]], message
+            )
+
+    def _warn_of_midnights(self, until: dates.Scanned, is_lossy: bool) -> None:
+        """As a spreadsheet's bare number, 00:00 looks like a date, which ends a whole day later."""
+        form = r"\d{5}(?:[.,]0+)?" + r"|\d{4}-\d\d-\d\d" * is_lossy
+        message = (
+            "`until` is read as a date, which includes that day, but this file cannot tell a date from 00:00. "
+            "To mean midnight, type 23:59 on the day before."
+        )
+        doubtful = self.cells["until"].str.fullmatch(form) & ~until.unreadable
+        self.findings.warn(self.table.name, self.cells["row"][doubtful], message)
+
+    def _place(self, column: Column, scanned: dates.Scanned, day_first: bool | None) -> pd.Series:
+        section, zone = f"[tables.{self.table.name}]", self.source.timezone or self.zone
+        unreadable = scanned.unreadable & (self.cells[column.name] != "")
+        self._reject(column, unreadable, dates.why_unreadable, dates.HOW_TO_WRITE)
+        if day_first is None and scanned.either.any():
+            first = np.arange(len(self.cells)) == scanned.either.argmax()
+            message = "{} may have the day or the month first, and no date in the table shows which"
+            self._reject(column, first, message, f"Add day_first = true or day_first = false under {section}")
+            scanned.month_first[scanned.either] = NO_DAY
+        elif day_first is not None:
+            odd = scanned.only_month_first if day_first else scanned.only_day_first
+            rule = "the other dates have" if self.source.day_first is None else "`day_first` puts"
+            message = f"{{}} is not a date, since {rule} the {'day' if day_first else 'month'} first"
+            self._reject(
+                column, odd, message, f"Write all dates one way, or correct day_first under {section}"
+            )
+        until = column.is_end
+        placed = dates.place(
+            scanned, bool(day_first), zone, until=until, repeated_hour=self.source.repeated_hour
+        )
+        skipped = f"{{}} does not exist in {zone}, where the clocks go forward"
+        self._reject(
+            column, placed.skipped, skipped, f"Correct it, or give the file's `timezone` under {section}"
+        )
+        remedy = f'Add its offset, such as +01:00, or repeated_hour = "first" or "second" under {section}'
+        self._reject(column, placed.repeated, f"{{}} comes twice in {zone}, where the clocks go back", remedy)
+        local = placed.times.tz_convert(self.zone)
+        if zone != self.zone:  # a date is a day of the programme, wherever the file was made
+            local = local.where(
+                scanned.has_time, dates.place(scanned, bool(day_first), self.zone, until=until).times
+            )
+        return pd.Series(local, index=self.cells.index)
+
+
+def _zone_or_none(text: str) -> str | None:
+    try:
+        return zone_name(text) if text else None
+    except ValueError:
+        return None

@@ -1,0 +1,265 @@
+"""Putting the last plan back in force, as far as today's tables allow. Where the two differ, the tables win."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from homebound.scenarios.calendar import MINUTES_PER_HOUR
+from homebound.sim.briefing.previous_plan import Previous, request_warnings
+from homebound.sim.engine.entities import NEVER, Position
+from homebound.sim.engine.flights import propagate_delays
+from homebound.sim.engine.history import EarlierArrivals
+from homebound.sim.engine.people import NONE, Status
+from homebound.sim.engine.plan import Booking, Leg, Trip, stops
+from homebound.sim.engine.snapshot import Flown, Kind
+from homebound.sim.engine.state import State
+from homebound.sim.engine.taking_snapshots import SnapshotTaker
+from homebound.sim.engine.world import records
+
+# A row of `flights` that lands this close to a planned leg, on its route, is the user's word for that leg.
+_SAME_FLIGHT_MINUTES = 6 * MINUTES_PER_HOUR
+
+
+# What has become of the last plan's legs since it was made, by today's closures and outages.
+
+
+class Overnight:
+    def __init__(self, state: State, previous: Previous) -> None:
+        self._state, self._previous = state, previous
+        parties = state.world.parties
+        self.party_index = {name: index for index, name in enumerate(parties.id[: parties.queued])}
+        self.assumed_in_the_air: list[str] = []
+        self._reported = _reported(state, previous)
+        self._ready: dict[str, int] = {}
+        # A timetable's aircraft are where its printed flights have put them.
+        placed = self._reported | {flight.trip.aircraft for flight in state.world.given}
+        for name, position in previous.positions.items():
+            if name in state.positions and name not in placed:
+                state.positions[name] = position
+
+    def play(self, trip: Trip) -> tuple[Leg, ...]:
+        """Take the trip's legs that could have left by now to have done so. Returns the others."""
+        craft = trip.aircraft or trip.id
+        for index, planned in enumerate(trip.legs):
+            leg = planned if planned.departure < self._previous.at else self._delayed(trip, planned, craft)
+            landing = self._state.airspace.reopening(leg.destination, leg.arrival)
+            if leg.departure >= self._state.now or self._turned_back(leg, landing):
+                self._ready[craft] = NEVER
+                return trip.legs[index:]
+            self._ready[craft] = landing + self._state.airspace.turnaround_minutes(
+                trip.aircraft, leg.destination
+            )
+            self._has_left(trip, leg, landing, final=index == len(trip.legs) - 1)
+        return ()
+
+    def put_aboard(self, leg: Leg, landing: int) -> None:
+        """Those booked on a flight that is in the air now are on it, unless the tables say who is."""
+        state, world, people = self._state, self._state.world, self._state.people
+        manifest = self._previous.manifests.get(leg.id, {})
+        booked = {
+            self.party_index[name]: count for name, count in manifest.items() if name in self.party_index
+        }
+        families = [party for party in booked if not world.parties.splittable[party]]
+        if (people.status[families] == Status.TRAVELLING).any() or self._is_in_flights(leg):
+            return
+        origin = world.airport_index[leg.origin]
+        found = [row for party, count in booked.items() for row in people.find(party, count, origin, NEVER)]
+        rows = np.array(found, dtype=np.int64)
+        rows = rows[people.cancels[rows] > state.now]
+        if not len(rows):
+            return
+        names, count = world.parties.id[people.party[rows]], people.total(rows)
+        bookings = self._previous.bookings
+        sites = bookings[bookings["leg"] == leg.id].drop_duplicates("party").set_index("party")["site"]
+        chosen = np.array([world.site_index.get(sites[name], NONE) for name in names])
+        homecoming = EarlierArrivals(state)
+        for site in np.unique(chosen).tolist():
+            here = rows[chosen == site]
+            homecoming.enter(here, np.full(len(here), landing), site, airport=leg.destination)
+        homecoming.fill_sites()
+        self.assumed_in_the_air.extend(dict.fromkeys(names))
+        state.log.warnings.append(
+            f"Flight {leg.id} is in the air, by the last plan. Its {count:,} booked people are "
+            f"assumed to be on it, and to land at {world.calendar.time(landing):%Y-%m-%d %H:%M}."
+        )
+
+    def _delayed(self, trip: Trip, leg: Leg, craft: str) -> Leg:
+        """Each departure is judged by what had been announced by then."""
+        minute, last = max(leg.departure, self._ready.get(craft, 0)), None
+        while minute != last and minute < self._state.now:
+            minute, last = self._state.world.airspace_at(minute).earliest(trip, leg, minute), minute
+        return leg.delayed_to(minute)
+
+    def _turned_back(self, leg: Leg, landing: int) -> bool:
+        limit = self._state.world.settings.recovery.max_hold_minutes
+        empty = not self._previous.manifests.get(leg.id)
+        return (
+            empty and leg.arrival > self._previous.at and limit is not None and landing - leg.arrival > limit
+        )
+
+    def _has_left(self, trip: Trip, leg: Leg, landing: int, *, final: bool) -> None:
+        """It stays counted against permits, charters and crews."""
+        state, previous = self._state, self._previous
+        people = sum(previous.manifests.get(leg.id, {}).values())
+        crew = state.crews.get(trip.crew or "")
+        state.flown.append(
+            Flown(trip if crew else replace(trip, crew=None), leg, landing, leg.destination, people, final)
+        )
+        state.used_legs.add(leg.id)
+        if trip.aircraft is not None and landing > previous.at:
+            position = Position(leg.destination, self._ready[trip.aircraft], landing)
+            told = state.positions[trip.aircraft]
+            if trip.aircraft not in self._reported:
+                state.positions[trip.aircraft] = position
+            elif landing > state.now and told.airport == leg.destination:
+                state.positions[trip.aircraft] = replace(position, ready=max(position.ready, told.ready))
+        if crew is not None and final and (crew.last_landed is None or crew.last_landed < trip.departure):
+            state.crews[crew.name] = replace(crew, last_landed=landing)
+        if landing > max(leg.arrival, previous.at):
+            state.log.warnings.append(
+                f"Flight {leg.id} was in the air when {leg.destination} closed. It is assumed to land there at "
+                "reopening; if it went elsewhere, give its aircraft's location in the fleet table."
+            )
+        if landing > state.now and state.world.brings_home(leg.origin, leg.destination):
+            self.put_aboard(leg, landing)
+
+    def _is_in_flights(self, leg: Leg) -> bool:
+        others = (each.trip.legs[0] for each in self._state.world.given if each.party is not None)
+        return any(
+            (other.origin, other.destination) == (leg.origin, leg.destination)
+            and abs(other.arrival - leg.arrival) <= _SAME_FLIGHT_MINUTES
+            and other.id not in self._previous.agreed
+            for other in others
+        )
+
+
+def _reported(state: State, previous: Previous) -> set[str]:
+    """The aircraft of which the fleet table says something that it did not at the last plan."""
+    world = state.world
+
+    def whereabouts(fleet: pd.DataFrame) -> dict[str, tuple[object, ...]]:
+        return {
+            row["aircraft"]: (row["location"], row["available_from"])
+            for row in records(fleet, world.calendar)
+        }
+
+    before = whereabouts(previous.output.inputs.get("fleet", pd.DataFrame()))
+    # Clearing an old entry says nothing new.
+    cleared = {aircraft.name: (aircraft.base, None) for aircraft in world.fleet}
+    today = whereabouts(world.tables["fleet"])
+    return {name for name, told in today.items() if told not in (before.get(name), cleared[name])}
+
+
+@dataclass
+class CarriedOn:
+    # What was still to come of each trip, and for those that could not be kept, why.
+    trips: dict[str, Trip] = field(default_factory=dict)
+    lost: dict[str, str] = field(default_factory=dict)
+    assumed_in_the_air: list[str] = field(default_factory=list)
+
+
+def carry_on(state: State, previous: Previous, kind: Kind) -> CarriedOn:
+    state.airspace = state.world.airspace_at(state.now)
+    overnight = Overnight(state, previous)
+    carried = CarriedOn(assumed_in_the_air=overnight.assumed_in_the_air)
+    for trip in previous.trips:
+        unknown = _unknown(state, trip)
+        to_come = (
+            overnight.play(trip)
+            if unknown is None
+            else tuple(leg for leg in trip.legs if leg.departure >= state.now)
+        )
+        if to_come:
+            carried.trips[trip.id] = replace(trip, legs=to_come, started=len(to_come) < len(trip.legs))
+            carried.lost.update({trip.id: unknown} if unknown else {})
+    for leg in (flight.trip.legs[0] for flight in state.world.given if flight.trip.aircraft is None):
+        if leg.departure < state.now < leg.arrival:
+            overnight.put_aboard(leg, state.airspace.reopening(leg.destination, leg.arrival))
+    state.log.warnings.extend(request_warnings(state, previous))
+    kept = _flyable(state, carried)
+    if lapsed := _lapsed(state, kept, kind):
+        carried.lost.update(lapsed)
+        kept = _flyable(state, carried)
+    state.schedule.set_trips(kept)
+    state.schedule.set_bookings(_bookings(kept, previous, overnight.party_index))
+    state.announced = {trip.id: trip for trip in kept}
+    state.last_trip_number = previous.last_trip_number
+    propagate_delays(state)
+    if any(trip.legs != state.schedule.trips[trip.id].legs for trip in kept):
+        # A delay may have put a trip beyond a permit or a crew's rest, and only recovery may call it off.
+        state.ask_for_plan("recovery")
+    return carried
+
+
+def _unknown(state: State, trip: Trip) -> str | None:
+    world = state.world
+    known = {airport.code for airport in world.airports_at(state.now)}
+    if trip.aircraft is not None and trip.aircraft not in world.aircraft_index:
+        return f"{trip.aircraft} is no longer in the fleet"
+    if trip.aircraft is None and trip.charter not in set(world.tables["charters"]["charter"]):
+        return f"charter {trip.charter} is no longer on offer"
+    gone = [code for leg in trip.legs for code in (leg.origin, leg.destination) if code not in known]
+    return f"{gone[0]} is no longer in the tables" if gone else None
+
+
+def _flyable(state: State, carried: CarriedOn) -> list[Trip]:
+    places = {name: position.airport for name, position in state.positions.items()}
+    kept = []
+    for trip in carried.trips.values():
+        if trip.id in carried.lost:
+            continue
+        if trip.aircraft is not None:
+            if places[trip.aircraft] != trip.legs[0].origin:
+                carried.lost[trip.id] = (
+                    f"{trip.aircraft} is at {places[trip.aircraft]}, not {trip.legs[0].origin}"
+                )
+                continue
+            places[trip.aircraft] = trip.legs[-1].destination
+        kept.append(_on_todays_terms(state, trip))
+    return kept
+
+
+def _on_todays_terms(state: State, trip: Trip) -> Trip:
+    world, due = state.world, trip.legs[0].scheduled
+    phase = world.phase.get(trip.phase or "")
+    holds = phase and (trip.started or (phase.start <= due < phase.until and phase.serves(stops(trip))))
+    offers = world.tables["charters"]
+    seats = offers["seats"][offers["charter"] == trip.charter].tolist()
+    return replace(
+        trip,
+        legs=tuple(_long_enough(state, trip, leg) for leg in trip.legs),
+        crew=trip.crew if trip.crew in state.crews else None,
+        phase=trip.phase if holds else world.phase_at(due, state.now, stops(trip)),
+        seats=seats[0] if seats else trip.seats,
+    )
+
+
+def _long_enough(state: State, trip: Trip, leg: Leg) -> Leg:
+    minutes = state.airspace.flight_minutes(trip.aircraft, leg.origin, leg.destination) or 0
+    return replace(leg, arrival=leg.departure + max(minutes, leg.minutes))
+
+
+def _lapsed(state: State, trips: list[Trip], kind: Kind) -> dict[str, str]:
+    """The trips that today's rules allow neither as announced nor as delayed. The rest are left to recovery."""
+    if kind.lapses is None:
+        return {}
+    state.schedule.set_trips(trips)
+    snapshot = SnapshotTaker(state, kind).snapshot("start")
+    as_announced = kind.lapses(snapshot)
+    propagate_delays(state)
+    as_delayed = kind.lapses(replace(snapshot, plan=state.schedule.plan()))
+    return {name: reason for name, reason in as_announced.items() if name in as_delayed}
+
+
+def _bookings(trips: list[Trip], previous: Previous, party_index: dict[str, int]) -> list[Booking]:
+    bookings = []
+    for leg in (leg for trip in trips for leg in trip.legs):
+        manifest = {
+            name: count for name, count in previous.manifests.get(leg.id, {}).items() if name in party_index
+        }
+        if manifest:
+            bookings.append(
+                Booking(leg.id, [party_index[name] for name in manifest], list(manifest.values()))
+            )
+    return bookings

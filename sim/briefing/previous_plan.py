@@ -1,0 +1,135 @@
+"""An earlier morning's plan, read back from its folder."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import pandas as pd
+
+from homebound.scenarios.calendar import MINUTES_PER_HOUR
+from homebound.scenarios.errors import InputError, listing
+from homebound.scenarios.scenario import Scenario
+from homebound.sim.engine.entities import Position
+from homebound.sim.engine.plan import Leg, Trip
+from homebound.sim.engine.snapshot import last_trip_number
+from homebound.sim.engine.state import State
+from homebound.sim.engine.world import records, whole
+from homebound.sim.results.output import Output
+
+BRIEFING_MINUTES = 72 * MINUTES_PER_HOUR
+_MOST_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Previous:
+    at: int
+    # With all their legs, those that have left by now included. Given flights come from today's tables instead.
+    trips: tuple[Trip, ...]
+    # For each leg, the people booked of each party.
+    manifests: Mapping[str, Mapping[str, int]]
+    bookings: pd.DataFrame
+    # Where each aircraft stood then, and the ids of the flights that were given.
+    positions: Mapping[str, Position]
+    agreed: frozenset[str]
+    last_trip_number: int
+    output: Output
+
+
+def previous_plan(scenario: Scenario, output: Output, at: int) -> Previous:
+    """A `run` folder serves too: what it flew is then taken to have been the plan."""
+    record, calendar, name = output.record, scenario.calendar, output.folder or "given"
+    if record["type"] != "run" or record["scenario"]["kind"] != scenario.settings.kind:
+        raise InputError(
+            f"--previous '{name}' is no plan for this kind of scenario. Name a folder that `plan` wrote."
+        )
+    began = calendar.minute(pd.Timestamp(record["details"]["began"]))
+    if began > at:
+        raise InputError(
+            f"--previous '{name}' was made for {calendar.time(began)}, after --at. Name an earlier plan."
+        )
+    if record["command"] == "plan":
+        legs, bookings = output.tables["planned_legs"], output.tables["planned_bookings"]
+    else:
+        legs, bookings = output.tables["legs"], output.tables["bookings"]
+        legs, bookings = legs[legs["status"] == "flown"], bookings[bookings["outcome"] == "boarded"]
+    given = [
+        *output.inputs.get("flights", {}).get("flight", ()),
+        *output.inputs.get("timetable", {}).get("flight", ()),
+    ]
+    details = list(legs.columns[legs.columns.get_loc("cost") + 1 :])
+    rows = records(legs[~legs["trip"].isin(given)].sort_values(["trip", "departure"]), calendar)
+    briefed_until = (began if record["command"] == "plan" else at) + BRIEFING_MINUTES
+    trips = [
+        _trip(list(group), details, briefed_until) for _, group in groupby(rows, lambda row: row["trip"])
+    ]
+    manifests: dict[str, dict[str, int]] = {}
+    for (leg, party), people in bookings.groupby(["leg", "party"], sort=False)["people"].sum().items():
+        manifests.setdefault(leg, {})[party] = int(people)
+    last_number = max(record["details"].get("last_trip_number", 0), last_trip_number(trips))
+    positions = {
+        name: Position(airport, calendar.minute(pd.Timestamp(ready)))
+        for name, (airport, ready) in record["details"].get("positions", {}).items()
+    }
+    trips.sort(key=lambda trip: trip.departure)
+    return Previous(
+        began, tuple(trips), manifests, bookings, positions, frozenset(given), last_number, output
+    )
+
+
+def _trip(rows: list[dict[str, Any]], details: list[str], briefed_until: int) -> Trip:
+    legs = tuple(
+        Leg(
+            row["leg"],
+            row["origin"],
+            row["destination"],
+            row["departure"],
+            row["arrival"] - row["hold_minutes"],
+            row["scheduled_departure"],
+            row["purpose"] == "positioning",
+            {name: row[name] for name in details if row[name] is not None},
+        )
+        for row in rows
+    )
+    first = rows[0]
+    seats = whole(first["seats"]) if first["aircraft"] is None else None
+    crewed = (first["crew"], first["phase"], seats, first["charter"])
+    return Trip(first["trip"], first["aircraft"], legs, *crewed, briefed=legs[0].departure < briefed_until)
+
+
+# Requests have no status, so a briefing goes by their dates. This says where the last plan tells otherwise.
+
+
+def request_warnings(state: State, previous: Previous) -> Iterator[str]:
+    """Call it once the last plan's legs have been played."""
+    calendar = state.world.calendar
+    left_from: Counter[tuple[str, str]] = Counter()
+    bound_for: Counter[tuple[str, str]] = Counter()
+    for flown in state.flown:
+        for name, people in previous.manifests.get(flown.leg.id, {}).items():
+            left_from[name, flown.leg.origin] += people
+            bound_for[name, flown.leg.destination] += people
+    forgotten, repeated = [], []
+    for row in records(state.world.tables["requests"], calendar):
+        name, day = row["request"], calendar.day(row["date"])
+        if row["cancelled"] is not None and row["cancelled"] <= state.now:
+            continue
+        if day >= calendar.day(state.now):
+            if gone := left_from[name, row["origin"]]:
+                repeated.append(f"{name} ({gone:,})")
+        elif (
+            day >= calendar.day(previous.at)
+            and (short := row["people"] - bound_for[name, row["destination"]]) > 0
+        ):
+            forgotten.append(f"{name} ({short:,})")
+    if forgotten:
+        yield (
+            f"The last plan had not carried these people, whose day has passed: {listing(forgotten, _MOST_NAMED)}. "
+            "They are left out. If they are still waiting, give them today's date."
+        )
+    if repeated:
+        yield (
+            f"By the last plan, these people have left already: {listing(repeated, _MOST_NAMED)}. They are planned "
+            "again. If they did leave, take them out of the requests table."
+        )

@@ -1,1 +1,0 @@
-"""Asking planners for plans, checking them, and putting them in force."""

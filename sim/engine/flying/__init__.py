@@ -1,1 +1,0 @@
-"""What an aircraft does: board, leave, hold or divert, and land."""

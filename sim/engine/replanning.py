@@ -1,0 +1,264 @@
+"""When to plan, putting a plan in force, and what happens when a solve fails."""
+
+import os
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from homebound.scenarios.calendar import MINUTES_PER_HOUR, Calendar
+from homebound.scenarios.reading.dates import MINUTES_PER_DAY
+from homebound.sim.engine.breaches import Verdict, judge, trip_breaches, trips_in_force
+from homebound.sim.engine.flights import cancel, move_own_rooms
+from homebound.sim.engine.plan import Plan, Solve, Trip, stops
+from homebound.sim.engine.snapshot import Kind, Planner, Snapshot, last_trip_number
+from homebound.sim.engine.state import Change, Event, Replan, State
+from homebound.sim.engine.taking_snapshots import SnapshotTaker
+
+# When several fall in one minute, the first of these names the re-plan.
+_TRIGGERS = ("recovery", "phase", "scheduled", "news", "missed", "cancellations", "registrations")
+_ROUTINE = frozenset({"phase", "scheduled"})
+# News that trickles in must not cause a solve every minute.
+_LEAST_GAP_MINUTES = 60
+_MOST_BREACHES_QUOTED = 3
+
+
+# When the scheduled re-plans fall.
+
+
+def scheduled_replans(calendar: Calendar, every_hours: float, now: int) -> tuple[int, int]:
+    """The minutes of the last, which may be `now`, and of the next."""
+    minutes = max(1, round(every_hours * MINUTES_PER_HOUR))
+    days, rest = divmod(minutes, MINUTES_PER_DAY)
+    if not rest:
+        # Whole days keep to midnight when the clocks change.
+        day = calendar.day(now) // days * days
+        return calendar.day_start(day), calendar.day_start(day + days)
+    last = now // minutes * minutes
+    return last, last + minutes
+
+
+# How a trip differs from the one that was announced.
+
+
+def log_changes(state: State) -> int:
+    """Compare the plan in force with what was last announced, and return how many trips count as changed."""
+    trips = state.schedule.trips
+    promised = [
+        old
+        for old in state.announced.values()
+        if not old.started and (old.legs[0].id not in state.used_legs or old.id in state.called_off)
+    ]
+    offered = Counter(_promise(state, trip) for trip in trips.values() if not trip.started)
+    changed = 0
+    # Trips that kept their id have first claim on a match.
+    for old in sorted(promised, key=lambda old: old.id not in trips):
+        new, promise = trips.get(old.id), _promise(state, old)
+        if offered[promise] > 0:
+            offered[promise] -= 1
+            late = new and new.legs != old.legs and any(leg.departure > leg.scheduled for leg in new.legs)
+            change = "delayed" if late else None
+        else:
+            changed += 1
+            change = _change(state, old, new)
+        if change:
+            state.log.changes.append(Change(len(state.log.replans), change, old, new))
+    state.announced, state.called_off = dict(trips), set()
+    return changed
+
+
+def reassignment(old: Trip, new: Trip) -> str | None:
+    """What has changed apart from the times."""
+    if stops(new) != stops(old):
+        return "rerouted"
+    return "swapped" if new.aircraft != old.aircraft else None
+
+
+def _promise(state: State, trip: Trip) -> tuple[object, ...]:
+    return trip.aircraft, stops(trip), state.world.calendar.day(trip.departure)
+
+
+def _change(state: State, old: Trip, new: Trip | None) -> str:
+    if new is None:
+        return "cancelled" if old.id in state.called_off else "dropped"
+    return reassignment(old, new) or ("delayed" if new.departure > new.legs[0].scheduled else "moved")
+
+
+# Putting an accepted plan in force.
+
+
+def adopt(state: State, snapshot: Snapshot, plan: Plan, rooms: NDArray[np.float64] | None) -> None:
+    """`rooms` are those that the plan's bookings hold. Recovery's plan has neither: the bookings in force stay,
+    for the planner to mend."""
+    schedule, recovering = state.schedule, rooms is None
+    trips = [_stamped(state, snapshot, trip, recovering) for trip in trips_in_force(snapshot, plan)]
+    legs = {leg.id for trip in trips for leg in trip.legs}
+    called_off = set(plan.cancelled)
+    for old in schedule.trips.values():
+        lost = tuple(leg for leg in old.legs if leg.id not in legs)
+        if lost and (old.id in called_off or snapshot.is_frozen(old)):
+            state.called_off.add(old.id)
+            cancel(state, old, lost, None if snapshot.trigger == "recovery" else "nobody_to_fetch")
+    schedule.set_trips(trips)
+    move_own_rooms(state)
+    state.last_trip_number = max(state.last_trip_number, last_trip_number(trips))
+    if rooms is not None:
+        schedule.set_bookings(booking for booking in plan.bookings if len(booking.parties))
+        schedule.standby = plan.standby
+        state.spare_rooms = state.reception.rooms.copy()
+        state.spare_rooms[: len(snapshot.sites)] = snapshot.free_rooms - rooms
+
+
+def _stamped(state: State, snapshot: Snapshot, trip: Trip, recovering: bool) -> Trip:
+    """The trip with all that the engine, and not the planner, has the last word on."""
+    old = state.schedule.trips.get(trip.id)
+    if old is trip:
+        return trip
+    binding = old is not None and (recovering or snapshot.is_frozen(old))
+    old_legs = {leg.id: leg for leg in old.legs} if old else {}
+    legs = []
+    for leg in trip.legs:
+        before, scheduled = old_legs.get(leg.id), leg.departure
+        same_route = before and (before.origin, before.destination) == (leg.origin, leg.destination)
+        if (
+            old
+            and before
+            and same_route
+            and (binding or (before.departure, old.aircraft) == (leg.departure, trip.aircraft))
+        ):
+            scheduled = min(before.scheduled, leg.departure)
+            state.scheduled_aircraft.setdefault(leg.id, old.aircraft)
+        else:
+            state.scheduled_aircraft.pop(leg.id, None)
+        legs.append(
+            leg if leg.scheduled_departure == scheduled else replace(leg, scheduled_departure=scheduled)
+        )
+    phase = trip.phase if trip.phase in state.world.phase else None
+    phase = phase or (
+        old.phase if old and binding else state.world.phase_at(trip.departure, state.now, stops(trip))
+    )
+    given, started, briefed = (old.given, old.started, old.briefed) if old else (False, False, False)
+    return replace(trip, legs=tuple(legs), phase=phase, given=given, started=started, briefed=briefed)
+
+
+# When to plan, and what happens when a solve fails.
+
+
+class RejectedPlanError(Exception):
+    pass
+
+
+class Replanner:
+    def __init__(self, state: State, kind: Kind, planner: Planner | None = None) -> None:
+        self._state, self._kind, self._own_planner = state, kind, planner
+        self._planning = state.world.settings.planning
+        self.observer = SnapshotTaker(state, kind)
+
+    def notice_wave(self, trigger: str, people: int) -> None:
+        """Count registrations or cancellations, and ask for a plan once they amount to a wave."""
+        staleness, planning, kind = self._state.staleness, self._planning, self._kind
+        total = getattr(staleness, trigger) + people
+        setattr(staleness, trigger, total)
+        least = kind.stale_people if planning.stale_people is None else planning.stale_people
+        share = kind.stale_share if planning.stale_share is None else planning.stale_share
+        if people and total >= max(least, share * staleness.waiting):
+            self.ask_soon(trigger, self._state.now)
+
+    def ask_soon(self, trigger: str, minute: int) -> None:
+        planned_at = self._state.staleness.planned_at
+        if planned_at is not None and self._planning.on_news:
+            self._state.ask_for_plan(trigger, max(minute, planned_at + _LEAST_GAP_MINUTES))
+
+    def replan(self) -> None:
+        state, staleness = self._state, self._state.staleness
+        triggers, first = staleness.due.pop(state.now), staleness.planned_at is None
+        flying = any(trip.aircraft is not None for trip in state.schedule.trips.values())
+        disrupted, heeded = "recovery" in triggers and flying, self._planning.on_news
+        if disrupted and not heeded and self._kind.unflyable is not None:
+            disrupted = heeded = self._kind.unflyable(self.observer.snapshot("recovery"))
+        if disrupted and self._kind.recovery is not None:
+            self._solve(self._kind.recovery, "recovery", "recovery")
+        if first and not (flying and "recovery" in triggers):
+            trigger: str | None = "start"
+        else:
+            wanted = triggers if heeded or first else triggers & _ROUTINE
+            trigger = next((each for each in _TRIGGERS if each in wanted), None)
+        if trigger is not None and (first or self._anything_to_plan()):
+            self._solve(self._own_planner or self._kind.planner, trigger, "planning")
+            # This plan answers whatever news was waiting for the least gap to pass.
+            staleness.due = {at: why & _ROUTINE for at, why in staleness.due.items() if why & _ROUTINE}
+        if "scheduled" in triggers:
+            _, upcoming = scheduled_replans(state.world.calendar, self._planning.replan_hours, state.now)
+            state.ask_for_plan("scheduled", upcoming)
+
+    def _anything_to_plan(self) -> bool:
+        state = self._state
+        open_phase = any(phase.announced <= state.now < phase.until for phase in state.world.phases)
+        waiting = state.people.waiting[: state.registered].any() or state.airborne or state.on_road
+        away = any(state.position(each.name).airport != each.base for each in state.world.fleet)
+        return bool(state.schedule.trips or (open_phase and (waiting or away)))
+
+    def _solve(self, planner: Planner, trigger: str, stage: str) -> None:
+        state, error = self._state, None
+        snapshot = self.observer.snapshot(trigger)
+        solve = Solve(type(planner).__name__)
+        try:
+            plan, verdict = self._checked(planner, snapshot, stage)
+        except Exception as failure:
+            if os.environ.get("HOMEBOUND_TRACEBACK"):
+                raise
+            error = (
+                str(failure)
+                if isinstance(failure, RejectedPlanError)
+                else f"{type(failure).__name__}: {failure}"
+            )
+        else:
+            solve = plan.solve or solve
+            adopt(state, snapshot, plan, verdict.rooms)
+            self._log_notices(plan)
+        phase = self._phase_being_planned()
+        counts = (len(state.schedule.trips), log_changes(state))
+        state.log.replans.append(Replan(state.now, phase, trigger, stage, solve, *counts, error))
+        state.log.events.append(
+            Event(state.now, "failed_solve" if error else "replan", phase=phase, detail=error or trigger)
+        )
+        staleness = state.staleness
+        staleness.planned_at, staleness.waiting = state.now, int(snapshot.queue.people.sum())
+        staleness.registrations = staleness.cancellations = 0
+
+    def _checked(self, planner: Planner, snapshot: Snapshot, stage: str) -> tuple[Plan, Verdict]:
+        plan = planner.plan(snapshot)
+        if not isinstance(plan, Plan):
+            raise RejectedPlanError(f"The planner returned {type(plan).__name__}, not a Plan.")
+        if stage == "recovery":
+            verdict = Verdict(trip_breaches(snapshot, plan))
+        else:
+            verdict = judge(snapshot, plan, kind_rules=planner is self._own_planner)
+        if verdict.breaches:
+            raise RejectedPlanError(" ".join(verdict.breaches[:_MOST_BREACHES_QUOTED]))
+        return plan, verdict
+
+    def _phase_being_planned(self) -> str | None:
+        """The phase that is open, or else the next that has been announced."""
+        now, phases = self._state.now, self._state.world.phases
+        return next((phase.name for phase in phases if phase.announced <= now < phase.until), None)
+
+    def _log_notices(self, plan: Plan) -> None:
+        state = self._state
+        for notice in plan.notices:
+            key = (notice.kind, notice.airport, notice.party, notice.aircraft)
+            if key not in state.log.notices:
+                state.log.notices.add(key)
+                party = None if notice.party is None else state.world.parties.id[notice.party]
+                state.log.events.append(
+                    Event(
+                        state.now,
+                        notice.kind,
+                        notice.airport,
+                        notice.aircraft,
+                        party=party,
+                        detail=notice.detail,
+                    )
+                )
+                state.log.warnings.append(notice.detail)

@@ -1,1 +1,0 @@
-"""Playing many runs, here or elsewhere, and keeping each as it finishes."""

@@ -1,1 +1,0 @@
-"""How one phase's plan responds to its inputs: the five analyses of Cunha, Garcia and Koelemaij."""

@@ -1,1 +1,0 @@
-"""Intervals and scenario discovery, on plain arrays."""
