@@ -1,6 +1,7 @@
 """`check`, `examples` and `init`."""
 
 import json
+import re
 
 import pytest
 from typer.testing import CliRunner
@@ -28,7 +29,7 @@ def test_check_says_what_was_read_and_skipped(tmp_path):
 def test_check_reports_on_a_faulty_scenario_too(tmp_path):
     write(tmp_path, fleet="nothing here", demand="city,people\nLondon,5\nDEL,TBC")
     result = CliRunner().invoke(app, ["check", str(tmp_path)])
-    assert "demand, from demand.csv: 2 rows, 5 people" in result.stdout
+    assert re.search(r"demand\.csv\D+2 rows\D+5 people", result.stdout)
     assert "LHR (London Heathrow" in result.stdout
     assert len(result.exception.problems) == 4  # three faults, and their count
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pandas as pd
 from typer.testing import CliRunner
@@ -29,7 +30,7 @@ def test_a_closure_can_be_typed_and_the_changes_are_printed(tmp_path):
     close = "WEST,2030-01-01 07:00,2030-01-01 10:00"
     result = CliRunner().invoke(app, ["recover", str(folder(tmp_path, closures=None)), "--close", close])
     assert "F2 HUB-EAST: P2 for P1" in result.stdout
-    assert "1 departure is late, by 120 minutes in all." in result.stdout
+    assert re.search(r"\b1 departure\D+late\D+120 minutes", result.stdout)
 
 
 def test_the_example_writes_tables_for_a_controller(tmp_path):

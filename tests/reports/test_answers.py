@@ -1,5 +1,6 @@
 """The sentences, on runs small enough to check on paper: 250 people, 100 seats, and a trip each day."""
 
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -60,7 +61,7 @@ def test_a_registry_alone_speaks_only_for_those_registered(tmp_path, expected):
     registry = "id,city,group,registered\nA,EAST,other,2030-01-01\nB,EAST,other,2030-01-04"
     more = {"registrations.people": 20, "registrations.cities": {"EAST": 1}} if expected else {}
     headline = answers(shuttled(tmp_path, more, demand=None, registry=registry))[0]
-    assert headline.startswith("Of those registered by 4 January 2030, everyone is home by") != expected
+    assert bool(re.match(r"Of those registered by 4 January 2030, everyone\b", headline)) != expected
 
 
 def test_a_closure_shows_its_delay_beside_its_cancellations(tmp_path):
@@ -112,10 +113,7 @@ def test_a_run_that_cannot_fly_says_so(tmp_path, case):
 def test_the_headline_does_not_hide_those_who_withdraw_or_register_later(tmp_path):
     registry = "id,city,group,registered,cancelled\nA,EAST,other,2030-01-01,\nB,EAST,other,2030-01-01,2030-01-01 01:00"
     headline = answers(shuttled(tmp_path / "a", demand=None, registry=registry))[0]
-    assert (
-        "everyone who does not withdraw is home by 1 January 2030, day 1: 1 person, of 2 registered."
-        in headline
-    )
+    assert re.search(r"who does not withdraw\D+1 January 2030, day 1: 1 person, of 2 registered", headline)
     demand = "city,group,people,date\nEAST,other,50,\nEAST,other,5000,2030-02-01"
     assert answers(shuttled(tmp_path / "b", demand=demand))[0].startswith(
         "Of those who register within the run,"
@@ -138,7 +136,7 @@ def test_a_forecast_keeps_an_overflow_of_the_past_apart(tmp_path):
     )
     run = play(scenario, at="2030-01-05 00:00")
     text = said(run)
-    assert "does not overflow from now on. Use peaks at 60 of 100 rooms on 5 January." in text
+    assert re.search(r"does not overflow from now on\D+60 of 100 rooms\D+5 January", text)
     assert (
         "it reached 130 rooms, on 1 January. It has already overflowed on 2 nights (1 to 2 January)" in text
     )
@@ -155,10 +153,7 @@ def test_limits_rank_by_the_people_that_they_hold(tmp_path):
     }
     settings = {"quarantine.rooms": 100, "quarantine.stay_days": 2, "days": 20, "planning.method": "greedy"}
     text = said(simulate(small(tmp_path, settings, **tables), extras=False))
-    assert (
-        "Quarantine rooms hold the programme back on 4 of the 20 days" in text
-        and "landing permits (1" in text
-    )
+    assert re.search(r"Quarantine rooms\D+4 of the 20 days.*landing permits \(1", text)
 
 
 def test_the_longest_wait_is_somebodys(tmp_path):

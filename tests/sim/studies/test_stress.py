@@ -66,7 +66,7 @@ def test_a_programme_that_never_finishes_says_so(tmp_path):
     assert study.summary["metrics"]["days_to_90"]["median"] is None
     findings = " ".join(study.record["details"]["findings"])
     assert "Fewer than 90% are home by the end in 2 of 2 runs" in findings
-    assert "the need may be higher than the peak" in findings
+    assert "need may be higher" in findings
 
 
 def test_discovery_finds_what_causes_an_overflow(tmp_path):

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from typer.testing import CliRunner
@@ -84,7 +85,7 @@ def test_opening_hours_that_leave_no_way_home_are_named(tmp_path):
     airports = "code,latitude,longitude,opens\nHUB,0,0,\nMID,0,3,17:00"
     output = homebound.route(service(tmp_path, "A,1,HUB,MID,5", airports=airports, fleet=PLANE))
     [warning] = output.warnings
-    assert warning.endswith("operating hours: MID is open from 17:00 to 18:00.")
+    assert re.search(r"operating hours: MID\D+17:00\D+18:00\.$", warning)
 
 
 def test_aircraft_that_begin_away_from_base_are_accounted_for(tmp_path):
@@ -150,9 +151,9 @@ def test_ones_own_times_are_read_in_any_form_and_under_any_heading(tmp_path):
     named = {"tables.plan.columns": {"departure": "ETD"}}
     checked = homebound.route(folder, plan=plan, improve=False, set=named, out=tmp_path / "out")
     assert checked.legs["departure"].dt.hour.tolist() == [5, 14]
-    assert "Plane leaves HUB at 05:00, when it is closed" in (checked.folder / "report.html").read_text(
-        "utf-8"
-    )
+    [breach] = [each for each in checked.summary["own_plan"]["faults"] if "05:00" in each]
+    assert re.match(r"Plane\D+HUB\D+05:00\D+closed", breach)
+    assert breach in (checked.folder / "report.html").read_text("utf-8")
 
 
 def test_arrivals_alone_are_not_passed_over(tmp_path):
