@@ -22,8 +22,7 @@ def follow(page):
     names = {}
     for label, body in blocks(page):
         if label == "console":
-            for step in body.split("$ ")[1:]:
-                run_command(*step.split("\n", 1))
+            run_console(body)
         elif label == "python":
             exec(body, names)
         elif " " in label:
@@ -31,6 +30,11 @@ def follow(page):
             Path(name).parent.mkdir(exist_ok=True)
             with Path(name).open("a" if append else "w", encoding="utf-8") as file:
                 file.write(body)
+
+
+def run_console(block):
+    for step in block.split("$ ")[1:]:
+        run_command(*step.split("\n", 1))
 
 
 def run_command(command, shown):

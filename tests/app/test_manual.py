@@ -1,12 +1,17 @@
 """The manual's commands and code do what it says."""
 
+import os
 import re
 from pathlib import Path
 
 import pytest
 
 import homebound
-from tests.guides import ROOT, blocks, follow
+from tests.guides import ROOT, blocks, follow, run_console
+
+LONG = pytest.mark.skipif(
+    not os.environ.get("HOMEBOUND_LONG_EXAMPLES"), reason="10 to 25 s each: set HOMEBOUND_LONG_EXAMPLES=1"
+)
 
 
 @pytest.fixture(autouse=True)
@@ -18,6 +23,20 @@ def test_the_tutorial():
     follow("docs/tutorial.md")
     assert len(list(Path("out").glob("*/report.html"))) == 4
     assert Path("out/tables/parties.xlsx").exists()
+
+
+@pytest.mark.parametrize(
+    "guide",
+    ["one-phase", "recover-a-timetable", "report"]
+    + [
+        pytest.param(each, marks=LONG)
+        for each in ("air-service", "cluster", "compare", "dial-a-flight", "stress")
+    ],
+)
+def test_a_guide_opens_with_an_example_that_prints_what_it_shows(guide):
+    label, example = blocks(f"docs/guides/{guide}.md")[0]
+    assert label == "console"
+    run_console(example)
 
 
 def test_two_mornings():
