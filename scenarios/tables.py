@@ -40,9 +40,6 @@ STATUSES = {
 }
 
 
-# How a table and its columns are declared.
-
-
 @dataclass(frozen=True)
 class Column:
     name: str
@@ -69,6 +66,15 @@ class Column:
 
 
 @dataclass(frozen=True)
+class PlannerSees:
+    """What a snapshot shows of a table. A planner must not learn the future from it."""
+
+    # A row is shown from the start, once it is `announced` or `booked`, or once something known names its airport.
+    when: Literal["always", "announced", "booked", "named"]
+    columns: str  # parted by spaces; any other is hidden
+
+
+@dataclass(frozen=True)
 class Table:
     name: str
     description: str
@@ -76,6 +82,7 @@ class Table:
     key: str | None = None  # the column in which no value may stand twice
     kinds: tuple[str, ...] = ()  # the kinds of scenario that use it; empty for all
     max_rows: int = ceilings.ROWS
+    planner_sees: PlannerSees | None = None  # None hides the whole table
 
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]
@@ -163,6 +170,11 @@ REQUESTS = Table(
     ),
     key="request",
     kinds=("air-service", "dial-a-flight"),
+    planner_sees=PlannerSees(
+        "booked",
+        "request date origin destination people pickup_from pickup_until dropoff_from dropoff_until "
+        "weight_kg max_stops booked",
+    ),
 )
 
 
@@ -213,6 +225,12 @@ FLEET = Table(
     ),
     key="aircraft",
     max_rows=ceilings.AIRCRAFT,
+    planner_sees=PlannerSees(
+        "always",
+        "aircraft type seats base location available_from speed_kt range_nm runway_m cost_per_nm "
+        "turnaround_minutes max_trips_per_day guaranteed_hours overtime_per_hour hours_this_month "
+        "fuel_capacity_l max_load_kg burn_first_hour_l burn_later_l daily_cost start_fuel_l",
+    ),
 )
 
 CREWS = Table(
@@ -225,6 +243,7 @@ CREWS = Table(
         Column("available_from", "time", "When it is first free."),
     ),
     key="crew",
+    planner_sees=PlannerSees("always", "crew types last_landed available_from"),
 )
 
 OUTAGES = Table(
@@ -265,6 +284,11 @@ AIRPORTS = Table(
         Column("ground_minutes", "count", "The least time on the ground here, instead of the aircraft's."),
     ),
     key="code",
+    planner_sees=PlannerSees(
+        "named",
+        "code name latitude longitude timezone flight_minutes stay_days runway_m fuel opens closes "
+        "ground_minutes",
+    ),
 )
 
 PLACES = Table(
@@ -303,6 +327,7 @@ CAPS = Table(
         *period("the cap", required=False),
     ),
     kinds=REPATRIATION,
+    planner_sees=PlannerSees("always", "airport people per from until"),
 )
 
 PERMITS = Table(
@@ -314,6 +339,7 @@ PERMITS = Table(
         Column("max_flights", "count", "The most flights that it allows."),
     ),
     kinds=REPATRIATION,
+    planner_sees=PlannerSees("always", "city from until max_flights"),
 )
 
 
@@ -345,6 +371,7 @@ STAYS = Table(
         *period("the span of landings", required=False),
     ),
     kinds=REPATRIATION,
+    planner_sees=PlannerSees("always", "stay_days group city from until"),
 )
 
 IN_QUARANTINE = Table(
@@ -426,6 +453,9 @@ CHARTERS = Table(
     ),
     key="charter",
     kinds=REPATRIATION,
+    planner_sees=PlannerSees(
+        "always", "charter city seats from until max_flights lead_days cost destination"
+    ),
 )
 
 TIMETABLE = Table(
@@ -442,6 +472,7 @@ TIMETABLE = Table(
     ),
     key="flight",
     kinds=("timetable",),
+    planner_sees=PlannerSees("always", "flight aircraft origin destination departure arrival people"),
 )
 
 

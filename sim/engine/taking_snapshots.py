@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
+from homebound.scenarios.tables import TABLES
 from homebound.sim.engine.entities import NEVER, Phase
 from homebound.sim.engine.parties import key
 from homebound.sim.engine.people import NONE, Status
@@ -15,13 +16,6 @@ from homebound.sim.engine.snapshot import Kind, Queue, Snapshot
 from homebound.sim.engine.state import State
 from homebound.sim.engine.world import known_stoppages
 
-# These hold the future, or the past that the state already has. The snapshot gives what is known of them.
-_WITHHELD = frozenset(
-    {
-        *("closures", "demand", "flights", "flown", "in_quarantine", "observed", "outages", "phases"),
-        *("places", "registry", "sites", "withdrawals"),
-    }
-)
 _RECENT_DAYS = 3
 
 
@@ -145,26 +139,24 @@ class SnapshotTaker:
         return counts
 
     def _tables(self, airports: int) -> dict[str, pd.DataFrame]:
+        """The rows and columns that each table's schema lets a planner see by now."""
         state, world = self._state, self._state.world
         tables = {}
         for name, table in world.tables.items():
-            if name == "airports":
-                tables[name] = table.iloc[:airports]
-            elif name == "requests":
-                known = np.searchsorted(self._requests["party"], state.registered)
-                tables[name] = self._requests.iloc[:known]
-            elif name not in _WITHHELD:
-                if len(table) and "announced" in table:
-                    table = table[world.calendar.minutes(table["announced"], -NEVER) <= state.now]
-                tables[name] = table.copy(deep=False)
+            if (sees := TABLES[name].planner_sees) is None:
+                continue
+            if sees.when == "named":
+                table = table.iloc[:airports]
+            elif sees.when == "booked":
+                table = self._requests.iloc[: np.searchsorted(self._requests["party"], state.registered)]
+            elif sees.when == "announced":
+                table = table[world.calendar.minutes(table["announced"], -NEVER) <= state.now]
+            shown = {*sees.columns.split(), "row", "party"}
+            hidden = [column for column in table.columns if column not in shown]
+            tables[name] = table.drop(columns=hidden) if hidden else table.copy(deep=False)
         return tables
 
     def _requests_by_party(self, table: pd.DataFrame) -> pd.DataFrame:
         parties = self._state.world.parties
         party = np.flatnonzero(parties.source[: parties.queued] == "requests")
-        return (
-            table.iloc[parties.index[party]]
-            .drop(columns="cancelled")
-            .assign(party=party)
-            .reset_index(drop=True)
-        )
+        return table.iloc[parties.index[party]].assign(party=party).reset_index(drop=True)
