@@ -5,12 +5,12 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from importlib.resources import files
-from importlib.util import find_spec
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
+from plotly.offline import get_plotlyjs
 
 from homebound.reports import wording
 from homebound.reports.answers import findings
@@ -86,7 +86,7 @@ def write_report(output: Output, path: Path) -> None:
         data=data,
         styles="".join(_template(f"styles/{name}.css") for name in _STYLES),
         scripts="".join(_template(f"scripts/{name}.js") for name in _SCRIPTS),
-        plotly=_plotly_js(),
+        plotly=get_plotlyjs(),
     )
     path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
 
@@ -151,11 +151,3 @@ def _heading(view: View) -> dict[str, Any]:
 
 def _template(name: str) -> str:
     return files("homebound.reports").joinpath(f"templates/{name}").read_text(encoding="utf-8")
-
-
-def _plotly_js() -> str:
-    """Read from the package's folder, since importing plotly takes longer than writing the whole page."""
-    package = find_spec("plotly")
-    if package is None or package.origin is None:
-        raise ModuleNotFoundError("Reports need plotly. Install Homebound again, with its dependencies.")
-    return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")

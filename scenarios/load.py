@@ -26,9 +26,10 @@ def load_draft(source: str | os.PathLike[str], overrides: Overrides) -> tuple[Dr
     """As much as can be made of a scenario, faults and all. Only faulty settings raise InputError."""
     path = find_settings(os.fspath(source))
     data = read_bytes(path, path.name, ceilings.SETTINGS_BYTES)
-    document = parse_toml(data, path.name)
+    document, warnings = parse_toml(data, path.name)
     settings = resolve_settings(path, document, overrides)
     reading = read_folder(path.parent, settings, path.name)
+    reading.findings.warnings += warnings
     return derive(reading, settings, overrides), Inputs(path, digest(data), document, reading)
 
 

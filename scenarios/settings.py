@@ -484,7 +484,7 @@ class TableSource(Section):
     )
     encoding: str | None = Field(
         default=None,
-        description='A CSV file\'s encoding, such as `"cp1256"`, if not Unicode or Windows-1252.',
+        description='A CSV file\'s encoding, such as `"cp1256"`, if it is not found rightly.',
     )
     timezone: Zone | None = Field(
         default=None, description="The zone of this table's times of day, if it is not the scenario's."

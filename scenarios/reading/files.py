@@ -17,7 +17,7 @@ import pandas as pd
 from homebound.scenarios import ceilings
 from homebound.scenarios.errors import Findings, InputError, Origin, Problem, nearest, quote, suggestion
 from homebound.scenarios.reading.columns import Converter
-from homebound.scenarios.reading.grid import Grid, decode, delimited_grids
+from homebound.scenarios.reading.grid import Grid, decode, delimited_grids, encoding_warnings
 from homebound.scenarios.reading.header import check_header, find_header, has_header
 from homebound.scenarios.reading.rows import read_cells
 from homebound.scenarios.reading.workbook import SIGNATURES, Workbook
@@ -47,10 +47,12 @@ _NEAR_SUFFIXES = (*SUFFIXES, ".txt", ".numbers", ".parquet", ".json", ".gz", ".z
 # scenario.toml as text, with a remedy for each of the usual slips.
 
 
-def parse_toml(data: bytes, file: str) -> dict[str, Any]:
-    text = re.sub(r"\r\n?", "\n", decode(data, file)[0]).replace("\u00a0", " ")  # as pasted from a web page
+def parse_toml(data: bytes, file: str) -> tuple[dict[str, Any], list[str]]:
+    """The keys as typed, and any warning about the file's encoding."""
+    text, encoding = decode(data, file)
+    text = re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")  # as pasted from a web page
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text), encoding_warnings(file, encoding, "save it with the encoding UTF-8")
     except (ValueError, RecursionError) as error:
         found = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(found[1]) - 1].strip() if found else None
@@ -187,7 +189,7 @@ def read_table(file: TableFile, table: Table, settings: Settings, findings: Find
     if file.workbook:
         grids = [_choose_sheet(file.workbook.grids(table, source.sheet), file.name, table, source, settings)]
     else:
-        grids = delimited_grids(file.data, file.name, source.encoding)
+        grids = delimited_grids(file.data, file.name, source.encoding, findings.warnings)
     header = find_header(grids, table, source, list(settings.groups))
     check_header(header, table, source, findings)
     headings = {name: header.cells[at] for name, at in header.columns.items()}

@@ -11,18 +11,20 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
+import charset_normalizer
+
 from homebound.scenarios import ceilings
 from homebound.scenarios.errors import InputError, Problem
 
 _HALF_A_SECOND = dt.timedelta(milliseconds=500)
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+_BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+_ENCODINGS = [
+    *("utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be"),
+    *("cp1252", "cp1251", "cp1256"),
+]
+# A short Western file is now and then taken for one of these.
+_DOUBTFUL_SCRIPTS = {"windows-1251": "Cyrillic", "windows-1256": "Arabic"}
 _SAVE_AGAIN = 'Save it as "CSV UTF-8" or as an Excel workbook'
 _END = "\x00end"
 
@@ -77,50 +79,55 @@ def _number_text(number: float) -> str:
 # CSV in its many forms.
 
 
-def delimited_grids(data: bytes, file: str, encoding: str | None) -> list[Grid]:
+def delimited_grids(data: bytes, file: str, encoding: str | None, warnings: list[str]) -> list[Grid]:
     """The file as each delimiter would split it. The one in which a header is found is the right one."""
-    text, encoding = decode(data, file, encoding)
+    text, found = decode(data, file, encoding)
+    if not encoding:
+        remedy = 'give its `encoding` in its [tables] section, such as "cp1252", or save it as "CSV UTF-8"'
+        warnings += encoding_warnings(file, found, remedy)
     if re.match(r"\s*<(?:\?xml|!doctype|html|table)", text[:100], re.IGNORECASE):  # as sites export ".xls"
         raise InputError(Problem("This is a web page or XML, whatever its name ends in", _SAVE_AGAIN, file))
     if max(text.count("\n"), text.count("\r")) > ceilings.ROWS + 100:
         raise InputError(Problem(f"It has more than the {ceilings.ROWS:,} rows allowed", "Shorten it", file))
     return [
-        Grid(file, partial(_rows, text, delimiter, file), delimiter, f"{encoding.upper()}, split at {name}")
+        Grid(file, partial(_rows, text, delimiter, file), delimiter, f"{found.upper()}, split at {name}")
         for delimiter, name in DELIMITERS.items()
         if delimiter == "," or delimiter in text[:100_000]
     ]
 
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, str]:
-    """The text of a file, and the encoding that it was in."""
-    known = next((name for mark, name in _MARKS if data.startswith(mark)), None) or encoding or _utf16(data)
-    for name in [known] if known else ["utf-8", "windows-1252"]:
+    """The text of a file, and its encoding. One that is given wins, unless the file was since saved as Unicode."""
+    if encoding and not data.startswith(_BYTE_ORDER_MARKS):
         try:
-            text = data.decode(name).lstrip("\ufeff").rstrip("\x1a")
+            text = data.decode(encoding)
         except LookupError:
             remedy = 'Use a name such as "utf-8" or "cp1256"'
-            raise InputError(Problem("There is no such encoding", remedy, file, value=name)) from None
+            raise InputError(Problem("There is no such encoding", remedy, file, value=encoding)) from None
         except UnicodeError:
-            continue
-        if "\x00" in text:
-            raise InputError(Problem("This is not a text file", _SAVE_AGAIN, file))
-        if known or name == "utf-8" or not _looks_garbled(text):
-            return text, name
+            raise InputError(_not_in(encoding, file)) from None
+    elif b"\x00" not in data and (text := data.decode("utf-8", "ignore")).encode() == data:
+        encoding = "utf-8"  # charset_normalizer takes UTF-8 with a few short Arabic names for Windows-1252
+    else:
+        # Not preemptive: a table's `encoding = "cp1256"` in scenario.toml would be taken for that file's own.
+        best = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, preemptive_behaviour=False).best()
+        if best is None:
+            raise InputError(_not_in("Unicode, or Windows-1252, 1251 or 1256", file))
+        text, encoding = str(best), best.encoding.replace("_", "-").replace("cp", "windows-")
+    if "\x00" in text:
+        raise InputError(Problem("This is not a text file", _SAVE_AGAIN, file))
+    return text.lstrip("\ufeff").rstrip("\x1a"), encoding
+
+
+def encoding_warnings(file: str, encoding: str, remedy: str) -> list[str]:
+    if script := _DOUBTFUL_SCRIPTS.get(encoding):
+        return [f"{file} is read as {encoding.title()} ({script}). If its names look wrong, {remedy}."]
+    return []
+
+
+def _not_in(encoding: str, file: str) -> Problem:
     remedy = f"{_SAVE_AGAIN}, or give its `encoding` in its [tables] section"
-    raise InputError(Problem(f"Its text is not in {known or 'UTF-8, UTF-16 or Windows-1252'}", remedy, file))
-
-
-def _utf16(data: bytes) -> str | None:
-    """UTF-16 without a mark shows in the zero byte beside each Latin letter, digit and delimiter."""
-    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
-    if max(even, odd) <= 4 * min(even, odd) or max(even, odd) < len(data[:2000]) / 20:
-        return None
-    return "utf-16-be" if even > odd else "utf-16-le"
-
-
-def _looks_garbled(text: str) -> bool:
-    """Arabic or Cyrillic read as Windows-1252 gives runs of accented letters; UTF-8 gives telltale pairs."""
-    return bool(re.search("[\u00c0-\u00ff]{4}|\u00c3[\u00a1-\u00bf]", text))
+    return Problem(f"This is not a text file in {encoding}", remedy, file)
 
 
 def _rows(text: str, delimiter: str, file: str) -> Iterator[list[str]]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from homebound.scenarios.errors import InputError, quote
+from homebound.scenarios.reading.grid import decode
 
 _HEADER = ("vehicles", "capacity", "speed")
 _COLUMNS = ("task", "x", "y", "load", "earliest", "latest", "service time", "pickup", "delivery")
@@ -30,10 +31,11 @@ class Instance:
 
 def read_li_lim(path: Path) -> Instance:
     try:
-        text = path.read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeDecodeError) as error:
-        why = error.strerror if isinstance(error, OSError) else "it is not text"
-        raise InputError(f"{path}: cannot be read ({why}). Name one instance, such as lc101.txt.") from None
+        text, _ = decode(path.read_bytes(), str(path))
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Name one instance, such as lc101.txt."
+        ) from None
     lines = [
         (f"{path}, line {n}", line.split()) for n, line in enumerate(text.splitlines(), 1) if line.strip()
     ]

@@ -2,14 +2,15 @@
 
 import datetime as dt
 import io
+import math
 import posixpath
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, cached_property
-from typing import Any
+from functools import cache, cached_property, reduce
+from typing import Any, Literal
 from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook
@@ -23,26 +24,22 @@ from homebound.scenarios.tables import Table
 DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, EOFError, KeyError, NotImplementedError)
 UNCALCULATED = "#UNCALCULATED"
 _BOOK = "xl/workbook.xml"
-_CELL = re.compile(rb'<c ([^>]*?)\br="([A-Z]+)(\d+)"([^>]*)(?<!/)>(.*?)</c>', re.DOTALL)
-_NO_RESULT = (b"</f></c>", b"</f><v/>", b"</f><v />", b"</f><v></v>")
-_FAULT = re.compile(b"|".join((b't="e"', *_NO_RESULT)))
+# Parsing a large sheet takes seconds, so one with no formula and no cell of type "e" is not searched for errors.
+_SIGNS_OF_ERRORS = (b'"e"', b"'e'", b"<f", b":f>", b":f ", b":f/")
 _BUILT_IN_TIME_FORMAT = "22"
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-# What an .xlsx file's XML says and calamine does not.
-#
-# Calamine gives an empty cell for #N/A and for a formula that was never calculated, and a date for
-# midnight. It also sets aside memory for a sheet's whole rectangle, however little is in it.
+class _XlsxXml:
+    """What an .xlsx file's XML says and calamine does not. Of another format, such as .xls, it knows nothing.
 
-
-class Markup:
-    """For a workbook in another format, such as .xls, it knows nothing and changes nothing."""
+    Calamine gives an empty cell for #N/A and for a formula that was never calculated, and a date for
+    midnight. It also sets aside memory for a sheet's whole rectangle, however little is in it.
+    """
 
     def __init__(self, data: bytes, file: str) -> None:
         self.file = file
         self._parts: dict[str, str] = {}
-        self._last = "", b""
         if data.startswith(b"PK"):
             self._archive = zipfile.ZipFile(io.BytesIO(data))
             if sum(part.file_size for part in self._archive.infolist()) > ceilings.UNPACKED_WORKBOOK_BYTES:
@@ -58,15 +55,13 @@ class Markup:
         return bool(self._parts)
 
     def is_blank(self, sheet: str) -> bool:
-        return sheet in self._parts and not re.search(rb"[<:](?:v|is)>", self._xml(sheet))
+        return sheet in self._parts and all(_value(cell) is None for _, _, cell in self._cells(sheet))
 
     def check_extent(self, sheet: str) -> None:
-        xml = self._xml(sheet)
-        stated = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', xml[:2000])
-        if stated and (_position(stated[1]) + 1) * int(stated[2]) <= ceilings.SHEET_CELLS:
+        if self._stated_cells(sheet) <= ceilings.SHEET_CELLS:
             return
         height = width = 0
-        for row, column, _, _ in _cells(xml):
+        for row, column, _ in self._cells(sheet):
             height, width = max(height, row + 1), max(width, column + 1)
             if height * width > ceilings.SHEET_CELLS:
                 message = f"It spans more than the limit of {ceilings.SHEET_CELLS:,} cells"
@@ -75,30 +70,51 @@ class Markup:
 
     def restore_errors(self, sheet: str, rows: list[list[Any]]) -> None:
         """Put errors, and formulas with no result, back as text."""
-        xml = self._xml(sheet)
-        if b't="e"' not in xml and not (b"</f>" in xml and any(ending in xml for ending in _NO_RESULT)):
+        xml = self._archive.read(self._parts[sheet]) if sheet in self._parts else b""
+        if not any(sign in xml for sign in _SIGNS_OF_ERRORS):
             return
-        for sign in _FAULT.finditer(xml):
-            if cell := _CELL.match(xml, xml.rfind(b"<c ", 0, sign.start())):
-                row, column, attributes, content = _parts(cell)
-                value = re.search(rb"<v>([^<]+)</v>", content)
-                if b't="e"' in attributes and value:
-                    _put(rows, row, column, value[1].decode("utf-8", "replace"))
-                elif not value and b't="str"' not in attributes:
-                    _put(rows, row, column, UNCALCULATED)
+        for row, column, cell in self._cells(sheet):
+            if cell.get("t") == "e":
+                _put(rows, row, column, _value(cell) or UNCALCULATED)
+            elif _name(cell[0].tag) == "f" and cell.get("t") != "str" and not _value(cell):
+                _put(rows, row, column, UNCALCULATED)
 
     def restore_midnights(self, sheet: str, rows: list[list[Any]]) -> None:
         """Make a date a time again where the sheet shows its hour."""
-        for row, column, attributes, _ in _cells(self._xml(sheet)):
-            if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) is dt.date:
-                style = re.search(rb'\bs="(\d+)"', attributes)
-                if style and int(style[1]) in self._time_styles:
-                    rows[row][column] = dt.datetime.combine(rows[row][column], dt.time())
+        if sheet not in self._parts or not self._time_styles:
+            return
+        for row, column, cell in self._cells(sheet):
+            is_date = row < len(rows) and column < len(rows[row]) and type(rows[row][column]) is dt.date
+            if is_date and cell.get("s") in self._time_styles:
+                rows[row][column] = dt.datetime.combine(rows[row][column], dt.time())
 
-    def _xml(self, sheet: str) -> bytes:
-        if self._last[0] != sheet:
-            self._last = sheet, self._archive.read(self._parts[sheet]) if sheet in self._parts else b""
-        return self._last[1]
+    def _stated_cells(self, sheet: str) -> float:
+        """The size of the rectangle that the sheet says it fills. Infinite if it does not say."""
+        for element in self._elements(sheet, "start"):
+            if _name(element.tag) == "dimension" and ":" in element.get("ref", ""):
+                row, column = _position(element.attrib["ref"].partition(":")[2])
+                return (row + 1) * (column + 1)
+            if _name(element.tag) == "sheetData":
+                break
+        return math.inf
+
+    def _cells(self, sheet: str) -> Iterator[tuple[int, int, ElementTree.Element]]:
+        """The row and column of each cell that holds anything. A row or cell with no `r` follows the last."""
+        row = -1
+        for element in self._elements(sheet, "end"):
+            if _name(element.tag) == "row":
+                row, column = int(element.get("r", row + 2)) - 1, -1
+                for cell in element:
+                    reference = cell.get("r")
+                    row, column = _position(reference) if reference else (row, column + 1)
+                    if len(cell):
+                        yield row, column, cell
+                element.clear()
+
+    def _elements(self, sheet: str, event: Literal["start", "end"]) -> Iterator[ElementTree.Element]:
+        if sheet in self._parts:
+            with self._archive.open(self._parts[sheet]) as xml:
+                yield from (element for _, element in ElementTree.iterparse(xml, [event]))
 
     def _tree(self, part: str) -> ElementTree.Element:
         return ElementTree.fromstring(self._archive.read(part))
@@ -115,7 +131,7 @@ class Markup:
         }
 
     @cached_property
-    def _time_styles(self) -> set[int]:
+    def _time_styles(self) -> set[str]:
         """The cell styles that show hours."""
         if "xl/styles.xml" not in self._archive.namelist():
             return set()
@@ -125,21 +141,29 @@ class Markup:
             if "h" in re.sub(r'"[^"]*"|\[[^]]*]|\\.', "", form.get("formatCode", "")).lower():
                 formats.add(form.get("numFmtId"))
         cell_styles = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-        return {number for number, style in cell_styles if style.get("numFmtId") in formats}
-
-
-def _cells(xml: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
-    return map(_parts, _CELL.finditer(xml))
-
-
-def _parts(cell: re.Match[bytes]) -> tuple[int, int, bytes, bytes]:
-    """A cell's row, column, attributes and content."""
-    return int(cell[3]) - 1, _position(cell[2]), cell[1] + cell[4], cell[5]
+        return {str(number) for number, style in cell_styles if style.get("numFmtId") in formats}
 
 
 @cache
-def _position(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+def _name(tag: str) -> str:
+    """Without its namespace, which differs between strict and transitional workbooks."""
+    return tag.rpartition("}")[2]
+
+
+def _value(cell: ElementTree.Element) -> str | None:
+    return next(("".join(part.itertext()) for part in cell if _name(part.tag) in ("v", "is")), None)
+
+
+def _position(reference: str) -> tuple[int, int]:
+    """The row and column of a cell such as B7, from 0."""
+    letters = reference.rstrip("0123456789")
+    return int(reference[len(letters) :]) - 1, _column(letters)
+
+
+@cache
+def _column(letters: str) -> int:
+    digits = [ord(letter) - ord("A") + 1 for letter in letters.upper() if letter != "$"]
+    return reduce(lambda number, digit: 26 * number + digit, digits, 0) - 1
 
 
 def _put(rows: list[list[Any]], row: int, column: int, text: str) -> None:
@@ -154,7 +178,7 @@ class Workbook:
     def __init__(self, data: bytes, file: str) -> None:
         self.file = file
         with self._refusing_damage():
-            self._markup = Markup(data, file)
+            self._xml = _XlsxXml(data, file)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     def grids(self, table: Table, sheet: str | None) -> dict[str, Grid]:
@@ -166,7 +190,7 @@ class Workbook:
         names = self._book.sheet_names
         if sheet is None:
             named = [name for name in names if fold_heading(name) == fold_heading(table)]
-            return named or [name for name in names if not self._markup.is_blank(name)] or names[:1]
+            return named or [name for name in names if not self._xml.is_blank(name)] or names[:1]
         if found := [name for name in names if fold(name) == fold(sheet)]:
             return found[:1]
         raise InputError(
@@ -174,25 +198,25 @@ class Workbook:
         )
 
     def _grid(self, name: str, table: Table) -> Grid:
-        self._markup.check_extent(name)
+        self._xml.check_extent(name)
         sheet = self._book.get_sheet_by_name(name)
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-        self._markup.restore_errors(name, rows)
+        self._xml.restore_errors(name, rows)
         if any(column.is_end for column in table.columns):
-            self._markup.restore_midnights(name, rows)
+            self._xml.restore_midnights(name, rows)
         merges = [Merge(top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or []]
         return Grid(
             f"{self.file}, sheet {quote(name)}",
             rows.__iter__,
             merges=[merge for merge in merges if _fill_merged(rows, merge)],
-            is_lossy=not self._markup.is_known,
+            is_lossy=not self._xml.is_known,
         )
 
     @contextmanager
     def _refusing_damage(self) -> Iterator[None]:
         try:
             yield
-        except (CalamineError, *DAMAGE):
+        except (CalamineError, ValueError, *DAMAGE):
             message = "This workbook cannot be opened: it is damaged, or has a password"
             remedy = "Save it again as .xlsx, with no password"
             raise InputError(Problem(message, remedy, self.file)) from None

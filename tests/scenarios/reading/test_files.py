@@ -68,7 +68,6 @@ def test_a_wrong_name_under_tables(tmp_path, keys, said):
         ("<html><table><tr><td>city</td></tr></table></html>", "web page"),
         ("city,people,date\nDEL,1,10:00", "a time of day with no date"),
         (b"PK\x03\x04 cut short", "damaged"),
-        ("city,people\nدمشق وحلب وحمص,5".encode("cp1256"), "`encoding`"),
         ("city,people,people\nDEL,1,2", "stands twice"),
         ("city,persons\nDEL,1", "missing"),
         ('city,people\n"DEL,1\nDXB,2\n', "quote mark"),

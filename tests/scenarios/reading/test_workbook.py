@@ -1,7 +1,9 @@
 """What is particular to workbooks. The synthetic ones in tests/fixtures/workbooks were saved by LibreOffice."""
 
 import datetime as dt
+import re
 import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -80,3 +82,39 @@ def test_other_formats_are_read_and_say_what_they_may_hide(tmp_path, file, monke
     assert 'sheet "Closures", row 2: `until` is read as a date' in midnight
     assert 'sheet "Fleet", row 3: range_nm read as empty' in error
     assert len(opened) == 1
+
+
+EXPORTERS = {
+    "prefixes": lambda xml: re.sub(r"<(/?)(?=\w)", r"<\1x:", xml).replace("xmlns=", "xmlns:x="),
+    "no references": lambda xml: re.sub(r' r="\w+"', "", xml),
+    "single quotes": lambda xml: xml.replace('"', "'"),
+}
+
+
+def rewrite_sheet(path, change):
+    with zipfile.ZipFile(path) as book:
+        parts = {name: book.read(name).decode() for name in book.namelist()}
+    with zipfile.ZipFile(path, "w") as book:
+        for name, xml in parts.items():
+            book.writestr(name, change(xml) if "worksheets/" in name else xml)
+
+
+@pytest.mark.parametrize("exporter", EXPORTERS)
+def test_errors_are_found_however_the_xml_is_written(tmp_path, exporter):
+    with xlsxwriter.Workbook(tmp_path / "sites.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([["site", "rooms"], ["A", 5], ["B"], ["C"]]):
+            sheet.write_row(number, 0, row)
+        sheet.write_formula(2, 1, "=NA()", None, "#N/A")
+        sheet.write_formula(3, 1, "=1+1", None, "")
+    rewrite_sheet(tmp_path / "sites.xlsx", EXPORTERS[exporter])
+    found = {(problem.row, problem.column, problem.value) for problem in problems(tmp_path)}
+    assert found == {(3, "rooms", "#N/A"), (4, "rooms", "#UNCALCULATED")}
+
+
+@pytest.mark.parametrize("exporter", EXPORTERS)
+def test_midnights_are_found_however_the_xml_is_written(tmp_path, exporter):
+    rows = [["airport", "from", "until"], ["AMM", dt.date(2020, 5, 2), dt.datetime(2020, 5, 3)]]
+    write_workbook(tmp_path / "closures.xlsx", A=rows)
+    rewrite_sheet(tmp_path / "closures.xlsx", EXPORTERS[exporter])
+    assert loaded(tmp_path).tables["closures"]["until"].dt.day.tolist() == [3]
