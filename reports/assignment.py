@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from homebound.reports import palette
-from homebound.reports.parts import Block, Chart, Finding, Layer, Section, Table
-from homebound.reports.view import View
+from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table
+from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, at_most, capital, counted, listed, number, percent
 
 _ERRORS = {"weights": "each weight", "population": "each count of people"}
@@ -37,14 +37,11 @@ _STABILITY = {
 }
 
 
-# One phase: who is brought home, what stops more, and how near the plan is to the best.
-
-
-def findings(view: View) -> list[Finding | None]:
+def findings(view: ReportView) -> list[Finding | None]:
     return [_headline(view), _left_behind(view), _limit(view), _groups(view), _quality(view)]
 
 
-def _headline(view: View) -> Finding:
+def _headline(view: ReportView) -> Finding:
     details, cities = view.details, view.output.assignments["city"]
     rooms = counted(details["rooms_used"], "room")
     if details["rooms"] is not None:
@@ -56,7 +53,7 @@ def _headline(view: View) -> Finding:
     )
 
 
-def _left_behind(view: View) -> Finding | None:
+def _left_behind(view: ReportView) -> Finding | None:
     cities, left = view.output.cities, view.details["waiting"] - view.details["carried"]
     if not left:
         return None
@@ -68,7 +65,7 @@ def _left_behind(view: View) -> Finding | None:
     return Finding("Left behind", text, "bad")
 
 
-def _limit(view: View) -> Finding | None:
+def _limit(view: ReportView) -> Finding | None:
     cells, aircraft, details = view.output.groups, view.output.assignments, view.details
     left = cells[cells["waiting"] > cells["carried"]]
     if left.empty:
@@ -91,7 +88,7 @@ def _limit(view: View) -> Finding | None:
     return Finding("What holds it back", " ".join(limits)) if limits else None
 
 
-def _groups(view: View) -> Finding | None:
+def _groups(view: ReportView) -> Finding | None:
     cells = view.output.groups.sort_values("weight", ascending=False, kind="stable")
     groups = cells.groupby("group", sort=False)[["carried", "waiting"]].sum()
     if len(groups) < 2:
@@ -103,7 +100,7 @@ def _groups(view: View) -> Finding | None:
     return Finding("By group", f"The plan brings home {listed(shares, most=12)}.")
 
 
-def _quality(view: View) -> Finding:
+def _quality(view: ReportView) -> Finding:
     summary = view.output.summary
     objective, bound = summary["objective"], summary["bound"]
     text = f"The priority weights of those brought home add up to {number(objective)}"
@@ -120,12 +117,12 @@ def _quality(view: View) -> Finding:
 # What more rooms or aircraft would add to one phase, and whether its plan survives wrong inputs.
 
 
-def sensitivity_findings(view: View) -> list[Finding | None]:
+def sensitivity_findings(view: ReportView) -> list[Finding | None]:
     headline, *rest = findings(view)
     return [headline, _additions(view), _steadiness(view), *rest, _unproven(view)]
 
 
-def _additions(view: View) -> Finding | None:
+def _additions(view: ReportView) -> Finding | None:
     sentences = [
         _worth(alike.loc[alike["objective_gain"].idxmax()], len(alike))
         for _, alike in view.output.margins.groupby(["rooms", "aircraft"])
@@ -150,7 +147,7 @@ def _worth(margin: Any, sizes_tried: int) -> str:
     return f"{what} would bring home {people}, and add {gain} to the sum of the weights.{best}"
 
 
-def _steadiness(view: View) -> Finding | None:
+def _steadiness(view: ReportView) -> Finding | None:
     stability, sentences = view.output.stability, []
     for row in stability[stability["error"] == _QUOTED_ERROR].itertuples():
         sentences.append(
@@ -163,7 +160,7 @@ def _steadiness(view: View) -> Finding | None:
     return Finding("If the inputs are wrong", " ".join(sentences)) if sentences else None
 
 
-def _unproven(view: View) -> Finding | None:
+def _unproven(view: ReportView) -> Finding | None:
     variants = view.output.variants
     unproven = variants[~variants["optimal"]]
     if unproven.empty:
@@ -173,10 +170,10 @@ def _unproven(view: View) -> Finding | None:
     return Finding("How sure this is", f"{text}The widest gap is {at_most(gap)}.", "warn")
 
 
-# One phase: who flies, and how that responds to the inputs.
+# Charts and tables.
 
 
-def plan(view: View) -> Section:
+def plan(view: ReportView) -> Section:
     cells, aircraft = view.output.groups, view.output.assignments
     cells = cells.sort_values("weight", ascending=False, kind="stable").assign(
         left=cells["waiting"] - cells["carried"]
@@ -186,8 +183,8 @@ def plan(view: View) -> Section:
             f"By {column}",
             "People",
             [
-                Layer(cells, column, "carried", name="Brought home", colour=palette.BLUE),
-                Layer(cells, column, "left", name="Left waiting", colour=palette.ORANGE),
+                ChartLayer(cells, column, "carried", name="Brought home", colour=palette.BLUE),
+                ChartLayer(cells, column, "left", name="Left waiting", colour=palette.ORANGE),
             ],
             "category",
             ordered=column == "group",
@@ -204,10 +201,10 @@ def plan(view: View) -> Section:
     return Section("The plan", [*charts, *tables])
 
 
-def margins(view: View) -> Section:
+def margins(view: ReportView) -> Section:
     gains = view.output.margins
     gains = gains.assign(addition=gains["addition"].map(capital))
-    layer = Layer(gains, "addition", "objective_gain", colour=palette.BLUE)
+    layer = ChartLayer(gains, "addition", "objective_gain", colour=palette.BLUE)
     chart = Chart(
         "What each addition is worth",
         "Gain in weighted people",
@@ -218,17 +215,17 @@ def margins(view: View) -> Section:
     return Section("What to ask for", [chart, Table("The gains", gains, _MARGINS)] if len(gains) else [])
 
 
-def levers(view: View) -> Section:
+def levers(view: ReportView) -> Section:
     variants, blocks = view.output.variants, list[Block]()
     for lever, (title, x_title) in _LEVERS.items():
         own = variants[variants["lever"] == lever]
         if len(own):
             today = own.assign(today=view.output.summary["objective"])
             layers = [
-                Layer(
+                ChartLayer(
                     today, "value", "objective", "line+dot", "Best plan", colour=palette.BLUE, reduce="max"
                 ),
-                Layer(
+                ChartLayer(
                     today,
                     "value",
                     "today",
@@ -243,12 +240,12 @@ def levers(view: View) -> Section:
     return Section("Levers", blocks, "One input changes at a time, and the phase is solved again.")
 
 
-def robustness(view: View) -> Section:
+def robustness(view: ReportView) -> Section:
     variants = view.output.variants
     weights, blocks = variants[variants["lever"] == "weight_factor"], list(_stability(view.output.stability))
     if len(weights):
         weights = weights.assign(change="Weight times " + weights["value"].map(number))
-        layer = Layer(weights, "group", "aircraft_moved", by="change")
+        layer = ChartLayer(weights, "group", "aircraft_moved", by="change")
         title, unit = "If one group weighs more or less", "Aircraft sent elsewhere"
         empty = "No aircraft goes elsewhere."
         blocks.append(Chart(title, unit, [layer], "category", ordered=True, stacked=False, empty=empty))
@@ -262,7 +259,7 @@ def _stability(draws: pd.DataFrame) -> Iterator[Block]:
             for what, error in zip(draws["analysis"], draws["error"], strict=True)
         ]
         draws = draws.assign(case=cases)
-        layer = Layer(draws, "case", "plan_holds_share", colour=palette.BLUE)
+        layer = ChartLayer(draws, "case", "plan_holds_share", colour=palette.BLUE)
         title = "How often the plan stays the best, if the inputs are wrong"
         yield Chart(
             title, "Share of random draws", [layer], "category", share=True, ordered=True, empty="Never."

@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from homebound.reports.parts import Block, Prose, Section, Table
+from homebound.reports.answers import next_steps
+from homebound.reports.page_blocks import Block, Prose, Section, Table
 from homebound.reports.studies import terms
-from homebound.reports.studies.findings import next_steps
 from homebound.reports.studies.terms import SHARE, Term, term
-from homebound.reports.view import View
+from homebound.reports.view import ReportView
 from homebound.reports.wording import capital, counted, duration, listed, moment, number, percent
 from homebound.sim.results.output import began
 
@@ -30,7 +30,7 @@ _AIRPORTS = {"home": "the main airport", "away": "another airport"}
 # The settings that shape a result, in words.
 
 
-def assumptions(view: View) -> Iterator[str]:
+def assumptions(view: ReportView) -> Iterator[str]:
     settings, command = view.settings, view.output.record["command"]
     if not settings:
         return
@@ -62,14 +62,14 @@ def assumptions(view: View) -> Iterator[str]:
         yield _recovery(view)
 
 
-def _fleet(view: View) -> str:
+def _fleet(view: ReportView) -> str:
     fleet, crews = view.output.inputs["fleet"], view.output.inputs.get("crews")
     seats = f" with {number(fleet['seats'].sum())} seats" if fleet["seats"].notna().all() else ""
     crewed = ". Crews are no limit" if crews is None else f", and {counted(len(crews), 'crew')}"
     return f"The fleet has {counted(len(fleet), 'aircraft')}{seats}{crewed}."
 
 
-def _service(view: View) -> Iterator[str]:
+def _service(view: ReportView) -> Iterator[str]:
     service = view.settings["service"]
     if service["opens"] and service["closes"]:
         yield f"Airports are open from {service['opens']} to {service['closes']}, unless their table says otherwise."
@@ -80,7 +80,7 @@ def _service(view: View) -> Iterator[str]:
         yield f"A request may be split, and may change aircraft, which takes at least {transfer}."
 
 
-def _programme(view: View) -> Iterator[str]:
+def _programme(view: ReportView) -> Iterator[str]:
     inputs, quarantine, planning = view.output.inputs, view.settings["quarantine"], view.settings["planning"]
     by_city = inputs["airports"]["stay_days"].dropna() if "airports" in inputs else ()
     differs = "stays" in inputs or any(nights != quarantine["stay_days"] for nights in by_city)
@@ -110,7 +110,7 @@ def _programme(view: View) -> Iterator[str]:
         yield "Everyone takes the seat offered."
 
 
-def _recovery(view: View) -> str:
+def _recovery(view: ReportView) -> str:
     recovery = view.settings["recovery"]
     hold, after = recovery["max_hold_minutes"], recovery["cancel_after_minutes"]
     in_the_air = (
@@ -130,7 +130,7 @@ def _recovery(view: View) -> str:
 # What a study draws for each run, in words.
 
 
-def risks(view: View) -> Iterator[str]:
+def risks(view: ReportView) -> Iterator[str]:
     stated = view.details.get("uncertainty", {})
     for risk in stated.get("closures", ()):
         airports = listed(_AIRPORTS.get(code, code) for code in risk["airports"]) or "an airport"
@@ -186,7 +186,7 @@ def _where(risk: Mapping[str, Any]) -> str:
 # The assumptions, and all that is needed to repeat the command.
 
 
-def method(view: View) -> Section:
+def method(view: ReportView) -> Section:
     record, blocks = view.output.record, list[Block]()
     if sentences := list(assumptions(view)):
         blocks.append(Prose("What is assumed", sentences))
@@ -207,7 +207,7 @@ def method(view: View) -> Section:
     return Section("Assumptions", blocks)
 
 
-def _of_study(view: View) -> Iterator[Block]:
+def _of_study(view: ReportView) -> Iterator[Block]:
     if steps := next_steps(view.output):
         yield Prose("To look closer", steps)
     if view.output.record["command"] == "compare":
@@ -216,7 +216,7 @@ def _of_study(view: View) -> Iterator[Block]:
         yield Table("The names of the policies", names, columns, folded=True)
 
 
-def command(view: View) -> str:
+def command(view: ReportView) -> str:
     record = view.output.record
     words = view.details.get("repeat")
     if not words:
@@ -245,7 +245,7 @@ def _quoted(word: str) -> str:
     return f'"{word}"' if needs_quotes and not re.search(r'["$`!%]|\\\\|\\$', word) else shlex.quote(word)
 
 
-def _caveat(view: View) -> str:
+def _caveat(view: ReportView) -> str:
     options = view.output.record.get("options", {})
     if "planner" in options or view.details.get("repeat", "") is None:
         return "A planner or a policy was passed from Python, which this command cannot do."

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from homebound.reports import palette
-from homebound.reports.parts import Block, Chart, Finding, Layer, Section, Spans, Table
-from homebound.reports.view import View
+from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Spans, Table
+from homebound.reports.view import ReportView
 from homebound.reports.wording import capital, counted, listed, number, span
 from homebound.sim.results.bottlenecks import NO_LIMIT, spells
 from homebound.sim.results.output import began, ended, on_the_wall, stoppages
@@ -26,10 +26,7 @@ WHO = ["city", "group", "aircraft"]
 _DAY = pd.Timedelta(days=1)
 
 
-# What held the programme back, and when.
-
-
-def standstill(view: View) -> Finding | None:
+def standstill(view: ReportView) -> Finding | None:
     """What is missing altogether."""
     run, lacks = view.output, []
     if not {"fleet", "flights", "charters"} & set(run.inputs):
@@ -46,7 +43,7 @@ def standstill(view: View) -> Finding | None:
     return Finding("What is missing", " ".join(lacks), "bad") if lacks else None
 
 
-def held_back(view: View) -> Finding | None:
+def held_back(view: ReportView) -> Finding | None:
     days = view.bottlenecks
     if days.empty or (view.output.summary["landed"] == 0 and standstill(view)):
         return None
@@ -71,7 +68,7 @@ def held_back(view: View) -> Finding | None:
     return Finding(_TOPIC, text)
 
 
-def _when(view: View, stretches: pd.DataFrame) -> str:
+def _when(view: ReportView, stretches: pd.DataFrame) -> str:
     longest = stretches.loc[stretches["days"].idxmax()]
     if len(stretches) == 1:
         return f", {view.span(longest['first'], longest['last'])}"
@@ -83,7 +80,7 @@ def _when(view: View, stretches: pd.DataFrame) -> str:
     return f", between {view.day(first)} and {view.day(last)}"
 
 
-def _always_closed(view: View, airport: str) -> bool:
+def _always_closed(view: ReportView, airport: str) -> bool:
     closures, reached = stoppages(view.output), began(view.output)
     for start, until in closures.loc[closures["airport"] == airport, ["from", "until"]].itertuples(
         index=False
@@ -92,20 +89,20 @@ def _always_closed(view: View, airport: str) -> bool:
     return bool(reached >= ended(view.output))
 
 
-def with_aircraft(view: View, parties: pd.DataFrame) -> pd.DataFrame:
+def with_aircraft(view: ReportView, parties: pd.DataFrame) -> pd.DataFrame:
     """Each row with the aircraft of its last leg, and its group in the order of priority."""
     aircraft = view.legs.drop_duplicates("leg", keep="last").set_index("leg")["aircraft"]
     groups = pd.CategoricalDtype(group_names(view))
     return parties.assign(aircraft=parties["leg"].map(aircraft), group=parties["group"].astype(groups))
 
 
-def group_names(view: View) -> list[str]:
+def group_names(view: ReportView) -> list[str]:
     weights = view.settings["groups"]
     present = view.output.parties["group"].dropna().unique()
     return sorted(present, key=lambda name: -weights.get(name, 0))
 
 
-def flows(view: View) -> pd.DataFrame:
+def flows(view: ReportView) -> pd.DataFrame:
     """People who register, land and withdraw in each step of time, and the change in those `waiting`."""
     parties = with_aircraft(view, view.output.parties)
     moves = []
@@ -118,27 +115,30 @@ def flows(view: View) -> pd.DataFrame:
     return summed.assign(staying=staying, waiting=staying - summed["landed"]).drop(columns="registered")
 
 
-def progress(view: View, moves: pd.DataFrame) -> Section:
+def progress(view: ReportView, moves: pd.DataFrame) -> Section:
     step = view.step_name
     backlog = Chart(
         "People waiting and people home",
         "People",
         [
-            Layer(moves, "time", "landed", "area", "Home", colour=palette.BLUE, running="run"),
-            Layer(moves, "time", "waiting", "area", "Waiting", colour=palette.ORANGE, running="run"),
-            Layer(moves, "time", "withdrawn", "area", "Withdrawn", colour=palette.PALE, running="run"),
+            ChartLayer(moves, "time", "landed", "area", "Home", colour=palette.BLUE, running="run"),
+            ChartLayer(moves, "time", "waiting", "area", "Waiting", colour=palette.ORANGE, running="run"),
+            ChartLayer(moves, "time", "withdrawn", "area", "Withdrawn", colour=palette.PALE, running="run"),
         ],
         note=f"At the end of each {step}. The top edge is everyone registered so far. "
         "An aircraft's people are those whom it brings home.",
         empty="Nobody is registered.",
     )
     landings = Chart(
-        "Landings", f"People a {step}", [Layer(moves, "time", "landed", by="group")], empty="Nobody lands."
+        "Landings",
+        f"People a {step}",
+        [ChartLayer(moves, "time", "landed", by="group")],
+        empty="Nobody lands.",
     )
     return Section("Progress", [backlog, *_limits(view), landings, *_phases(view)])
 
 
-def _limits(view: View) -> Iterator[Block]:
+def _limits(view: ReportView) -> Iterator[Block]:
     stretches = spells(view.bottlenecks)
     names = palette.in_words(stretches["limit"], palette.LIMITS).astype(str)
     bars = [
@@ -161,7 +161,7 @@ def _row(limit: str) -> str:
     return "No limit" if limit == "none" else limit.capitalize()
 
 
-def _phases(view: View) -> Iterator[Block]:
+def _phases(view: ReportView) -> Iterator[Block]:
     phases = view.output.inputs.get("phases")
     if phases is None:
         return

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from homebound.reports.flights import COLUMNS
-from homebound.reports.parts import Finding, Section, Table
-from homebound.reports.view import View
+from homebound.reports.page_blocks import Finding, Section, Table
+from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, clock, counted, listed, moment, number
 from homebound.sim.results.figures import carrying
 from homebound.sim.results.output import began, zone
@@ -31,10 +31,7 @@ _MANIFESTS = {
 }
 
 
-# The morning's briefing: the next flights and what changed, and then the forecast.
-
-
-def findings(view: View, forecast: list[Finding]) -> list[Finding]:
+def findings(view: ReportView, forecast: list[Finding]) -> list[Finding]:
     headline, *rest = forecast
     return [
         _next_flights(view),
@@ -44,7 +41,7 @@ def findings(view: View, forecast: list[Finding]) -> list[Finding]:
     ]
 
 
-def _next_flights(view: View) -> Finding:
+def _next_flights(view: ReportView) -> Finding:
     flights = carrying(view.output.next_flights)
     period = f"In the 72 hours from {moment(began(view.output), year=True)}"
     if flights.empty:
@@ -58,7 +55,7 @@ def _next_flights(view: View) -> Finding:
     )
 
 
-def _changes(view: View) -> list[Finding]:
+def _changes(view: ReportView) -> list[Finding]:
     if not view.details.get("previous_at"):
         return []
     before = moment(pd.Timestamp(view.details["previous_at"]).tz_convert(zone(view.output)))
@@ -74,10 +71,7 @@ def _changes(view: View) -> list[Finding]:
     ]
 
 
-# The next flights, who is on them, and what changed since the last briefing.
-
-
-def next_days(view: View) -> Section:
+def next_days(view: ReportView) -> Section:
     output = view.output
     differences = output.differences.assign(change=output.differences["change"].str.replace("_", " "))
     tables = [

@@ -4,15 +4,15 @@ import pandas as pd
 
 from homebound.reports import palette
 from homebound.reports.flights import WHERE
-from homebound.reports.parts import Chart, Layer, Section, Table
-from homebound.reports.view import View
+from homebound.reports.page_blocks import Chart, ChartLayer, Section, Table
+from homebound.reports.view import ReportView
 from homebound.sim.results.figures import nights_from
 from homebound.sim.results.output import began
 
 CURRENCY = "the scenario's currency"
 
 
-def costs(view: View, legs: pd.DataFrame) -> Section:
+def costs(view: ReportView, legs: pd.DataFrame) -> Section:
     flown, keys = legs[legs["departure"].notna()], [name for name in WHERE if name in legs]
     start, parties = began(view.output), view.output.parties
     priced = flown[flown["cost"].notna()]
@@ -22,7 +22,9 @@ def costs(view: View, legs: pd.DataFrame) -> Section:
     )
     flying = view.summed(each, ["time", "item", *keys])
     layers = [
-        Layer(flying, "time", "cost", by="item", colour={"Flying": palette.BLUE, "Charters": palette.SKY})
+        ChartLayer(
+            flying, "time", "cost", by="item", colour={"Flying": palette.BLUE, "Charters": palette.SKY}
+        )
     ]
     totals = flying.groupby("item")["cost"].sum().to_dict()
     price, occupancy = (
@@ -32,7 +34,9 @@ def costs(view: View, legs: pd.DataFrame) -> Section:
     if price is not None:
         rooms = pd.DataFrame({"time": view.steps(occupancy["date"]), "cost": occupancy["rooms_used"] * price})
         rooms = view.summed(rooms, ["time"])
-        layers.append(Layer(rooms, "time", "cost", name="Room-nights (not filtered)", colour=palette.PINK))
+        layers.append(
+            ChartLayer(rooms, "time", "cost", name="Room-nights (not filtered)", colour=palette.PINK)
+        )
         totals["Room-nights"] = rooms["cost"].sum()
     if not any(totals.values()):
         return Section("Costs", [])

@@ -6,8 +6,8 @@ import pandas as pd
 
 from homebound.reports import palette
 from homebound.reports.flights import WHERE
-from homebound.reports.parts import Block, Chart, Finding, Layer, Section, Table
-from homebound.reports.view import View
+from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table
+from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, capital, counted, duration, listed, number
 from homebound.sim.results.figures import Disruption, carrying, disruption
 from homebound.sim.results.output import stoppages
@@ -16,10 +16,7 @@ _MOST_DATED = 4
 _KNOCK_ON = palette.CAUSES["knock_on"][0]
 
 
-# What closures cost, with delay always beside cancellations.
-
-
-def closures(view: View) -> Finding | None:
+def closures(view: ReportView) -> Finding | None:
     harm, events = disruption(view.legs), stoppages_in_words(view)
     is_harmed = harm.delayed or harm.cancelled or harm.diverted or harm.held
     if not is_harmed and (not events or view.legs.empty):
@@ -33,7 +30,7 @@ def closures(view: View) -> Finding | None:
     return Finding("Closures" if events else "Delays", text, "warn" if is_harmed else "plain")
 
 
-def stoppages_in_words(view: View) -> str:
+def stoppages_in_words(view: ReportView) -> str:
     """A sentence, or nothing."""
     shut, broken = stoppages(view.output), stoppages(view.output, "outages")["aircraft"].nunique()
     airports, parts = shut["airport"].unique(), []
@@ -56,7 +53,7 @@ def stoppages_in_words(view: View) -> str:
     return f"{', and '.join(parts)}." if parts else ""
 
 
-def _when(view: View, start: pd.Timestamp, until: pd.Timestamp) -> str:
+def _when(view: ReportView, start: pd.Timestamp, until: pd.Timestamp) -> str:
     last = until - pd.Timedelta(minutes=1)
     if last.date() > start.date():
         return f"from {view.span(start, last)}"
@@ -79,10 +76,7 @@ def _flights(count: int) -> str:
     return "no flight is" if count == 0 else f"{number(count)} {agreeing(count, 'flight is', 'flights are')}"
 
 
-# Delay and cancellations, by cause.
-
-
-def delays(view: View, legs: pd.DataFrame) -> Section:
+def delays(view: ReportView, legs: pd.DataFrame) -> Section:
     intro = (
         "Direct delay is what a closure, an outage or an airport's hours force on a flight itself. The rest is "
         "knock-on."
@@ -94,7 +88,7 @@ def delays(view: View, legs: pd.DataFrame) -> Section:
     return Section("Disruption", [*_charts(view, legs), *_stoppages(view)], intro)
 
 
-def _charts(view: View, legs: pd.DataFrame) -> Iterator[Block]:
+def _charts(view: ReportView, legs: pd.DataFrame) -> Iterator[Block]:
     keys = [name for name in WHERE if name in legs]
     late, flights = legs[legs["delay_minutes"] > 0], carrying(legs)
     cancelled = flights[flights["status"] == "cancelled"]
@@ -113,20 +107,20 @@ def _charts(view: View, legs: pd.DataFrame) -> Iterator[Block]:
     yield Chart(
         "Departure delay, by cause",
         f"Minutes {per}",
-        [Layer(harm, "time", "minutes", by="cause", colour=colours)],
+        [ChartLayer(harm, "time", "minutes", by="cause", colour=colours)],
         note=f"By the {step} of the scheduled departure.",
         empty="No flight leaves late.",
     )
     yield Chart(
         "Cancelled flights, by cause",
         f"Flights {per}",
-        [Layer(harm, "time", "cancelled", by="cause", colour=colours)],
+        [ChartLayer(harm, "time", "cancelled", by="cause", colour=colours)],
         empty="No flight is cancelled.",
     )
 
 
 def _part(
-    view: View,
+    view: ReportView,
     legs: pd.DataFrame,
     keys: list[str],
     cause: pd.Series | str,
@@ -137,7 +131,7 @@ def _part(
     return legs[keys].assign(time=time, cause=cause, minutes=minutes, cancelled=cancelled)
 
 
-def _stoppages(view: View) -> Iterator[Block]:
+def _stoppages(view: ReportView) -> Iterator[Block]:
     for table, title, subject in (
         ("closures", "Closures", "airport"),
         ("outages", "Out of service", "aircraft"),

@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from homebound.reports import palette
-from homebound.reports.parts import Block, Chart, Flights, Layer, Map, Section, Table, Timeline
-from homebound.reports.view import View
+from homebound.reports.page_blocks import Block, Chart, ChartLayer, Flights, Map, Section, Table, Timeline
+from homebound.reports.view import ReportView
 from homebound.sim.results.figures import carrying
 
 WHERE = ["origin", "destination", "aircraft", "groups"]
@@ -51,7 +51,7 @@ _POSITIONING = "Positioning"
 # The legs as a page holds them, for the timeline, the map, the table and each flight's card.
 
 
-def described(view: View) -> pd.DataFrame:
+def described(view: ReportView) -> pd.DataFrame:
     """Every leg, with its codes in words and the `groups` that its trip was to carry."""
     legs = view.legs
     is_empty = legs["purpose"].isin(["outbound", "positioning"]) | (legs["people"] == 0) & (
@@ -65,7 +65,7 @@ def described(view: View) -> pd.DataFrame:
     )
 
 
-def flights_of(view: View, legs: pd.DataFrame) -> Flights:
+def flights_of(view: ReportView, legs: pd.DataFrame) -> Flights:
     """`legs` is `described`. Of too many, the disrupted ones stay, and then the earliest."""
     note = ""
     if len(legs) > view.most_rows:
@@ -83,7 +83,7 @@ def flights_of(view: View, legs: pd.DataFrame) -> Flights:
     return Flights(kept.reset_index(drop=True), _loads(view, legs), note)
 
 
-def _booked(view: View) -> pd.DataFrame | None:
+def _booked(view: ReportView) -> pd.DataFrame | None:
     tables = view.output.tables
     if "itineraries" in tables:
         return tables["itineraries"].rename(columns={"request": "party"}).assign(outcome="boarded")
@@ -93,7 +93,7 @@ def _booked(view: View) -> pd.DataFrame | None:
     return tables["bookings"].assign(group=lambda bookings: bookings["party"].map(group))
 
 
-def _groups(view: View) -> dict[str, pd.Series]:
+def _groups(view: ReportView) -> dict[str, pd.Series]:
     bookings = _booked(view) if view.kind == "repatriation" else None
     if bookings is None:
         return {}
@@ -107,7 +107,7 @@ def _groups(view: View) -> dict[str, pd.Series]:
     }
 
 
-def _loads(view: View, legs: pd.DataFrame) -> pd.DataFrame | None:
+def _loads(view: ReportView, legs: pd.DataFrame) -> pd.DataFrame | None:
     bookings = _booked(view)
     if bookings is None:
         return None
@@ -136,7 +136,7 @@ def side_by_side(longitudes: Floats) -> Floats:
     return np.where(longitudes < west, longitudes + 360, longitudes)
 
 
-def map_bounds(longitudes: Floats, latitudes: Floats) -> list[float]:
+def _map_bounds(longitudes: Floats, latitudes: Floats) -> list[float]:
     """West, south, east and north, with a margin for labels and for routes that bend towards a pole."""
     margin = max(0.3, 0.08 * np.ptp(longitudes), 0.08 * np.ptp(latitudes))
     west, east = longitudes.min() - margin, longitudes.max() + margin
@@ -182,7 +182,9 @@ def _rings() -> list[tuple[Floats, Floats, Floats]]:
 # Where the aircraft went, and how full they were.
 
 
-def flying(view: View, legs: pd.DataFrame, flights: Flights, moves: pd.DataFrame | None = None) -> Section:
+def flying(
+    view: ReportView, legs: pd.DataFrame, flights: Flights, moves: pd.DataFrame | None = None
+) -> Section:
     blocks = list(flight_map(view, moves))
     if len(legs):
         blocks += [
@@ -193,7 +195,7 @@ def flying(view: View, legs: pd.DataFrame, flights: Flights, moves: pd.DataFrame
     return Section("Flights", blocks)
 
 
-def flight_map(view: View, moves: pd.DataFrame | None = None) -> Iterator[Block]:
+def flight_map(view: ReportView, moves: pd.DataFrame | None = None) -> Iterator[Block]:
     """Nothing, if fewer than two of the airports in use have coordinates."""
     airports, legs = view.output.inputs.get("airports"), view.legs
     if airports is None:
@@ -210,7 +212,7 @@ def flight_map(view: View, moves: pd.DataFrame | None = None) -> Iterator[Block]
         home=located["code"].isin(view.homes),
         visits=located["code"].map(visits).fillna(0),
     ).sort_values(["home", "visits"], ascending=False, kind="stable")
-    bounds = map_bounds(located["longitude"].to_numpy(), located["latitude"].to_numpy())
+    bounds = _map_bounds(located["longitude"].to_numpy(), located["latitude"].to_numpy())
     missing = len(used) - len(located)
     yield Map(
         "Flights on the map",
@@ -223,7 +225,7 @@ def flight_map(view: View, moves: pd.DataFrame | None = None) -> Iterator[Block]
     )
 
 
-def _load_charts(view: View, legs: pd.DataFrame) -> Iterator[Block]:
+def _load_charts(view: ReportView, legs: pd.DataFrame) -> Iterator[Block]:
     flights = carrying(legs)
     flights = flights[flights["departure"].notna() & (flights["seats"] > 0) & flights["people"].notna()]
     if not flights["people"].any():
@@ -236,32 +238,32 @@ def _load_charts(view: View, legs: pd.DataFrame) -> Iterator[Block]:
     )
     seats = view.summed(each, ["time", "reason", *keys])
     colours = palette.colours(palette.EMPTY_SEATS) | {_POSITIONING: palette.YELLOW}
-    filled = Layer(seats, "time", "people", name="Filled", colour=palette.BLUE)
+    filled = ChartLayer(seats, "time", "people", name="Filled", colour=palette.BLUE)
     if flights["limited_by"].isna().all():
-        empty = Layer(seats, "time", "empty", name="Empty", colour=palette.PALE)
+        empty = ChartLayer(seats, "time", "empty", name="Empty", colour=palette.PALE)
     else:
-        empty = Layer(seats, "time", "empty", by="reason", colour=colours)
+        empty = ChartLayer(seats, "time", "empty", by="reason", colour=colours)
     what = "the flights that bring people home" if view.kind == "repatriation" else "all legs"
     note = (
         f"On {what}. A group's flights are those that carry any of it." if "groups" in keys else f"On {what}."
     )
     yield Chart("Seats filled, and seats left empty", f"Seats {view.per_step}", [filled, empty], note=note)
     if flights["limited_by"].notna().any():
-        reasons = Layer(seats[seats["empty"] > 0], "reason", "empty", colour=palette.GREY)
+        reasons = ChartLayer(seats[seats["empty"] > 0], "reason", "empty", colour=palette.GREY)
         yield Chart(
             "Empty seats, by reason", "Seats", [reasons], "category", half=True, empty="No seat is empty."
         )
     yield _how_full(view, flights, keys)
 
 
-def _how_full(view: View, flights: pd.DataFrame, keys: list[str]) -> Chart:
+def _how_full(view: ReportView, flights: pd.DataFrame, keys: list[str]) -> Chart:
     bands = ["Full", "75% or more", "50 to 75%", "25 to 50%", "Under 25%", "Empty"]
     share = flights["people"] / flights["seats"]
     band = pd.cut(share, [0, 1e-9, 0.25, 0.5, 0.75, 1, float("inf")], right=False, labels=bands[::-1])
     counts = view.summed(
         flights[keys].assign(load=band.cat.reorder_categories(bands), flights=1), ["load", *keys]
     )
-    layer = Layer(counts, "load", "flights", colour=palette.BLUE)
+    layer = ChartLayer(counts, "load", "flights", colour=palette.BLUE)
     return Chart("How full the flights are", "Flights", [layer], "category", ordered=True, half=True)
 
 

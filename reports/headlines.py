@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from homebound.reports.parts import Figure
-from homebound.reports.view import View
+from homebound.reports.page_blocks import HeadlineFigure
+from homebound.reports.view import ReportView
 from homebound.reports.wording import counted, day, duration, label, number, percent
 
 _LABELS = {
@@ -31,21 +31,21 @@ _LABELS = {
 }
 
 
-def figures(view: View, keys: Iterable[str], **labels: str) -> list[Figure]:
+def figures(view: ReportView, keys: Iterable[str], **labels: str) -> list[HeadlineFigure]:
     """For those of the keys that the summary has."""
     summary, labels = view.output.summary, _LABELS | labels
     present = [
         key for key in keys if summary.get(key) is not None or (key in summary and key.startswith("days_to"))
     ]
     return [
-        Figure(
+        HeadlineFigure(
             labels.get(key, label(key)), _text(view, key, summary[key]), key, summary[key], _note(view, key)
         )
         for key in present
     ]
 
 
-def _text(view: View, key: str, value: Any) -> str:
+def _text(view: ReportView, key: str, value: Any) -> str:
     if key.startswith("days_to"):
         return "Not reached" if value is None else f"Day {value}"
     if isinstance(value, bool):
@@ -53,7 +53,7 @@ def _text(view: View, key: str, value: Any) -> str:
     return percent(value) if key == "load_factor" else number(value)
 
 
-def _note(view: View, key: str) -> str:
+def _note(view: ReportView, key: str) -> str:
     summary = view.output.summary
     notes: dict[str, Callable[[], str]] = {
         "landed": lambda: (
@@ -76,7 +76,7 @@ def _note(view: View, key: str) -> str:
     return notes[key]() if key in notes and view.output.record["type"] == "run" else ""
 
 
-def _delay_note(view: View) -> str:
+def _delay_note(view: ReportView) -> str:
     """Sentences give a long delay in hours, and no delay stands without its cancellations."""
     summary = view.output.summary
     in_words = duration(summary["total_delay_minutes"])
@@ -87,7 +87,7 @@ def _delay_note(view: View) -> str:
     return "; ".join(parts)
 
 
-def study_figures(view: View) -> list[Figure]:
+def study_figures(view: ReportView) -> list[HeadlineFigure]:
     """For one policy, the median of each headline outcome. Several policies have no one figure."""
     metrics = view.output.tables.get("metrics", pd.DataFrame())
     if metrics.empty or metrics["policy"].nunique() > 1:
@@ -95,17 +95,19 @@ def study_figures(view: View) -> list[Figure]:
     rows = {row["metric"]: row for row in metrics.dropna(subset="median").to_dict("records")}
     keys = [key for key in view.details.get("headline", ()) if key in rows and key in _LABELS]
     return [
-        Figure(_LABELS[key], _outcome(view, key, rows[key]["median"]), key, None, _tail(view, rows[key]))
+        HeadlineFigure(
+            _LABELS[key], _outcome(view, key, rows[key]["median"]), key, None, _tail(view, rows[key])
+        )
         for key in keys
     ]
 
 
-def _outcome(view: View, key: str, value: float) -> str:
+def _outcome(view: ReportView, key: str, value: float) -> str:
     if value == math.inf:
         return "Not reached"
     return view.day(view.date_of(value)) if key.startswith("days_to") else number(value)
 
 
-def _tail(view: View, row: Mapping[str, Any]) -> str:
+def _tail(view: ReportView, row: Mapping[str, Any]) -> str:
     worst = "not reached" if row["worst"] == math.inf else _outcome(view, row["metric"], row["worst"])
     return f"typically; at worst {worst}"

@@ -11,17 +11,17 @@ from homebound.reports.costs import costs
 from homebound.reports.delays import delays
 from homebound.reports.flights import described, flight_map, flight_table, flights_of, flying
 from homebound.reports.headlines import figures, study_figures
-from homebound.reports.parts import Body, Section, Table
+from homebound.reports.page_blocks import PageBody, Section, Table
 from homebound.reports.quarantine import quarantine
 from homebound.reports.replans import replans
 from homebound.reports.studies import stress
 from homebound.reports.studies.decisions import decisions
-from homebound.reports.view import MOST_ROWS, View
+from homebound.reports.view import MOST_ROWS, ReportView
 from homebound.reports.waits import fairness
 from homebound.reports.wording import label
 
 
-def body_of(view: View) -> Body:
+def body_of(view: ReportView) -> PageBody:
     command, tables = view.output.record["command"], view.output.tables
     runs = {"repatriation": _repatriation, "timetable": _timetable}
     layouts = {
@@ -43,18 +43,18 @@ def body_of(view: View) -> Body:
     return replace(body, sections=[*body.sections, Section("Chance events", drawn), method(view)])
 
 
-def bare_tables(view: View) -> Body:
+def bare_tables(view: ReportView) -> PageBody:
     summary = pd.DataFrame(view.output.summary.items(), columns=["figure", "value"]).astype(str)
     tables = {"summary": summary, **view.output.tables}
-    return Body([], [Section("Tables", [Table(label(name), table) for name, table in tables.items()])])
+    return PageBody([], [Section("Tables", [Table(label(name), table) for name, table in tables.items()])])
 
 
-def _repatriation(view: View) -> Body:
+def _repatriation(view: ReportView) -> PageBody:
     moves, legs = backlog.flows(view), described(view)
     if view.output.summary["registered"] > MOST_ROWS:
         view.abridged.append(f"People are drawn as sums for each {view.step_name}.")
     flights = flights_of(view, legs)
-    return Body(
+    return PageBody(
         figures(view, ("landed", "waiting", "days_to_90", "peak_rooms", "flights", "total_delay_minutes")),
         [
             backlog.progress(view, moves),
@@ -74,7 +74,7 @@ def _repatriation(view: View) -> Body:
     )
 
 
-def _timetable(view: View) -> Body:
+def _timetable(view: ReportView) -> PageBody:
     legs = described(view)
     flights = flights_of(view, legs)
     keys = ("total_delay_minutes", "cancelled_flights", "cancelled", "swaps", "flights")
@@ -86,10 +86,10 @@ def _timetable(view: View) -> Body:
     ]
     if "replans" in view.output.tables:
         sections += [replans(view), costs(view, legs)]
-    return Body(figures(view, keys), sections, flights, _by_airport_and_aircraft(view))
+    return PageBody(figures(view, keys), sections, flights, _by_airport_and_aircraft(view))
 
 
-def _service(view: View) -> Body:
+def _service(view: ReportView) -> PageBody:
     legs = described(view)
     flights = flights_of(view, legs)
     keys = ("landed", "flights", "cost", "bill", "overtime_hours", "inconvenience", "total_delay_minutes")
@@ -102,30 +102,30 @@ def _service(view: View) -> Body:
         costs(view, legs),
     ]
     tiles = figures(view, keys, landed="Passengers who arrive", flights="Legs flown", cost="Cost of flying")
-    return Body(tiles, sections, flights, _by_airport_and_aircraft(view))
+    return PageBody(tiles, sections, flights, _by_airport_and_aircraft(view))
 
 
-def _day(view: View) -> Body:
+def _day(view: ReportView) -> PageBody:
     legs = described(view)
     flights = flights_of(view, legs)
     tiles = figures(
         view, ("carried", "spilled", "cost", "bound", "inconvenience"), bound="No plan costs under"
     )
     sections = [flying(view, legs, flights), requests.front(view), requests.day_passengers(view)]
-    return Body(tiles, sections, flights, _by_airport_and_aircraft(view))
+    return PageBody(tiles, sections, flights, _by_airport_and_aircraft(view))
 
 
-def _benchmark(view: View) -> Body:
-    return Body(figures(view, ("vehicles", "distance")), [requests.vehicle_routes(view)])
+def _benchmark(view: ReportView) -> PageBody:
+    return PageBody(figures(view, ("vehicles", "distance")), [requests.vehicle_routes(view)])
 
 
-def _phase(view: View) -> Body:
+def _phase(view: ReportView) -> PageBody:
     keys = ("objective", "bound", "optimal")
     tiles = figures(
         view, keys, objective="Weighted people home", bound="No plan can pass", optimal="Proven best"
     )
     if "variants" in view.output.tables:
-        return Body(
+        return PageBody(
             tiles,
             [
                 assignment.margins(view),
@@ -135,26 +135,26 @@ def _phase(view: View) -> Body:
             ],
         )
     cells = view.output.groups
-    return Body(
+    return PageBody(
         tiles,
         [assignment.plan(view)],
         filters={name: list(cells[name].unique()) for name in ("city", "group")},
     )
 
 
-def _study(view: View) -> Body:
+def _study(view: ReportView) -> PageBody:
     outcomes = stress.outcomes(view, histograms=view.output.record["command"] == "stress")
-    return Body(study_figures(view), [*decisions(view), stress.fans(view), outcomes, stress.runs(view)])
+    return PageBody(study_figures(view), [*decisions(view), stress.fans(view), outcomes, stress.runs(view)])
 
 
-def _aircraft(view: View) -> list[str]:
+def _aircraft(view: ReportView) -> list[str]:
     fleet = view.output.inputs.get("fleet")
     return list(
         dict.fromkeys([*([] if fleet is None else fleet["aircraft"]), *view.legs["aircraft"].unique()])
     )
 
 
-def _by_airport_and_aircraft(view: View) -> dict[str, list[str]]:
+def _by_airport_and_aircraft(view: ReportView) -> dict[str, list[str]]:
     asked = view.output.inputs.get("requests", view.legs)
     ends = pd.concat([table[end] for table in (view.legs, asked) for end in ("origin", "destination")])
     return {"city": sorted(ends.unique(), key=view.place), "aircraft": _aircraft(view)}

@@ -15,9 +15,9 @@ from plotly.offline import get_plotlyjs
 from homebound.reports import wording
 from homebound.reports.answers import findings
 from homebound.reports.layouts import bare_tables, body_of
+from homebound.reports.page_blocks import Block, Finding, Map, PageBody, Table, Timeline, as_json
 from homebound.reports.palette import IN_TURN
-from homebound.reports.parts import Block, Body, Finding, Map, Table, Timeline, as_json
-from homebound.reports.view import MOST_ROWS, View, time_axis
+from homebound.reports.view import MOST_ROWS, ReportView, time_axis
 from homebound.sim.results.output import Output
 
 _LETTER = r"[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
@@ -46,9 +46,6 @@ _COMMANDS = {
     "stress": "Stress test",
     "compare": "Comparison",
 }
-
-
-# A sentence as HTML, with the parts that a browser must not reorder or break.
 
 
 def sentence(text: str) -> Markup:
@@ -91,9 +88,9 @@ def write_report(output: Output, path: Path) -> None:
     path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
 
 
-def _fitted(output: Output, layout: Callable[[View], Body]) -> tuple[View, Body, str]:
+def _fitted(output: Output, layout: Callable[[ReportView], PageBody]) -> tuple[ReportView, PageBody, str]:
     """The page in as much detail as there is room for."""
-    view = View(output, MOST_ROWS)
+    view = ReportView(output, MOST_ROWS)
     while True:
         body = layout(view)
         sections = [
@@ -118,7 +115,7 @@ def _fitted(output: Output, layout: Callable[[View], Body]) -> tuple[View, Body,
         view.most_rows, view.abridged = int(view.most_rows / max(1.4, excess)), []
 
 
-def _shortened(block: Block, view: View, body: Body) -> Block:
+def _shortened(block: Block, view: ReportView, body: PageBody) -> Block:
     most = view.most_rows // 4
     flights = body.flights
     if flights and (
@@ -132,7 +129,7 @@ def _shortened(block: Block, view: View, body: Body) -> Block:
     return replace(block, data=block.data.head(most), note=f"{block.note} {note}".strip())
 
 
-def _heading(view: View) -> dict[str, Any]:
+def _heading(view: ReportView) -> dict[str, Any]:
     settings, record = view.settings, view.output.record
     kicker = [_SUBJECTS.get(view.kind), _COMMANDS.get(record["command"], record["command"])]
     if record["command"] in ("run", "stress", "compare") and settings.get("start") and settings.get("days"):

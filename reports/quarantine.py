@@ -6,8 +6,8 @@ import pandas as pd
 
 from homebound.reports import palette
 from homebound.reports.backlog import WHO, with_aircraft
-from homebound.reports.parts import Block, Chart, Finding, Layer, Section, Table
-from homebound.reports.view import View
+from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table
+from homebound.reports.view import ReportView
 from homebound.reports.wording import counted, listed, number
 from homebound.sim.results.figures import errors, nights_from, readings
 from homebound.sim.results.output import began, on_the_wall
@@ -15,7 +15,7 @@ from homebound.sim.results.output import began, on_the_wall
 _SITE_COLOURS = (palette.PINK, palette.SKY, palette.GREEN, palette.ORANGE, palette.GREY, palette.BLUE)
 
 
-def rooms(view: View) -> Finding | None:
+def rooms(view: ReportView) -> Finding | None:
     """With --at, what lies ahead comes first, and the past apart from it."""
     run = view.output
     binds = (view.bottlenecks["limit"] == "rooms").any() or (view.legs["limited_by"] == "rooms").any()
@@ -39,7 +39,7 @@ def rooms(view: View) -> Finding | None:
     return Finding("Quarantine", f"Quarantine does not overflow. {rest}", "good")
 
 
-def _peak(view: View, nights: pd.DataFrame, binds: bool) -> str:
+def _peak(view: ReportView, nights: pd.DataFrame, binds: bool) -> str:
     used = nights.groupby("date")["rooms_used"].sum()
     if not used.any():
         return "No more rooms are used."
@@ -53,14 +53,14 @@ def _peak(view: View, nights: pd.DataFrame, binds: bool) -> str:
     return text
 
 
-def _past(view: View, past: pd.DataFrame, ahead: pd.DataFrame) -> str:
+def _past(view: ReportView, past: pd.DataFrame, ahead: pd.DataFrame) -> str:
     used, text = past.groupby("date")["rooms_used"].sum(), ""
     if used.to_numpy().max(initial=0) > ahead.groupby("date")["rooms_used"].sum().to_numpy().max(initial=0):
         text = f" Before the forecast it reached {counted(used.max(), 'room')}, on {view.day(used.idxmax())}."
     return text + (f" It has already overflowed{_overflow(view, past)}" if len(_short(past)) else "")
 
 
-def against_observed(view: View) -> Finding | None:
+def against_observed(view: ReportView) -> Finding | None:
     nouns = {"rooms_used": "room", "people": "person"}
     found = errors(readings(view.output))
     if not found:
@@ -81,7 +81,7 @@ def _short(nights: pd.DataFrame) -> pd.DataFrame:
     return nights.assign(short=nights["rooms_used"] - nights["rooms"]).query("short > 0")
 
 
-def _overflow(view: View, nights: pd.DataFrame) -> str:
+def _overflow(view: ReportView, nights: pd.DataFrame) -> str:
     """The rest of a sentence."""
     over = _short(nights)
     nightly = over.groupby("date")["short"].sum()
@@ -93,10 +93,10 @@ def _overflow(view: View, nights: pd.DataFrame) -> str:
     )
 
 
-# Rooms used against rooms, and against what was observed.
+# Charts and tables.
 
 
-def quarantine(view: View) -> Section:
+def quarantine(view: ReportView) -> Section:
     occupancy = view.output.occupancy
     if not occupancy["rooms_used"].any() and occupancy["rooms"].isna().all():
         return Section("Quarantine", [])
@@ -116,7 +116,7 @@ def quarantine(view: View) -> Section:
     return Section("Quarantine", [_rooms(view, nights), *_observed(view), *_sites(nights), table])
 
 
-def _rooms(view: View, nights: pd.DataFrame) -> Chart:
+def _rooms(view: ReportView, nights: pd.DataFrame) -> Chart:
     sites = nights["site"].unique()
     by_date = nights.groupby("date")
     totals = (
@@ -125,26 +125,26 @@ def _rooms(view: View, nights: pd.DataFrame) -> Chart:
         .assign(rooms=by_date["rooms"].sum(skipna=False))
         .reset_index()
     )
-    used = Layer(totals, "date", "rooms_used", name="Rooms used", colour=palette.PINK)
+    used = ChartLayer(totals, "date", "rooms_used", name="Rooms used", colour=palette.PINK)
     if 1 < len(sites) <= len(_SITE_COLOURS):
-        used = Layer(
+        used = ChartLayer(
             nights, "date", "rooms_used", by="site", colour=dict(zip(sites, _SITE_COLOURS, strict=False))
         )
-    selected = Layer(
+    selected = ChartLayer(
         _stays(view), "time", "rooms", "step", "Used by the selection", colour=palette.BLUE, running="axis",
         only_when_filtered=True,
     )  # fmt: skip
     layers = [
         used,
-        Layer(totals, "date", "rooms", "step", "Rooms available", colour=palette.INK),
-        Layer(totals[totals["overflow"] > 0], "date", "overflow", "dot", "Overflow", colour=palette.RED),
+        ChartLayer(totals, "date", "rooms", "step", "Rooms available", colour=palette.INK),
+        ChartLayer(totals[totals["overflow"] > 0], "date", "overflow", "dot", "Overflow", colour=palette.RED),
         selected,
     ]
     note = "Rooms are counted by night, cleaning included, and after any that others use."
     return Chart("Rooms used against rooms available", "Rooms", layers, note=note)
 
 
-def _stays(view: View) -> pd.DataFrame:
+def _stays(view: ReportView) -> pd.DataFrame:
     """The change in the rooms that each city, group and aircraft holds."""
     parties = view.output.parties
     housed = with_aircraft(view, parties[parties["rooms"] > 0])
@@ -157,15 +157,15 @@ def _stays(view: View) -> pd.DataFrame:
     return view.summed(pd.concat(changes), ["time", *WHO])
 
 
-def _observed(view: View) -> Iterator[Block]:
+def _observed(view: ReportView) -> Iterator[Block]:
     pairs = readings(view.output)
     for measure, unit in (("rooms_used", "Rooms"), ("people", "People")):
         own = pairs[pairs["measure"] == measure]
         if len(own):
             own = own.assign(date=on_the_wall(own["date"]))
             layers = [
-                Layer(own, "date", "simulated", name="Simulated", colour=palette.PINK),
-                Layer(own, "date", "observed", "dot", "Observed", colour=palette.INK),
+                ChartLayer(own, "date", "simulated", name="Simulated", colour=palette.PINK),
+                ChartLayer(own, "date", "observed", "dot", "Observed", colour=palette.INK),
             ]
             note = "On the nights and at the sites that have a reading."
             note += " Simulated rooms include those that others use." if measure == "rooms_used" else ""

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from homebound.reports import backlog, delays, quarantine, replans, waits
-from homebound.reports.parts import Finding
-from homebound.reports.view import View
+from homebound.reports.page_blocks import Finding
+from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, capital, counted, day, number, percent
 from homebound.sim.results.figures import queued
 from homebound.sim.results.output import ended
@@ -12,7 +12,7 @@ from homebound.sim.results.output import ended
 _REGISTERED = {"demand": "date", "registry": "registered"}
 
 
-def findings(view: View) -> list[Finding]:
+def findings(view: ReportView) -> list[Finding]:
     lacking = backlog.standstill(view)
     found = [
         _headline(view),
@@ -30,7 +30,7 @@ def findings(view: View) -> list[Finding]:
     return [finding for finding in found if finding]
 
 
-def _headline(view: View) -> Finding:
+def _headline(view: ReportView) -> Finding:
     summary = view.output.summary
     landed, waiting, last_day = (
         summary["landed"],
@@ -64,7 +64,7 @@ def _still_waiting(waiting: int) -> str:
     return f"{number(waiting)} {agreeing(waiting, 'is', 'are')} still waiting"
 
 
-def _whom_it_covers(view: View) -> str:
+def _whom_it_covers(view: ReportView) -> str:
     """A registry alone says nothing of those who have yet to register, nor a run of those who do so after it."""
     parties, inputs = view.output.parties, view.output.inputs
     registry = inputs.get("registry")
@@ -77,7 +77,7 @@ def _whom_it_covers(view: View) -> str:
     return "" if pd.isna(latest) else f"of those registered by {day(latest, year=True)}, "
 
 
-def _milestones(view: View) -> str:
+def _milestones(view: ReportView) -> str:
     half, most, everyone = (view.output.summary[f"days_to_{share}"] for share in (50, 90, 100))
     if half is None or half == everyone:
         return ""
@@ -87,7 +87,7 @@ def _milestones(view: View) -> str:
     return f" Half are home by {view.day(view.date_of(half))}{also}."
 
 
-def _waits(view: View) -> Finding | None:
+def _waits(view: ReportView) -> Finding | None:
     groups, cities = view.waits["group"], view.waits["city"]
     if groups.empty or view.output.summary["landed"] == 0:
         return None
@@ -104,7 +104,7 @@ def _waits(view: View) -> Finding | None:
     return Finding("Who waits longest", text)
 
 
-def _longest(view: View) -> str:
+def _longest(view: ReportView) -> str:
     parties = queued(view.output)
     days = parties["wait_days"].max()
     groups, cities = (parties[column][parties["wait_days"] == days].unique() for column in ("group", "city"))
@@ -113,7 +113,7 @@ def _longest(view: View) -> str:
     return ", ".join([f"{counted(days, 'day')} at most", *who])
 
 
-def _flying(view: View) -> Finding | None:
+def _flying(view: ReportView) -> Finding | None:
     summary = view.output.summary
     if summary["flights"] == 0:
         return None

@@ -1,8 +1,8 @@
 """The re-plans: what each changed, which failed, and how far the result is from hindsight."""
 
 from homebound.reports import palette
-from homebound.reports.parts import Block, Chart, Finding, Layer, Section, Table
-from homebound.reports.view import View
+from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table
+from homebound.reports.view import ReportView
 from homebound.reports.wording import at_most, counted, moment, number
 
 _LOOSE_GAP, _ROUNDING = 0.05, 1e-9
@@ -31,10 +31,7 @@ _CHANGES = {
 }
 
 
-# How far the planner can be trusted: its failures, and its distance from hindsight.
-
-
-def failures(view: View) -> Finding | None:
+def failures(view: ReportView) -> Finding | None:
     replans = view.output.replans
     failed = replans[replans["status"] == "failed"]
     if failed.empty:
@@ -47,7 +44,7 @@ def failures(view: View) -> Finding | None:
     return Finding("Failed solves", text, "bad")
 
 
-def hindsight(view: View) -> Finding | None:
+def hindsight(view: ReportView) -> Finding | None:
     summary = view.output.summary
     bound, waited = summary.get("least_weighted_wait_days"), summary["weighted_wait_days"]
     if bound is None or not waited or not summary["landed"]:
@@ -63,10 +60,7 @@ def hindsight(view: View) -> Finding | None:
     return Finding("How good the plan is", text)
 
 
-# Each re-plan, what it changed and why.
-
-
-def replans(view: View) -> Section:
+def replans(view: ReportView) -> Section:
     solves, changes = view.output.replans, view.output.changes
     if solves.empty:
         return Section("Re-planning", [])
@@ -81,7 +75,7 @@ def replans(view: View) -> Section:
     if len(changes):
         each = changes[["why", "city", "aircraft"]].assign(time=view.steps(changes["time"]), trips=1)
         counts = view.summed(each, ["time", "why", "city", "aircraft"])
-        layer = Layer(counts, "time", "trips", by="why", colour=palette.colours(palette.TRIGGERS))
+        layer = ChartLayer(counts, "time", "trips", by="why", colour=palette.colours(palette.TRIGGERS))
         blocks += [
             Chart("Announced trips that change, by what brought the re-plan", "Trips", [layer]),
             Table("What each re-plan changes", changes[[*_CHANGES, "city"]], _CHANGES),

@@ -6,8 +6,8 @@ import pandas as pd
 
 from homebound.reports import delays, palette, replans
 from homebound.reports.costs import CURRENCY
-from homebound.reports.parts import Block, Chart, Finding, Layer, Section, Table
-from homebound.reports.view import View
+from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table
+from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, counted, listed, number, percent
 from homebound.sim.results.figures import fates, itineraries, unservable
 from homebound.sim.results.output import on_the_wall
@@ -51,7 +51,7 @@ _CONTRACTS = {
 }
 
 
-def run_findings(view: View) -> list[Finding]:
+def _run_findings(view: ReportView) -> list[Finding]:
     parts = fates(view.output)
     found = [
         _headline(parts),
@@ -82,12 +82,12 @@ def _headline(parts: pd.DataFrame) -> Finding:
     return Finding("Passengers", f"{text} {', and '.join(rest)}.")
 
 
-def _not_carried(view: View, parts: pd.DataFrame) -> Finding | None:
+def _not_carried(view: ReportView, parts: pd.DataFrame) -> Finding | None:
     left = parts[parts["outcome"] == "not_carried"]
     return not_carried(view, left.assign(reason=left["request"].map(unservable(view.output))))
 
 
-def not_carried(view: View, left: pd.DataFrame) -> Finding | None:
+def not_carried(view: ReportView, left: pd.DataFrame) -> Finding | None:
     """From rows of `request`, `origin`, `destination`, `people` and `reason`."""
     if left.empty:
         return None
@@ -110,7 +110,7 @@ def not_carried(view: View, left: pd.DataFrame) -> Finding | None:
     return Finding("Left behind", text, "bad")
 
 
-def _flying(view: View) -> Finding | None:
+def _flying(view: ReportView) -> Finding | None:
     summary, flown = view.output.summary, view.legs.dropna(subset="departure")
     if flown.empty:
         return Finding(
@@ -125,7 +125,7 @@ def _flying(view: View) -> Finding | None:
     return Finding("Flying", text)
 
 
-def _contracts(view: View) -> Finding | None:
+def _contracts(view: ReportView) -> Finding | None:
     contracts, summary = view.output.tables.get("contracts"), view.output.summary
     if contracts is None:
         return None
@@ -145,7 +145,7 @@ def _contracts(view: View) -> Finding | None:
     return Finding("Contracts", text, "warn" if over else "plain")
 
 
-def _convenience(view: View) -> Finding | None:
+def _convenience(view: ReportView) -> Finding | None:
     journeys = view.output.tables.get("journeys")
     if journeys is None or journeys.empty:
         return None
@@ -159,7 +159,7 @@ def _convenience(view: View) -> Finding | None:
 # One day's routes: who is carried, at what cost, and what carrying more would take.
 
 
-def day_findings(view: View) -> list[Finding | None]:
+def day_findings(view: ReportView) -> list[Finding | None]:
     spills = view.output.spills
     left_behind = not_carried(view, spills.assign(people=spills["spilled"]))
     if view.output.record["options"].get("improve") is False:
@@ -175,7 +175,7 @@ def day_findings(view: View) -> list[Finding | None]:
     ]
 
 
-def benchmark_findings(view: View) -> list[Finding | None]:
+def benchmark_findings(view: ReportView) -> list[Finding | None]:
     summary = view.output.summary
     vehicles, distance = counted(summary["vehicles"], "vehicle"), f"{summary['distance']:,.2f}"
     return [Finding("Routes", f"Every task is served, with {vehicles} and a distance of {distance}.")]
@@ -185,7 +185,7 @@ def _at(cost: float | None) -> str:
     return "" if cost is None else f", at a cost of {number(cost)}"
 
 
-def _day_headline(view: View) -> Finding:
+def _day_headline(view: ReportView) -> Finding:
     summary, legs = view.output.summary, view.output.legs
     people = counted(summary["carried"] + summary["spilled"], "passenger")
     flying = f"{counted(len(legs), 'leg')} with {legs['aircraft'].nunique():,} aircraft"
@@ -195,7 +195,7 @@ def _day_headline(view: View) -> Finding:
     )
 
 
-def _own_plan(view: View) -> Finding:
+def _own_plan(view: ReportView) -> Finding:
     summary = view.output.summary
     own = summary["own_plan"]
     verdict = f"has {counted(len(own['faults']), 'fault')}" if own["faults"] else "keeps every rule"
@@ -208,12 +208,12 @@ def _own_plan(view: View) -> Finding:
     return Finding("Your plan", text)
 
 
-def _faults(view: View) -> Finding | None:
+def _faults(view: ReportView) -> Finding | None:
     faults = view.output.summary["own_plan"]["faults"]
     return Finding("Its faults", f"In your plan, {'; '.join(faults)}.", "bad") if faults else None
 
 
-def _carrying_more(view: View) -> Finding | None:
+def _carrying_more(view: ReportView) -> Finding | None:
     summary = view.output.summary
     fullest = next(iter(summary.get("front") or ()), None)
     if fullest is None or fullest["spilled"] >= summary["spilled"]:
@@ -225,7 +225,7 @@ def _carrying_more(view: View) -> Finding | None:
     return Finding("Carrying more", f"{text}.", "warn")
 
 
-def _penalties(view: View) -> Finding | None:
+def _penalties(view: ReportView) -> Finding | None:
     summary = view.output.summary
     if "inconvenience" not in summary:
         return None
@@ -237,7 +237,7 @@ def _penalties(view: View) -> Finding | None:
     return Finding("Convenience", text)
 
 
-def _quality(view: View) -> Finding | None:
+def _quality(view: ReportView) -> Finding | None:
     summary, topic = view.output.summary, "How good the plan is"
     as_many = "as many"
     if view.details.get("some_go_first"):
@@ -253,10 +253,10 @@ def _quality(view: View) -> Finding | None:
     return Finding(topic, text)
 
 
-# Requests, itineraries and contracts, for an air service or a dial-a-flight airline.
+# Charts and tables of requests, itineraries and contracts.
 
 
-def passengers(view: View) -> Section:
+def passengers(view: ReportView) -> Section:
     parts = fates(view.output)
     if parts.empty:
         return Section("Passengers", [])
@@ -267,7 +267,7 @@ def passengers(view: View) -> Section:
     )
     keys = ["date", "outcome", "origin", "destination", "aircraft"]
     daily = view.summed(parts[[*keys, "people"]], keys)
-    layer = Layer(daily, "date", "people", by="outcome", colour=palette.colours(_FATES))
+    layer = ChartLayer(daily, "date", "people", by="outcome", colour=palette.colours(_FATES))
     blocks = [
         Chart("Passengers, by the day that they ask for", "People", [layer]),
         *_let_down(daily),
@@ -276,7 +276,7 @@ def passengers(view: View) -> Section:
     return Section("Passengers", [*blocks, *_rides(itineraries(view.output))])
 
 
-def day_passengers(view: View) -> Section:
+def day_passengers(view: ReportView) -> Section:
     spills, blocks = view.output.spills, list[Block]()
     if len(spills):
         blocks.append(
@@ -288,11 +288,11 @@ def day_passengers(view: View) -> Section:
 def _let_down(daily: pd.DataFrame) -> Iterator[Block]:
     failed = daily[daily["outcome"].isin(_FAILURES)]
     if len(failed) and "origin" in failed:
-        layer = Layer(failed, "origin", "people", by="outcome", colour=palette.colours(_FATES))
+        layer = ChartLayer(failed, "origin", "people", by="outcome", colour=palette.colours(_FATES))
         yield Chart("Passengers who miss their day, by where they wait", "People", [layer], "category")
 
 
-def _unserved(view: View, parts: pd.DataFrame) -> Iterator[Block]:
+def _unserved(view: ReportView, parts: pd.DataFrame) -> Iterator[Block]:
     failed = parts[parts["outcome"].isin(_FAILURES)]
     if len(failed):
         keys = ["outcome", "request", "date", "origin", "destination", "days_late"]
@@ -309,15 +309,15 @@ def _rides(rides: pd.DataFrame) -> Iterator[Block]:
         yield Table("Itineraries", shown, _RIDES, "A row for each leg of each request.")
 
 
-def contracts(view: View) -> Section:
+def contracts(view: ReportView) -> Section:
     months = view.output.tables.get("contracts")
     if months is None:
         return Section("Contracts", [])
     months = months.assign(within=months["hours"] - months["overtime_hours"].fillna(0))
     layers = [
-        Layer(months, "aircraft", "within", name="Hours within the contract", colour=palette.BLUE),
-        Layer(months, "aircraft", "overtime_hours", name="Overtime", colour=palette.ORANGE),
-        Layer(
+        ChartLayer(months, "aircraft", "within", name="Hours within the contract", colour=palette.BLUE),
+        ChartLayer(months, "aircraft", "overtime_hours", name="Overtime", colour=palette.ORANGE),
+        ChartLayer(
             months.dropna(subset="guaranteed_hours"),
             "aircraft",
             "guaranteed_hours",
@@ -333,13 +333,13 @@ def contracts(view: View) -> Section:
     return Section("Contracts", [chart, Table("The bill", months, _CONTRACTS, rows=20)], intro)
 
 
-def front(view: View) -> Section:
+def front(view: ReportView) -> Section:
     points = view.output.tables.get("front")
     if points is None or len(points) < 2 or points["cost"].isna().all():
         return Section("Cost", [])
     layers = [
-        Layer(points, "spilled", "cost", "line+dot", "Cheapest plan found", colour=palette.BLUE),
-        Layer(points[points["chosen"]], "spilled", "cost", "dot", "This plan", colour=palette.RED),
+        ChartLayer(points, "spilled", "cost", "line+dot", "Cheapest plan found", colour=palette.BLUE),
+        ChartLayer(points[points["chosen"]], "spilled", "cost", "dot", "This plan", colour=palette.RED),
     ]
     chart = Chart(
         "Cost against passengers left behind",
@@ -354,7 +354,7 @@ def front(view: View) -> Section:
     return Section("Cost", [chart, Table("The Pareto front", points, columns, folded=True)], intro)
 
 
-def vehicle_routes(view: View) -> Section:
+def vehicle_routes(view: ReportView) -> Section:
     """An instance of Li and Lim's benchmark."""
     visits, blocks = view.output.visits, list[Block]()
     if "x" in visits and len(visits):
@@ -366,8 +366,8 @@ def vehicle_routes(view: View) -> Section:
             vehicle="Vehicle " + tours["vehicle"].astype(str), task="Task " + tours["task"].astype(str)
         )
         layers = [
-            Layer(tours, "x", "y", "line+dot", by="vehicle", reduce="none", text="task"),
-            Layer(depot.head(1), "x", "y", "dot", "Depot", colour=palette.INK),
+            ChartLayer(tours, "x", "y", "line+dot", by="vehicle", reduce="none", text="task"),
+            ChartLayer(depot.head(1), "x", "y", "dot", "Depot", colour=palette.INK),
         ]
         units = "(the instance's units)"
         blocks.append(

@@ -3,8 +3,8 @@
 from homebound.reports import replans
 from homebound.reports.delays import harm_in_words, stoppages_in_words
 from homebound.reports.flights import CLICK, ZOOM
-from homebound.reports.parts import Block, Finding, Section, Table, Timeline
-from homebound.reports.view import View
+from homebound.reports.page_blocks import Block, Finding, Section, Table, Timeline
+from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, at_most, counted, duration, number, percent
 from homebound.sim.results.figures import Disruption, disruption, is_extra
 
@@ -32,10 +32,7 @@ _SWAPS = {
 }
 
 
-# What a disruption does to a timetable.
-
-
-def _headline(view: View) -> Finding:
+def _headline(view: ReportView) -> Finding:
     harm, events, legs = disruption(view.legs), stoppages_in_words(view), view.legs
     if legs.empty:
         return Finding("Timetable", "No flight is due within the run.")
@@ -46,12 +43,12 @@ def _headline(view: View) -> Finding:
     return Finding("Timetable", f"{events} {harm_in_words(harm)}".strip())
 
 
-def run_findings(view: View) -> list[Finding]:
-    headline, *rest = of_flights(view)
+def _run_findings(view: ReportView) -> list[Finding]:
+    headline, *rest = _of_flights(view)
     return [finding for finding in (headline, replans.failures(view), *rest) if finding]
 
 
-def of_flights(view: View) -> list[Finding | None]:
+def _of_flights(view: ReportView) -> list[Finding | None]:
     harm = disruption(view.legs)
     return [
         _headline(view),
@@ -62,13 +59,13 @@ def of_flights(view: View) -> list[Finding | None]:
     ]
 
 
-def _in_the_air(view: View, harm: Disruption) -> Finding | None:
+def _in_the_air(view: ReportView, harm: Disruption) -> Finding | None:
     holding = f"Holding takes {duration(view.legs['hold_minutes'].sum())} in all. " if harm.held else ""
     text = f"{holding}Delay is counted at departure, so it leaves out time lost by holding or diverting."
     return Finding("In the air", text) if harm.held or harm.diverted else None
 
 
-def _delay(view: View, harm: Disruption) -> Finding | None:
+def _delay(view: ReportView, harm: Disruption) -> Finding | None:
     if not harm.delayed:
         return None
     worst = view.legs.loc[view.legs["delay_minutes"].idxmax()]
@@ -82,7 +79,7 @@ def _delay(view: View, harm: Disruption) -> Finding | None:
     return Finding("Delay", text, "warn")
 
 
-def _swaps(view: View, harm: Disruption) -> Finding | None:
+def _swaps(view: ReportView, harm: Disruption) -> Finding | None:
     if not harm.swapped:
         return Finding("Swaps", "Every flight keeps its aircraft.") if harm.delayed else None
     moved = view.legs[view.legs["swapped"]]
@@ -92,7 +89,7 @@ def _swaps(view: View, harm: Disruption) -> Finding | None:
     return Finding("Swaps", text)
 
 
-def _untouched(view: View) -> Finding | None:
+def _untouched(view: ReportView) -> Finding | None:
     legs = view.legs[~is_extra(view.legs)]
     is_hit = (legs[["delay_minutes", "hold_minutes"]] > 0).any(axis=1) | legs["diverted_to"].notna()
     is_hit |= legs["status"] == "cancelled"
@@ -108,11 +105,11 @@ def _untouched(view: View) -> Finding | None:
 # A repaired timetable, against delaying alone and against the best possible.
 
 
-def repair_findings(view: View) -> list[Finding | None]:
-    return [*of_flights(view), _quality(view)]
+def repair_findings(view: ReportView) -> list[Finding | None]:
+    return [*_of_flights(view), _quality(view)]
 
 
-def _quality(view: View) -> Finding:
+def _quality(view: ReportView) -> Finding:
     summary, sentences = view.output.summary, []
     objective, delay_only = summary["objective"], view.details.get("delay_only_objective")
     if objective != summary["total_delay_minutes"]:
@@ -133,10 +130,10 @@ def _quality(view: View) -> Finding:
     return Finding("How good the repair is", " ".join(sentences))
 
 
-# A timetable before and after its repair.
+# Charts and tables, before and after the repair.
 
 
-def before_and_after(view: View) -> Section:
+def before_and_after(view: ReportView) -> Section:
     if view.legs.empty:
         return Section("Timetable", [])
     before = Timeline(
@@ -145,7 +142,7 @@ def before_and_after(view: View) -> Section:
     return Section("Timetable", [before, Timeline("After: as repaired", note=f"{CLICK} {ZOOM}")])
 
 
-def changes(view: View) -> Section:
+def changes(view: ReportView) -> Section:
     rows, blocks = view.output.tables.get("flight_changes"), list[Block]()
     if rows is not None and len(rows):
         rows = rows.assign(hold_minutes=rows["hold_minutes"].where(rows["hold_minutes"] > 0))

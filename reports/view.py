@@ -16,7 +16,7 @@ _HOUR, _WHOLE_DAY, _WEEK = pd.Timedelta(hours=1), pd.Timedelta(days=1), pd.Timed
 _LEG_TIMES = ("scheduled_departure", "departure", "scheduled_arrival", "arrival")
 MOST_ROWS = 20_000
 # Charters and agreed flights have no aircraft of the fleet.
-OTHER_AIRLINES = "Other airlines"
+_OTHER_AIRLINES = "Other airlines"
 # Sums are narrow, so there is room for more rows of them.
 _SUMS_PER_ROW = 1.25
 _MINUTE, _DAY = pd.Timedelta(minutes=1), pd.Timedelta(days=1)
@@ -27,7 +27,7 @@ _MOST_CLOSURES_OFFERED = 12
 
 
 @dataclass(frozen=True)
-class Axis:
+class TimeAxis:
     start: pd.Timestamp
     end: pd.Timestamp
     # Stays in quarantine may last beyond the run.
@@ -44,7 +44,7 @@ class Axis:
         return self.start + since.dt.floor(self.step)
 
 
-def axis_of(output: Output) -> Axis | None:
+def _axis_of(output: Output) -> TimeAxis | None:
     settings = output.record["scenario"]
     if "parties" in output.tables and "occupancy" in output.tables and settings["kind"] == "repatriation":
         return _of_programme(output)
@@ -64,11 +64,11 @@ def axis_of(output: Output) -> Axis | None:
             start + days * _WHOLE_DAY,
             *(on_the_wall(fans["time"]).agg(["min", "max"]) if len(fans) else ()),
         ]
-        return Axis(min(edges), max(edges), max(edges), step)
+        return TimeAxis(min(edges), max(edges), max(edges), step)
     return None
 
 
-def _of_programme(run: Output) -> Axis:
+def _of_programme(run: Output) -> TimeAxis:
     """From the start until the last room is free, without an idle tail."""
     start, run_end = pd.Timestamp(run.record["scenario"]["start"]), ended(run).tz_localize(None)
     parties, occupancy = run.parties, run.occupancy
@@ -85,20 +85,20 @@ def _of_programme(run: Output) -> Axis:
         end = last.tz_localize(None).normalize() + _WHOLE_DAY
         is_over = run.summary["waiting"] == 0 and "observed" not in run.inputs
         end = max(end, min(run_end, end + _WHOLE_DAY) if is_over else run_end)
-    return Axis(start, end, min(end, run_end), _WHOLE_DAY if end - start <= 550 * _WHOLE_DAY else _WEEK)
+    return TimeAxis(start, end, min(end, run_end), _WHOLE_DAY if end - start <= 550 * _WHOLE_DAY else _WEEK)
 
 
-def _of_flying(moments: pd.Series, output: Output) -> Axis:
+def _of_flying(moments: pd.Series, output: Output) -> TimeAxis:
     first, last = moments.min(), moments.max()
     if output.record["type"] == "run" and output.record["scenario"]["kind"] != "timetable":
         first = min(first, began(output).tz_localize(None))
         last = max(last, ended(output).tz_localize(None) - pd.Timedelta(minutes=1))
     step = _HOUR if last - first <= 2 * _WHOLE_DAY else _WHOLE_DAY
-    return Axis(first.floor(step), last.floor(step) + step, last.floor(step) + step, step)
+    return TimeAxis(first.floor(step), last.floor(step) + step, last.floor(step) + step, step)
 
 
 @dataclass
-class View:
+class ReportView:
     output: Output
     most_rows: int = MOST_ROWS
     # What was aggregated or left out, for the page to say.
@@ -121,13 +121,13 @@ class View:
         return list(self.output.record.get("homes", ()))
 
     @cached_property
-    def axis(self) -> Axis | None:
-        return axis_of(self.output)
+    def axis(self) -> TimeAxis | None:
+        return _axis_of(self.output)
 
     @cached_property
     def legs(self) -> pd.DataFrame:
         legs = completed(self.output.legs).reset_index(drop=True)
-        return legs.assign(aircraft=legs["aircraft"].fillna(OTHER_AIRLINES))
+        return legs.assign(aircraft=legs["aircraft"].fillna(_OTHER_AIRLINES))
 
     @cached_property
     def bottlenecks(self) -> pd.DataFrame:
@@ -191,7 +191,7 @@ class View:
 # What the time axis shows besides its dates: the closures to shade, and the periods to zoom to.
 
 
-def time_axis(view: View) -> dict[str, Any] | None:
+def time_axis(view: ReportView) -> dict[str, Any] | None:
     axis = view.axis
     if axis is None:
         return None
@@ -210,7 +210,9 @@ def time_axis(view: View) -> dict[str, Any] | None:
     }
 
 
-def _periods(view: View, axis: Axis, closures: pd.DataFrame) -> list[tuple[str, pd.Timestamp, pd.Timestamp]]:
+def _periods(
+    view: ReportView, axis: TimeAxis, closures: pd.DataFrame
+) -> list[tuple[str, pd.Timestamp, pd.Timestamp]]:
     periods: list[tuple[str, pd.Timestamp, pd.Timestamp]] = []
     if (phases := view.output.inputs.get("phases")) is not None:
         periods += zip(phases["name"], on_the_wall(phases["from"]), on_the_wall(phases["until"]), strict=True)

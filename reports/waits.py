@@ -6,14 +6,14 @@ import pandas as pd
 
 from homebound.reports import palette
 from homebound.reports.backlog import WHO, group_names, with_aircraft
-from homebound.reports.parts import Block, Chart, Finding, Layer, Section, Table
-from homebound.reports.view import View
+from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table
+from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, capital, counted, listed, number
 from homebound.sim.results.bottlenecks import unreachable
 from homebound.sim.results.figures import queued
 
 # Each follows "is" or "are".
-REASONS = {
+_REASONS = {
     "rooms": "waiting for a quarantine room",
     "seats": "waiting for a seat",
     "crews": "waiting for a rested crew",
@@ -42,10 +42,7 @@ _COLUMNS = {
 }
 
 
-# Who is not home at the end of a repatriation, and why.
-
-
-def finding(view: View, *, with_reasons: bool) -> Finding | None:
+def finding(view: ReportView, *, with_reasons: bool) -> Finding | None:
     left, total = view.left_behind, view.output.summary["waiting"]
     if total == 0:
         return None
@@ -56,10 +53,10 @@ def finding(view: View, *, with_reasons: bool) -> Finding | None:
     if with_reasons:
         reasons = _totals(left, "reason")
         parts = (
-            f"{_so_many(people, is_all=len(reasons) == 1)} {_are(people)} {REASONS[reason]}"
+            f"{_so_many(people, is_all=len(reasons) == 1)} {_are(people)} {_REASONS[reason]}"
             for reason, people in reasons.items()
         )
-        text += f" {listed(parts, most=len(REASONS))}."
+        text += f" {listed(parts, most=len(_REASONS))}."
     if lost := unreachable(view.output):
         text += f" No aircraft can reach {listed(map(view.place, lost))}."
     return Finding("Left behind", text, "bad")
@@ -69,7 +66,7 @@ def _totals(left: pd.DataFrame, column: str) -> pd.Series:
     return left.groupby(column, observed=True)["people"].sum().sort_values(ascending=False, kind="stable")
 
 
-def _places(view: View, cities: pd.Series) -> str:
+def _places(view: ReportView, cities: pd.Series) -> str:
     if len(cities) == 1:
         return f"all from {view.place(cities.index[0])}"
     named = listed(
@@ -88,10 +85,7 @@ def _are(people: int) -> str:
     return agreeing(people, "is", "are")
 
 
-# Who waits, and for how long.
-
-
-def fairness(view: View, moves: pd.DataFrame) -> Section:
+def fairness(view: ReportView, moves: pd.DataFrame) -> Section:
     parties = with_aircraft(view, queued(view.output))
     if parties.empty:
         return Section("Fairness", [])
@@ -102,7 +96,7 @@ def fairness(view: View, moves: pd.DataFrame) -> Section:
     # Those left behind have no aircraft, so every aircraft's share would end at 100%.
     keys = [name for name in ("time", "city", "group") if name in moves]
     by_group = view.summed(moves[[*keys, "landed", "staying"]], keys)
-    share_home = Layer(by_group, "time", "landed", "line", by="group", over="staying", running="run")
+    share_home = ChartLayer(by_group, "time", "landed", "line", by="group", over="staying", running="run")
     by_priority = view.waits["group"].sort_values(
         "group", key=lambda names: names.map(group_names(view).index)
     )
@@ -126,7 +120,7 @@ def fairness(view: View, moves: pd.DataFrame) -> Section:
     return Section("Fairness", blocks, intro)
 
 
-def _left_behind(view: View) -> Iterator[Block]:
+def _left_behind(view: ReportView) -> Iterator[Block]:
     left = view.left_behind
     if len(left):
         columns = {
@@ -138,13 +132,13 @@ def _left_behind(view: View) -> Iterator[Block]:
         }
         note = "The reason is the one that holds on most of the run's last seven days."
         yield Table(
-            "Who is left behind", left.assign(reason=left["reason"].map(REASONS).map(capital)), columns, note
+            "Who is left behind", left.assign(reason=left["reason"].map(_REASONS).map(capital)), columns, note
         )
 
 
 def _waits(waits: pd.DataFrame, column: str) -> Chart:
     layers = [
-        Layer(waits, column, "person_days", name="Mean wait", colour=palette.BLUE, over="people"),
-        Layer(waits, column, "longest_days", "dot", "Longest wait", colour=palette.INK, reduce="max"),
+        ChartLayer(waits, column, "person_days", name="Mean wait", colour=palette.BLUE, over="people"),
+        ChartLayer(waits, column, "longest_days", "dot", "Longest wait", colour=palette.INK, reduce="max"),
     ]
     return Chart(f"Waits by {column}", "Days", layers, x="category", ordered=column == "group")

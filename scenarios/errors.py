@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-LONGEST_QUOTE = 60
+_LONGEST_QUOTE = 60
 MOST_VALUES = 25  # of one fault in one column; the rest are counted
 Wording = str | Callable[[str], str]
 
@@ -55,8 +55,8 @@ class InputError(Exception):
 
 def quote(value: object) -> str:
     """A user's text in quotes: short, and without characters that a terminal would obey."""
-    text = "".join(letter if letter.isprintable() else " " for letter in str(value)[: LONGEST_QUOTE + 1])
-    return f'"{text[:LONGEST_QUOTE]}..."' if len(text) > LONGEST_QUOTE else f'"{text}"'
+    text = "".join(letter if letter.isprintable() else " " for letter in str(value)[: _LONGEST_QUOTE + 1])
+    return f'"{text[:_LONGEST_QUOTE]}..."' if len(text) > _LONGEST_QUOTE else f'"{text}"'
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -90,11 +90,8 @@ def _sentence(text: str) -> str:
     return text if text.endswith((".", "?", "!")) else f"{text}."
 
 
-# Faults and warnings gathered while a scenario is read, so that all are reported at once.
-
-
 @dataclass
-class Origin:
+class TableOrigin:
     """Where a table came from, and what was made of the file."""
 
     file: str  # with its sheet, if it has one
@@ -109,9 +106,11 @@ class Origin:
 
 
 @dataclass
-class Findings:
+class InputLog:
+    """Faults and warnings gathered while a scenario is read, so that all are reported at once."""
+
     settings_file: str = "scenario.toml"
-    origins: dict[str, Origin] = field(default_factory=dict)
+    origins: dict[str, TableOrigin] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     obstacles: list[Problem] = field(default_factory=list)  # faults only if aircraft are to fly
     warnings: list[str] = field(default_factory=list)
@@ -120,7 +119,7 @@ class Findings:
     def setting(self, key: str, message: str, remedy: str, value: object = None) -> Problem:
         return Problem(message, remedy, self.settings_file, None, key, None if value is None else str(value))
 
-    def cells(
+    def problems_in(
         self, table: str, faulty: pd.DataFrame, column: str, message: Wording, remedy: Wording
     ) -> list[Problem]:
         """One problem for each distinct value of `column` in the `faulty` rows.
@@ -147,7 +146,7 @@ class Findings:
     def reject(
         self, table: str, faulty: pd.DataFrame, column: str, message: Wording, remedy: Wording
     ) -> None:
-        self.problems += self.cells(table, faulty, column, message, remedy)
+        self.problems += self.problems_in(table, faulty, column, message, remedy)
 
     def warn(self, table: str, rows: Any, message: str) -> None:
         """A warning about some rows, unless there are none."""
@@ -158,7 +157,7 @@ class Findings:
 
 
 def locate(
-    origins: Mapping[str, Origin],
+    origins: Mapping[str, TableOrigin],
     table: str,
     row: int | None,
     column: str | None,
@@ -167,7 +166,7 @@ def locate(
     value: str | None = None,
 ) -> Problem:
     """A problem that names the user's own file and heading."""
-    origin = origins.get(table) or Origin(f"the {table} table")
+    origin = origins.get(table) or TableOrigin(f"the {table} table")
     heading = origin.headings.get(column, column) if column else None
     return Problem(message, remedy, origin.file, int(row) if row else None, heading, value)
 

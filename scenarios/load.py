@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from homebound.scenarios import ceilings
-from homebound.scenarios.bundled import SETTINGS_FILE, example_folders
-from homebound.scenarios.cleaning.draft import Draft
-from homebound.scenarios.cleaning.steps import derive
+from homebound.scenarios.bundled_examples import SETTINGS_FILE, example_folders
+from homebound.scenarios.cleaning.draft import ScenarioDraft
+from homebound.scenarios.cleaning.steps import clean_tables
 from homebound.scenarios.errors import InputError, Problem, nearest, quote
 from homebound.scenarios.overrides import Changes, Overrides
 from homebound.scenarios.reading.files import SUFFIXES, digest, parse_toml, read_bytes, read_folder
@@ -22,18 +22,18 @@ def load(
     return Scenario.of(draft, os.fspath(source), inputs)
 
 
-def load_draft(source: str | os.PathLike[str], overrides: Overrides) -> tuple[Draft, Inputs]:
+def load_draft(source: str | os.PathLike[str], overrides: Overrides) -> tuple[ScenarioDraft, Inputs]:
     """As much as can be made of a scenario, faults and all. Only faulty settings raise InputError."""
-    path = find_settings(os.fspath(source))
+    path = _find_settings(os.fspath(source))
     data = read_bytes(path, path.name, ceilings.SETTINGS_BYTES)
     document, warnings = parse_toml(data, path.name)
     settings = resolve_settings(path, document, overrides)
     reading = read_folder(path.parent, settings, path.name)
-    reading.findings.warnings += warnings
-    return derive(reading, settings, overrides), Inputs(path, digest(data), document, reading)
+    reading.log.warnings += warnings
+    return clean_tables(reading, settings, overrides), Inputs(path, digest(data), document, reading)
 
 
-def find_settings(source: str) -> Path:
+def _find_settings(source: str) -> Path:
     """The settings file that `source` names. The user's own scenario wins over an example of that name."""
     path, examples = Path(os.path.abspath(os.path.expanduser(source))), example_folders()  # noqa: PTH100, PTH111
     if os.path.isfile(path):  # noqa: PTH113 (false, rather than an error, for an impossible name)

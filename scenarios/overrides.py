@@ -32,9 +32,6 @@ _PLAIN_WORDS = {
 _Fault = tuple[str, str, str, str | None]
 
 
-# --seed, --set and --close.
-
-
 @dataclass(frozen=True)
 class Overrides:
     """What was asked for on top of the files. A value of None puts a key back to its default."""

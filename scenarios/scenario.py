@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 
 from homebound.scenarios.calendar import Calendar
-from homebound.scenarios.cleaning.draft import Draft
-from homebound.scenarios.cleaning.steps import derive
-from homebound.scenarios.errors import InputError, Origin, Problem, locate, show
+from homebound.scenarios.cleaning.draft import ScenarioDraft
+from homebound.scenarios.cleaning.steps import clean_tables
+from homebound.scenarios.errors import InputError, Problem, TableOrigin, locate, show
 from homebound.scenarios.overrides import Changes, Overrides, validate
-from homebound.scenarios.reading.files import Reading, read_folder
+from homebound.scenarios.reading.files import TablesAsRead, read_folder
 from homebound.scenarios.settings import Settings
 
 
@@ -24,7 +24,7 @@ class Inputs:
     path: Path
     digest: str
     document: Mapping[str, Any]
-    reading: Reading
+    reading: TablesAsRead
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +39,14 @@ class Scenario:
     overrides: Overrides
     warnings: tuple[str, ...]
     obstacles: tuple[Problem, ...] = field(repr=False)  # why it cannot be flown; `assign` does not mind
-    origins: dict[str, Origin] = field(repr=False)
+    origins: dict[str, TableOrigin] = field(repr=False)
     inputs: Inputs = field(repr=False)
     swapped: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, draft: Draft, source: str, inputs: Inputs) -> "Scenario":
+    def of(cls, draft: ScenarioDraft, source: str, inputs: Inputs) -> "Scenario":
         """The scenario of a finished draft. Raises InputError with all that is wrong."""
-        found = draft.findings
+        found = draft.log
         if found.problems:
             raise InputError(draft.faults())
         return cls(
@@ -85,7 +85,7 @@ class Scenario:
         settings = resolve_settings(inputs.path, inputs.document, overrides)
         if (settings.timezone, settings.tables) != (self.settings.timezone, self.settings.tables):
             inputs = replace(inputs, reading=read_folder(inputs.path.parent, settings, inputs.path.name))
-        scenario = Scenario.of(derive(inputs.reading, settings, overrides), self.source, inputs)
+        scenario = Scenario.of(clean_tables(inputs.reading, settings, overrides), self.source, inputs)
         kept = {name: self.tables[name] for name in self.swapped}
         if "closures" in kept:
             added = scenario.tables["closures"].tail(len(overrides.close) - len(self.overrides.close))

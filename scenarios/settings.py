@@ -622,9 +622,6 @@ def _flat(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield f"{prefix}{key}", value
 
 
-# The top of scenario.toml.
-
-
 class Settings(Section):
     """Everything in scenario.toml."""
 

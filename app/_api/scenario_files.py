@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 
 from homebound._api.folders import Place
-from homebound.scenarios.bundled import describe_example, example_folders
+from homebound.scenarios.bundled_examples import describe_example, example_folders
+from homebound.scenarios.check_summary import check_summary, in_words, places_draft
 from homebound.scenarios.disruptions.uncertainty import check_uncertainty
 from homebound.scenarios.errors import InputError, Problem, quote, suggestion
 from homebound.scenarios.load import load_draft
 from homebound.scenarios.overrides import Overrides
-from homebound.scenarios.overview import in_words, overview, places_draft
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.kinds.registry import kind_of
 from homebound.sim.results.export import write_csv
@@ -49,7 +49,7 @@ def check(
 
 def inspect(scenario: Place, places: Place | None, overrides: Overrides) -> Inspection:
     draft, inputs = load_draft(scenario, overrides)
-    problems, obstacles = draft.faults(), draft.findings.obstacles
+    problems, obstacles = draft.faults(), draft.log.obstacles
     if not problems and not obstacles:
         try:
             loaded = Scenario.of(draft, str(scenario), inputs)
@@ -63,13 +63,13 @@ def inspect(scenario: Place, places: Place | None, overrides: Overrides) -> Insp
     summary = {
         "valid": not problems,
         "can_run": not problems and not obstacles,
-        **overview(draft),
+        **check_summary(draft),
         "unused_files": inputs.reading.spare_files,
         "places": drafted[drafted["airport"] == ""].to_dict("records"),
-        "warnings": list(dict.fromkeys(draft.findings.warnings)),
+        "warnings": list(dict.fromkeys(draft.log.warnings)),
         "problems": [asdict(problem) for problem in problems],
     }
-    return Inspection(summary, list(in_words(summary, draft.findings.origins)), problems, obstacles, drafted)
+    return Inspection(summary, list(in_words(summary, draft.log.origins)), problems, obstacles, drafted)
 
 
 def _write_new(table: pd.DataFrame, path: Path) -> None:

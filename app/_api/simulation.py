@@ -57,9 +57,6 @@ def plan(
     return store(output, out, force, csv=handouts)
 
 
-# `homebound.snapshot` and `homebound.check_plan`, for those who write a planner of their own.
-
-
 def snapshot(
     scenario: Place,
     time: str | datetime | None = None,

@@ -19,9 +19,6 @@ from homebound.sim.results.output import Output
 _AS_CSV = ("legs", "itineraries", "spills", "front")
 
 
-# What `assign`, `recover` and `route` do with an answer.
-
-
 def published(
     output: Output, seconds: float, out: Place | None, force: bool, csv: Mapping[str, pd.DataFrame]
 ) -> Output:

@@ -31,7 +31,7 @@ from homebound.sim.studies.policies import (
 )
 from homebound.sim.studies.remedies import remedy_policies
 from homebound.sim.studies.runner import Runner
-from homebound.sim.studies.saved_runs import Journal
+from homebound.sim.studies.saved_runs import SavedRuns
 from homebound.sim.studies.sensitivity import Sensitivity
 from homebound.sim.studies.size import size_study
 from homebound.sim.studies.stress import stress_study
@@ -52,18 +52,18 @@ class StudyFolder:
             claim(out, force)
 
     @contextmanager
-    def opened(self) -> Iterator[Journal]:
+    def opened(self) -> Iterator[SavedRuns]:
         if self._out is None:
             with tempfile.TemporaryDirectory(prefix="homebound-") as scratch:
-                yield Journal(Path(scratch))
+                yield SavedRuns(Path(scratch))
             return
         folder = Path(self._out).resolve()
-        journal = Journal(folder)
+        saved_runs = SavedRuns(folder)
         try:
             if not self._resuming:
                 _empty(folder)
-                journal.begin(self._fingerprint)
-            yield journal
+                saved_runs.begin(self._fingerprint)
+            yield saved_runs
         except PermissionError as error:
             raise InputError(
                 f"'{error.filename2 or error.filename}' cannot be written ({error.strerror}). "
@@ -90,7 +90,7 @@ class StudyFolder:
 
 
 def _holds_this_study(out: Place, fingerprint: Mapping[str, str]) -> bool:
-    differences = Journal(Path(out)).differences(fingerprint)
+    differences = SavedRuns(Path(out)).differences(fingerprint)
     if differences:
         raise InputError(
             f"--out '{out}' holds a study with {' and '.join(differences)}, and their runs cannot be mixed. "
@@ -108,7 +108,7 @@ def _empty(folder: Path) -> None:
 # What `stress` and `compare` share: carrying a study out, and recording the command that asked for it.
 
 
-def carry_out(
+def _carry_out(
     study: Study,
     describe: Callable[[Output], Output],
     *,
@@ -120,8 +120,8 @@ def carry_out(
 ) -> Output:
     folder = StudyFolder(out, study.fingerprint(), force)
     # The cluster is reached first, so that a mistyped address costs nothing that --force would replace.
-    with executor_for(study.design, workers, scheduler) as executor, folder.opened() as journal:
-        runner = Runner(study.design, executor, journal, progress)
+    with executor_for(study.design, workers, scheduler) as executor, folder.opened() as saved_runs:
+        runner = Runner(study.design, executor, saved_runs, progress)
         output = with_answers(describe(study.conduct(runner)))
         csv = {name: table for name, table in output.tables.items() if name != "fans"}
         return folder.publish(output, {**csv, "timings": runner.timings()})
@@ -136,7 +136,7 @@ def described(output: Output, words: list[str], options: Mapping[str, Any], *, t
     return replace(output, record=plain(record if record["type"] == "run" else {**record, "options": given}))
 
 
-def refuse_with(flag: str, **others: Any) -> None:
+def _refuse_with(flag: str, **others: Any) -> None:
     for name, value in others.items():
         if value is not None and value is not False and value != ():
             raise InputError(f"--{name.replace('_', '-')} does not go with {flag}. Leave one of them out.")
@@ -178,7 +178,7 @@ def stress(
     loaded, planner = load(scenario, seed=seed, set=set, close=close), as_planner(planner)
     airports = [airport] if isinstance(airport, str) else list(airport)
     if worst_closure is not None:
-        refuse_with("--worst-closure", goal=goal, replay=replay)
+        _refuse_with("--worst-closure", goal=goal, replay=replay)
         study = worst_closure_study(loaded, worst_closure, runs, metric, airports, at, planner)
     elif metric or airports:
         raise InputError("--metric and --airport need --worst-closure HOURS.")
@@ -191,7 +191,7 @@ def stress(
     if replay is not None:
         claim(out, force)
         return store(describe(replay_run(study, replay)), out, force)
-    return carry_out(
+    return _carry_out(
         study, describe, out=out, force=force, workers=workers, scheduler=scheduler, progress=progress
     )
 
@@ -242,11 +242,11 @@ def compare(
     if other is not None and (size or remedies):
         raise InputError("--size and --remedies take one scenario, not two.")
     if size is not None:
-        refuse_with("--size", remedies=remedies, **levers)
+        _refuse_with("--size", remedies=remedies, **levers)
         confidence = 0.9 if confidence is None else confidence
         study = size_study(scenarios[0], size, goal, confidence, runs, at, between, step, policy)
     elif remedies:
-        refuse_with("--remedies", **levers)
+        _refuse_with("--remedies", **levers)
         study = compare_study(scenarios, remedy_policies(scenarios[0]), runs, goal, at, "remedies")
     else:
         chosen = about_closures(close) if only_closure else asked_for(scenarios, vary, policies, planners)
@@ -275,7 +275,7 @@ def compare(
     if replay is not None:
         claim(out, force)
         return store(describe(replay_run(study, replay, policy)), out, force)
-    return carry_out(
+    return _carry_out(
         study, describe, out=out, force=force, workers=workers, scheduler=scheduler, progress=progress
     )
 
@@ -298,8 +298,8 @@ def sensitivity(
     """
     study = Sensitivity(load(scenario, seed=seed, set=set), draws, seconds)
     folder = StudyFolder(out, study.fingerprint(), force)
-    with folder.opened() as journal:
-        output = with_answers(study.conduct(journal, progress))
+    with folder.opened() as saved_runs:
+        output = with_answers(study.conduct(saved_runs, progress))
         return folder.publish(
             output, {name: output.tables[name] for name in ("margins", "variants", "stability")}
         )

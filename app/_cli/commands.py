@@ -11,6 +11,14 @@ import homebound
 from homebound._cli.console import answer, progress_bar, show
 from homebound.scenarios.errors import InputError, Problem, counted, listing, quote
 
+if TYPE_CHECKING:
+    from homebound._api.scenario_files import Inspection
+    from homebound.sim.results.output import Output
+
+_MOST_CITIES = 15
+_MOST_CHANGES = 20
+_MOST_POINTS = 7
+
 Scenario = Annotated[
     str, Argument(metavar="SCENARIO", help="A scenario.toml, its folder, or a bundled example's name.")
 ]
@@ -35,16 +43,13 @@ Places = Annotated[
     Path | None,
     Option("--places", metavar="FILE", help="Write a draft of the places table to this new file."),
 ]
-_MOST_CITIES = 15
 AssignMethod = Annotated[
     str, Option("--method", metavar="greedy|bvns|paper-bvns|exact|paper-milp", help="How to solve it.")
 ]
-_MOST_CHANGES = 20
 RecoverMethod = Annotated[
     str | None,
     Option("--method", metavar="delay|fvns|sals|vns|exact", help="How to repair it. Default: vns."),
 ]
-_MOST_POINTS = 7
 RouteMethod = Annotated[
     str | None,
     Option("--method", metavar="tabu|alns|exact", help="How to solve it. Default: the kind's own."),
@@ -149,10 +154,6 @@ def init(
     print("Edit scenario.toml and the tables, then try them with `homebound check`.")
 
 
-if TYPE_CHECKING:
-    from homebound._api.scenario_files import Inspection
-
-
 def check(
     scenario: Scenario,
     places: Places = None,
@@ -165,12 +166,12 @@ def check(
     from homebound.scenarios.overrides import Overrides
 
     found = inspect(scenario, places, Overrides().plus(seed, set, ()))
-    answer(found.summary, [*found.lines, *_closing(found, places)], as_json=as_json)
+    answer(found.summary, [*found.lines, *_verdict(found, places)], as_json=as_json)
     if found.problems:
         raise InputError([*found.problems, Problem(f"{counted(len(found.problems), 'error')} to mend")])
 
 
-def _closing(found: "Inspection", places: Path | None) -> Iterator[str]:
+def _verdict(found: "Inspection", places: Path | None) -> Iterator[str]:
     summary = found.summary
     if summary["unused_files"]:
         yield f"\nFiles not read: {', '.join(summary['unused_files'])}"
@@ -219,10 +220,6 @@ def export(
     answer({"files": [str(path) for path in paths]}, [words], as_json=as_json)
 
 
-if TYPE_CHECKING:
-    from homebound.sim.results.output import Output
-
-
 def assign(
     scenario: Scenario,
     method: AssignMethod = "bvns",
@@ -252,10 +249,6 @@ def _flights(output: "Output") -> list[str]:
     if len(served) > _MOST_CITIES:
         lines.append(f"Aircraft fly to {len(served):,} cities in all; --out and --json list every one.")
     return lines
-
-
-if TYPE_CHECKING:
-    from homebound.sim.results.output import Output
 
 
 def recover(
@@ -300,10 +293,6 @@ def _changes(output: "Output") -> list[str]:
         where = f"{output.folder / 'changes.csv'} lists" if output.folder else "Add --out DIR to list"
         lines.append(f"There are {counted(len(changes) - _MOST_CHANGES, 'more change')}. {where} them all.")
     return lines
-
-
-if TYPE_CHECKING:
-    from homebound.sim.results.output import Output
 
 
 def route(
@@ -366,18 +355,11 @@ def _front(output: "Output") -> list[str]:
     return [f"People left behind, against cost: {points}.{more} --max-spill N chooses among them."]
 
 
-# The flags and the printing that `stress` and `compare` share.
+def _show_study(output: "Output", *, as_json: bool) -> None:
+    from homebound.reports.answers import answers, next_steps
 
-
-if TYPE_CHECKING:
-    from homebound.sim.results.output import Output
-
-
-def show_study(output: "Output", *, as_json: bool) -> None:
-    from homebound.reports.answers import answers
-    from homebound.reports.studies.findings import next_steps
-
-    lines = [*answers(output), *next_steps(output)]
+    stored = output.record.get("details", {}).get("findings")  # a replay is a plain run, which stores none
+    lines = [*(stored or answers(output)), *next_steps(output)]
     hint = [] if output.folder else ["Add --out DIR to keep the results and get the report."]
     show(output, [*lines, *hint], as_json=as_json)
 
@@ -429,7 +411,7 @@ def stress(
             force=force,
             progress=progress,
         )
-    show_study(output, as_json=as_json)
+    _show_study(output, as_json=as_json)
 
 
 def compare(
@@ -502,7 +484,7 @@ def compare(
             force=force,
             progress=progress,
         )
-    show_study(output, as_json=as_json)
+    _show_study(output, as_json=as_json)
 
 
 def _two_numbers(text: str) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from homebound.reports import palette
-from homebound.reports.parts import Block, Chart, Finding, Layer, Section, Table, Tone
+from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table, Tone
 from homebound.reports.studies import terms
 from homebound.reports.studies.stress import estimate, labelled, relevant
 from homebound.reports.studies.terms import (
@@ -20,7 +20,7 @@ from homebound.reports.studies.terms import (
     rooms_full,
     rows_by,
 )
-from homebound.reports.view import View
+from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, capital, counted, duration, listed, moment, number, percent
 
 _CLEAR = ("better", "worse", "higher", "lower")
@@ -63,7 +63,7 @@ _SAVED_IN_A_SERVICE = ("missed_day_saved", "wait_days_saved", "delay_minutes_sav
 # What each policy or remedy changes, against the first.
 
 
-def comparison_findings(view: View) -> list[Finding | None]:
+def comparison_findings(view: ReportView) -> list[Finding | None]:
     baseline, *others = view.output.summary["policies"]
     rows = _main_rows(view)
     described = [*rows, *(name for name in others if name not in rows)][:_MOST_DESCRIBED]
@@ -79,7 +79,7 @@ def comparison_findings(view: View) -> list[Finding | None]:
     ]
 
 
-def remedy_findings(view: View) -> list[Finding | None]:
+def remedy_findings(view: ReportView) -> list[Finding | None]:
     remedies = view.output.remedies.to_dict("records")
     cheapest = [row["policy"] for row in remedies if row["cost_rank"] == 1]
     price = (
@@ -95,17 +95,17 @@ def remedy_findings(view: View) -> list[Finding | None]:
     ]
 
 
-def _changes(view: View, policy: str) -> dict[str, Row]:
+def _changes(view: ReportView, policy: str) -> dict[str, Row]:
     return rows_by(view, "differences", "metric", policy)
 
 
-def _main_rows(view: View) -> dict[str, Row]:
+def _main_rows(view: ReportView) -> dict[str, Row]:
     """Each policy's difference in the main outcome, of which less is always better. The best comes first."""
     rows = [row for row in view.output.differences.to_dict("records") if row["metric"] == main_metric(view)]
     return {row["policy"]: row for row in sorted(rows, key=lambda row: row["difference"])}
 
 
-def _headline(view: View, rows: Mapping[str, Row]) -> str:
+def _headline(view: ReportView, rows: Mapping[str, Row]) -> str:
     names, subject = terms.policies(view), terms.term(main_metric(view)).subject
     if not rows:
         return f"No pair of runs gives {subject} for both choices, so they cannot be compared."
@@ -125,7 +125,7 @@ def _headline(view: View, rows: Mapping[str, Row]) -> str:
     return f"With {name}, {_gap(best)} than {against}." + (_UNSURE if verdict == "unknown" else "")
 
 
-def _best_remedy(view: View, ranked: list[str]) -> str:
+def _best_remedy(view: ReportView, ranked: list[str]) -> str:
     gains = {}
     for policy in ranked:
         changes = _changes(view, policy)
@@ -150,14 +150,14 @@ def _gap(row: Row) -> str:
     return f"{term.subject} is {size} {words[change > 0]}"
 
 
-def _told(view: View) -> list[str]:
+def _told(view: ReportView) -> list[str]:
     """The outcomes that the sentences cover. The table has all."""
     names = [main_metric(view), *view.details["headline"], "cost"]
     names += ["waiting", "registered"] if view.kind == "repatriation" else ["inconvenience"]
     return [name for name in dict.fromkeys(names) if name != "days_to_50"]
 
 
-def _policy(view: View, policy: str, rank: str = "", price: str = "") -> Finding:
+def _policy(view: ReportView, policy: str, rank: str = "", price: str = "") -> Finding:
     changes, topic = _changes(view, policy), rank + terms.policy_labels(view)[policy]
     opening = f"With {terms.policies(view)[policy]},"
     if not changes:
@@ -222,7 +222,7 @@ def _price(remedy: Row) -> str:
     return f" Each day saved costs {number(cost)}{interval(low, high)}."
 
 
-def _baseline(view: View, policy: str) -> Finding:
+def _baseline(view: ReportView, policy: str) -> Finding:
     figures, chances = rows_by(view, "metrics", "metric", policy), rows_by(view, "chances", "event", policy)
     text = "As things stand" if policy == terms.AS_GIVEN else f"With {terms.policies(view)[policy]}"
     if row := figures.get(main_metric(view)):
@@ -236,7 +236,7 @@ def _baseline(view: View, policy: str) -> Finding:
     return Finding(topic, text + _prospect(view, policy) + rooms_full(chances))
 
 
-def _prospect(view: View, policy: str) -> str:
+def _prospect(view: ReportView, policy: str) -> str:
     """Where the policy itself gets to, with a leading space."""
     text, days = "", rows_by(view, "metrics", "metric", policy).get(_DAYS)
     if days and view.kind == "repatriation":
@@ -250,7 +250,7 @@ def _prospect(view: View, policy: str) -> str:
 # The least value of a setting that meets a goal.
 
 
-def size_findings(view: View) -> list[Finding | None]:
+def size_findings(view: ReportView) -> list[Finding | None]:
     size, chances = view.output.summary["size"], rows_by(view, "chances", "event")
     wanted = f"in {percent(size['confidence'])} of the runs" if size["confidence"] < 1 else "in every run"
     goal, limit = terms.goal(view, size["goal"]), rooms_full(chances).strip()
@@ -278,7 +278,7 @@ def size_findings(view: View) -> list[Finding | None]:
     return [*found, Finding("Quarantine", limit) if limit else None, about_the_runs(view)]
 
 
-def _margin(view: View, size: Row, met: Row) -> Finding:
+def _margin(view: ReportView, size: Row, met: Row) -> Finding:
     text = f"With {terms.setting(size['key'], size['value'])}, the goal is met {how_often(view, met)}."
     tried = view.output.sizes
     for below in tried[tried["value"] < size["value"]].tail(1).to_dict("records"):
@@ -286,7 +286,7 @@ def _margin(view: View, size: Row, met: Row) -> Finding:
     return Finding("The least that is enough", text)
 
 
-def _certainty(view: View, size: Row) -> Finding:
+def _certainty(view: ReportView, size: Row) -> Finding:
     if size["surely_enough"] is not None:
         sure = terms.setting(size["key"], size["surely_enough"])
         return Finding(
@@ -302,7 +302,7 @@ def _certainty(view: View, size: Row) -> Finding:
 # Where and when a closure does most harm.
 
 
-def worst_closure_findings(view: View) -> list[Finding | None]:
+def worst_closure_findings(view: ReportView) -> list[Finding | None]:
     summary, closures = view.output.summary, view.output.closures.dropna(subset="harm")
     if closures.empty:
         return [Finding("", "No closure could be tried: no flight uses those airports, or every run failed.")]
@@ -332,7 +332,7 @@ def worst_closure_findings(view: View) -> list[Finding | None]:
     ]
 
 
-def direction(metric: str) -> str:
+def _direction(metric: str) -> str:
     """Which way a closure that does harm moves the figure."""
     return "fall" if metric == "landed" else "rise"
 
@@ -342,7 +342,7 @@ def _harm(summary: Row, closure: Row) -> str:
     # A day that is not reached was ranked as the day after the end.
     at_least = "at least " if pd.isna(closure[name]) else ""
     term = terms.term(name)
-    return f"{term.subject} {direction(name)}s by {at_least}{term.amount(closure['harm'])}"
+    return f"{term.subject} {_direction(name)}s by {at_least}{term.amount(closure['harm'])}"
 
 
 def _delays(run: Row) -> str:
@@ -351,7 +351,7 @@ def _delays(run: Row) -> str:
     return f"{delay} and {counted(cancelled, 'cancelled flight') if cancelled else 'no cancelled flights'}"
 
 
-def _scope(view: View) -> Finding:
+def _scope(view: ReportView) -> Finding:
     summary = view.output.summary
     text = (
         "Each closure comes without warning, and no other disruption is drawn. The search tried "
@@ -364,10 +364,10 @@ def _scope(view: View) -> Finding:
     )
 
 
-# What a study says to decide on: differences between policies, remedies, sizes, causes and closures.
+# Charts and tables.
 
 
-def decisions(view: View) -> list[Section]:
+def decisions(view: ReportView) -> list[Section]:
     builders = {
         "remedies": ("Remedies", _remedies),
         "sizes": ("How many", _sizes),
@@ -396,8 +396,8 @@ def _intervals(
         note += f" Left out, since only one or two runs differ: {listed(rows['policy'][few])}."
     rows = rows[~few]
     layers = [
-        Layer(rows, "policy", value, "dot", "Mean", colour=palette.BLUE),
-        Layer(rows, "policy", low, "range", "95% interval", colour=palette.BLUE, y_high=high),
+        ChartLayer(rows, "policy", value, "dot", "Mean", colour=palette.BLUE),
+        ChartLayer(rows, "policy", low, "range", "95% interval", colour=palette.BLUE, y_high=high),
     ]
     if rows["differing"].any():
         yield Chart(
@@ -409,7 +409,7 @@ def _counted(differences: pd.DataFrame) -> pd.DataFrame:
     return differences.assign(differing=differences["lower_in"] + differences["higher_in"])
 
 
-def _differences(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+def _differences(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
     baseline, rows = terms.policy_labels(view)[rows["baseline"].iloc[0]], labelled(view, relevant(view, rows))
     for name in dict.fromkeys([main_metric(view), *view.details["headline"]]):
         own = rows[(rows["metric"] == name) & rows["difference"].notna()]
@@ -438,7 +438,7 @@ def _differences(view: View, rows: pd.DataFrame) -> Iterator[Block]:
     yield Table("Every difference", table[list(columns)], columns, note, rows=25)
 
 
-def _remedies(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+def _remedies(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
     rows = labelled(view, rows).assign(verdict=rows["verdict"].map(capital))
     wanted = _SAVED_IN.get(view.kind, _SAVED_IN_A_SERVICE)
     known = [name for name in wanted if name in rows and rows[name].notna().any()]
@@ -463,16 +463,16 @@ def _remedies(view: View, rows: pd.DataFrame) -> Iterator[Block]:
     yield Table("Best first", rows.assign(**texts)[list(headings)], headings, note)
 
 
-def _sizes(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+def _sizes(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
     size = view.output.summary["size"]
     term = terms.term(size["key"])
     rows = rows.assign(wanted=size["confidence"], answer=rows["value"] == size["value"]).sort_values("value")
     rows["value"] *= 100 if term.unit == terms.SHARE else 1
     layers = [
-        Layer(rows, "value", "low", "band", "95% interval", colour=palette.BLUE, y_high="high"),
-        Layer(rows, "value", "chance", "line+dot", "Runs that meet the goal", colour=palette.BLUE),
-        Layer(rows, "value", "wanted", "line", "Confidence asked for", colour=palette.INK, dashed=True),
-        Layer(rows[rows["answer"]], "value", "chance", "dot", "The answer", colour=palette.RED),
+        ChartLayer(rows, "value", "low", "band", "95% interval", colour=palette.BLUE, y_high="high"),
+        ChartLayer(rows, "value", "chance", "line+dot", "Runs that meet the goal", colour=palette.BLUE),
+        ChartLayer(rows, "value", "wanted", "line", "Confidence asked for", colour=palette.INK, dashed=True),
+        ChartLayer(rows[rows["answer"]], "value", "chance", "dot", "The answer", colour=palette.RED),
     ]
     unit = "" if term.units in term.subject else f" ({term.units})"
     note = f"The goal is that {terms.goal(view, size['goal'])}."
@@ -490,7 +490,7 @@ def _sizes(view: View, rows: pd.DataFrame) -> Iterator[Block]:
     yield Table("Each value tried", rows, columns, shares=["chance", "low", "high"], rows=20)
 
 
-def _rules(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+def _rules(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
     rows = rows.assign(words=[capital(terms.goal(view, rule)) for rule in rows["rule"]])
     columns = {
         "words": "The goal fails when",
@@ -505,17 +505,17 @@ def _rules(view: View, rows: pd.DataFrame) -> Iterator[Block]:
     yield Table("When the goal fails", rows, columns, note, shares=["density", "coverage", "base_rate"])
 
 
-def _closures(view: View, rows: pd.DataFrame) -> Iterator[Block]:
+def _closures(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
     metric, rows = view.output.summary["metric"], rows[["airport", "from", "until", "harm", "close"]]
     term = terms.term(metric)
-    harm = capital(f"{direction(metric)} in {term.units or term.subject}")
+    harm = capital(f"{_direction(metric)} in {term.units or term.subject}")
     note = f"The harm is measured in {term.subject}."
-    worst = Layer(rows, "airport", "harm", colour=palette.RED, reduce="max")
+    worst = ChartLayer(rows, "airport", "harm", colour=palette.RED, reduce="max")
     title = "The worst closure tried at each airport"
     yield Chart(title, harm, [worst], "category", note=note, empty="No closure does harm.")
     leading = rows["airport"].unique()[: len(palette.IN_TURN) - 1]
     places = rows["airport"].map(view.place).where(rows["airport"].isin(leading), "Others")
-    tried = Layer(
+    tried = ChartLayer(
         rows.assign(moment=rows["from"], place=places), "moment", "harm", "dot", by="place", reduce="none"
     )
     yield Chart("Each closure tried, by its start", harm, [tried])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from homebound.reports import palette
-from homebound.reports.parts import Block, Chart, Finding, Layer, Section, Table, Tone
+from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table, Tone
 from homebound.reports.studies import terms
 from homebound.reports.studies.terms import (
     Row,
@@ -19,7 +19,7 @@ from homebound.reports.studies.terms import (
     rooms_full,
     rows_by,
 )
-from homebound.reports.view import View
+from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, capital, counted, duration, label, listed, number, percent
 
 # With fewer runs, the value that one run in twenty exceeds is just the worst one.
@@ -39,10 +39,7 @@ _MOST_BINS = 8
 _WIDEST_EXACT_BIN = 100
 
 
-# How likely each outcome is under random disruptions, and what causes the bad ones.
-
-
-def findings(view: View) -> list[Finding | None]:
+def findings(view: ReportView) -> list[Finding | None]:
     figures, chances = rows_by(view, "metrics", "metric"), rows_by(view, "chances", "event")
     is_programme = view.kind == "repatriation"
     return [
@@ -57,7 +54,7 @@ def findings(view: View) -> list[Finding | None]:
     ]
 
 
-def _headline(view: View, figures: Mapping[str, Row]) -> str:
+def _headline(view: ReportView, figures: Mapping[str, Row]) -> str:
     delay = figures["total_delay_minutes"]
     opening = f"Over {counted(delay['runs'], 'run')},"
     if view.kind == "repatriation" and "days_to_90" in figures:
@@ -82,7 +79,7 @@ def _headline(view: View, figures: Mapping[str, Row]) -> str:
     )
 
 
-def _ninety_percent(view: View, row: Row) -> str:
+def _ninety_percent(view: ReportView, row: Row) -> str:
     end = terms.day_of(view, view.settings["days"], year=math.isinf(row["median"]))
     if math.isinf(row["median"]):
         return f"90% are typically not home by {end}, when the simulation ends."
@@ -94,7 +91,7 @@ def _ninety_percent(view: View, row: Row) -> str:
     return f"{typical} In the worst run it is {terms.day_of(view, row['worst'])}."
 
 
-def _goal(view: View, chances: Mapping[str, Row]) -> Finding | None:
+def _goal(view: ReportView, chances: Mapping[str, Row]) -> Finding | None:
     if not (row := chances.get("goal")):
         return None
     tone: Tone = "good" if row["chance"] == 1 else "bad" if row["chance"] < 0.5 else "warn"
@@ -103,7 +100,7 @@ def _goal(view: View, chances: Mapping[str, Row]) -> Finding | None:
     )
 
 
-def _cause(view: View) -> Finding | None:
+def _cause(view: ReportView) -> Finding | None:
     summary = view.output.summary
     discovery, is_stated = summary["discovery"], "goal" in summary["chances"]
     aim = (
@@ -126,7 +123,7 @@ def _cause(view: View) -> Finding | None:
     return Finding("The cause", aim + text + more)
 
 
-def _rule(view: View, rule: Row, *, again: bool) -> str:
+def _rule(view: ReportView, rule: Row, *, again: bool) -> str:
     return (
         f"{'It also tends' if again else 'The goal tends'} to be missed when {terms.goal(view, rule['rule'])}. "
         f"Of {counted(rule['held_out_runs'], 'run')} kept back to check this, {percent(rule['density'])} of those like "
@@ -135,7 +132,7 @@ def _rule(view: View, rule: Row, *, again: bool) -> str:
     )
 
 
-def _arrivals(view: View, figures: Mapping[str, Row]) -> Finding | None:
+def _arrivals(view: ReportView, figures: Mapping[str, Row]) -> Finding | None:
     rows = {who: figures[name] for name, who in terms.WHO.items() if name in figures}
     if not rows:
         return None
@@ -143,7 +140,7 @@ def _arrivals(view: View, figures: Mapping[str, Row]) -> Finding | None:
     return Finding("Getting home", " ".join(_share_home(view, *each) for each in rows.items()), tone)
 
 
-def _share_home(view: View, who: str, row: Row) -> str:
+def _share_home(view: ReportView, who: str, row: Row) -> str:
     def date(day: float) -> str:
         return "after the end" if math.isinf(day) else terms.day_of(view, day)
 
@@ -160,7 +157,7 @@ def _share_home(view: View, who: str, row: Row) -> str:
     return f"{text}, but not by the end {short}." if row["unfinished"] else f"{text}."
 
 
-def _left_behind(view: View, figures: Mapping[str, Row], chances: Mapping[str, Row]) -> Finding | None:
+def _left_behind(view: ReportView, figures: Mapping[str, Row], chances: Mapping[str, Row]) -> Finding | None:
     if "missed_day" not in figures:
         return None
     row = chances["people_waiting"]
@@ -170,7 +167,7 @@ def _left_behind(view: View, figures: Mapping[str, Row], chances: Mapping[str, R
     return Finding("Passengers", f"{text} {_spread(figures['not_carried'])}", "warn")
 
 
-def _quarantine(view: View, figures: Mapping[str, Row], chances: Mapping[str, Row]) -> Finding | None:
+def _quarantine(view: ReportView, figures: Mapping[str, Row], chances: Mapping[str, Row]) -> Finding | None:
     if not (row := chances.get("overflow")):
         return (
             Finding("Quarantine", _spread(figures["peak_rooms"])) if figures["peak_rooms"]["worst"] else None
@@ -195,7 +192,7 @@ def _waits(figures: Mapping[str, Row]) -> Finding | None:
     )
 
 
-def _delays(view: View, figures: Mapping[str, Row], chances: Mapping[str, Row]) -> Finding:
+def _delays(view: ReportView, figures: Mapping[str, Row], chances: Mapping[str, Row]) -> Finding:
     text = f"A flight is delayed {how_often(view, chances['delay'])}."
     if chances["delay"]["count"]:
         text += f" {_spread(figures['total_delay_minutes'])}"
@@ -214,7 +211,7 @@ def _spread(row: Row) -> str:
     )
 
 
-# How a study's outcomes spread over its runs.
+# Charts and tables.
 
 
 def estimate(row: Mapping[str, Any], name: str, low: str = "", high: str = "") -> str:
@@ -227,12 +224,12 @@ def estimate(row: Mapping[str, Any], name: str, low: str = "", high: str = "") -
     return middle if least == most or edges[0] == math.inf else f"{middle} ({least} to {most})"
 
 
-def labelled(view: View, table: pd.DataFrame) -> pd.DataFrame:
+def labelled(view: ReportView, table: pd.DataFrame) -> pd.DataFrame:
     """With plain names for its policies."""
     return table.assign(policy=table["policy"].map(terms.policy_labels(view)))
 
 
-def relevant(view: View, table: pd.DataFrame) -> pd.DataFrame:
+def relevant(view: ReportView, table: pd.DataFrame) -> pd.DataFrame:
     """Without the outcomes that mean something only in a repatriation. The stored table keeps them."""
     if view.kind == "repatriation":
         return table
@@ -251,7 +248,7 @@ def _written(value: float | None, write: Callable[[float], str]) -> str:
     return "after the end" if value == math.inf else write(value)
 
 
-def fans(view: View) -> Section:
+def fans(view: ReportView) -> Section:
     curves, charts = view.output.tables.get("fans", pd.DataFrame()), []
     for series, (title, unit) in _FANS.items():
         if len(curves) and (curves["series"] == series).any():
@@ -261,7 +258,7 @@ def fans(view: View) -> Section:
             limit = own[(own["series"] == "rooms") & (series == "occupancy")]
             if len(limit) and limit.groupby(x)["p50"].nunique().max() == 1:
                 layers.append(
-                    Layer(
+                    ChartLayer(
                         limit, x, "p50", "step", "Rooms available (median)", colour=palette.INK, reduce="max"
                     )
                 )
@@ -276,26 +273,26 @@ def fans(view: View) -> Section:
     return Section("Over time", charts, _only(view))
 
 
-def _only(view: View) -> str:
+def _only(view: ReportView) -> str:
     """A search for a size keeps the figures of one value."""
     if view.details.get("mode") != "size":
         return ""
     return f"With {terms.policies(view)[view.output.metrics['policy'].iloc[0]]}."
 
 
-def _fan(curves: pd.DataFrame, x: str) -> Iterator[Layer]:
+def _fan(curves: pd.DataFrame, x: str) -> Iterator[ChartLayer]:
     policies = list(curves["policy"].unique())
     if len(policies) == 1:
-        yield Layer(curves, x, "p05", "band", "90% of runs", colour=palette.SKY, y_high="p95")
-        yield Layer(curves, x, "p25", "band", "Half of the runs", colour=palette.BLUE, y_high="p75")
-        yield Layer(curves, x, "p50", "line", "Median", colour=palette.BLUE)
+        yield ChartLayer(curves, x, "p05", "band", "90% of runs", colour=palette.SKY, y_high="p95")
+        yield ChartLayer(curves, x, "p25", "band", "Half of the runs", colour=palette.BLUE, y_high="p75")
+        yield ChartLayer(curves, x, "p50", "line", "Median", colour=palette.BLUE)
         return
     if len(policies) <= _MOST_BANDS:
-        yield Layer(curves, x, "p05", "band", by="policy", y_high="p95")
-    yield Layer(curves, x, "p50", "line", by="policy")
+        yield ChartLayer(curves, x, "p05", "band", by="policy", y_high="p95")
+    yield ChartLayer(curves, x, "p50", "line", by="policy")
 
 
-def outcomes(view: View, *, histograms: bool) -> Section:
+def outcomes(view: ReportView, *, histograms: bool) -> Section:
     metrics, blocks = view.output.tables.get("metrics", pd.DataFrame()), list(_chances(view))
     if len(metrics):
         labels = dict(zip(metrics["metric"], metrics["label"], strict=True))
@@ -305,7 +302,7 @@ def outcomes(view: View, *, histograms: bool) -> Section:
     return Section("Outcomes", blocks, _only(view))
 
 
-def _chances(view: View) -> Iterator[Block]:
+def _chances(view: ReportView) -> Iterator[Block]:
     chances = view.output.tables.get("chances", pd.DataFrame())
     if chances.empty:
         return
@@ -316,8 +313,8 @@ def _chances(view: View) -> Iterator[Block]:
         chances = chances[(chances["event"] != "people_waiting") | (chances["count"] > 0)]
     if chances["policy"].nunique() == 1:
         layers = [
-            Layer(chances, "label", "chance", "dot", "Share of the runs", colour=palette.BLUE),
-            Layer(chances, "label", "low", "range", "95% interval", colour=palette.BLUE, y_high="high"),
+            ChartLayer(chances, "label", "chance", "dot", "Share of the runs", colour=palette.BLUE),
+            ChartLayer(chances, "label", "low", "range", "95% interval", colour=palette.BLUE, y_high="high"),
         ]
         yield Chart("How likely", "Chance", layers, "category", share=True, ordered=True)
     columns = {
@@ -335,13 +332,13 @@ def _chances(view: View) -> Iterator[Block]:
     )
 
 
-def _events(view: View) -> dict[str, str]:
+def _events(view: ReportView) -> dict[str, str]:
     """The labels that read better than those stored."""
     carried = {"people_waiting": "A passenger is not carried"} if "not_carried" in view.output.runs else {}
     return {"goal": "The goal is met", "rooms_full": "The rooms are full", **carried}
 
 
-def _histogram(view: View, name: str, title: str) -> Iterator[Block]:
+def _histogram(view: ReportView, name: str, title: str) -> Iterator[Block]:
     done = view.output.runs.query("status == 'done'")
     values = done[name].dropna().to_numpy(float)
     if name.startswith("days_to"):
@@ -354,7 +351,9 @@ def _histogram(view: View, name: str, title: str) -> Iterator[Block]:
         bins = [("None", int((values == 0).sum()))] if (values == 0).any() else []
         bins += [(_from_to(low, high), runs) for low, high, runs in _bins(values[values != 0])]
     if len(bins) > 1:
-        layer = Layer(pd.DataFrame(bins, columns=["value", "runs"]), "value", "runs", colour=palette.BLUE)
+        layer = ChartLayer(
+            pd.DataFrame(bins, columns=["value", "runs"]), "value", "runs", colour=palette.BLUE
+        )
         yield Chart(title, "Runs", [layer], "category", ordered=True, half=True)
 
 
@@ -400,7 +399,7 @@ def _metrics(metrics: pd.DataFrame) -> Table:
     return Table("Every outcome", metrics.assign(**texts)[list(columns)], columns, note, rows=25)
 
 
-def runs(view: View) -> Section:
+def runs(view: ReportView) -> Section:
     table = view.output.runs
     table = table.assign(seed=table["seed"].astype(str))
     failed, blocks = labelled(view, table[table["status"] == "failed"]), list[Block]()

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from homebound.reports import wording
-from homebound.reports.parts import Finding
-from homebound.reports.view import View
+from homebound.reports.page_blocks import Finding
+from homebound.reports.view import ReportView
 from homebound.reports.wording import counted, listed, moment, number, percent
 
 # As the studies store them.
@@ -23,9 +23,6 @@ _SIGNS = {"<=": "at most ", "<": "under ", ">=": "at least ", ">": "over ", "=="
 _CLAUSE = re.compile(r"(.+?) ?([<>=]=?) ?(-?[\d,.]+(?:e[+-]\d+)?)(?: and |$)")
 _SWITCHES = {"true": "on", "false": "off", "none": "at its default"}
 Row = Mapping[str, Any]
-
-
-# Plain words for the keys in a study: its outcomes, settings, policies, goals and rules.
 
 
 class Term(NamedTuple):
@@ -147,7 +144,7 @@ def setting(key: str, value: str | float) -> str:
     return amount if key.casefold() in _COUNTS else f"{about.subject} at {amount}"
 
 
-def policies(view: View) -> dict[str, str]:
+def policies(view: ReportView) -> dict[str, str]:
     """For the name that runs.csv gives each policy, words that can follow "with"."""
     options, names = view.output.record["options"], view.output.runs["policy"].unique().tolist()
     keys = [text.partition("=")[0] for text in options.get("vary", ())]
@@ -160,7 +157,7 @@ def policies(view: View) -> dict[str, str]:
     return plain if len(set(plain.values())) == len(names) else {name: f"“{name}”" for name in names}
 
 
-def policy_labels(view: View) -> dict[str, str]:
+def policy_labels(view: ReportView) -> dict[str, str]:
     """The same, to stand alone in a chart or a table."""
     return {
         name: words[1:-1] if words == f"“{name}”" else wording.capital(words.removeprefix("the "))
@@ -168,7 +165,7 @@ def policy_labels(view: View) -> dict[str, str]:
     }
 
 
-def day_of(view: View, day: float, policy: str | None = None, *, year: bool = False) -> str:
+def day_of(view: ReportView, day: float, policy: str | None = None, *, year: bool = False) -> str:
     """The date of a day of the run. Compared policies may start on different dates, so there it takes a policy."""
     is_comparison = view.details.get("mode") == "compare"
     start = view.details.get("starts", {}).get(policy) if is_comparison else view.settings["start"]
@@ -178,13 +175,13 @@ def day_of(view: View, day: float, policy: str | None = None, *, year: bool = Fa
     return wording.day(date, year=True) if year else view.day(date)
 
 
-def goal(view: View, text: str, policy: str | None = None) -> str:
+def goal(view: ReportView, text: str, policy: str | None = None) -> str:
     """A goal or a rule, as words that can follow "that" or "when"."""
     clauses = [(key, sign, float(bound.replace(",", ""))) for key, sign, bound in _CLAUSE.findall(text)]
     return wording.listed((_clause(view, *each, policy) for each in clauses), most=len(clauses))
 
 
-def stated_goal(view: View) -> str:
+def stated_goal(view: ReportView) -> str:
     """The words of --goal. Only a goal that was typed as a date is the same date for policies that start apart."""
     rows = view.output.chances.query("event == 'goal'")
     one_date = rows["label"].nunique() > 1 or len(set(view.details.get("starts", {}).values())) == 1
@@ -192,7 +189,7 @@ def stated_goal(view: View) -> str:
     return goal(view, text, rows["policy"].iloc[0] if one_date else None)
 
 
-def varied_in_words(view: View) -> list[str]:
+def _varied_in_words(view: ReportView) -> list[str]:
     """What differed between the runs. All but the settings are stored in words."""
     words = {SOLVER_SEED: "the planner's own random choices"}
     return [
@@ -208,7 +205,7 @@ def _policy(name: str, keys: list[str]) -> str:
     return wording.listed(words, most=len(words))
 
 
-def _clause(view: View, key: str, sign: str, bound: float, policy: str | None) -> str:
+def _clause(view: ReportView, key: str, sign: str, bound: float, policy: str | None) -> str:
     if key in WHO and sign in ("<=", "<"):
         who = WHO[key]
         last = math.floor(bound) if sign == "<=" else math.ceil(bound) - 1
@@ -223,18 +220,18 @@ def _clause(view: View, key: str, sign: str, bound: float, policy: str | None) -
 # What the sentences of several kinds of study share.
 
 
-def rows_by(view: View, table: str, key: str, policy: str | None = None) -> dict[str, Row]:
+def rows_by(view: ReportView, table: str, key: str, policy: str | None = None) -> dict[str, Row]:
     rows = view.output.tables[table].to_dict("records")
     return {row[key]: row for row in rows if policy in (None, row["policy"])}
 
 
-def main_metric(view: View) -> str:
+def main_metric(view: ReportView) -> str:
     """The outcome by which runs and policies are judged. Folders of the first release do not name it."""
     usual = "disruption_minutes" if view.kind == "timetable" else "weighted_wait_days"
     return str(view.details.get("main", usual))
 
 
-def chance_matters(view: View) -> bool:
+def chance_matters(view: ReportView) -> bool:
     return any(each != SOLVER_SEED for each in view.details["varied"])
 
 
@@ -245,7 +242,7 @@ def interval(low: float, high: float, write: Callable[[float], str] = number) ->
     return f" ({write(low)} to {write(high)})"
 
 
-def how_often(view: View, row: Row) -> str:
+def how_often(view: ReportView, row: Row) -> str:
     """A row of `chances`. Where nothing real varied, a count of runs is no estimate of a chance."""
     count, runs = row["count"], counted(row["runs"], "run")
     if count == 0:
@@ -268,8 +265,8 @@ def rooms_full(chances: Mapping[str, Row]) -> str:
     )
 
 
-def about_the_runs(view: View) -> Finding:
-    runs, varied = view.output.summary["runs"], varied_in_words(view)
+def about_the_runs(view: ReportView) -> Finding:
+    runs, varied = view.output.summary["runs"], _varied_in_words(view)
     text = f"This rests on {counted(runs, 'simulated run')}"
     if view.output.runs["policy"].nunique() > 1:
         text += " of each choice, all with the same luck"
@@ -285,7 +282,7 @@ def about_the_runs(view: View) -> Finding:
     return Finding("How this was found", text, "warn" if failed else "plain")
 
 
-def glossary(view: View, metric: str) -> str:
+def glossary(view: ReportView, metric: str) -> str:
     """What else a reader must know of the runs and of the figure that judges them. With its leading space."""
     at, text = view.details.get("at"), ""
     if at is not None:

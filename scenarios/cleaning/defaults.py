@@ -3,23 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios.cleaning.draft import Draft
+from homebound.scenarios.cleaning.draft import ScenarioDraft
 from homebound.scenarios.errors import InputError, Problem, quote
 from homebound.scenarios.reading.dates import day_starts, read_time
 from homebound.scenarios.tables import TABLES
 
-SHARED_TYPE = "aircraft"
+_SHARED_TYPE = "aircraft"
 
 
-# Closures given with --close.
-
-
-def add_closures(draft: Draft) -> None:
+def add_closures(draft: ScenarioDraft) -> None:
     for text in draft.overrides.close:
         try:
             draft.append("closures", pd.DataFrame([_closure(text, draft.settings.timezone)]))
         except InputError as error:
-            draft.findings.problems += error.problems
+            draft.log.problems += error.problems
 
 
 def _closure(text: str, zone: str) -> dict[str, object]:
@@ -43,12 +40,9 @@ def _closure(text: str, zone: str) -> dict[str, object]:
     return {"airport": airport, **closure}
 
 
-# The fleet's size and defaults.
-
-
-def settle_fleet(draft: Draft) -> None:
+def settle_fleet(draft: ScenarioDraft) -> None:
     timetable = draft.tables["timetable"]
-    if draft.tables["fleet"].empty and len(timetable) and "fleet" not in draft.findings.unread:
+    if draft.tables["fleet"].empty and len(timetable) and "fleet" not in draft.log.unread:
         draft.append("fleet", pd.DataFrame({"aircraft": timetable["aircraft"].dropna().unique()}))
     fleet = draft.tables["fleet"]
     if fleet.empty:
@@ -62,15 +56,15 @@ def settle_fleet(draft: Draft) -> None:
         fleet["base"] = fleet["base"].fillna(draft.homes[0])
     fleet["base"] = fleet["base"].fillna(fleet["location"])
     fleet["location"] = fleet["location"].fillna(fleet["base"])
-    fleet["type"] = fleet["type"].fillna(SHARED_TYPE)
+    fleet["type"] = fleet["type"].fillna(_SHARED_TYPE)
     turnaround = fleet["turnaround_minutes"].fillna(draft.settings.service.turnaround_minutes)
     fleet["turnaround_minutes"] = turnaround.astype(np.int64)
 
 
-def resize_fleet(draft: Draft) -> None:
+def resize_fleet(draft: ScenarioDraft) -> None:
     """Apply `fleet.count`. A repeated aircraft is named like "P1 (2)"."""
     count, fleet = draft.settings.fleet.count, draft.tables["fleet"]
-    if count is None or "fleet" in draft.findings.unread:
+    if count is None or "fleet" in draft.log.unread:
         return
     if fleet.empty:
         if count:
@@ -96,10 +90,7 @@ def resize_fleet(draft: Draft) -> None:
     )
 
 
-# What an empty cell stands for, and each column's final type.
-
-
-def fill_defaults(draft: Draft) -> None:
+def fill_defaults(draft: ScenarioDraft) -> None:
     for name, frame in draft.filled():
         for column in TABLES[name].columns:
             if column.default is not None:
@@ -120,7 +111,7 @@ def fill_defaults(draft: Draft) -> None:
             )
 
 
-def fix_types(draft: Draft) -> None:
+def fix_types(draft: ScenarioDraft) -> None:
     """Counts that are always there become integers. Call this only if no cell was at fault."""
     for name, frame in draft.tables.items():
         for column in TABLES[name].columns:

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from homebound.scenarios.errors import Findings, Problem, Wording, suggestion
+from homebound.scenarios.errors import InputLog, Problem, Wording, suggestion
 from homebound.scenarios.geography import Airport
 from homebound.scenarios.overrides import Overrides
 from homebound.scenarios.reading.files import with_every_column
@@ -15,17 +15,15 @@ from homebound.scenarios.settings import Settings
 from homebound.scenarios.spelling import fold, map_distinct
 from homebound.scenarios.tables import TABLES, Column, Name
 
-# A scenario while it is being derived.
-
 
 @dataclass
-class Draft:
-    """Each step of `derive` improves it. A cell at fault is missing, and later steps pass over it."""
+class ScenarioDraft:
+    """Each step of `clean_tables` improves it. A cell at fault is missing, and later steps pass over it."""
 
     settings: Settings
     overrides: Overrides
     tables: dict[str, pd.DataFrame]
-    findings: Findings
+    log: InputLog
     groups: dict[str, float] = field(default_factory=dict)
     homes: tuple[str, ...] = ()
     built_in: dict[str, Airport] = field(default_factory=dict)  # by code, where it is used
@@ -50,35 +48,35 @@ class Draft:
 
     def reject(self, table: str, faulty: Any, column: str, message: Wording, remedy: Wording) -> None:
         if faulty.any():
-            self.findings.problems += self._at(table, faulty, column, message, remedy)
+            self.log.problems += self._at(table, faulty, column, message, remedy)
 
     def obstruct(self, table: str, faulty: Any, column: str, message: Wording, remedy: Wording) -> None:
         """Report what is a fault only if aircraft are to fly."""
         if faulty.any():
-            self.findings.obstacles += self._at(table, faulty, column, message, remedy)
+            self.log.obstacles += self._at(table, faulty, column, message, remedy)
 
     def reject_setting(self, key: str, message: str, remedy: str, value: object = None) -> None:
-        self.findings.problems.append(self.findings.setting(key, message, remedy, value))
+        self.log.problems.append(self.log.setting(key, message, remedy, value))
 
     def warn(self, table: str, doubtful: Any, message: str) -> None:
         if doubtful.any():
-            self.findings.warn(table, self.tables[table]["row"][doubtful], message)
+            self.log.warn(table, self.tables[table]["row"][doubtful], message)
 
     def faults(self) -> list[Problem]:
         """All problems by file and row, with the obstacles to flying if the scenario has dates."""
         dated = self.settings.start is not None or self.settings.days is not None
-        found = dict.fromkeys(self.findings.problems + (self.findings.obstacles if dated else []))
-        return sorted(found, key=lambda p: (p.file != self.findings.settings_file, p.file or "", p.row or 0))
+        found = dict.fromkeys(self.log.problems + (self.log.obstacles if dated else []))
+        return sorted(found, key=lambda p: (p.file != self.log.settings_file, p.file or "", p.row or 0))
 
     def _at(self, table: str, faulty: Any, column: str, message: Wording, remedy: Wording) -> list[Problem]:
         frame = self.tables[table]
         # An empty cell that has been reported already is not reported again.
-        origin = self.findings.origins.get(table)
-        if origin and self.findings.problems:
+        origin = self.log.origins.get(table)
+        if origin and self.log.problems:
             place = origin.file, origin.headings.get(column)
-            if any((problem.file, problem.column) == place for problem in self.findings.problems):
+            if any((problem.file, problem.column) == place for problem in self.log.problems):
                 faulty = faulty & frame[column].notna()
-        return self.findings.cells(table, frame[faulty], column, message, remedy)
+        return self.log.problems_in(table, frame[faulty], column, message, remedy)
 
 
 # One spelling for each aircraft, type and site, and lists of names.
@@ -96,24 +94,24 @@ class Spellings:
         return self.known.setdefault(fold(name), name)
 
 
-def unify_names(draft: Draft) -> None:
+def unify_names(draft: ScenarioDraft) -> None:
     for what in ("aircraft", "type", "site"):
         spell = Spellings()
         respell(draft, what, spell, spell.known)
 
 
-def respell(draft: Draft, what: Name, spell: Callable[[str], str], known: Collection[str]) -> None:
+def respell(draft: ScenarioDraft, what: Name, spell: Callable[[str], str], known: Collection[str]) -> None:
     """Pass every such name in every table through `spell`. `known` holds the folded names so far."""
     columns = sorted(draft.naming(what), key=lambda found: found[2].type == "list")
     for _, frame, column in columns:
         if column.type == "list":
-            lists = [split_names(text, known) for text in frame[column.name].fillna("")]
+            lists = [_split_names(text, known) for text in frame[column.name].fillna("")]
             frame[column.name] = pd.Series([list(dict.fromkeys(map(spell, n))) for n in lists], dtype=object)
         else:
             frame[column.name] = map_distinct(frame[column.name], spell)
 
 
-def split_names(text: str, known: Collection[str]) -> list[str]:
+def _split_names(text: str, known: Collection[str]) -> list[str]:
     """The names in a cell, parted by commas, semicolons or spaces. A known name may hold any of those."""
     if fold(text) in known:
         return [text]
@@ -140,12 +138,12 @@ def rows_naming(frame: pd.DataFrame, column: Column, chosen: Callable[[str], boo
     return rows[rows[column.name].isin(names)] if names else None
 
 
-def reject_unknown(draft: Draft, what: Name, known: Collection[str], where: str) -> None:
+def reject_unknown(draft: ScenarioDraft, what: Name, known: Collection[str], where: str) -> None:
     """Report every such name that is not among the `known`, which are defined in `where`."""
     defined = set(known)
     for table, frame, column in draft.naming(what):
         if (rows := rows_naming(frame, column, lambda name: name not in defined)) is not None:
-            draft.findings.reject(
+            draft.log.reject(
                 table,
                 rows,
                 column.name,

@@ -1,4 +1,4 @@
-"""Input that is valid, but more likely a mistake that would give a wrong answer."""
+"""Input that is valid, but more likely a mistake that would give a wrong answer. Each gets a warning."""
 
 import datetime as dt
 from zoneinfo import ZoneInfo
@@ -7,11 +7,13 @@ import pandas as pd
 
 from homebound.scenarios import geography
 from homebound.scenarios.calendar import Calendar
-from homebound.scenarios.cleaning.draft import Draft
+from homebound.scenarios.cleaning.draft import ScenarioDraft
 from homebound.scenarios.errors import counted
 from homebound.scenarios.geography import distance_nm
 from homebound.scenarios.overrides import homes_of_keys
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
+from homebound.scenarios.settings import Quarantine
+from homebound.scenarios.tables import TABLES
 
 _LARGEST_FAMILY = 10  # rows of families may well be alike
 _LEAST_RISES = 5  # a series rises so often without a fall once in hundreds of times by chance
@@ -39,12 +41,39 @@ _SPANS = {
     ),
 }
 _LONG_AGO = pd.Timedelta(days=366)
+# The keys that only one kind of scenario reads.
+_KEYS_BY_KIND: dict[str, dict[str, tuple[str, ...]]] = {
+    "repatriation": {
+        "planning": ("min_load", "trip_cost", "change_cost", "patience_days", "forecast_days"),
+        "quarantine": tuple(Quarantine.model_fields),
+        "registrations": ("people", "waves"),
+    },
+    "air-service": {
+        "service": (
+            *("max_spill", "cost_cap", "max_transfers", "transfer_airports"),
+            *("pins", "limit_route_shape", "contract_weight"),
+        )
+    },
+    "dial-a-flight": {
+        "service": (
+            *("cost_per_km", "cost_per_litre", "landing_fee", "stop_penalty", "minute_penalty"),
+            *("home_every_days", "change_penalty", "pickup_at", "person_kg", "fuel_kg_per_litre"),
+        )
+    },
+}
+_COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
+    "air-service": {"fleet": ("guaranteed_hours", "overtime_per_hour", "hours_this_month")},
+    "dial-a-flight": {
+        "fleet": (
+            *("fuel_capacity_l", "max_load_kg", "burn_first_hour_l", "burn_later_l"),
+            *("daily_cost", "start_fuel_l"),
+        ),
+        "requests": ("weight_kg",),
+    },
+}
 
 
-# Input that is valid, but more likely a slip that would give a wrong answer. Each gets a warning.
-
-
-def warn_of_double_counts(draft: Draft) -> None:
+def warn_of_double_counts(draft: ScenarioDraft) -> None:
     """This comes before places are resolved, since two towns that share an airport are no repeat."""
     for name in ("demand", "withdrawals", "flown", "flights"):
         frame = draft.tables[name]
@@ -57,7 +86,7 @@ def warn_of_double_counts(draft: Draft) -> None:
     _warn_of_running_totals(draft)
 
 
-def warn_of_units(draft: Draft) -> None:
+def warn_of_units(draft: ScenarioDraft) -> None:
     fleet, airports = draft.tables["fleet"], draft.tables["airports"]
     draft.warn("fleet", fleet["speed_kt"] > _FASTEST_KT, "no airliner flies so many knots. Is it in km/h?")
     minutes = airports["flight_minutes"]
@@ -66,11 +95,11 @@ def warn_of_units(draft: Draft) -> None:
     typed = airports[(airports["row"] > 0) & airports["latitude"].notna()]
     mistyped = [row.row for row in typed.itertuples() if _is_mirrored(row.code, row.latitude, row.longitude)]
     message = "the coordinates are those of the airport with this code, but exchanged or with a wrong sign."
-    draft.findings.warn("airports", mistyped, message)
+    draft.log.warn("airports", mistyped, message)
 
 
-def warn_of_misplaced_input(draft: Draft) -> None:
-    found = draft.findings
+def warn_of_misplaced_input(draft: ScenarioDraft) -> None:
+    found = draft.log
     for name, meaning in _WITHOUT_ROWS.items():
         if name in found.origins and draft.tables[name].empty and draft.settings.kind == "repatriation":
             found.warn(name, [0], f"it has no rows, so {meaning}.")
@@ -84,15 +113,15 @@ def warn_of_misplaced_input(draft: Draft) -> None:
             )
 
 
-def _warn_of_a_sum(draft: Draft, table: str, column: str) -> None:
+def _warn_of_a_sum(draft: ScenarioDraft, table: str, column: str) -> None:
     """A total under a label that the reader does not know, in any language."""
     amounts = draft.tables[table][column]
     if len(amounts) > _LEAST_SUMMED_ROWS and _LARGEST_FAMILY < amounts.iloc[-1] == amounts.iloc[:-1].sum():
         message = 'this is the sum of the rows above, and counts as well. If it is a total, label it "Total".'
-        draft.findings.warn(table, draft.tables[table]["row"].tail(1), message)
+        draft.log.warn(table, draft.tables[table]["row"].tail(1), message)
 
 
-def _warn_of_running_totals(draft: Draft) -> None:
+def _warn_of_running_totals(draft: ScenarioDraft) -> None:
     demand, source = draft.tables["demand"], draft.settings.tables.get("demand")
     if (source and "cumulative" in source.model_fields_set) or demand["date"].count() <= _LEAST_RISES:
         return
@@ -102,7 +131,7 @@ def _warn_of_running_totals(draft: Draft) -> None:
             "the numbers never fall from one date to the next, as running totals would not, but are added up. "
             "Say which is meant with cumulative = true or cumulative = false under [tables.demand]."
         )
-        draft.findings.warn("demand", [0], message)
+        draft.log.warn("demand", [0], message)
 
 
 def _is_mirrored(code: object, latitude: float, longitude: float) -> bool:
@@ -118,7 +147,7 @@ def _is_mirrored(code: object, latitude: float, longitude: float) -> bool:
 # Rows that fall outside the run. A wrong year, or day and month exchanged, shows up here.
 
 
-def warn_of_dates(draft: Draft) -> None:
+def warn_of_dates(draft: ScenarioDraft) -> None:
     settings = draft.settings
     if settings.start is None or settings.days is None:
         return
@@ -147,10 +176,10 @@ def warn_of_dates(draft: Draft) -> None:
     _warn_of_sites(draft, start)
     observed = draft.tables["observed"]["date"]
     if len(observed) and not observed.between(start, end, inclusive="left").any():
-        draft.findings.warn("observed", [0], "none of its dates is in the run.")
+        draft.log.warn("observed", [0], "none of its dates is in the run.")
 
 
-def _warn(draft: Draft, table: str, rows: pd.Series, message: str) -> None:
+def _warn(draft: ScenarioDraft, table: str, rows: pd.Series, message: str) -> None:
     if rows.any():
         frame = draft.tables[table][rows]
         people = (
@@ -158,23 +187,21 @@ def _warn(draft: Draft, table: str, rows: pd.Series, message: str) -> None:
         )
         size = counted(len(frame), "row") + (f", {people.sum():,.0f} people" if people is not None else "")
         typed = table == "closures" and not frame["row"].any()
-        draft.findings.warn("--close" if typed else table, frame["row"], f"{message} ({size}).")
+        draft.log.warn("--close" if typed else table, frame["row"], f"{message} ({size}).")
 
 
-def _warn_of_sites(draft: Draft, start: pd.Timestamp) -> None:
+def _warn_of_sites(draft: ScenarioDraft, start: pd.Timestamp) -> None:
     sites = draft.tables["sites"]
     if len(sites) and (sites["date"] > start).all():
-        draft.findings.warn(
-            "sites", [0], f"there are no rooms anywhere before {sites['date'].min():%Y-%m-%d}."
-        )
+        draft.log.warn("sites", [0], f"there are no rooms anywhere before {sites['date'].min():%Y-%m-%d}.")
 
 
 # What would keep the aircraft of an air service or of dial-a-flight from a day's ordinary flying.
 
 
-def warn_of_service(draft: Draft) -> None:
+def warn_of_service(draft: ScenarioDraft) -> None:
     settings, airports, fleet = draft.settings, draft.tables["airports"], draft.tables["fleet"]
-    if not len(draft.tables["requests"]) or draft.findings.problems or settings.start is None:
+    if not len(draft.tables["requests"]) or draft.log.problems or settings.start is None:
         return
     at_base_m = fleet["base"].map(airports.set_index("code")["runway_m"]).astype(float)
     draft.warn(
@@ -197,7 +224,7 @@ def warn_of_service(draft: Draft) -> None:
     )
 
 
-def _warn_of_windows(draft: Draft) -> None:
+def _warn_of_windows(draft: ScenarioDraft) -> None:
     requests = draft.tables["requests"]
     # By the wall clock, since a change of the clocks may skip a midnight.
     next_day = requests["date"].dt.tz_localize(None).dt.normalize() + pd.Timedelta(days=1)
@@ -211,7 +238,7 @@ def _warn_of_windows(draft: Draft) -> None:
         )
 
 
-def _warn_of_full_tanks(draft: Draft) -> None:
+def _warn_of_full_tanks(draft: ScenarioDraft) -> None:
     fleet, service = draft.tables["fleet"], draft.settings.service
     at_pump = fleet["location"].map(draft.tables["airports"].set_index("code")["fuel"]).astype("boolean")
     full_kg = fleet["fuel_capacity_l"] * service.fuel_kg_per_litre + fleet["seats"] * service.person_kg
@@ -232,3 +259,48 @@ def _open_at_midnight(opens: pd.Series, closes: pd.Series, ahead_minutes: pd.Ser
     """False for an airport that never closes."""
     opens, closes = opens.fillna(0), closes.fillna(MINUTES_PER_DAY)
     return (opens - ahead_minutes) % MINUTES_PER_DAY + (closes - opens) % MINUTES_PER_DAY > MINUTES_PER_DAY
+
+
+# Tables, keys and columns that this scenario does not read, so that nobody takes them to have been obeyed.
+
+
+def drop_tables_of_other_kinds(draft: ScenarioDraft) -> None:
+    """Leave out, with a warning, the tables that belong to another kind of scenario."""
+    kind = draft.settings.kind
+    for name, frame in draft.filled():
+        if (kinds := TABLES[name].kinds) and kind not in kinds:
+            draft.log.warn(name, [0], f'not used, since kind is "{kind}" and not "{kinds[0]}".')
+            draft.tables[name] = frame.iloc[:0].copy()
+
+
+def warn_of_input_for_other_kinds(draft: ScenarioDraft) -> None:
+    settings, found = draft.settings, draft.log
+
+    def not_used(names: list[str], owner: str) -> str:
+        verb = "is" if len(names) == 1 else "are"
+        return f'{", ".join(names)} {verb} not used, since kind is "{settings.kind}" and not "{owner}".'
+
+    for owner in (kind for kind in _KEYS_BY_KIND if kind != settings.kind):
+        for section, keys in _KEYS_BY_KIND[owner].items():
+            given = getattr(settings, section)
+            changed = given.model_dump(exclude_defaults=True) if given else {}
+            if names := [f"`{section}.{key}`" for key in keys if key in changed]:
+                found.warnings.append(f"{found.settings_file}: {not_used(names, owner)}")
+        for table, columns in _COLUMNS.get(owner, {}).items():
+            if names := [f"`{name}`" for name in columns if draft.tables[table][name].notna().any()]:
+                found.warn(table, [0], not_used(names, owner))
+    if settings.kind == "air-service" and len(draft.tables["crews"]):
+        found.warn("crews", [0], "not used, since an air service does not roster crews.")
+
+
+def warn_of_idle_keys(draft: ScenarioDraft) -> None:
+    """Keys that act only through a table or column which is not there."""
+    settings, found = draft.settings, draft.log
+    if found.unread:
+        return
+    idle = []
+    if settings.crews.days_between_trips and "crews" not in found.origins:
+        idle.append("`crews.days_between_trips` is not used, since there is no crews table.")
+    if settings.reasons and not any("reason" in origin.headings for origin in found.origins.values()):
+        idle.append("[reasons] is not used, since no `reason` column is read.")
+    found.warnings += [f"{found.settings_file}: {words}" for words in idle]

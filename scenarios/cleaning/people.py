@@ -6,14 +6,14 @@ from collections import Counter
 import pandas as pd
 
 from homebound.scenarios.calendar import Calendar
-from homebound.scenarios.cleaning.draft import Draft, Spellings, reject_unknown, respell
+from homebound.scenarios.cleaning.draft import ScenarioDraft, Spellings, reject_unknown, respell
 from homebound.scenarios.errors import InputError, counted, listing, quote, suggestion
 from homebound.scenarios.generators.registrations import Shares, draw, opening_rates, wave_rates
 from homebound.scenarios.reading.dates import day_starts
 from homebound.scenarios.settings import Registrations
 from homebound.scenarios.spelling import fold, map_distinct
 
-EVERYONE = "everyone"
+_EVERYONE = "everyone"
 _NEEDING_A_GROUP = ("demand", "withdrawals", "registry", "flown")
 _NOTABLE_SHARE = 0.02  # a tail always leaves a few past the end
 
@@ -21,7 +21,7 @@ _NOTABLE_SHARE = 0.02  # a tail always leaves a few past the end
 # Everyone's priority group.
 
 
-def settle_groups(draft: Draft) -> None:
+def settle_groups(draft: ScenarioDraft) -> None:
     stated = draft.settings.groups
     spell = Spellings(stated)
     for name in stated:
@@ -33,10 +33,10 @@ def settle_groups(draft: Draft) -> None:
         draft.groups = dict(stated)
         reject_unknown(draft, "group", stated, "[groups]")
     else:
-        draft.groups = dict.fromkeys(_groups_in_use(draft, spell), 1.0) or {EVERYONE: 1.0}
+        draft.groups = dict.fromkeys(_groups_in_use(draft, spell), 1.0) or {_EVERYONE: 1.0}
         reject_unknown(draft, "group", draft.groups, "[groups]")
         if len(draft.groups) > 1:
-            draft.findings.warnings.append(
+            draft.log.warnings.append(
                 f"There is no [groups] section, so {listing(draft.groups)} all weigh 1."
             )
     for table in _NEEDING_A_GROUP:
@@ -51,14 +51,14 @@ def settle_groups(draft: Draft) -> None:
     del draft.tables["registry"]["reason"]
 
 
-def _groups_in_use(draft: Draft, spell: Spellings) -> list[str]:
+def _groups_in_use(draft: ScenarioDraft, spell: Spellings) -> list[str]:
     names = [name for table in _NEEDING_A_GROUP for name in draft.tables[table]["group"].dropna().unique()]
     if expected := draft.settings.registrations:
         names += expected.named_groups()
     return list(dict.fromkeys(map(spell, names)))
 
 
-def _map_reasons(draft: Draft, spell: Spellings) -> None:
+def _map_reasons(draft: ScenarioDraft, spell: Spellings) -> None:
     settings, registry = draft.settings, draft.tables["registry"]
     groups = dict(spell.known)
     for reason, group in settings.reasons.items():
@@ -88,7 +88,7 @@ def _map_reasons(draft: Draft, spell: Spellings) -> None:
 # Running totals of demand.
 
 
-def difference_running_totals(draft: Draft) -> None:
+def difference_running_totals(draft: ScenarioDraft) -> None:
     """Turn each rise into registrations and each fall into withdrawals.
 
     This comes before places are resolved: two towns that share an airport each have their own total.
@@ -111,7 +111,7 @@ def difference_running_totals(draft: Draft) -> None:
     change = (totals - totals.groupby([order["city"], order["group"]]).shift(fill_value=0)).reindex(
         demand.index
     )
-    origin = draft.findings.origins["demand"]
+    origin = draft.log.origins["demand"]
     origin.notes = [
         *origin.notes,
         f"running totals, whose falls withdraw {abs(change[change < 0].sum()):,.0f} people",
@@ -126,7 +126,7 @@ def difference_running_totals(draft: Draft) -> None:
 # The registry: duplicate ids, and the order of each row's dates.
 
 
-def drop_duplicate_ids(draft: Draft) -> None:
+def drop_duplicate_ids(draft: ScenarioDraft) -> None:
     """Keep one of the rows that share an id: if they are the same, or the user has said which."""
     registry, source = draft.tables["registry"], draft.settings.tables.get("registry")
     if registry["id"].is_unique:
@@ -136,15 +136,15 @@ def drop_duplicate_ids(draft: Draft) -> None:
     extra = shared.duplicated("id", keep=keep) if keep else shared.drop(columns="row").duplicated()
     differing = shared[~extra][shared["id"][~extra].duplicated(keep=False)]
     remedy = 'Keep one row, or add duplicates = "first" or duplicates = "last" under [tables.registry]'
-    draft.findings.reject("registry", differing, "id", "The id {} is on rows that differ", remedy)
+    draft.log.reject("registry", differing, "id", "The id {} is on rows that differ", remedy)
     ids, rows = shared["id"][extra].unique(), shared["row"][extra]
     message = f"skipped, since {'the ' + keep if keep else 'an identical'} row with the same id counts"
-    draft.findings.warn("registry", rows, f"{message}. {counted(len(ids), 'duplicate id')}: {listing(ids)}.")
-    draft.findings.origins["registry"].skip("a duplicate id", rows)
+    draft.log.warn("registry", rows, f"{message}. {counted(len(ids), 'duplicate id')}: {listing(ids)}.")
+    draft.log.origins["registry"].skip("a duplicate id", rows)
     draft.tables["registry"] = registry.drop(index=rows.index).reset_index(drop=True)
 
 
-def order_dates(draft: Draft) -> None:
+def order_dates(draft: ScenarioDraft) -> None:
     registry = draft.tables["registry"]
     if registry.empty:
         return
@@ -166,17 +166,17 @@ def order_dates(draft: Draft) -> None:
 # [registrations], as rows of demand.
 
 
-def add_expected(draft: Draft) -> None:
+def add_expected(draft: ScenarioDraft) -> None:
     settings, plan = draft.settings, draft.settings.registrations
     if plan is None or settings.start is None or settings.days is None or settings.kind != "repatriation":
         return
-    if {"demand", "registry"} & draft.findings.unread:
+    if {"demand", "registry"} & draft.log.unread:
         return
     calendar = Calendar(settings.start, settings.days, settings.timezone)
     try:
         drawn = _draw_all(draft, plan, calendar.start)
     except InputError as error:
-        draft.findings.problems += error.problems
+        draft.log.problems += error.problems
         return
     rows = drawn.groupby(["day", "city", "group"], as_index=False)["people"].sum()
     days = pd.Series([(day - calendar.start).days for day in rows["day"]], dtype="int64")
@@ -184,16 +184,16 @@ def add_expected(draft: Draft) -> None:
         message = (
             f"{late:,} of the people in [registrations] would register after the run's end, and are left out."
         )
-        draft.findings.warnings.append(message)
+        draft.log.warnings.append(message)
     rows = rows.assign(date=calendar.times(calendar.day_starts(days)), generated=True)
     draft.append("demand", rows[days < calendar.days])
 
 
-def _draw_all(draft: Draft, plan: Registrations, start: dt.date) -> pd.DataFrame:
+def _draw_all(draft: ScenarioDraft, plan: Registrations, start: dt.date) -> pd.DataFrame:
     first, seed = plan.start or _day_after_registry(draft, start), draft.settings.seed
     if plan.until is not None and plan.until < first:
         message = f"This is before the first day of registrations, {first}"
-        raise InputError(draft.findings.setting("registrations.until", message, "Make it later", plan.until))
+        raise InputError(draft.log.setting("registrations.until", message, "Make it later", plan.until))
     parts = [pd.DataFrame(columns=["city", "group", "day", "people"])]
     if plan.people:
         shares = _shares(draft, plan.cities, plan.groups)
@@ -207,12 +207,12 @@ def _draw_all(draft: Draft, plan: Registrations, start: dt.date) -> pd.DataFrame
     return pd.concat(parts, ignore_index=True)
 
 
-def _day_after_registry(draft: Draft, start: dt.date) -> dt.date:
+def _day_after_registry(draft: ScenarioDraft, start: dt.date) -> dt.date:
     last = draft.tables["registry"]["registered"].max()
     return start if pd.isna(last) else max(start, last.date() + dt.timedelta(days=1))
 
 
-def _shares(draft: Draft, cities: dict[str, float], groups: dict[str, float]) -> Shares:
+def _shares(draft: ScenarioDraft, cities: dict[str, float], groups: dict[str, float]) -> Shares:
     """The shares of each city and group. What is not stated is as among those who have registered."""
     registry = draft.tables["registry"].rename(columns={"party_size": "people"})
     so_far = pd.concat([frame[["city", "group", "people"]] for frame in (draft.tables["demand"], registry)])
@@ -228,15 +228,15 @@ def _shares(draft: Draft, cities: dict[str, float], groups: dict[str, float]) ->
     ):
         if not sum(shares.values()):
             remedy = f"Give shares above zero, such as {key} = {{ {example} }}"
-            raise InputError(draft.findings.setting(f"registrations.{key}", f"No {key} have a share", remedy))
+            raise InputError(draft.log.setting(f"registrations.{key}", f"No {key} have a share", remedy))
     return {(city, group): a * b for city, a in cities.items() for group, b in groups.items()}
 
 
-def _known_groups(draft: Draft, shares: dict[str, float]) -> dict[str, float]:
+def _known_groups(draft: ScenarioDraft, shares: dict[str, float]) -> dict[str, float]:
     spelt = {fold(name): name for name in draft.groups}
     if unknown := [name for name in shares if fold(name) not in spelt]:
         raise InputError(
-            draft.findings.setting(
+            draft.log.setting(
                 "registrations.groups", "There is no such group", suggestion(name, draft.groups), name
             )
             for name in unknown

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from homebound.scenarios import geography
-from homebound.scenarios.cleaning.draft import Draft, respell, rows_naming
+from homebound.scenarios.cleaning.draft import ScenarioDraft, respell, rows_naming
 from homebound.scenarios.errors import nearest, quote
 from homebound.scenarios.reading.dates import read_clock
 from homebound.scenarios.spelling import fold, map_distinct
@@ -48,7 +48,7 @@ class Places:
         return code
 
 
-def settle_places(draft: Draft) -> None:
+def settle_places(draft: ScenarioDraft) -> None:
     """Spell every airport one way, and give each a row in `airports`."""
     _reject_double_meanings(draft)
     places = Places(draft.tables["airports"], draft.tables["places"])
@@ -69,9 +69,9 @@ def settle_places(draft: Draft) -> None:
     _fill_airports(draft)
 
 
-def require_whereabouts(draft: Draft) -> None:
+def require_whereabouts(draft: ScenarioDraft) -> None:
     """Every airport that is flown to needs coordinates or `flight_minutes`, unless times are given."""
-    if draft.settings.kind == "timetable" or {"airports", "places"} & draft.findings.unread:
+    if draft.settings.kind == "timetable" or {"airports", "places"} & draft.log.unread:
         return
     airports = draft.tables["airports"].drop_duplicates("code").set_index("code")
     located = airports["latitude"].notna()
@@ -88,22 +88,20 @@ def require_whereabouts(draft: Draft) -> None:
             names = names[names["row"] > 0]
             draft.unplaced += names[column.name].unique().tolist()
             lost -= set(draft.unplaced)
-            found = draft.findings.cells(
+            found = draft.log.problems_in(
                 table, names, column.name, _why_lost, lambda name: _how_to_place(name, own)
             )
-            draft.findings.obstacles += found
+            draft.log.obstacles += found
     expected = draft.settings.registrations.named_cities() if draft.settings.registrations else []
     needed = {city: "registrations" for city in expected if city in lost}
     if (located & airports["flight_minutes"].isna() & airports.index.isin(cities_served(draft))).any():
         needed |= {home: "home" for home in draft.homes if not located[home]}
     for name, key in needed.items():
         draft.unplaced.append(name)
-        draft.findings.obstacles.append(
-            draft.findings.setting(key, _why_lost(name), _how_to_place(name, own), name)
-        )
+        draft.log.obstacles.append(draft.log.setting(key, _why_lost(name), _how_to_place(name, own), name))
 
 
-def cities_served(draft: Draft) -> set[str]:
+def cities_served(draft: ScenarioDraft) -> set[str]:
     """The cities in which people wait."""
     return {
         *draft.tables["demand"]["city"].dropna().unique(),
@@ -111,7 +109,7 @@ def cities_served(draft: Draft) -> set[str]:
     }
 
 
-def _is_flown_to(table: str, column: str, draft: Draft) -> bool:
+def _is_flown_to(table: str, column: str, draft: ScenarioDraft) -> bool:
     if draft.settings.kind != "repatriation":
         return table in ("requests", "fleet")
     return table in ("demand", "registry", "fleet") or (table, column) == ("charters", "city")
@@ -135,7 +133,7 @@ def _how_to_place(name: str, own: list[str]) -> str:
     )
 
 
-def _reject_double_meanings(draft: Draft) -> None:
+def _reject_double_meanings(draft: ScenarioDraft) -> None:
     places = draft.tables["places"]
     if len(places):
         keys = pd.DataFrame(
@@ -145,7 +143,7 @@ def _reject_double_meanings(draft: Draft) -> None:
         draft.reject("places", twice, "place", "{} already has another airport", "Keep one row for it")
 
 
-def _respell_settings(draft: Draft, places: Places) -> None:
+def _respell_settings(draft: ScenarioDraft, places: Places) -> None:
     settings = draft.settings
     alternates = tuple(
         alternate.model_copy(
@@ -175,7 +173,7 @@ def _respell_settings(draft: Draft, places: Places) -> None:
     draft.settings = settings.model_copy(update=changes)
 
 
-def _fill_airports(draft: Draft) -> None:
+def _fill_airports(draft: ScenarioDraft) -> None:
     airports, service = draft.tables["airports"], draft.settings.service
     for given, other in (("latitude", "longitude"), ("longitude", "latitude")):
         half = airports[given].notna() & airports[other].isna()

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios.cleaning.draft import Draft
+from homebound.scenarios.cleaning.draft import ScenarioDraft
 from homebound.scenarios.errors import Problem
 from homebound.scenarios.reading.dates import day_starts
 
-DEFAULT_SITE = "Quarantine"
+_DEFAULT_SITE = "Quarantine"
 
 
-def settle_sites(draft: Draft) -> None:
+def settle_sites(draft: ScenarioDraft) -> None:
     sites = draft.tables["sites"]
     if len(sites):
         _apply_stated_rooms(draft)
@@ -31,20 +31,20 @@ def settle_sites(draft: Draft) -> None:
         _keep_last_of_each_day(draft, "observed", ["site"])
 
 
-def _only_site(draft: Draft) -> str:
+def _only_site(draft: ScenarioDraft) -> str:
     """The name of the site of [quarantine]: the one that the tables use, if they agree."""
     named = {
         site for _, frame, column in draft.naming("site") for site in frame[column.name].dropna().unique()
     }
-    return str(named.pop()) if len(named) == 1 else DEFAULT_SITE
+    return str(named.pop()) if len(named) == 1 else _DEFAULT_SITE
 
 
-def _apply_stated_rooms(draft: Draft) -> None:
+def _apply_stated_rooms(draft: ScenarioDraft) -> None:
     rooms, sites = draft.settings.quarantine.rooms, draft.tables["sites"]
     if rooms is None:
         return
     if not {"quarantine", "quarantine.rooms"} & {key.casefold() for key in draft.overrides.set}:
-        draft.findings.warnings.append(
+        draft.log.warnings.append(
             "quarantine.rooms is not used in a run, since the sites table gives the rooms."
         )
     elif len(sites) == 1:
@@ -52,12 +52,10 @@ def _apply_stated_rooms(draft: Draft) -> None:
     else:
         message = "The sites table gives the rooms, and it has several rows, so this would change nothing"
         remedy = "Edit that table, or scale all of it with quarantine.rooms_factor"
-        draft.findings.problems.append(
-            Problem(message, remedy, "--set", None, "quarantine.rooms", str(rooms))
-        )
+        draft.log.problems.append(Problem(message, remedy, "--set", None, "quarantine.rooms", str(rooms)))
 
 
-def _fill_airports(draft: Draft) -> None:
+def _fill_airports(draft: ScenarioDraft) -> None:
     sites = draft.tables["sites"]
     first = sites.groupby("site")["airport"].transform("first")
     moved = sites["airport"].notna() & first.notna() & (sites["airport"] != first)
@@ -67,7 +65,7 @@ def _fill_airports(draft: Draft) -> None:
     sites["airport"] = first.fillna(draft.homes[0]) if draft.homes else first
 
 
-def _keep_last_of_each_day(draft: Draft, table: str, keys: list[str]) -> None:
+def _keep_last_of_each_day(draft: ScenarioDraft, table: str, keys: list[str]) -> None:
     frame = draft.tables[table]
     by_time = frame.sort_values("date", kind="stable")
     frame["date"] = day_starts(frame["date"])
@@ -79,11 +77,11 @@ def _keep_last_of_each_day(draft: Draft, table: str, keys: list[str]) -> None:
         )
     differs = earlier & ~frame.drop(columns="row").duplicated(keep=False) if table == "sites" else earlier
     draft.warn(table, differs, "a later row has the same site and day, and that one counts.")
-    if table in draft.findings.origins:
-        draft.findings.origins[table].skip("a later row has the same site and day", frame["row"][earlier])
+    if table in draft.log.origins:
+        draft.log.origins[table].skip("a later row has the same site and day", frame["row"][earlier])
     draft.tables[table] = frame[~earlier].reset_index(drop=True)
 
 
-def scale_rooms(draft: Draft) -> None:
+def scale_rooms(draft: ScenarioDraft) -> None:
     sites = draft.tables["sites"]
     sites["rooms"] = np.floor(sites["rooms"] * draft.settings.quarantine.rooms_factor + 1e-9)

@@ -2,11 +2,17 @@
 
 from dataclasses import replace
 
-from homebound.scenarios.cleaning.contradictions import (
+from homebound.scenarios.cleaning.consistency import (
     check_headcount,
     check_journeys,
     check_keys,
+    check_needs,
     check_order,
+    check_references,
+    require_aircraft_data,
+    require_keys,
+    require_tables,
+    warn_of_idle_recovery,
 )
 from homebound.scenarios.cleaning.defaults import (
     add_closures,
@@ -15,15 +21,13 @@ from homebound.scenarios.cleaning.defaults import (
     resize_fleet,
     settle_fleet,
 )
-from homebound.scenarios.cleaning.draft import Draft, unify_names
-from homebound.scenarios.cleaning.ignored_input import (
-    drop_foreign_tables,
-    warn_of_foreign_input,
-    warn_of_idle_keys,
-)
+from homebound.scenarios.cleaning.draft import ScenarioDraft, unify_names
 from homebound.scenarios.cleaning.likely_mistakes import (
+    drop_tables_of_other_kinds,
     warn_of_dates,
     warn_of_double_counts,
+    warn_of_idle_keys,
+    warn_of_input_for_other_kinds,
     warn_of_misplaced_input,
     warn_of_service,
     warn_of_units,
@@ -36,25 +40,17 @@ from homebound.scenarios.cleaning.people import (
     settle_groups,
 )
 from homebound.scenarios.cleaning.places import require_whereabouts, settle_places
-from homebound.scenarios.cleaning.references import (
-    check_needs,
-    check_references,
-    require_aircraft_data,
-    require_keys,
-    require_tables,
-    warn_of_idle_recovery,
-)
 from homebound.scenarios.cleaning.sites import scale_rooms, settle_sites
-from homebound.scenarios.cleaning.timetable import check_timetable, doubt_speeds
-from homebound.scenarios.errors import Findings
+from homebound.scenarios.cleaning.timetable import check_timetable, warn_of_speeds
+from homebound.scenarios.errors import InputLog
 from homebound.scenarios.overrides import Overrides
-from homebound.scenarios.reading.files import Reading, empty_table
+from homebound.scenarios.reading.files import TablesAsRead, empty_table
 from homebound.scenarios.settings import Settings
 from homebound.scenarios.tables import TABLES
 
-STEPS = (
-    drop_foreign_tables,
-    warn_of_foreign_input,
+_STEPS = (
+    drop_tables_of_other_kinds,
+    warn_of_input_for_other_kinds,
     warn_of_idle_keys,
     add_closures,
     drop_duplicate_ids,
@@ -67,7 +63,7 @@ STEPS = (
     warn_of_units,
     check_keys,
     check_order,
-    doubt_speeds,
+    warn_of_speeds,
     order_dates,
     settle_fleet,
     settle_sites,
@@ -90,22 +86,22 @@ STEPS = (
 )
 
 
-def derive(reading: Reading, settings: Settings, overrides: Overrides) -> Draft:
+def clean_tables(reading: TablesAsRead, settings: Settings, overrides: Overrides) -> ScenarioDraft:
     """The cleaned tables, as far as the faults allow. `reading` is left as it was."""
     tables = {
         name: reading.tables[name].copy() if name in reading.tables else empty_table(name, settings.timezone)
         for name in TABLES
     }
     tables["demand"]["generated"] = False
-    draft = Draft(settings, overrides, tables, _copy(reading.findings))
-    for step in STEPS:
+    draft = ScenarioDraft(settings, overrides, tables, _copy(reading.log))
+    for step in _STEPS:
         step(draft)
-    if not draft.findings.problems:
+    if not draft.log.problems:
         fix_types(draft)
     return draft
 
 
-def _copy(found: Findings) -> Findings:
+def _copy(found: InputLog) -> InputLog:
     origins = {name: replace(origin, skipped={**origin.skipped}) for name, origin in found.origins.items()}
     return replace(
         found, origins=origins, problems=[*found.problems], obstacles=[], warnings=[*found.warnings]

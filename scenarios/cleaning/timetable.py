@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from homebound.scenarios.calendar import MINUTE, Calendar
-from homebound.scenarios.cleaning.draft import Draft
+from homebound.scenarios.cleaning.draft import ScenarioDraft
 from homebound.scenarios.errors import MOST_VALUES, Problem, locate, quote, show
 from homebound.scenarios.geography import distance_nm
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
@@ -22,10 +22,10 @@ Words = Callable[[Any], str]
 # Timetables whose flights are too fast for the distance: their times or their airports are not what they seem.
 
 
-def doubt_speeds(draft: Draft) -> None:
+def warn_of_speeds(draft: ScenarioDraft) -> None:
     """Made-up codes of three letters match real airports by chance, which would lend them names and a map."""
     flights, airports = draft.tables["timetable"], draft.tables["airports"]
-    if flights.empty or draft.findings.problems:
+    if flights.empty or draft.log.problems:
         return
     points = airports.drop_duplicates("code").set_index("code")
     ends = (
@@ -51,12 +51,12 @@ def doubt_speeds(draft: Draft) -> None:
         draft.warn("timetable", too_fast, message)
 
 
-def _forget_built_in(draft: Draft) -> None:
+def _forget_built_in(draft: ScenarioDraft) -> None:
     airports = draft.tables["airports"]
     matched = airports["code"].isin(draft.built_in)
     airports.loc[matched, ["latitude", "longitude"]] = np.nan
     airports["name"] = airports["name"].mask(matched & (airports["row"] <= 0), airports["code"])
-    draft.findings.warn(
+    draft.log.warn(
         "timetable",
         [0],
         f"its airport codes are taken as your own. {matched.sum():,} of {len(airports):,} are also real codes, but "
@@ -65,18 +65,18 @@ def _forget_built_in(draft: Draft) -> None:
     draft.built_in = {}
 
 
-def check_timetable(draft: Draft) -> None:
+def check_timetable(draft: ScenarioDraft) -> None:
     # Rotations cannot be followed through cells that are at fault.
-    if draft.tables["timetable"].empty or draft.findings.problems or draft.findings.obstacles:
+    if draft.tables["timetable"].empty or draft.log.problems or draft.log.obstacles:
         return
     flights = _in_rotations(draft)
     _refuse_impossible(draft, flights)
-    if not draft.findings.problems:
+    if not draft.log.problems:
         _warn_of_times(draft, flights)
         _warn_of_aircraft(draft, flights)
 
 
-def _in_rotations(draft: Draft) -> pd.DataFrame:
+def _in_rotations(draft: ScenarioDraft) -> pd.DataFrame:
     """Each flight beside the one before it (`last_`), its aircraft, and its airports (`origin_`, `destination_`)."""
     flights = draft.tables["timetable"].sort_values("departure", kind="stable")
     last = flights.groupby("aircraft")[["flight", "destination", "arrival"]].shift().add_prefix("last_")
@@ -88,14 +88,14 @@ def _in_rotations(draft: Draft) -> pd.DataFrame:
     return flights
 
 
-def _refuse_impossible(draft: Draft, flights: pd.DataFrame) -> None:
+def _refuse_impossible(draft: ScenarioDraft, flights: pd.DataFrame) -> None:
     def refuse(faulty: pd.Series, column: str, words: Words, remedy: str) -> None:
         def problem(flight: Any) -> Problem:
             message = f"Flight {quote(flight.flight)} {words(flight)}"
             value = show(getattr(flight, column))
-            return locate(draft.findings.origins, "timetable", flight.row, column, message, remedy, value)
+            return locate(draft.log.origins, "timetable", flight.row, column, message, remedy, value)
 
-        draft.findings.problems += map(problem, flights[faulty].head(MOST_VALUES).itertuples())
+        draft.log.problems += map(problem, flights[faulty].head(MOST_VALUES).itertuples())
 
     first = flights["last_flight"].isna()
     refuse(
@@ -149,12 +149,12 @@ def _refuse_impossible(draft: Draft, flights: pd.DataFrame) -> None:
     )
 
 
-def _warn(draft: Draft, doubtful: pd.DataFrame, words: Words) -> None:
+def _warn(draft: ScenarioDraft, doubtful: pd.DataFrame, words: Words) -> None:
     for flight in doubtful.itertuples():
-        draft.findings.warn("timetable", [flight.row], f"flight {quote(flight.flight)} {words(flight)}.")
+        draft.log.warn("timetable", [flight.row], f"flight {quote(flight.flight)} {words(flight)}.")
 
 
-def _warn_of_times(draft: Draft, flights: pd.DataFrame) -> None:
+def _warn_of_times(draft: ScenarioDraft, flights: pd.DataFrame) -> None:
     later = "Once a closure is announced it will be delayed or swapped"
     flights = flights.assign(
         on_ground=(flights["departure"] - flights["last_arrival"]) / MINUTE,
@@ -186,7 +186,7 @@ def _warn_of_times(draft: Draft, flights: pd.DataFrame) -> None:
     )
 
 
-def _warn_of_aircraft(draft: Draft, flights: pd.DataFrame) -> None:
+def _warn_of_aircraft(draft: ScenarioDraft, flights: pd.DataFrame) -> None:
     ends = (
         flights[f"{end}_{axis}"] for end in ("origin", "destination") for axis in ("latitude", "longitude")
     )

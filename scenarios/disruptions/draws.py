@@ -92,9 +92,6 @@ def _digest(keys: Sequence[object]) -> int:
     return int.from_bytes(hashlib.sha256(text.encode("utf-8")).digest()[:8])
 
 
-# Adding drawn rows to a cleaned table.
-
-
 def with_rows(scenario: Scenario, name: str, columns: Mapping[str, Any]) -> Scenario:
     """Times are given as engine minutes. Columns that are left out stay empty."""
     table, rows = scenario.tables[name], pd.DataFrame(columns).reset_index(drop=True)

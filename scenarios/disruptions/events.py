@@ -29,7 +29,7 @@ _ALWAYS = -(2**50)
 # Closures of airports, and aircraft out of service.
 
 
-def add_closures(
+def _add_closures(
     scenario: Scenario, uncertainty: Uncertainty, draws: Draws
 ) -> tuple[Scenario, list[Disruption]]:
     found = [
@@ -42,7 +42,7 @@ def add_closures(
     return _added(scenario, "closures", "airport", found)
 
 
-def add_outages(
+def _add_outages(
     scenario: Scenario, uncertainty: Uncertainty, draws: Draws
 ) -> tuple[Scenario, list[Disruption]]:
     found = [
@@ -97,7 +97,7 @@ def _added(
 # Surges in demand, and waves of cancellations.
 
 
-def add_surges(
+def _add_surges(
     scenario: Scenario, uncertainty: Uncertainty, draws: Draws
 ) -> tuple[Scenario, list[Disruption]]:
     """Each surge is sized on the scenario as it was, so that surges do not compound."""
@@ -116,7 +116,7 @@ def add_surges(
     return scenario, found
 
 
-def add_cancellations(
+def _add_cancellations(
     scenario: Scenario, uncertainty: Uncertainty, draws: Draws
 ) -> tuple[Scenario, list[Disruption]]:
     found: list[Disruption] = []
@@ -215,7 +215,7 @@ class _Row(NamedTuple):
     other_use: int
 
 
-def add_room_losses(
+def _add_room_losses(
     scenario: Scenario, uncertainty: Uncertainty, draws: Draws
 ) -> tuple[Scenario, list[Disruption]]:
     calendar, sites = draws.calendar, scenario.tables["sites"]
@@ -290,7 +290,7 @@ def disrupt(
 ) -> tuple[Scenario, list[Disruption]]:
     """The scenario with what its seed draws from minute `begin` on, and a list of that in the order of time."""
     draws, found = Draws(scenario.settings.seed, scenario.calendar, begin), []
-    for add in (add_closures, add_outages, add_surges, add_cancellations, add_room_losses):
+    for add in (_add_closures, _add_outages, _add_surges, _add_cancellations, _add_room_losses):
         scenario, added = add(scenario, uncertainty, draws)
         found += added
     return scenario, sorted(found, key=lambda each: each.start)

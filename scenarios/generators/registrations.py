@@ -16,12 +16,12 @@ from homebound.scenarios import ceilings
 from homebound.scenarios.settings import Registrations, Wave
 
 Shares = Mapping[tuple[str, str], float]  # by city and group
-HALVINGS = 12  # after this many, the tail has ended
+_HALVINGS = 12  # after this many, the tail has ended
 
 
 def opening_rates(plan: Registrations, first: dt.date) -> NDArray[np.float64]:
     """Each day's share of `people`. The surge falls in a straight line; the tail halves every `tail_days`."""
-    days = min(int(plan.surge_days + HALVINGS * plan.tail_days), ceilings.DAYS)
+    days = min(int(plan.surge_days + _HALVINGS * plan.tail_days), ceilings.DAYS)
     if plan.until is not None:
         days = min(days, (plan.until - first).days + 1)
     day = np.arange(days)

@@ -34,7 +34,7 @@ TABLE_1 = tuple(
     )
 )
 
-START = dt.date(2027, 7, 5)
+_START = dt.date(2027, 7, 5)
 SHORT_TERM_DAY, LONG_TERM_DAY = 60, 1840
 
 # How much each strip draws. A smaller network takes the first of them.
@@ -102,7 +102,7 @@ def write_safari(folder: Path, size: Size, *, days: int = 1, seed: int = 0, long
     time goes by, and a strip closes on the third."""
     folder.mkdir(parents=True, exist_ok=True)
     name = "Safari day" if days == 1 else "Safari week" if days == 7 else f"{days} safari days"
-    settings = _SETTINGS.format(name=name, start=START, days=days)
+    settings = _SETTINGS.format(name=name, start=_START, days=days)
     (folder / "scenario.toml").write_text(settings, encoding="utf-8", newline="\n")
     for table, frame in safari_tables(size, days=days, seed=seed, long_term=long_term).items():
         frame.to_csv(folder / f"{table}.csv", index=False, encoding="utf-8", lineterminator="\n")
@@ -126,7 +126,7 @@ def safari_tables(
 
 def _storm(airports: pd.DataFrame) -> pd.DataFrame:
     """It closes the busiest bush strip for five hours, at a quarter of an hour's notice."""
-    date = START + dt.timedelta(_STORM_DAY)
+    date = _START + dt.timedelta(_STORM_DAY)
     times = {"from": f"{date} 10:00", "until": f"{date} 15:00", "announced": f"{date} 09:45"}
     return pd.DataFrame([{"airport": airports["code"].iloc[:3].iloc[-1], **times}])
 
@@ -175,7 +175,7 @@ def _day(
             int(rng.choice(appeal.size, p=appeal.ravel() / appeal.sum())), len(codes)
         )
         journey = {
-            "date": START + dt.timedelta(day),
+            "date": _START + dt.timedelta(day),
             "origin": codes[origin],
             "destination": codes[destination],
         }
@@ -207,7 +207,7 @@ def _travellers(rng: np.random.Generator) -> dict[str, int]:
 
 def _booking(day: int, rng: np.random.Generator) -> dict[str, str | None]:
     """Most book well ahead, some on the day before and a few that morning. One group in twenty cancels."""
-    midnight = dt.datetime.combine(START + dt.timedelta(day), dt.time())
+    midnight = dt.datetime.combine(_START + dt.timedelta(day), dt.time())
     chance = rng.random()
     if chance < 0.03:
         booked = midnight + dt.timedelta(hours=6)

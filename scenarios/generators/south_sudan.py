@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios.bundled import example_folders
+from homebound.scenarios.bundled_examples import example_folders
 from homebound.scenarios.geography import distance_nm
 
-START = dt.date(2027, 4, 1)
+_START = dt.date(2027, 4, 1)
 HUB = "JUB"
 
 _GUARANTEED_HOURS = {"Fokker 50": 70, "Dornier 228": 80, "Cessna 208B": 60, "Mi8-T": 40}
@@ -49,13 +49,13 @@ def write_south_sudan(folder: Path, *, days: int = 30, people_per_day: int = 300
     """Write a scenario. A longer one with the same seed begins with the same days."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "scenario.toml").write_text(
-        _SETTINGS.format(start=START, days=days), encoding="utf-8", newline="\n"
+        _SETTINGS.format(start=_START, days=days), encoding="utf-8", newline="\n"
     )
-    for name, table in south_sudan_tables(days=days, people_per_day=people_per_day, seed=seed).items():
+    for name, table in _south_sudan_tables(days=days, people_per_day=people_per_day, seed=seed).items():
         table.to_csv(folder / f"{name}.csv", index=False, encoding="utf-8", lineterminator="\n")
 
 
-def south_sudan_tables(*, days: int, people_per_day: int, seed: int) -> dict[str, pd.DataFrame]:
+def _south_sudan_tables(*, days: int, people_per_day: int, seed: int) -> dict[str, pd.DataFrame]:
     real = example_folders()["south-sudan-day"]
     airports, fleet = (pd.read_csv(real / f"{name}.csv", encoding="utf-8") for name in ("airports", "fleet"))
     fleet["guaranteed_hours"] = (
@@ -67,7 +67,7 @@ def south_sudan_tables(*, days: int, people_per_day: int, seed: int) -> dict[str
     requests, closures = [], []
     for day in range(days):
         rng = np.random.default_rng([seed, day])
-        midnight = dt.datetime.combine(START + dt.timedelta(day), dt.time())
+        midnight = dt.datetime.combine(_START + dt.timedelta(day), dt.time())
         journeys = _journeys(airports, people_per_day, rng)
         requests += [_request(midnight, *journey, rng) for journey in journeys]
         if journeys and rng.random() < 0.25:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios.errors import Findings, listing, quote
+from homebound.scenarios.errors import InputLog, listing, quote
 from homebound.scenarios.reading import dates
 from homebound.scenarios.reading.dates import NO_DAY, read_clock
 from homebound.scenarios.reading.grid import Grid
@@ -15,20 +15,20 @@ from homebound.scenarios.settings import TableSource, zone_name
 from homebound.scenarios.spelling import DASHES, fold_heading, map_distinct
 from homebound.scenarios.tables import NUMERIC_TYPES, TIME_TYPES, Column, Table
 
-NOT_APPLICABLE = (*DASHES, "n/a", "N/A", "NA", "null", "NULL", "NaN", "nan", "NaT", "None", "none")
-FLAGS = {
+_NOT_APPLICABLE = (*DASHES, "n/a", "N/A", "NA", "null", "NULL", "NaN", "nan", "NaT", "None", "none")
+_FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "1", "x", "oui", "ja", "si", "sí", "vrai", "wahr", "نعم"), 1.0),
     **dict.fromkeys(("false", "no", "n", "0", "non", "nein", "faux", "falsch", "لا"), 0.0),
 }
 
 
-class Converter:
+class ColumnConverter:
     """Converts one table's columns. Its cells together show the decimal mark and the order of dates."""
 
     def __init__(
-        self, cells: pd.DataFrame, table: Table, source: TableSource, zone: str, findings: Findings
+        self, cells: pd.DataFrame, table: Table, source: TableSource, zone: str, log: InputLog
     ) -> None:
-        self.cells, self.table, self.source, self.zone, self.findings = cells, table, source, zone, findings
+        self.cells, self.table, self.source, self.zone, self.log = cells, table, source, zone, log
         self.columns = [declared(table, name) for name in cells.columns if name != "row"]
 
     def convert(self, grid: Grid) -> pd.DataFrame:
@@ -44,28 +44,28 @@ class Converter:
 
     def _reject(self, column: Column, faulty: Any, message: Any, remedy: Any) -> None:
         if np.any(faulty):
-            self.findings.reject(self.table.name, self.cells[faulty], column.name, message, remedy)
+            self.log.reject(self.table.name, self.cells[faulty], column.name, message, remedy)
 
     def _warn_of_hidden_errors(self) -> None:
         empty = self.cells[[column.name for column in self.columns if not column.required]] == ""
-        headings = self.findings.origins[self.table.name].headings
+        headings = self.log.origins[self.table.name].headings
         message = (
             f"{listing(headings[name] for name in empty if empty[name].any())} read as empty. In .xls and .ods, "
             "so is an error such as #N/A; in .ods, so is a merged cell's lower part. Save as .xlsx to be sure."
         )
-        self.findings.warn(self.table.name, self.cells["row"][empty.any(axis=1)], message)
+        self.log.warn(self.table.name, self.cells["row"][empty.any(axis=1)], message)
 
     def _clear_placeholders(self, column: Column) -> None:
         texts = self.cells[column.name]
         if column.required:
             self._reject(column, texts == "", "This cell is empty", "Fill it in, or remove the row")
         elif column.type not in ("text", "list"):
-            blanks = NOT_APPLICABLE if column.default is None else DASHES if column.default == 0 else ()
+            blanks = _NOT_APPLICABLE if column.default is None else DASHES if column.default == 0 else ()
             if (blank := texts.isin(blanks)).any():
                 self.cells[column.name] = texts.mask(blank, "")
                 if column.type in NUMERIC_TYPES:  # where no number means no limit
                     rows = self.cells["row"][blank & ~texts.isin(DASHES)]
-                    self.findings.warn(
+                    self.log.warn(
                         self.table.name, rows, f"{column.name} is not a number, and is taken as not given."
                     )
 
@@ -92,7 +92,7 @@ class Converter:
     def _words(self, column: Column) -> pd.Series:
         texts = self.cells[column.name]
         if column.type == "flag":
-            typed = map_distinct(texts, lambda text: FLAGS.get(text.casefold()), float)
+            typed = map_distinct(texts, lambda text: _FLAGS.get(text.casefold()), float)
             fault = "{} is neither yes nor no", "Type yes or no"
         elif column.type == "clock":
             typed = map_distinct(texts, read_clock, float)
@@ -122,14 +122,14 @@ class Converter:
             self._warn_of_midnights(scanned["until"], is_lossy)
         return {column.name: self._place(column, scanned[column.name], day_first) for column in columns}
 
-    def _date_the_clocks(self, column: Column, window: dates.Scanned, date: dates.Scanned) -> None:
+    def _date_the_clocks(self, column: Column, window: dates.DateParts, date: dates.DateParts) -> None:
         clock = map_distinct(self.cells[column.name], read_clock, float).to_numpy()
         bare = ~np.isnan(clock)
         window.day_first[bare], window.month_first[bare] = date.day_first[bare], date.month_first[bare]
         window.minute[bare], window.has_time[bare] = clock[bare], True
         self.cells[column.name] = self.cells[column.name].mask(bare & date.unreadable, "")
 
-    def _order(self, scanned: dict[str, dates.Scanned]) -> bool | None:
+    def _order(self, scanned: dict[str, dates.DateParts]) -> bool | None:
         """Whether the day comes first; None if the cells disagree or do not show it."""
         if self.source.day_first is not None:
             return self.source.day_first
@@ -137,12 +137,12 @@ class Converter:
         month = sum(int(column.only_month_first.sum()) for column in scanned.values())
         if day or month:
             order = "day" if day >= month else "month"
-            self.findings.origins[self.table.name].notes.append(
+            self.log.origins[self.table.name].notes.append(
                 f"dates have the {order} first, as some of them show"
             )
         return day >= month if day or month else None
 
-    def _warn_if_half_converted(self, name: str, scanned: dates.Scanned) -> None:
+    def _warn_if_half_converted(self, name: str, scanned: dates.DateParts) -> None:
         """A spreadsheet set to the other order converts the dates that it can, wrongly, and leaves the rest."""
         if scanned.either.any() or not (scanned.only_day_first | scanned.only_month_first).any():
             return
@@ -152,11 +152,9 @@ class Converter:
                 "these dates were converted while others in the column were left as text. "
                 "Check that a spreadsheet has not exchanged their day and month."
             )
-            self.findings.warn(
-                self.table.name, self.cells["row"][iso.index[iso["day"] != iso["month"]]], message
-            )
+            self.log.warn(self.table.name, self.cells["row"][iso.index[iso["day"] != iso["month"]]], message)
 
-    def _warn_of_midnights(self, until: dates.Scanned, is_lossy: bool) -> None:
+    def _warn_of_midnights(self, until: dates.DateParts, is_lossy: bool) -> None:
         """As a spreadsheet's bare number, 00:00 looks like a date, which ends a whole day later."""
         form = r"\d{5}(?:[.,]0+)?" + r"|\d{4}-\d\d-\d\d" * is_lossy
         message = (
@@ -164,9 +162,9 @@ class Converter:
             "To mean midnight, type 23:59 on the day before."
         )
         doubtful = self.cells["until"].str.fullmatch(form) & ~until.unreadable
-        self.findings.warn(self.table.name, self.cells["row"][doubtful], message)
+        self.log.warn(self.table.name, self.cells["row"][doubtful], message)
 
-    def _place(self, column: Column, scanned: dates.Scanned, day_first: bool | None) -> pd.Series:
+    def _place(self, column: Column, scanned: dates.DateParts, day_first: bool | None) -> pd.Series:
         section, zone = f"[tables.{self.table.name}]", self.source.timezone or self.zone
         unreadable = scanned.unreadable & (self.cells[column.name] != "")
         self._reject(column, unreadable, dates.why_unreadable, dates.HOW_TO_WRITE)

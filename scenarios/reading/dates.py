@@ -19,7 +19,7 @@ from homebound.scenarios.spelling import map_distinct
 
 MINUTES_PER_DAY = 1440
 NO_DAY = -(10**6)
-EPOCH = dt.date(1970, 1, 1)
+_EPOCH = dt.date(1970, 1, 1)
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|(\d{4})(\d\d)(\d\d)")
@@ -33,9 +33,9 @@ _AFTER_HOUR = re.compile(
     r"([0-5]\d)(?::[0-5]\d(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)? ?"
     r"(?:(z|utc|gmt)|(?:utc|gmt)?([-+])([01]?\d):?([0-5]\d)?)?"
 )
-EXCEL_DAYS_AT_1970 = 25_569
-EXCEL_DAYS = (20_000, 80_000)  # 1954 to 2119
-UNIX_SECONDS = (3e8, 4.2e9)  # 1979 to 2103
+_EXCEL_DAYS_AT_1970 = 25_569
+_EXCEL_DAYS = (20_000, 80_000)  # 1954 to 2119
+_UNIX_SECONDS = (3e8, 4.2e9)  # 1979 to 2103
 _MILLISECONDS_FROM = 1e11
 HOW_TO_WRITE = "Write it like 2020-05-31 or 2020-05-31 14:30"
 Mask = NDArray[np.bool_]
@@ -44,48 +44,48 @@ Mask = NDArray[np.bool_]
 # The grammar of one date, and of one time of day.
 
 
-class Days(NamedTuple):
+class DayByOrder(NamedTuple):
     """Days since 1970 under each order, or NO_DAY. They are equal where the order does not matter."""
 
     day_first: int = NO_DAY
     month_first: int = NO_DAY
 
 
-class AfterHour(NamedTuple):
+class MinuteAndOffset(NamedTuple):
     minute: int = -1  # negative if the text cannot be read
     half: int = 0  # 1 before noon and 2 after, on a twelve-hour clock
     offset_minutes: float = float("nan")
 
 
-def read_date(text: str) -> Days:
+def _read_date(text: str) -> DayByOrder:
     text = _WEEKDAY.sub("", ascii_digits(text).lower())
     if found := _YEAR_FIRST.fullmatch(text):
         year, month, day = filter(None, found.groups())
-        return Days(*[_day(year, int(month), int(day))] * 2)
+        return DayByOrder(*[_day(year, int(month), int(day))] * 2)
     if found := _YEAR_LAST.fullmatch(text):
         first, second = int(found[1]), int(found[2])
-        return Days(_day(found[3], second, first), _day(found[3], first, second))
+        return DayByOrder(_day(found[3], second, first), _day(found[3], first, second))
     for form in _NAMED:
         if found := form.fullmatch(text):
             months = [number for number, name in enumerate(_MONTHS, 1) if name.startswith(found["month"])]
-            return Days(*[_day(found["year"], months[0] if months else 0, int(found["day"]))] * 2)
-    return Days()
+            return DayByOrder(*[_day(found["year"], months[0] if months else 0, int(found["day"]))] * 2)
+    return DayByOrder()
 
 
-def read_date_and_hour(text: str) -> tuple[int, int, int]:
-    """What stands before a time's first colon: the two `Days`, and the hour."""
+def _read_date_and_hour(text: str) -> tuple[int, int, int]:
+    """What stands before a time's first colon: the two `DayByOrder`, and the hour."""
     found = re.fullmatch(r"(.*?)(?:,? at |,? |t|,)(\d\d?)", ascii_digits(text).lower())
-    return (*read_date(found[1]), int(found[2])) if found else (*Days(), 0)
+    return (*_read_date(found[1]), int(found[2])) if found else (*DayByOrder(), 0)
 
 
-def read_after_hour(text: str) -> AfterHour:
+def _read_after_hour(text: str) -> MinuteAndOffset:
     """What stands after a time's first colon."""
     found = _AFTER_HOUR.fullmatch(ascii_digits(text).lower())
     if not found:
-        return AfterHour()
+        return MinuteAndOffset()
     minute, half, utc, sign, hours, minutes = found.groups()
     offset = int(f"{sign}1") * (int(hours) * 60 + int(minutes or 0)) if sign else 0 if utc else float("nan")
-    return AfterHour(int(minute), " ap".index(half or " "), offset)
+    return MinuteAndOffset(int(minute), " ap".index(half or " "), offset)
 
 
 def read_clock(text: str) -> float | None:
@@ -109,7 +109,7 @@ def _day(year_text: str, month: int, day: int) -> int:
         year += 2000 if year < 70 else 1900
     try:
         return (
-            (dt.date(year, month, day) - EPOCH).days
+            (dt.date(year, month, day) - _EPOCH).days
             if ceilings.YEARS[0] <= year <= ceilings.YEARS[1]
             else NO_DAY
         )
@@ -120,11 +120,11 @@ def _day(year_text: str, month: int, day: int) -> int:
 # Columns of dates and times.
 #
 # A column of half a million times has few distinct halves, either side of the first colon. So the
-# grammar in `dates` runs on those, and the rest is arithmetic on arrays.
+# grammar above runs on those, and the rest is arithmetic on arrays.
 
 
 @dataclass
-class Scanned:
+class DateParts:
     """Each cell's parts, before the order of day and month or the time zone is known."""
 
     day_first: NDArray[np.int64]
@@ -153,28 +153,28 @@ class Scanned:
 
 
 @dataclass(frozen=True)
-class Placed:
+class ZonedTimes:
     times: pd.DatetimeIndex
     skipped: Mask  # by the clocks going forward
     repeated: Mask  # by the clocks going back
 
 
-def scan(texts: pd.Series) -> Scanned:
+def scan(texts: pd.Series) -> DateParts:
     size = len(texts)
-    scanned = Scanned(
+    scanned = DateParts(
         np.full(size, NO_DAY),
         np.full(size, NO_DAY),
         np.zeros(size, np.int64),
         np.zeros(size, bool),
         np.full(size, np.nan),
     )
-    foreign = ~texts.str.isascii()
-    if foreign.any():
-        texts = texts.mask(foreign, map_distinct(texts[foreign], ascii_digits))
+    non_ascii = ~texts.str.isascii()
+    if non_ascii.any():
+        texts = texts.mask(non_ascii, map_distinct(texts[non_ascii], ascii_digits))
     timed = texts.str.contains(":", regex=False).to_numpy(bool)
     numeric = texts.str.fullmatch(r"(?:\d{5}|\d{9,13})(?:[.,]\d{1,20})?").to_numpy(bool)
     plain = ~timed & ~numeric
-    scanned.day_first[plain], scanned.month_first[plain] = _each(texts[plain], read_date, 2)
+    scanned.day_first[plain], scanned.month_first[plain] = _each(texts[plain], _read_date, 2)
     if timed.any():
         _scan_times(texts[timed], timed, scanned)
     if numeric.any():
@@ -183,8 +183,8 @@ def scan(texts: pd.Series) -> Scanned:
 
 
 def place(
-    scanned: Scanned, day_first: bool, zone: str, *, until: bool = False, repeated_hour: str | None = None
-) -> Placed:
+    scanned: DateParts, day_first: bool, zone: str, *, until: bool = False, repeated_hour: str | None = None
+) -> ZonedTimes:
     """The instants that the cells name in `zone`. With `until`, a date stands for the end of its day."""
     day = scanned.day_first if day_first else scanned.month_first
     wall = (day + (until & ~scanned.has_time)) * MINUTES_PER_DAY + scanned.minute
@@ -202,7 +202,7 @@ def place(
         seconds[skipped] = local[skipped].tz_localize(zone, nonexistent="shift_forward").asi8
     seconds[known & fixed] = (wall - scanned.offset_minutes)[known & fixed] * 60
     times = pd.DatetimeIndex(seconds.view("datetime64[s]"), tz="UTC").as_unit("us").tz_convert(zone)
-    return Placed(times, skipped & scanned.has_time, repeated)
+    return ZonedTimes(times, skipped & scanned.has_time, repeated)
 
 
 def day_starts(times: pd.Series) -> pd.Series:
@@ -242,11 +242,11 @@ def _each(texts: Any, read: Callable[[str], tuple[float, ...]], width: int) -> A
     return np.array([read(text) for text in distinct.tolist()], dtype=float).reshape(-1, width)[codes].T
 
 
-def _scan_times(texts: pd.Series, where: Mask, scanned: Scanned) -> None:
+def _scan_times(texts: pd.Series, where: Mask, scanned: DateParts) -> None:
     halves = pc.split_pattern(pa.array(texts), ":", max_splits=1)
-    day_first, month_first, hour = _each(pc.list_element(halves, 0).to_pandas(), read_date_and_hour, 3)
+    day_first, month_first, hour = _each(pc.list_element(halves, 0).to_pandas(), _read_date_and_hour, 3)
     after = pc.replace_substring_regex(pc.list_element(halves, 1), r"^(\d\d:\d\d)[.,]\d+", r"\1")
-    minute, half, offset = _each(after.to_pandas(), read_after_hour, 3)
+    minute, half, offset = _each(after.to_pandas(), _read_after_hour, 3)
     valid = (minute >= 0) & np.where(
         half > 0, (hour >= 1) & (hour <= 12), hour * 60 + minute <= MINUTES_PER_DAY
     )
@@ -257,14 +257,14 @@ def _scan_times(texts: pd.Series, where: Mask, scanned: Scanned) -> None:
     scanned.offset_minutes[where] = offset
 
 
-def _scan_numbers(texts: pd.Series, where: Mask, scanned: Scanned) -> None:
+def _scan_numbers(texts: pd.Series, where: Mask, scanned: DateParts) -> None:
     """Excel's days, which are local, and Unix seconds or milliseconds, which are UTC."""
     number = texts.str.replace(",", ".", regex=False).astype(float).to_numpy()
-    excel = (number >= EXCEL_DAYS[0]) & (number < EXCEL_DAYS[1])
+    excel = (number >= _EXCEL_DAYS[0]) & (number < _EXCEL_DAYS[1])
     seconds = np.where(number > _MILLISECONDS_FROM, number / 1000, number)
     # 202005311430 is a date without its separators, not milliseconds.
-    unix = (seconds >= UNIX_SECONDS[0]) & (seconds < UNIX_SECONDS[1])
-    seconds = np.where(excel, np.round((number - EXCEL_DAYS_AT_1970) * MINUTES_PER_DAY * 60), seconds)
+    unix = (seconds >= _UNIX_SECONDS[0]) & (seconds < _UNIX_SECONDS[1])
+    seconds = np.where(excel, np.round((number - _EXCEL_DAYS_AT_1970) * MINUTES_PER_DAY * 60), seconds)
     day, scanned.minute[where] = np.divmod(seconds // 60, MINUTES_PER_DAY)
     scanned.day_first[where] = scanned.month_first[where] = np.where(excel | unix, day, NO_DAY)
     scanned.has_time[where] = unix | (number % 1 != 0)

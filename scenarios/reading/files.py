@@ -15,11 +15,11 @@ import numpy as np
 import pandas as pd
 
 from homebound.scenarios import ceilings
-from homebound.scenarios.errors import Findings, InputError, Origin, Problem, nearest, quote, suggestion
-from homebound.scenarios.reading.columns import Converter
+from homebound.scenarios.errors import InputError, InputLog, Problem, TableOrigin, nearest, quote, suggestion
+from homebound.scenarios.reading.columns import ColumnConverter
 from homebound.scenarios.reading.grid import Grid, decode, delimited_grids, encoding_warnings
 from homebound.scenarios.reading.header import check_header, find_header, has_header
-from homebound.scenarios.reading.rows import read_cells
+from homebound.scenarios.reading.rows import read_rows
 from homebound.scenarios.reading.workbook import SIGNATURES, Workbook
 from homebound.scenarios.settings import Settings, TableSource
 from homebound.scenarios.spelling import fold, fold_heading
@@ -44,7 +44,7 @@ SUFFIXES = (".csv", ".xlsx", ".tsv", ".xlsm", ".xls", ".ods")
 _NEAR_SUFFIXES = (*SUFFIXES, ".txt", ".numbers", ".parquet", ".json", ".gz", ".zip", "")
 
 
-# scenario.toml as text, with a remedy for each of the usual slips.
+# scenario.toml as text, with a remedy for each of the usual mistakes.
 
 
 def parse_toml(data: bytes, file: str) -> tuple[dict[str, Any], list[str]]:
@@ -69,21 +69,21 @@ def _remedy(error: str, line: str) -> str:
 # Which file holds each table.
 
 
-def find_tables(folder: Path, settings: Settings, findings: Findings) -> tuple[dict[str, str], list[str]]:
+def _find_tables(folder: Path, settings: Settings, log: InputLog) -> tuple[dict[str, str], list[str]]:
     """Each table's file, and the spreadsheets in the folder that no table uses."""
     beside = sorted(path.name for path in folder.iterdir() if path.name[0] not in ".~" and not path.is_dir())
     claimed = {fold(source.file) for source in settings.tables.values() if source.file}
     files = {}
     for table in TABLES:
         try:
-            if file := _find(folder, beside, claimed, table, settings, findings):
+            if file := _find(folder, beside, claimed, table, settings, log):
                 files[table] = file
         except InputError as error:
-            findings.problems += error.problems
-            findings.unread.add(table)
+            log.problems += error.problems
+            log.unread.add(table)
     spare = [name for name in beside if name not in files.values()]
     for name in spare:
-        _question_spare_file(name, files, findings)
+        _question_spare_file(name, files, log)
     return files, [name for name in spare if Path(name).suffix.lower() in SUFFIXES]
 
 
@@ -107,22 +107,22 @@ def digest(data: bytes) -> str:
 
 
 def _find(
-    folder: Path, beside: list[str], claimed: set[str], table: str, settings: Settings, findings: Findings
+    folder: Path, beside: list[str], claimed: set[str], table: str, settings: Settings, log: InputLog
 ) -> str | None:
     source = settings.tables.get(table)
     if source and source.file:
-        return _named_file(folder, beside, source.file, table, findings)
+        return _named_file(folder, beside, source.file, table, log)
     found = [name for name in beside if _stem(name) == fold_heading(table) and _suffix(name) in SUFFIXES]
     if len(found) > 1:
         message = f"The {table} table stands twice, as {' and '.join(map(quote, found))}"
         raise InputError(Problem(message, f'Remove one, or choose with file = "..." under [tables.{table}]'))
     if source and not found:
         message = f"There is no {table}.csv or {table}.xlsx beside it"
-        raise InputError(findings.setting(f"tables.{table}", message, 'Name the file with file = "..."'))
+        raise InputError(log.setting(f"tables.{table}", message, 'Name the file with file = "..."'))
     return found[0] if found and (source or fold(found[0]) not in claimed) else None
 
 
-def _named_file(folder: Path, beside: list[str], typed: str, table: str, findings: Findings) -> str:
+def _named_file(folder: Path, beside: list[str], typed: str, table: str, log: InputLog) -> str:
     """The file that a scenario names, found on any system, whichever it was written on."""
     alike = [name for name in beside if fold(name) == fold(typed)]
     for file in (typed, PureWindowsPath(typed).as_posix(), *alike[:1]):
@@ -137,22 +137,22 @@ def _named_file(folder: Path, beside: list[str], typed: str, table: str, finding
         remedy = f"Did you mean {quote(match)}?"
     else:
         remedy = "Give its path from the scenario's folder"
-    raise InputError(findings.setting(f"tables.{table}.file", "There is no such file", remedy, typed))
+    raise InputError(log.setting(f"tables.{table}.file", "There is no such file", remedy, typed))
 
 
-def _question_spare_file(name: str, files: dict[str, str], findings: Findings) -> None:
+def _question_spare_file(name: str, files: dict[str, str], log: InputLog) -> None:
     """A file that was probably meant as a table must not be passed over in silence."""
     if _suffix(name) not in _NEAR_SUFFIXES:
         return
     stem = fold_heading(name.partition(".")[0])
-    absent = [table for table in TABLES if table not in files and table not in findings.unread]
+    absent = [table for table in TABLES if table not in files and table not in log.unread]
     if table := nearest(stem, absent, 0.8):
         message = f"This file is not read, but it is named much like the {table} table"
         remedy = f"Save it as {table}.csv or {table}.xlsx, name it under [tables.{table}], or move it away"
-        findings.problems.append(Problem(message, remedy, name))
-        findings.unread.add(table)
+        log.problems.append(Problem(message, remedy, name))
+        log.unread.add(table)
     elif _suffix(name) in SUFFIXES and (meant := [table for table in absent if fold_heading(table) in stem]):
-        findings.warnings.append(f"{name} is not read. To use it, name it under [tables.{meant[0]}].")
+        log.warnings.append(f"{name} is not read. To use it, name it under [tables.{meant[0]}].")
 
 
 def _stem(name: str) -> str:
@@ -177,29 +177,29 @@ class TableFile:
         return Workbook(self.data, self.name) if self.data.startswith(SIGNATURES) else None
 
 
-def read_table(file: TableFile, table: Table, settings: Settings, findings: Findings) -> pd.DataFrame:
+def read_table(file: TableFile, table: Table, settings: Settings, log: InputLog) -> pd.DataFrame:
     """Every declared column, typed, with no defaults yet. Raises InputError if no row can be read."""
     source = settings.tables.get(table.name) or TableSource()
     if unknown := [name for name in source.columns if name not in table.names]:
         key, message = f"tables.{table.name}.columns", f"The {table.name} table has no such column"
         order = 'Ours goes on the left, as in ours = "yours"'
         raise InputError(
-            findings.setting(key, message, f"{suggestion(n, table.names)} {order}", n) for n in unknown
+            log.setting(key, message, f"{suggestion(n, table.names)} {order}", n) for n in unknown
         )
     if file.workbook:
         grids = [_choose_sheet(file.workbook.grids(table, source.sheet), file.name, table, source, settings)]
     else:
-        grids = delimited_grids(file.data, file.name, source.encoding, findings.warnings)
+        grids = delimited_grids(file.data, file.name, source.encoding, log.warnings)
     header = find_header(grids, table, source, list(settings.groups))
-    check_header(header, table, source, findings)
+    check_header(header, table, source, log)
     headings = {name: header.cells[at] for name, at in header.columns.items()}
     headings |= {ACROSS + group: header.cells[at] for group, at in header.groups.items()}
     notes = [header.grid.note] if header.grid.note else []
-    findings.origins[table.name] = Origin(header.grid.file, headings, header.unused, notes=notes)
-    cells = read_cells(header, table, source, settings.groups, findings)
-    frame = Converter(cells, table, source, settings.timezone, findings).convert(header.grid)
+    log.origins[table.name] = TableOrigin(header.grid.file, headings, header.unused, notes=notes)
+    cells = read_rows(header, table, source, settings.groups, log)
+    frame = ColumnConverter(cells, table, source, settings.timezone, log).convert(header.grid)
     if header.groups:
-        frame = _one_row_for_each_group(frame, list(header.groups), source, findings)
+        frame = _one_row_for_each_group(frame, list(header.groups), source, log)
     return with_every_column(frame, table, settings.timezone)
 
 
@@ -248,9 +248,9 @@ def _one_missing(zone: str | None) -> Any:
 
 
 def _one_row_for_each_group(
-    frame: pd.DataFrame, groups: list[str], source: TableSource, findings: Findings
+    frame: pd.DataFrame, groups: list[str], source: TableSource, log: InputLog
 ) -> pd.DataFrame:
-    findings.origins["demand"].notes.append("groups stand across the columns")
+    log.origins["demand"].notes.append("groups stand across the columns")
     shared = [name for name in frame.columns if not name.startswith(ACROSS)]
     parts = [frame[shared].assign(group=group, people=frame[ACROSS + group]) for group in groups]
     long = pd.concat(parts).sort_values("row", kind="stable", ignore_index=True)
@@ -259,9 +259,7 @@ def _one_row_for_each_group(
             long.sort_values("date" if "date" in long else "row").groupby(["city", "group"])["people"].ffill()
         )
         gaps = long["row"][long["people"].isna() & (begun.reindex(long.index) > 0)]
-        findings.warn(
-            "demand", gaps, "an empty running total is taken as unchanged. Type 0 if everyone withdrew."
-        )
+        log.warn("demand", gaps, "an empty running total is taken as unchanged. Type 0 if everyone withdrew.")
     return long[long["people"].notna()].astype({"group": "str"})
 
 
@@ -269,18 +267,18 @@ def _one_row_for_each_group(
 
 
 @dataclass(frozen=True)
-class Reading:
+class TablesAsRead:
     """The tables that have a file, as read: typed, but with no defaults and not yet checked together."""
 
     tables: dict[str, pd.DataFrame]
-    findings: Findings
+    log: InputLog
     digests: dict[str, str]
     spare_files: list[str]
 
 
-def read_folder(folder: Path, settings: Settings, settings_file: str) -> Reading:
-    findings = Findings(settings_file)
-    files, spare_files = find_tables(folder, settings, findings)
+def read_folder(folder: Path, settings: Settings, settings_file: str) -> TablesAsRead:
+    log = InputLog(settings_file)
+    files, spare_files = _find_tables(folder, settings, log)
     tables, digests = {}, {}
 
     @cache  # one workbook may hold many tables
@@ -292,12 +290,12 @@ def read_folder(folder: Path, settings: Settings, settings_file: str) -> Reading
     with _without_collecting():
         for name, file in files.items():
             try:
-                tables[name] = read_table(opened(file), TABLES[name], settings, findings)
+                tables[name] = read_table(opened(file), TABLES[name], settings, log)
             except InputError as error:
-                findings.problems += error.problems
-                findings.unread.add(name)
+                log.problems += error.problems
+                log.unread.add(name)
         opened.cache_clear()
-    return Reading(tables, findings, digests, spare_files)
+    return TablesAsRead(tables, log, digests, spare_files)
 
 
 @contextmanager

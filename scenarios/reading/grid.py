@@ -17,7 +17,7 @@ from homebound.scenarios import ceilings
 from homebound.scenarios.errors import InputError, Problem
 
 _HALF_A_SECOND = dt.timedelta(milliseconds=500)
-DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _BYTE_ORDER_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 _ENCODINGS = [
     *("utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be"),
@@ -27,9 +27,6 @@ _ENCODINGS = [
 _DOUBTFUL_SCRIPTS = {"windows-1251": "Cyrillic", "windows-1256": "Arabic"}
 _SAVE_AGAIN = 'Save it as "CSV UTF-8" or as an Excel workbook'
 _END = "\x00end"
-
-
-# A sheet or a delimited file, as rows of cells.
 
 
 class Merge(NamedTuple):
@@ -91,7 +88,7 @@ def delimited_grids(data: bytes, file: str, encoding: str | None, warnings: list
         raise InputError(Problem(f"It has more than the {ceilings.ROWS:,} rows allowed", "Shorten it", file))
     return [
         Grid(file, partial(_rows, text, delimiter, file), delimiter, f"{found.upper()}, split at {name}")
-        for delimiter, name in DELIMITERS.items()
+        for delimiter, name in _DELIMITERS.items()
         if delimiter == "," or delimiter in text[:100_000]
     ]
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from homebound.scenarios.errors import Findings, InputError, Problem, listing, nearest, quote
+from homebound.scenarios.errors import InputError, InputLog, Problem, listing, nearest, quote
 from homebound.scenarios.reading.grid import Grid, cell_text
 from homebound.scenarios.reading.numbers import readings
 from homebound.scenarios.reading.totals import is_total
@@ -13,7 +13,7 @@ from homebound.scenarios.settings import TableSource
 from homebound.scenarios.spelling import fold, fold_heading
 from homebound.scenarios.tables import Table
 
-SEARCHED_ROWS = 100
+_SEARCHED_ROWS = 100
 _ROWS_PAST_A_MATCH = 5  # a title may hold a heading or two by chance
 _MISSPELT = 0.82  # of likeness, from 0 to 1
 _SAMPLED_ROWS = 50
@@ -45,9 +45,6 @@ _HINTS = {
 _NUMBER_OF_AIRCRAFT = {"count", "quantity", "qty", "units", "number", "howmany", "numberofaircraft"}
 
 
-# Finding the header row, and our columns in it.
-
-
 @dataclass
 class Header:
     grid: Grid
@@ -75,21 +72,21 @@ def find_header(grids: Sequence[Grid], table: Table, source: TableSource, groups
     wanted = set(map(fold_heading, (*table.names, *source.columns.values())))
     candidates, failures, is_empty = [], [], True
     for grid in grids:
-        last = SEARCHED_ROWS
+        last = _SEARCHED_ROWS
         try:
             for number, row in enumerate(grid.rows(), start=1):
                 cells = [" ".join(cell_text(cell).split()) for cell in row]
                 is_empty = is_empty and not any(cells)
                 if wanted.intersection(map(fold_heading, filter(None, cells))):
                     candidates.append(_match(Header(grid, number, cells), table, source, groups))
-                    if not missing_columns(candidates[-1], table, source):
+                    if not _missing_columns(candidates[-1], table, source):
                         last = min(last, number + _ROWS_PAST_A_MATCH)
                 if number >= last:
                     break
         except InputError as error:
             failures.append(error)
     best = max(
-        candidates, key=lambda h: (not missing_columns(h, table, source), len(h.positions)), default=None
+        candidates, key=lambda h: (not _missing_columns(h, table, source), len(h.positions)), default=None
     )
     if best is not None and best.columns:
         return best
@@ -99,7 +96,7 @@ def find_header(grids: Sequence[Grid], table: Table, source: TableSource, groups
     needed = ", ".join(
         source.columns.get(column.name, column.name) for column in table.columns if column.required
     )
-    message = "It is empty" if is_empty else f"None of its first {SEARCHED_ROWS} rows is a header"
+    message = "It is empty" if is_empty else f"None of its first {_SEARCHED_ROWS} rows is a header"
     mapping = f'columns = {{ ours = "yours" }} under [tables.{table.name}]'
     remedy = f"Give it the headings {needed}, or name yours with {mapping}"
     raise InputError(Problem(message, remedy, grids[0].file, 1))
@@ -107,7 +104,7 @@ def find_header(grids: Sequence[Grid], table: Table, source: TableSource, groups
 
 def has_header(grid: Grid, table: Table, source: TableSource, groups: Sequence[str]) -> bool:
     try:
-        return not missing_columns(find_header([grid], table, source, groups), table, source)
+        return not _missing_columns(find_header([grid], table, source, groups), table, source)
     except InputError:
         return False
 
@@ -133,7 +130,7 @@ def _match(header: Header, table: Table, source: TableSource, groups: Sequence[s
     return header
 
 
-def missing_columns(header: Header, table: Table, source: TableSource) -> list[str]:
+def _missing_columns(header: Header, table: Table, source: TableSource) -> list[str]:
     needed = [c.name for c in table.columns if c.required or c.name in source.columns]
     missing = [
         name for name in needed if name not in header.columns and not (name == "people" and header.groups)
@@ -144,14 +141,14 @@ def missing_columns(header: Header, table: Table, source: TableSource) -> list[s
 # Checking a header. A column that was probably meant to be read must not be passed over in silence.
 
 
-def check_header(header: Header, table: Table, source: TableSource, findings: Findings) -> None:
+def check_header(header: Header, table: Table, source: TableSource, log: InputLog) -> None:
     """Raise if a column is missing or stands twice; report those that look misspelt."""
     ignored = set(map(fold_heading, source.ignore))
     spare = [cell for cell in header.unused if fold_heading(cell) not in ignored]
-    missing = missing_columns(header, table, source)
+    missing = _missing_columns(header, table, source)
     absent = [name for name in table.names if name not in header.columns and name not in missing]
     for heading in spare:
-        _question_spare(heading, header, table, absent, findings)
+        _question_spare(heading, header, table, absent, log)
     problems = [_missing_column(name, header, table, source, spare) for name in missing]
     problems += _rivals(header, source, spare)
     if problems:
@@ -187,24 +184,20 @@ def _rivals(header: Header, source: TableSource, spare: list[str]) -> Iterator[P
             yield header.problem(heading, message, "Rename one, or name the right one in `columns`")
 
 
-def _question_spare(
-    heading: str, header: Header, table: Table, absent: list[str], findings: Findings
-) -> None:
+def _question_spare(heading: str, header: Header, table: Table, absent: list[str], log: InputLog) -> None:
     """Report a heading that is not read, if it is suspect. `absent` are our columns that the file lacks."""
     section, folded = f"[tables.{table.name}]", {fold_heading(name): name for name in absent}
     keep_out = f"or add ignore = [{quote(heading)}] under {section}"
     if match := nearest(fold_heading(heading), folded, _MISSPELT):
         message = f"This column is not read, but its heading is much like {quote(folded[match])}"
-        findings.problems.append(header.problem(heading, message, f"Correct it, {keep_out}"))
+        log.problems.append(header.problem(heading, message, f"Correct it, {keep_out}"))
     elif header.groups and not is_total(heading) and _holds_numbers(header, heading):
         message = "Groups stand across the columns, and this heading is not one of them"
-        findings.problems.append(
-            header.problem(heading, message, f"Correct it, add it to [groups], {keep_out}")
-        )
+        log.problems.append(header.problem(heading, message, f"Correct it, add it to [groups], {keep_out}"))
     elif doubt := _doubt(heading, header, table, absent):
         # Warnings are stored with a run, which is to hold nothing of a registry's other columns.
         column = header.cells.index(heading) + 1 if table.name == "registry" else quote(heading)
-        findings.warnings.append(
+        log.warnings.append(
             f"{header.grid.file}: column {column} is not read, but {doubt} in `ignore` under {section}."
         )
 

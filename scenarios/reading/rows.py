@@ -14,7 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from homebound.scenarios.errors import Findings, InputError, Problem, name_rows, quote, suggestion
+from homebound.scenarios.errors import InputError, InputLog, Problem, name_rows, quote, suggestion
 from homebound.scenarios.reading.grid import cell_text
 from homebound.scenarios.reading.header import Header
 from homebound.scenarios.reading.totals import LABELLED, drop_footnotes, drop_totals, is_total
@@ -34,25 +34,25 @@ def declared(table: Table, name: str) -> Column:
     return table[name]
 
 
-def read_cells(
-    header: Header, table: Table, source: TableSource, groups: Collection[str], findings: Findings
+def read_rows(
+    header: Header, table: Table, source: TableSource, groups: Collection[str], log: InputLog
 ) -> pd.DataFrame:
     """A column of text for each of ours that the file has, with "" for an empty cell, and `row`."""
-    origin = findings.origins[table.name]
+    origin = log.origins[table.name]
     origin.skip("above the header", range(1, header.row))
     columns = header.columns | {ACROSS + group: at for group, at in header.groups.items()}
-    by_position = _extract(header, table, findings)
-    by_position = _drop_blank_and_headers(by_position, header, table, findings)
+    by_position = _extract(header, table, log)
+    by_position = _drop_blank_and_headers(by_position, header, table, log)
     for heading, wanted in source.where.items():
         by_position = _where(
-            by_position, header, heading, [wanted] if isinstance(wanted, str) else wanted, table, findings
+            by_position, header, heading, [wanted] if isinstance(wanted, str) else wanted, table, log
         )
     kept = {"row": "row", LABELLED: LABELLED, **columns}
     cells = pd.DataFrame({name: by_position[at] for name, at in kept.items()})
-    _count_merged_once(cells, header, table, columns, findings)
+    _count_merged_once(cells, header, table, columns, log)
     if len(columns) > 1:
-        cells = drop_footnotes(cells, table.name, list(columns), findings)
-    cells = drop_totals(cells, table.name, [declared(table, name) for name in columns], groups, findings)
+        cells = drop_footnotes(cells, table.name, list(columns), log)
+    cells = drop_totals(cells, table.name, [declared(table, name) for name in columns], groups, log)
     if len(cells) > table.max_rows:
         raise _too_long(header, table)
     return cells.drop(columns=LABELLED).reset_index(drop=True)
@@ -73,12 +73,12 @@ def _tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", _UNSEEN.sub("", text)).split())
 
 
-def _extract(header: Header, table: Table, findings: Findings) -> pd.DataFrame:
+def _extract(header: Header, table: Table, log: InputLog) -> pd.DataFrame:
     """The used columns, by position, of every row that has anything in it."""
     positions, batches = header.positions, []
     pick = itemgetter(*positions, positions[0])  # always a tuple, even of one column
     totals: list[int] = []
-    rows = ((*pick(row), number) for number, row in _filled_rows(header, table, totals, findings))
+    rows = ((*pick(row), number) for number, row in _filled_rows(header, table, totals, log))
     for count in itertools.count():
         batch = list(itertools.islice(rows, _BATCH))
         if count * _BATCH + len(batch) > table.max_rows + _SPARE_ROWS:
@@ -94,7 +94,7 @@ def _extract(header: Header, table: Table, findings: Findings) -> pd.DataFrame:
 
 
 def _filled_rows(
-    header: Header, table: Table, totals: list[int], findings: Findings
+    header: Header, table: Table, totals: list[int], log: InputLog
 ) -> Iterator[tuple[int, list[Any]]]:
     """Numbered rows. Those labelled as a total in a column to the left of ours are also put in `totals`."""
     anchor = min(header.columns.values())
@@ -117,13 +117,13 @@ def _filled_rows(
             if any(is_total(str(cell)) for cell in row[:anchor]):
                 totals.append(number)
         yield number, row
-    findings.origins[table.name].skip("empty", empty)
+    log.origins[table.name].skip("empty", empty)
     # An empty cell too many is harmless if every row has it.
     if overlong := sorted(overlong + suspect * some_fit):
         also = f" (also {name_rows(overlong[1:])})" if overlong[1:] else ""
         remedy = f"Put quotes round a cell that holds {quote(header.grid.delimiter)}, or add a heading"
         message = f"This row has more cells than the header{also}"
-        findings.problems.append(Problem(message, remedy, header.grid.file, overlong[0]))
+        log.problems.append(Problem(message, remedy, header.grid.file, overlong[0]))
 
 
 def _spills(row: list[str], header: Header, width: int) -> bool:
@@ -137,9 +137,7 @@ def _has_split_number(row: list[str]) -> bool:
     return re.search(r"(?:^|,)[1-9]\d{0,2},\d{3},", ",".join(row)) is not None
 
 
-def _drop_blank_and_headers(
-    cells: pd.DataFrame, header: Header, table: Table, findings: Findings
-) -> pd.DataFrame:
+def _drop_blank_and_headers(cells: pd.DataFrame, header: Header, table: Table, log: InputLog) -> pd.DataFrame:
     blank, repeated = np.ones(len(cells), bool), np.ones(len(cells), bool)
     for at in header.positions:
         if blank.any():
@@ -148,8 +146,8 @@ def _drop_blank_and_headers(
             repeated &= np.asarray(cells[at].array == header.cells[at])
     if not (blank | repeated).any():
         return cells
-    rows, origin = cells["row"].to_numpy(), findings.origins[table.name]
-    findings.warn(
+    rows, origin = cells["row"].to_numpy(), log.origins[table.name]
+    log.warn(
         table.name,
         rows[blank & ~cells[LABELLED]],
         "nothing in the columns that are read, so skipped.",
@@ -160,7 +158,7 @@ def _drop_blank_and_headers(
 
 
 def _count_merged_once(
-    cells: pd.DataFrame, header: Header, table: Table, columns: dict[str, int], findings: Findings
+    cells: pd.DataFrame, header: Header, table: Table, columns: dict[str, int], log: InputLog
 ) -> None:
     """A merged number of people or rooms is the sum for its rows, so only the first of them keeps it."""
     for name, at in columns.items():
@@ -169,13 +167,13 @@ def _count_merged_once(
             below = [row + 1 for merge in merges for row in range(merge.top + 1, merge.bottom + 1)]
             repeats = cells["row"].isin(below) & (cells[name] != "")
             cells.loc[repeats, name] = ""
-            heading = findings.origins[table.name].headings[name]
+            heading = log.origins[table.name].headings[name]
             message = f"the merged cell of {heading} counts for its first row only, and is empty here."
-            findings.warn(table.name, cells["row"][repeats], message)
+            log.warn(table.name, cells["row"][repeats], message)
 
 
 def _where(
-    cells: pd.DataFrame, header: Header, heading: str, values: list[str], table: Table, findings: Findings
+    cells: pd.DataFrame, header: Header, heading: str, values: list[str], table: Table, log: InputLog
 ) -> pd.DataFrame:
     column, keys = cells[header.filters[heading]], set(map(fold, values))
     kept = map_distinct(column, lambda cell: fold(cell) in keys, bool)
@@ -186,9 +184,7 @@ def _where(
         raise InputError(
             Problem("No row has this value", remedy, header.grid.file, None, heading, ", ".join(values))
         )
-    findings.origins[table.name].skip(
-        f"{heading} is not {' or '.join(map(quote, values))}", cells["row"][~kept]
-    )
+    log.origins[table.name].skip(f"{heading} is not {' or '.join(map(quote, values))}", cells["row"][~kept])
     return cells[kept]
 
 

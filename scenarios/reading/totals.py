@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from homebound.scenarios.errors import Findings, show
+from homebound.scenarios.errors import InputLog, show
 from homebound.scenarios.reading.numbers import marks_shown, readings
 from homebound.scenarios.spelling import DASHES, fold, map_distinct
 from homebound.scenarios.tables import NUMERIC_TYPES, Column
@@ -30,15 +30,12 @@ _NOTE = re.compile(r"[*#]|\W{3,}$|[^\W\d][\w ]*: ")  # "* provisional", a rule, 
 _WORDS_OF_PROSE, _WORDS_IF_SET_APART = 6, 3
 
 
-# Total rows, which are not data.
-
-
 def is_total(text: str) -> bool:
     return re.fullmatch(_LABEL, fold(text)) is not None
 
 
 def drop_totals(
-    cells: pd.DataFrame, table: str, columns: Sequence[Column], groups: Collection[str], findings: Findings
+    cells: pd.DataFrame, table: str, columns: Sequence[Column], groups: Collection[str], log: InputLog
 ) -> pd.DataFrame:
     """The rows without totals and subtotals. The name of one of the `groups` never labels a total.
 
@@ -56,13 +53,13 @@ def drop_totals(
     amounts = pd.DataFrame({c.name: _amounts(cells[c.name], c) for c in counts}, index=cells.index)
     names = cells[[column.name for column in labels]]
     totals = sure | _add_up(amounts.to_numpy(float), sure | likely | possible, names)
-    findings.warn(
+    log.warn(
         table,
         cells["row"][likely & ~totals],
         "labelled like a total, but other rows do not add up to it, so it counts. Remove it if it is a total.",
     )
-    _compare(cells, amounts, totals, sure, table, findings)
-    findings.origins[table].skip("a total", cells["row"][totals])
+    _compare(cells, amounts, totals, sure, table, log)
+    log.origins[table].skip("a total", cells["row"][totals])
     return cells[~totals]
 
 
@@ -139,7 +136,7 @@ def _shares_a_label(names: pd.DataFrame, total: int, row: int) -> bool:
 
 
 def _compare(
-    cells: pd.DataFrame, amounts: pd.DataFrame, totals: Mask, sure: Mask, table: str, findings: Findings
+    cells: pd.DataFrame, amounts: pd.DataFrame, totals: Mask, sure: Mask, table: str, log: InputLog
 ) -> None:
     """Warn of each row that says "Total" and is not the sum of anything."""
     if not sure.any():
@@ -149,16 +146,13 @@ def _compare(
     wrong = ~(abs(sums - stated) < _ROUNDING).any(axis=0) & ~np.isnan(stated)
     for total, position in np.argwhere(wrong):
         row, name = cells[sure].iloc[total], amounts.columns[position]
-        heading = findings.origins[table].headings.get(name, name)
+        heading = log.origins[table].headings.get(name, name)
         found = next(filter(None, sums[:, total, position]), 0.0)
         message = f"the total of {heading} is given as {row[name]}, but the rows add up to {show(found)}."
-        findings.warn(table, [row["row"]], message)
+        log.warn(table, [row["row"]], message)
 
 
-# Notes below a table, which are not data.
-
-
-def drop_footnotes(cells: pd.DataFrame, table: str, columns: list[str], findings: Findings) -> pd.DataFrame:
+def drop_footnotes(cells: pd.DataFrame, table: str, columns: list[str], log: InputLog) -> pd.DataFrame:
     """The rows without the notes at the foot: lone cells of prose, with nothing but such notes below."""
     end = len(cells)
     while end:
@@ -168,8 +162,8 @@ def drop_footnotes(cells: pd.DataFrame, table: str, columns: list[str], findings
             break
         end -= 1
     notes = cells["row"].iloc[end:]
-    findings.origins[table].skip("a note below the table", notes)
-    findings.warn(table, notes, "taken for a note below the table, and skipped.")
+    log.origins[table].skip("a note below the table", notes)
+    log.warn(table, notes, "taken for a note below the table, and skipped.")
     return cells.iloc[:end]
 
 

@@ -21,7 +21,16 @@ from homebound.scenarios.reading.grid import Grid, Merge
 from homebound.scenarios.spelling import fold, fold_heading
 from homebound.scenarios.tables import Table
 
-DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, EOFError, KeyError, NotImplementedError)
+_DAMAGE = (
+    CalamineError,
+    ValueError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ElementTree.ParseError,
+    EOFError,
+    KeyError,
+    NotImplementedError,
+)
 UNCALCULATED = "#UNCALCULATED"
 _BOOK = "xl/workbook.xml"
 # Parsing a large sheet takes seconds, so one with no formula and no cell of type "e" is not searched for errors.
@@ -216,7 +225,7 @@ class Workbook:
     def _refusing_damage(self) -> Iterator[None]:
         try:
             yield
-        except (CalamineError, ValueError, *DAMAGE):
+        except _DAMAGE:
             message = "This workbook cannot be opened: it is damaged, or has a password"
             remedy = "Save it again as .xlsx, with no password"
             raise InputError(Problem(message, remedy, self.file)) from None

@@ -28,7 +28,7 @@ NO_LIMIT = "none"
 # The fleet is used up when the aircraft in use hold this share of its seats.
 _FLEET_SHARE = 0.8
 _LAST_DAYS = 7
-_CELL = ["city", "group"]
+_CITY_AND_GROUP = ["city", "group"]
 
 
 # A run's local days as an axis for arrays.
@@ -88,13 +88,13 @@ class Backlog(NamedTuple):
 
 def backlog(run: Output, days: Days) -> Backlog:
     parties = run.parties
-    cells = parties.groupby(["city", "group"], observed=True, dropna=False)
-    names, cell = cells.size().index.to_frame(index=False), cells.ngroup().to_numpy()
+    grouped = parties.groupby(["city", "group"], observed=True, dropna=False)
+    names, row = grouped.size().index.to_frame(index=False), grouped.ngroup().to_numpy()
     first = np.ceil(days.since_start(parties["registered_at"])).clip(0, days.count)
     last = np.floor(days.since_start(parties["landed_at"].fillna(parties["withdrawn_at"])))
     steps = np.zeros((len(names), days.count + 1))
-    np.add.at(steps, (cell, first.astype(np.int64)), parties["people"].to_numpy())
-    np.add.at(steps, (cell, last.clip(first, days.count).astype(np.int64)), -parties["people"].to_numpy())
+    np.add.at(steps, (row, first.astype(np.int64)), parties["people"].to_numpy())
+    np.add.at(steps, (row, last.clip(first, days.count).astype(np.int64)), -parties["people"].to_numpy())
     return Backlog(names["city"], names["group"], steps.cumsum(axis=1)[:, :-1])
 
 
@@ -117,7 +117,7 @@ def closed(run: Output, days: Days) -> dict[str, Flags]:
     return {str(airport): days.within(rows) >= _MOST_OF_A_DAY for airport, rows in closures}
 
 
-def barred_by(run: Output, days: Days, queue: Backlog) -> dict[str, Flags]:
+def _barred_by(run: Output, days: Days, queue: Backlog) -> dict[str, Flags]:
     """[city and group, day] for each reason that keeps flights away."""
     shut, no_permit = np.zeros((2, *queue.people.shape), dtype=bool)
     for airport, flags in closed(run, days).items():
@@ -129,7 +129,7 @@ def barred_by(run: Output, days: Days, queue: Backlog) -> dict[str, Flags]:
     return {"range": lost, "phases": ~_in_a_phase(run, days, queue), "permits": no_permit, "closures": shut}
 
 
-def no_shows(run: Output, days: Days, legs: pd.DataFrame) -> Floats:
+def _no_shows(run: Output, days: Days, legs: pd.DataFrame) -> Floats:
     """[day]: the seats that landed empty on these legs. Each had used a place under a limit, until that day."""
     absent = run.bookings[run.bookings["outcome"] == "no_show"].groupby("leg")["people"].sum()
     return days.total(legs["arrival"], absent.reindex(legs["leg"], fill_value=0))
@@ -152,7 +152,7 @@ def _in_a_phase(run: Output, days: Days, queue: Backlog) -> Flags:
     homeward = run.legs[run.legs["purpose"] == "homeward"]
     for index, phase in enumerate(phases.to_dict("records")):
         own = homeward[homeward["phase"] == phase["name"]]
-        taken = days.total(own["arrival"], own["people"]).cumsum() + no_shows(run, days, own)
+        taken = days.total(own["arrival"], own["people"]).cumsum() + _no_shows(run, days, own)
         spent = taken >= _SPENT_SHARE * phase["max_people"]
         is_open = (days.within(phases.iloc[[index]]) >= _MOST_OF_A_DAY) & ~spent
         eligible = _among(queue.cities, phase["cities"]) & _among(queue.groups, phase["groups"])
@@ -168,7 +168,7 @@ def _among(names: pd.Series, chosen: list[str] | None) -> Flags:
 # The days on which a home airport could take no more people, for want of rooms or of places under its caps.
 
 
-class Squeeze(NamedTuple):
+class Shortage(NamedTuple):
     """Flags that broadcast to [city and group, day]. Neither is set where all who wait would fit."""
 
     used_up: Flags
@@ -176,15 +176,15 @@ class Squeeze(NamedTuple):
     tight: Flags
 
 
-def cap_squeeze(run: Output, days: Days, home: str, waiting: Floats, load: float) -> Squeeze:
+def _cap_shortage(run: Output, days: Days, home: str, waiting: Floats, load: float) -> Shortage:
     """`waiting` is the people on each day, and `load` the most that one flight brings."""
     used_up, tight = np.zeros((2, days.count), dtype=bool)
     if "caps" not in run.inputs:
-        return Squeeze(used_up, tight)
+        return Shortage(used_up, tight)
     caps = run.inputs["caps"][run.inputs["caps"]["airport"] == home]
     landed = run.parties[run.parties["destination"] == home]
     arrivals = days.total(landed["landed_at"], landed["people"])
-    kept_for_nobody = no_shows(run, days, run.legs[run.legs["destination"] == home])
+    kept_for_nobody = _no_shows(run, days, run.legs[run.legs["destination"] == home])
     firsts = np.floor(days.since_start(caps["from"], 0)).astype(int)
     untils = np.ceil(days.since_start(caps["until"], days.count)).astype(int)
     for cap, first, until in zip(caps.to_dict("records"), firsts, untils, strict=True):
@@ -194,10 +194,12 @@ def cap_squeeze(run: Output, days: Days, home: str, waiting: Floats, load: float
             free = cap["people"] - arrivals[period].cumsum() - kept_for_nobody[period]
             used_up[period] |= _used_up(free, cap["people"], load) & (free < waiting[period])
             tight[period] |= free < np.minimum(load, waiting[period])
-    return Squeeze(used_up, tight)
+    return Shortage(used_up, tight)
 
 
-def room_squeeze(run: Output, days: Days, home: str, nights: Floats, waiting: Floats, load: float) -> Squeeze:
+def _room_shortage(
+    run: Output, days: Days, home: str, nights: Floats, waiting: Floats, load: float
+) -> Shortage:
     """`nights` are the `stay_nights`. Rooms are used up if they are that night, and tight if on any of the stay."""
     longest = int(nights.max(initial=0))
     places, free = _places_by_night(run, Days(days.start, days.count + longest), home)
@@ -207,10 +209,10 @@ def room_squeeze(run: Output, days: Days, home: str, nights: Floats, waiting: Fl
     for stay in np.unique(nights[nights > 0]).astype(int).tolist():
         fewest = sliding_window_view(free, stay).min(axis=1)[: days.count]
         tight |= (nights == stay) & (fewest < np.minimum(load, waiting))
-    return Squeeze(used_up, tight)
+    return Shortage(used_up, tight)
 
 
-def stay_nights(run: Output, days: Days, queue: Backlog) -> Floats:
+def _stay_nights(run: Output, days: Days, queue: Backlog) -> Floats:
     """[city and group, day]: the stay that landing on that day would bring."""
     by_city = queue.cities.map(run.inputs["airports"].set_index("code")["stay_days"]).astype(float)
     usual = by_city.fillna(run.record["scenario"]["quarantine"]["stay_days"]).to_numpy()
@@ -249,7 +251,7 @@ def _used_up(free: Floats, limit: Floats | float, load: float) -> Flags:
 # Which aircraft could fetch whom, and the days on which each was in use or had no crew.
 
 
-class Fleet(NamedTuple):
+class HomeFleet(NamedTuple):
     """The aircraft that fly from one home airport."""
 
     # [city and group, aircraft]: its seats, if it can reach that city.
@@ -259,11 +261,11 @@ class Fleet(NamedTuple):
     lacks_crew: Flags
 
 
-def fleets(run: Output, days: Days, cities: pd.Series) -> dict[str, Fleet]:
+def _fleets(run: Output, days: Days, cities: pd.Series) -> dict[str, HomeFleet]:
     homes, fleet = run.record["homes"], run.inputs.get("fleet")
     if fleet is None:
         never = np.zeros((0, days.count), dtype=bool)
-        return dict.fromkeys(homes, Fleet(np.zeros((len(cities), 0)), never, never))
+        return dict.fromkeys(homes, HomeFleet(np.zeros((len(cities), 0)), never, never))
     fleet = fleet.assign(home=fleet["base"].where(fleet["base"].isin(homes), homes[0]))
     trips = _trips(run, days, fleet)
     usable = _usable_share(run, days, fleet, trips)
@@ -271,7 +273,7 @@ def fleets(run: Output, days: Days, cities: pd.Series) -> dict[str, Fleet]:
     lacks_crew = _lacks_crew(run, days, fleet, trips, usable.min(axis=0), in_use)
     by_home = {home: (fleet["home"] == home).to_numpy() for home in homes}
     return {
-        home: Fleet(_seats_within_reach(run, fleet[own], home, cities), in_use[own], lacks_crew[own])
+        home: HomeFleet(_seats_within_reach(run, fleet[own], home, cities), in_use[own], lacks_crew[own])
         for home, own in by_home.items()
     }
 
@@ -399,10 +401,10 @@ def spells(days: pd.DataFrame) -> pd.DataFrame:
 def _limits(run: Output, days: Days, queue: Backlog) -> NDArray[np.str_]:
     """[day]. What is used up comes before what bars some people, since lifting the bar alone would gain nothing."""
     allowed, barred = queue.people, {}
-    for name, flags in barred_by(run, days, queue).items():
+    for name, flags in _barred_by(run, days, queue).items():
         barred[name], allowed = (allowed * flags).sum(axis=0), allowed * ~flags
-    by_cell = held_at_home(run, days, queue._replace(people=allowed))
-    held = {name: people.sum(axis=0) for name, people in by_cell.items()}
+    by_limit = _held_at_home(run, days, queue._replace(people=allowed))
+    held = {name: people.sum(axis=0) for name, people in by_limit.items()}
     return np.select(
         [sum(held.values()) > allowed.sum(axis=0) / 2, sum(barred.values()) > queue.people.sum(axis=0) / 2],
         [_largest(held), _largest(barred)],
@@ -414,29 +416,29 @@ def _largest(people: dict[str, Floats]) -> NDArray[np.str_]:
     return np.asarray(np.array(list(people))[np.argmax(list(people.values()), axis=0)])
 
 
-def held_at_home(run: Output, days: Days, queue: Backlog) -> dict[str, Floats]:
+def _held_at_home(run: Output, days: Days, queue: Backlog) -> dict[str, Floats]:
     """For each limit at home, the people that it holds, by [city and group, day]. They are shared out among the home
     airports by the seats that can reach them from each."""
     held = {name: np.zeros(queue.people.shape) for name in ("closures", "rooms", "caps", "crews", "seats")}
-    by_home, nights = fleets(run, days, queue.cities), stay_nights(run, days, queue)
+    by_home, nights = _fleets(run, days, queue.cities), _stay_nights(run, days, queue)
     seats = {home: fleet.seats.sum(axis=1, keepdims=True) for home, fleet in by_home.items()}
     # Other airlines, which alone serve a city that no aircraft can reach, may land at any home.
     outside = sum(seats.values()) == 0
     for home, fleet in by_home.items():
         unexplained = queue.people * (seats[home] + outside) / (sum(seats.values()) + outside * len(seats))
-        for name, flags in _tests(run, days, home, fleet, nights, queue.people.sum(axis=0)):
+        for name, flags in _limits_at_home(run, days, home, fleet, nights, queue.people.sum(axis=0)):
             held[name] += unexplained * flags
             unexplained *= ~flags
     return held
 
 
-def _tests(
-    run: Output, days: Days, home: str, fleet: Fleet, nights: Floats, waiting: Floats
+def _limits_at_home(
+    run: Output, days: Days, home: str, fleet: HomeFleet, nights: Floats, waiting: Floats
 ) -> list[tuple[str, Flags]]:
     """In the order in which they count. Each broadcasts to [city and group, day]."""
     load = float(fleet.seats.max(initial=0))
-    caps = cap_squeeze(run, days, home, waiting, load)
-    rooms = room_squeeze(run, days, home, nights, waiting, load)
+    caps = _cap_shortage(run, days, home, waiting, load)
+    rooms = _room_shortage(run, days, home, nights, waiting, load)
     could_fly = fleet.seats @ (~fleet.in_use & ~fleet.lacks_crew) > 0
     notice = pd.Timedelta(hours=run.record["scenario"]["planning"]["notice_hours"])
     past_first_notice = np.asarray(days.dates >= began(run).tz_localize(None) + notice)
@@ -463,8 +465,8 @@ def left_behind(run: Output) -> pd.DataFrame:
     parties = run.parties
     left = parties[parties["landed_at"].isna() & (parties["status"] != "withdrawn")]
     if left.empty:
-        return pd.DataFrame(columns=[*_CELL, "reason", "people", "since"])
-    left = _with_readiness(run, left.merge(_limit_of_each_cell(run), on=_CELL, how="left"))
+        return pd.DataFrame(columns=[*_CITY_AND_GROUP, "reason", "people", "since"])
+    left = _with_readiness(run, left.merge(_limit_by_city_and_group(run), on=_CITY_AND_GROUP, how="left"))
     planning, most_seats = run.record["scenario"]["planning"], _most_seats(run)
     # From registering to landing takes a re-plan, the notice, and about a day of flying.
     lead_time = pd.Timedelta(hours=planning["replan_hours"] + planning["notice_hours"] + 24)
@@ -480,19 +482,19 @@ def left_behind(run: Output) -> pd.DataFrame:
         "few": (left["limit"] == NO_LIMIT) & (in_city < most_seats) & is_priced,
     }
     left["reason"] = np.select(list(reasons.values()), list(reasons), left["limit"])
-    cells = left.groupby([*_CELL, "reason"], observed=True, dropna=False, as_index=False)
-    table = cells.agg(people=("people", "sum"), since=("registered_at", "min"))
+    grouped = left.groupby([*_CITY_AND_GROUP, "reason"], observed=True, dropna=False, as_index=False)
+    table = grouped.agg(people=("people", "sum"), since=("registered_at", "min"))
     return table.sort_values("people", ascending=False, kind="stable", ignore_index=True)
 
 
-def _limit_of_each_cell(run: Output) -> pd.DataFrame:
+def _limit_by_city_and_group(run: Output) -> pd.DataFrame:
     """For each city and group, the limit on most of its last days of waiting."""
     days = Days.of(run)
     queue = backlog(run, days)
     # Whoever registers on the last day has waited through none.
     queue.people[:, -1] = queue.people[:, -1].clip(min=1)
-    held = held_at_home(run, days, queue)
-    flags = barred_by(run, days, queue)
+    held = _held_at_home(run, days, queue)
+    flags = _barred_by(run, days, queue)
     flags |= {name: people > queue.people / 2 for name, people in held.items() if name not in flags}
     flags["closures"] |= held["closures"] > queue.people / 2
     by_day = np.select(list(flags.values()), list(flags), NO_LIMIT)[:, -_LAST_DAYS:]

@@ -15,10 +15,7 @@ _COUNTS = ("people", "landed", "waiting", "withdrawn")
 _DAYS = ("mean_days", "median_days", "p90_days", "longest_days")
 OUTCOMES = ("on_the_day", "later", "not_carried", "withdrawn")
 _ASKED = ["request", "date", "origin", "destination"]
-MEASURES = ("rooms_used", "people")
-
-
-# A run's headline figures, from its tables.
+_MEASURES = ("rooms_used", "people")
 
 
 def summary_of(
@@ -233,7 +230,7 @@ def unservable(run: Output) -> pd.Series:
 # Simulated occupancy against the readings in the `observed` table.
 
 
-class Error(NamedTuple):
+class OccupancyGap(NamedTuple):
     """Simulated less observed, over the nights that have a reading."""
 
     nights: int
@@ -251,14 +248,14 @@ def readings(run: Output) -> pd.DataFrame:
     if observed is None:
         return pd.DataFrame(columns=["date", "measure", "observed", "simulated"])
     occupancy = run.occupancy.assign(rooms_used=run.occupancy["rooms_used"] + run.occupancy["other_use"])
-    return pd.concat([_paired(observed, occupancy, measure) for measure in MEASURES], ignore_index=True)
+    return pd.concat([_paired(observed, occupancy, measure) for measure in _MEASURES], ignore_index=True)
 
 
-def errors(pairs: pd.DataFrame) -> dict[str, Error]:
+def errors(pairs: pd.DataFrame) -> dict[str, OccupancyGap]:
     """The error of each measure in `readings`."""
     gaps = (pairs["simulated"] - pairs["observed"]).astype(float).groupby(pairs["measure"], sort=False)
     return {
-        str(measure): Error(len(gap), gap.mean(), gap.abs().mean(), gap.loc[gap.abs().idxmax()])
+        str(measure): OccupancyGap(len(gap), gap.mean(), gap.abs().mean(), gap.loc[gap.abs().idxmax()])
         for measure, gap in gaps
     }
 

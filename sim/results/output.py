@@ -12,9 +12,6 @@ from numpy.typing import NDArray
 _EARTH_RADIUS_NM = 6371 / 1.852
 
 
-# What a command produced, in memory: the content of an output folder.
-
-
 @dataclass(frozen=True)
 class Output:
     """The figures and tables of a run, a solve or a study. A table is an attribute too: `run.legs`."""

@@ -63,7 +63,7 @@ class Policy:
         return self.edit(scenario) if self.edit else scenario
 
 
-class Drawn(NamedTuple):
+class DrawnRun(NamedTuple):
     scenario: Scenario
     disruptions: list[Disruption]
     conditions: dict[str, float]
@@ -101,7 +101,7 @@ class Design:
         ranges = {key: spread for key, spread in stated.ranges.items() if key not in self.fixed}
         return stated.model_copy(update={"ranges": ranges})
 
-    def draw(self, policy: Policy, run: int) -> Drawn:
+    def draw(self, policy: Policy, run: int) -> DrawnRun:
         seed, stated = self.seed(run), self.scenarios[policy.scenario]
         if any(key.startswith("uncertainty") for key in policy.set):
             stated = policy.applied(self.scenarios)
@@ -109,7 +109,7 @@ class Design:
         scenario = policy.applied(self.scenarios, seed, **settings)
         uncertainty = self.uncertainty(scenario)
         scenario, found = disrupt(scenario, uncertainty, minute_in_run(scenario, self.at) or 0)
-        return Drawn(scenario, found, {**settings, **conditions(scenario, uncertainty, found)})
+        return DrawnRun(scenario, found, {**settings, **conditions(scenario, uncertainty, found)})
 
     def simulate(self, policy: Policy, scenario: Scenario, *, full: bool = False) -> Output:
         """Each run gets its own copy of a planner, so none can depend on the runs before it."""

@@ -17,14 +17,14 @@ from scipy import special
 from homebound.sim.studies.intervals import Estimate, Floats, chance
 
 Flags = NDArray[np.bool_]
-MOST_RULES = 3
-MOST_LIMITS = 3
-BEAM_WIDTH = 4
+_MOST_RULES = 3
+_MOST_LIMITS = 3
+_BEAM_WIDTH = 4
 # The held-out runs must show a rule's effect at this level.
-SIGNIFICANCE = 0.01
+_SIGNIFICANCE = 0.01
 
 
-class Limit(NamedTuple):
+class RuleCondition(NamedTuple):
     condition: str
     above: bool
     threshold: float
@@ -36,11 +36,11 @@ class Limit(NamedTuple):
         return f"{self.condition} {'>' if self.above else '<='} {self.threshold:,.12g}"
 
 
-Box = tuple[Limit, ...]
+Box = tuple[RuleCondition, ...]
 
 
 @dataclass(frozen=True)
-class Rule:
+class FailureRule:
     """Every figure is from the held-out runs."""
 
     limits: Box
@@ -55,22 +55,24 @@ class Rule:
         return " and ".join(map(str, self.limits))
 
 
-def discover(conditions: Mapping[str, Floats], failed: Flags) -> list[Rule]:
+def discover(conditions: Mapping[str, Floats], failed: Flags) -> list[FailureRule]:
     """Rules found on every other run, and kept only if the rest confirm them.
 
     Each rule is sought and tested among the runs that the earlier ones leave. The first that is not confirmed
     ends the search, so in pure noise the chance of reporting anything is at most SIGNIFICANCE.
     """
     held_out, left = np.arange(len(failed)) % 2 == 1, np.ones(len(failed), dtype=bool)
-    rules: list[Rule] = []
-    while len(rules) < MOST_RULES and (limits := _best_box(conditions, failed, left & ~held_out)):
+    rules: list[FailureRule] = []
+    while len(rules) < _MOST_RULES and (limits := _best_box(conditions, failed, left & ~held_out)):
         inside = _inside(limits, conditions)
         p_value = _fisher(inside[left & held_out], failed[left & held_out])
-        if p_value > SIGNIFICANCE:
+        if p_value > _SIGNIFICANCE:
             break
         caught, failures = int((inside & failed & held_out).sum()), int((failed & held_out).sum())
         coverage, density = chance(caught, failures), chance(caught, int((inside & held_out).sum()))
-        rules.append(Rule(limits, coverage, density, failures / held_out.sum(), int(held_out.sum()), p_value))
+        rules.append(
+            FailureRule(limits, coverage, density, failures / held_out.sum(), int(held_out.sum()), p_value)
+        )
         left &= ~inside
     return rules
 
@@ -81,9 +83,9 @@ def _best_box(conditions: Mapping[str, Floats], failed: Flags, used: Flags) -> B
     beam: list[Box] = [()]
     # A limit is picked from about this many, so luck alone makes the failures about this much likelier.
     price = math.log(max(1, len(failed) * len(conditions)))
-    for size in range(1, MOST_LIMITS + 1):
-        boxes = [each for box in beam for each in islice(_narrowed(box, conditions, failed), BEAM_WIDTH)]
-        boxes = sorted(boxes, key=lambda each: -each[0])[:BEAM_WIDTH]
+    for size in range(1, _MOST_LIMITS + 1):
+        boxes = [each for box in beam for each in islice(_narrowed(box, conditions, failed), _BEAM_WIDTH)]
+        boxes = sorted(boxes, key=lambda each: -each[0])[:_BEAM_WIDTH]
         boxes = [_refitted(*each, conditions, failed) for each in boxes]
         for score, box in boxes:
             if score - size * price > best[0]:
@@ -116,7 +118,7 @@ def _narrowed(box: Box, conditions: Mapping[str, Floats], failed: Flags) -> Iter
         above, condition = divmod(place, len(names))
         cut = scores[above, condition].argmax()
         threshold = _round_between(*values[condition, cut : cut + 2].tolist())
-        yield float(best[above, condition]), (*box, Limit(names[condition], bool(above), threshold))
+        yield float(best[above, condition]), (*box, RuleCondition(names[condition], bool(above), threshold))
 
 
 def _likelihood(failures: Floats, runs: NDArray[np.int64], all_failures: int, all_runs: int) -> Floats:
@@ -138,7 +140,7 @@ def _round_between(low: float, high: float) -> float:
     return float(low)
 
 
-def _inside(limits: Sequence[Limit], conditions: Mapping[str, Floats]) -> Flags:
+def _inside(limits: Sequence[RuleCondition], conditions: Mapping[str, Floats]) -> Flags:
     return np.asarray(np.logical_and.reduce([limit.holds(conditions) for limit in limits]))
 
 

@@ -15,9 +15,6 @@ Row = Mapping[str, Any]
 _QUANTILES = {"p05": 0.05, "median": 0.5, "p95": 0.95}
 
 
-# From a row for each run to each policy's figures, with their intervals.
-
-
 def metrics_table(runs: pd.DataFrame) -> pd.DataFrame:
     names = outcomes.names_in(runs)
     rows = [

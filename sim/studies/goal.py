@@ -33,9 +33,6 @@ _COLUMNS = [
 ]
 
 
-# Goals such as "days_to_90<=60 and overflow_nights<=0".
-
-
 class Clause(NamedTuple):
     metric: str
     sign: str

@@ -15,13 +15,10 @@ from homebound.sim.results.output import Output, began
 from homebound.sim.studies.intervals import Floats
 
 GROUP_WAIT = "wait_days."
-SERVICES = ("air-service", "dial-a-flight")
+_SERVICES = ("air-service", "dial-a-flight")
 # A site this full has no room for another planeload worth flying.
 _FULL = 0.98
 _MOST_DAYS_BY_THE_HOUR = 3
-
-
-# The outcomes that studies report on.
 
 
 class Metric(NamedTuple):
@@ -42,8 +39,8 @@ METRICS = {
     "landed": Metric("People landed", -1),
     "waiting": Metric("People still waiting at the end"),
     "withdrawn": Metric("People who withdrew", 0),
-    "missed_day": Metric("Passengers who miss their day", kinds=SERVICES),
-    "not_carried": Metric("Passengers who are due but not carried", kinds=SERVICES),
+    "missed_day": Metric("Passengers who miss their day", kinds=_SERVICES),
+    "not_carried": Metric("Passengers who are due but not carried", kinds=_SERVICES),
     "spilled": Metric("Passengers spilled", kinds=("dial-a-flight",)),
     "inconvenience": Metric("Inconvenience", kinds=("dial-a-flight",)),
     "peak_rooms": Metric("Peak rooms", 0),
@@ -82,7 +79,7 @@ def main_metric(scenario: Scenario) -> str:
 
     In a service that is not the wait, most of which is the time by which people book ahead.
     """
-    return "missed_day" if scenario.settings.kind in SERVICES else finest_metric(scenario)
+    return "missed_day" if scenario.settings.kind in _SERVICES else finest_metric(scenario)
 
 
 def finest_metric(scenario: Scenario) -> str:
@@ -138,7 +135,7 @@ def figures_of(run: Output, scenario: Scenario) -> dict[str, Any]:
     figures |= _waits(run, scenario)
     if scenario.settings.kind == "timetable":
         figures["disruption_minutes"] = disruption_minutes(run.summary, scenario)
-    if scenario.settings.kind in SERVICES:
+    if scenario.settings.kind in _SERVICES:
         people = fates(run).groupby("outcome")["people"].sum()
         figures["not_carried"] = int(people.get("not_carried", 0))
         figures["missed_day"] = figures["not_carried"] + int(people.get("later", 0))

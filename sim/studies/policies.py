@@ -16,7 +16,7 @@ from homebound.sim.engine.snapshot import Planner
 from homebound.sim.studies.design import Policy
 
 AS_GIVEN = "as given"
-MOST_POLICIES = 64
+_MOST_POLICIES = 64
 Varied = Mapping[str, Iterable[Any]] | Sequence[str] | str
 Planners = Mapping[str, Any] | Sequence[Any]
 
@@ -27,11 +27,11 @@ def asked_for(
     changes: Mapping[str, Mapping[str, Any]] | None,
     planners: Planners | None,
 ) -> list[Policy]:
-    factors = [of_scenarios(scenarios)] if len(scenarios) > 1 else []
+    factors = [_of_scenarios(scenarios)] if len(scenarios) > 1 else []
     factors += of_values(vary) if vary else []
-    factors += [of_changes(changes)] if changes else []
-    factors += [of_planners(planners)] if planners else []
-    if len(policies := crossed(factors)) < 2:
+    factors += [_of_changes(changes)] if changes else []
+    factors += [_of_planners(planners)] if planners else []
+    if len(policies := _crossed(factors)) < 2:
         raise InputError(
             "There is nothing to compare. Give --vary KEY=A,B with two values or more, a second scenario, "
             "--close, --remedies or --size."
@@ -52,7 +52,7 @@ def typed_values(vary: Varied | None) -> list[str]:
     ]
 
 
-def of_scenarios(scenarios: Sequence[Scenario]) -> list[Policy]:
+def _of_scenarios(scenarios: Sequence[Scenario]) -> list[Policy]:
     names = [scenario.settings.name for scenario in scenarios]
     names = names if len(set(names)) == len(names) else [scenario.source for scenario in scenarios]
     return [Policy(name, scenario=index) for index, name in enumerate(names)]
@@ -80,11 +80,11 @@ def of_setting(key: str, value: Any) -> Policy:
     return Policy(Overrides(set=changes).arguments()[1], set=changes)
 
 
-def of_changes(policies: Mapping[str, Mapping[str, Any]]) -> list[Policy]:
+def _of_changes(policies: Mapping[str, Mapping[str, Any]]) -> list[Policy]:
     return [Policy(str(name), set=_changes(changes)) for name, changes in policies.items()]
 
 
-def of_planners(planners: Planners) -> list[Policy]:
+def _of_planners(planners: Planners) -> list[Policy]:
     """None stands for the kind's own. A planner that comes alone is compared with that."""
     if isinstance(planners, Mapping):
         found = [Policy(str(name), planner=as_planner(each)) for name, each in planners.items()]
@@ -110,11 +110,11 @@ def as_planner(planner: Any) -> Planner | None:
     return made
 
 
-def crossed(factors: Sequence[Sequence[Policy]]) -> list[Policy]:
+def _crossed(factors: Sequence[Sequence[Policy]]) -> list[Policy]:
     """Every combination of one policy from each list."""
-    combinations = list(itertools.islice(itertools.product(*factors), MOST_POLICIES + 1))
-    if len(combinations) > MOST_POLICIES:
-        raise InputError(f"That makes more than {MOST_POLICIES} policies. Vary fewer keys or values.")
+    combinations = list(itertools.islice(itertools.product(*factors), _MOST_POLICIES + 1))
+    if len(combinations) > _MOST_POLICIES:
+        raise InputError(f"That makes more than {_MOST_POLICIES} policies. Vary fewer keys or values.")
     policies, seen = [], set[str]()
     for parts in combinations:
         name = ", ".join(part.name for part in parts)

@@ -15,10 +15,10 @@ from homebound.sim.studies.estimates import Row, pairs, rows_by
 from homebound.sim.studies.intervals import Estimate, ratio
 from homebound.sim.studies.policies import AS_GIVEN
 
-MORE_ROOMS = 0.10
-MORE_PLACES = 0.25
-MORE_CREWS = 0.10
-FEWER_NIGHTS = 2
+_MORE_ROOMS = 0.10
+_MORE_PLACES = 0.25
+_MORE_CREWS = 0.10
+_FEWER_NIGHTS = 2
 _DAYS = "days_to_90"
 _SAVINGS = {
     "days_saved": _DAYS,
@@ -65,27 +65,27 @@ def ranked(runs: pd.DataFrame, differences: pd.DataFrame, scenario: Scenario) ->
     return table.assign(cost_rank=table["cost_per_day_saved"].rank(method="first"))
 
 
-def another_aircraft(scenario: Scenario) -> Scenario:
+def _another_aircraft(scenario: Scenario) -> Scenario:
     return scenario.changed(set={"fleet.count": len(scenario.tables["fleet"]) + 1})
 
 
-def more_rooms(scenario: Scenario) -> Scenario:
-    return _raised(scenario, "sites", "rooms", MORE_ROOMS)
+def _more_rooms(scenario: Scenario) -> Scenario:
+    return _raised(scenario, "sites", "rooms", _MORE_ROOMS)
 
 
-def higher_cap(scenario: Scenario) -> Scenario:
-    return _raised(scenario, "caps", "people", MORE_PLACES)
+def _higher_cap(scenario: Scenario) -> Scenario:
+    return _raised(scenario, "caps", "people", _MORE_PLACES)
 
 
-def higher_phase_limit(scenario: Scenario) -> Scenario:
-    return _raised(scenario, "phases", "max_people", MORE_PLACES)
+def _higher_phase_limit(scenario: Scenario) -> Scenario:
+    return _raised(scenario, "phases", "max_people", _MORE_PLACES)
 
 
-def shorter_stay(scenario: Scenario) -> Scenario:
+def _shorter_stay(scenario: Scenario) -> Scenario:
     """No stay is abolished: one night is always left."""
 
     def shortened(nights: Any) -> Any:
-        return np.maximum(nights - FEWER_NIGHTS, np.minimum(nights, 1))
+        return np.maximum(nights - _FEWER_NIGHTS, np.minimum(nights, 1))
 
     scenario = scenario.changed(
         set={"quarantine.stay_days": int(shortened(scenario.settings.quarantine.stay_days))}
@@ -96,7 +96,7 @@ def shorter_stay(scenario: Scenario) -> Scenario:
     )
 
 
-def more_crews(scenario: Scenario) -> Scenario:
+def _more_crews(scenario: Scenario) -> Scenario:
     """Rested crews, for the same mix of types as those there are."""
     crews, count = scenario.tables["crews"], _crews_to_add(scenario)
     by_type = crews.iloc[crews["types"].map(" ".join).argsort(kind="stable")]
@@ -109,28 +109,28 @@ def more_crews(scenario: Scenario) -> Scenario:
 def _applicable(scenario: Scenario) -> Iterator[Policy]:
     tables = scenario.tables
     if len(tables["fleet"]):
-        added = another_aircraft(scenario).tables["fleet"].iloc[-1]
+        added = _another_aircraft(scenario).tables["fleet"].iloc[-1]
         seats = "" if pd.isna(added["seats"]) else f" of {added['seats']:,.0f} seats"
-        yield Policy(f"another aircraft{seats}", edit=another_aircraft)
+        yield Policy(f"another aircraft{seats}", edit=_another_aircraft)
     if (tables["sites"]["rooms"] > 0).any():
-        yield Policy(f"{MORE_ROOMS:.0%} more rooms", edit=more_rooms)
+        yield Policy(f"{_MORE_ROOMS:.0%} more rooms", edit=_more_rooms)
         stays = [
             scenario.settings.quarantine.stay_days,
             *tables["airports"]["stay_days"],
             *tables["stays"]["stay_days"],
         ]
         if any(nights > 1 for nights in stays):
-            yield Policy(f"a stay {FEWER_NIGHTS} nights shorter", edit=shorter_stay)
+            yield Policy(f"a stay {_FEWER_NIGHTS} nights shorter", edit=_shorter_stay)
     if (tables["caps"]["people"] > 0).any():
-        yield Policy(f"a {MORE_PLACES:.0%} higher cap", edit=higher_cap)
+        yield Policy(f"a {_MORE_PLACES:.0%} higher cap", edit=_higher_cap)
     if (tables["phases"]["max_people"] > 0).any():
-        yield Policy(f"{MORE_PLACES:.0%} more people in each phase", edit=higher_phase_limit)
+        yield Policy(f"{_MORE_PLACES:.0%} more people in each phase", edit=_higher_phase_limit)
     if len(tables["crews"]):
-        yield Policy(counted(_crews_to_add(scenario), "more crew"), edit=more_crews)
+        yield Policy(counted(_crews_to_add(scenario), "more crew"), edit=_more_crews)
 
 
 def _crews_to_add(scenario: Scenario) -> int:
-    return math.ceil(MORE_CREWS * len(scenario.tables["crews"]) - 1e-9)
+    return math.ceil(_MORE_CREWS * len(scenario.tables["crews"]) - 1e-9)
 
 
 def _raised(scenario: Scenario, name: str, column: str, share: float) -> Scenario:

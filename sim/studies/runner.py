@@ -10,22 +10,22 @@ import pandas as pd
 
 from homebound.sim.studies.design import Design, Policy
 from homebound.sim.studies.executors import Executor, Outcome, Trial
-from homebound.sim.studies.saved_runs import Journal, policy_key
+from homebound.sim.studies.saved_runs import SavedRuns, policy_key
 
 _FAN = {"p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
 
 
 class Runner:
-    """Results always come from the journal, in the order of the runs, so it cannot matter who played them or when."""
+    """Results are always read back as saved, in the order of the runs, so it cannot matter who played them or when."""
 
     def __init__(
         self,
         design: Design,
         executor: Executor,
-        journal: Journal,
+        saved_runs: SavedRuns,
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
-        self.design, self._executor, self._journal, self._progress = design, executor, journal, progress
+        self.design, self._executor, self._saved_runs, self._progress = design, executor, saved_runs, progress
         self._keys: dict[str, str] = {}
         self._runs = self._done = self._total = 0
         # The columns that say what was drawn, and how many runs gave each warning.
@@ -41,7 +41,7 @@ class Runner:
         self._total += runs * len(policies)
         self._advance(runs * len(policies) - len(due))
         for trial, outcome in self._outcomes(iter(due)):
-            self._journal.save(self._keys[trial.policy.name], trial.run, outcome)
+            self._saved_runs.save(self._keys[trial.policy.name], trial.run, outcome)
             self._advance(1)
         rows = [self._row(policy.name, run) for policy in policies for run in range(1, runs + 1)]
         return pd.DataFrame(rows)
@@ -94,7 +94,7 @@ class Runner:
         }
 
     def _saved(self, name: str, run: int) -> Outcome:
-        return self._journal.read(self._keys[name], run) or {}
+        return self._saved_runs.read(self._keys[name], run) or {}
 
     def _advance(self, done: int) -> None:
         self._done += done

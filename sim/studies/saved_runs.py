@@ -24,9 +24,6 @@ _DEEPEST = 12
 _LIBRARIES = {*sys.stdlib_module_names, "homebound", "numpy", "pandas"} - {"__main__"}
 
 
-# Telling whether saved runs, or a worker, belong to this very study.
-
-
 def fingerprint(
     question: object, scenarios: Sequence[Scenario], options: object, policies: Sequence[Policy] = ()
 ) -> dict[str, str]:
@@ -139,7 +136,7 @@ def _function_parts(function: types.FunctionType) -> list[Any]:
 # The runs that a study has saved: a small file for each, which appears whole or not at all.
 
 
-class Journal:
+class SavedRuns:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
 

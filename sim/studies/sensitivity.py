@@ -15,25 +15,25 @@ from homebound.sim.kinds.assignment.problem import Phase, phase_of, places_in
 from homebound.sim.kinds.assignment.solve import plan_tables, seed_of, solve, totals
 from homebound.sim.kinds.budgets import budget_for
 from homebound.sim.results.output import Output
-from homebound.sim.studies.saved_runs import Journal, file_key, fingerprint
+from homebound.sim.studies.saved_runs import SavedRuns, file_key, fingerprint
 from homebound.solvers.arrays import Floats, Ints
 from homebound.solvers.assignment.problem import IDLE, Problem, reaches
 from homebound.solvers.budget import Budget
 from homebound.solvers.result import Result
 
-WEIGHT_FACTORS = (0.5, 2.0)
-WEIGHT_ERRORS = (0.1, 0.25, 0.5)
-POPULATION_ERRORS = (0.05, 0.1, 0.25)
-ROOM_FACTORS = (0.5, 0.8, 0.9, 0.95, 0.98, 1.0, 1.02, 1.05, 1.1, 1.2, 1.5)
-SEAT_FACTORS = (0.5, 0.8, 0.9, 1.0, 1.1, 1.2)
-SEAT_SPREADS = (0.0, 0.1, 0.25, 0.5, 0.75)
-FLEET_FACTORS = (0.5, 0.75, 0.9, 1.1, 1.25, 1.5)
-MORE_ROOMS = 100
-MOST_SIZES_TRIED = 8
-MOST_DRAWS = 1_000
+_WEIGHT_FACTORS = (0.5, 2.0)
+_WEIGHT_ERRORS = (0.1, 0.25, 0.5)
+_POPULATION_ERRORS = (0.05, 0.1, 0.25)
+_ROOM_FACTORS = (0.5, 0.8, 0.9, 0.95, 0.98, 1.0, 1.02, 1.05, 1.1, 1.2, 1.5)
+_SEAT_FACTORS = (0.5, 0.8, 0.9, 1.0, 1.1, 1.2)
+_SEAT_SPREADS = (0.0, 0.1, 0.25, 0.5, 0.75)
+_FLEET_FACTORS = (0.5, 0.75, 0.9, 1.1, 1.25, 1.5)
+_MORE_ROOMS = 100
+_MOST_SIZES_TRIED = 8
+_MOST_DRAWS = 1_000
 # Nodes of branch and bound. Every figure is measured from the base plan, so it and the additions get more.
 CAREFUL, QUICK = Budget(work=2_000), Budget(work=20)
-MARGIN_COLUMNS = [
+_MARGIN_COLUMNS = [
     *("addition", "aircraft", "seats", "rooms"),
     *("objective_gain", "gain_low", "gain_high", "people_gain"),
 ]
@@ -75,10 +75,10 @@ def variants(phase: Phase, carried: int, draws: int, seed: int) -> list[Variant]
     ]
 
 
-def additions(phase: Phase) -> Iterator[Addition]:
+def _additions(phase: Phase) -> Iterator[Addition]:
     sizes = phase.problem.sizes
-    picks = np.linspace(0, len(sizes) - 1, min(len(sizes), MOST_SIZES_TRIED)).round().astype(np.int64)
-    for rooms in (0,) if phase.rooms is None else (0, MORE_ROOMS):
+    picks = np.linspace(0, len(sizes) - 1, min(len(sizes), _MOST_SIZES_TRIED)).round().astype(np.int64)
+    for rooms in (0,) if phase.rooms is None else (0, _MORE_ROOMS):
         more = phase if phase.rooms is None else replace(phase, rooms=phase.rooms + rooms)
         room_words = [counted(rooms, "more room")] if rooms else []
         if rooms:
@@ -103,34 +103,34 @@ def _changed(
 def _weights(phase: Phase, noise: Floats) -> Iterator[Variant]:
     weights = phase.problem.weights
     for index, group in enumerate(phase.groups):
-        for factor in WEIGHT_FACTORS:
+        for factor in _WEIGHT_FACTORS:
             changed = np.where(np.arange(len(weights)) == index, factor * weights, weights)
             yield Variant("weights", "weight_factor", factor, _changed(phase, weights=changed), group)
     # Every size of error scales the same draws, so that they differ by the size alone.
-    for error in WEIGHT_ERRORS:
+    for error in _WEIGHT_ERRORS:
         for draw, shifts in enumerate(noise, 1):
             problem = _changed(phase, weights=weights * (1 + error * shifts))
             yield Variant("weights", "weight_error", error, problem, draw=draw)
 
 
 def _population(phase: Phase, noise: Floats) -> Iterator[Variant]:
-    for error in POPULATION_ERRORS:
+    for error in _POPULATION_ERRORS:
         for draw, shifts in enumerate(noise, 1):
             problem = _changed(phase, people=phase.problem.people * (1 + error * shifts))
             yield Variant("population", "population_error", error, problem, draw=draw)
 
 
 def _rooms(phase: Phase, now: int) -> Iterator[Variant]:
-    for rooms in sorted({now + MORE_ROOMS, *(round(now * factor) for factor in ROOM_FACTORS)}):
+    for rooms in sorted({now + _MORE_ROOMS, *(round(now * factor) for factor in _ROOM_FACTORS)}):
         yield Variant("rooms", "rooms", rooms, _changed(replace(phase, rooms=rooms)))
 
 
 def _seats(phase: Phase) -> Iterator[Variant]:
     seats = phase.problem.seats
-    for factor in SEAT_FACTORS:
+    for factor in _SEAT_FACTORS:
         scaled = np.rint(seats * factor).astype(np.int64)
         yield Variant("seats", "seats_factor", factor, _changed(phase, seats=scaled))
-    for spread in SEAT_SPREADS if len(seats) > 1 else ():
+    for spread in _SEAT_SPREADS if len(seats) > 1 else ():
         yield Variant("seats", "seats_spread", spread, _changed(phase, seats=_spread(seats, spread)))
 
 
@@ -144,7 +144,7 @@ def _spread(seats: Ints, spread: float) -> Ints:
 
 def _aircraft(phase: Phase) -> Iterator[Variant]:
     seats = phase.problem.seats
-    counts = {len(seats) + more for more in range(-2, 3)} | {round(len(seats) * by) for by in FLEET_FACTORS}
+    counts = {len(seats) + more for more in range(-2, 3)} | {round(len(seats) * by) for by in _FLEET_FACTORS}
     for count in sorted(counts) if len(seats) else ():
         if count >= 0:
             yield Variant("aircraft", "aircraft", count, _changed(phase, seats=np.resize(seats, count)))
@@ -153,7 +153,7 @@ def _aircraft(phase: Phase) -> Iterator[Variant]:
 # How the plan fares under random errors in its inputs.
 
 
-def stability_of(variants: pd.DataFrame) -> pd.DataFrame:
+def _stability_of(variants: pd.DataFrame) -> pd.DataFrame:
     """For each size of random error: how often the base plan stays best, and what keeping it loses."""
     drawn = variants[variants["draw"] > 0].rename(columns={"value": "error"})
     loss = (1 - drawn["base_plan_objective"] / drawn["objective"]).fillna(0.0).clip(lower=0.0)
@@ -175,9 +175,9 @@ class Sensitivity:
     """A study that is ready to start. Raises InputError for all that can be checked before any solve."""
 
     def __init__(self, scenario: Scenario, draws: int, seconds: float | None) -> None:
-        if not 1 <= draws <= MOST_DRAWS:
+        if not 1 <= draws <= _MOST_DRAWS:
             raise InputError(
-                f"--draws {quote(draws)} cannot be used. Give a number from 1 to {MOST_DRAWS:,}."
+                f"--draws {quote(draws)} cannot be used. Give a number from 1 to {_MOST_DRAWS:,}."
             )
         self._scenario, self._phase, self._draws, self._seconds = scenario, phase_of(scenario), draws, seconds
         self._careful, self._quick = budget_for(seconds, CAREFUL), budget_for(seconds, QUICK)
@@ -186,34 +186,34 @@ class Sensitivity:
         """The draws are no part of it: more of them extend the study."""
         return fingerprint("sensitivity", [self._scenario], self._seconds)
 
-    def conduct(self, journal: Journal, progress: Callable[[int, int], None] | None = None) -> Output:
+    def conduct(self, saved_runs: SavedRuns, progress: Callable[[int, int], None] | None = None) -> Output:
         phase, seed = self._phase, seed_of(self._scenario)
-        base = _Base(phase.problem, self._base_plan(journal, seed), seed)
+        base = _Base(phase.problem, self._base_plan(saved_runs, seed), seed)
         cases: list[Addition | Variant] = [
-            *additions(phase),
+            *_additions(phase),
             *variants(phase, base.people, self._draws, self._scenario.settings.seed),
         ]
         margins, solved = [], []
         for done, case in enumerate(cases, 1):
             if isinstance(case, Addition):
                 key = file_key(case.seats, case.rooms)
-                margins.append(journal.recall(key, 0, partial(base.margin, case, self._careful)))
+                margins.append(saved_runs.recall(key, 0, partial(base.margin, case, self._careful)))
             else:
                 key = file_key(case.lever, case.group, case.value)
-                solved.append(journal.recall(key, case.draw, partial(base.compare, case, self._quick)))
+                solved.append(saved_runs.recall(key, case.draw, partial(base.compare, case, self._quick)))
             if progress:
                 progress(done, len(cases))
         options = {"draws": self._draws, "seconds": self._seconds}
         return _output(self._scenario, phase, base.result, margins, solved, options)
 
-    def _base_plan(self, journal: Journal, seed: int) -> Result[Ints]:
+    def _base_plan(self, saved_runs: SavedRuns, seed: int) -> Result[Ints]:
         """Saved too, since under a limit in seconds another solve may find another."""
 
         def solved() -> dict[str, Any]:
             result = solve("exact", self._phase.problem, self._careful, seed)
             return {name: getattr(result, name) for name in ("solution", "objective", "bound", "optimal")}
 
-        saved = journal.recall("base", 0, solved)
+        saved = saved_runs.recall("base", 0, solved)
         return Result(np.array(saved.pop("solution"), dtype=np.int64), **saved)
 
 
@@ -225,9 +225,9 @@ def _output(
     variant_rows: list[dict[str, Any]],
     options: dict[str, Any],
 ) -> Output:
-    margins = pd.DataFrame(margin_rows, columns=MARGIN_COLUMNS)
+    margins = pd.DataFrame(margin_rows, columns=_MARGIN_COLUMNS)
     solved = pd.DataFrame(variant_rows).astype({"group": "str", "value": float})
-    stability = stability_of(solved)
+    stability = _stability_of(solved)
     details = totals(phase, base.solution)
     summary = {
         "objective": base.objective,

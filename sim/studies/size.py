@@ -29,7 +29,7 @@ _DOUBLINGS = 3
 
 
 @dataclass(frozen=True)
-class Ladder:
+class CandidateValues:
     """The values that may be tried: `lowest` plus whole steps."""
 
     key: str
@@ -64,11 +64,11 @@ def size_study(
         raise InputError(f"--confidence is {confidence:g}. Give a share above 0 and at most 1, such as 0.9.")
     key = _SHORT_NAMES.get(key, key)
     try:
-        ladder = _ladder(scenario, key, between, step)
-        design = design_for([scenario], [ladder.policy(ladder.landings[0])], at, levers=[key])
+        candidates = _candidate_values(scenario, key, between, step)
+        design = design_for([scenario], [candidates.policy(candidates.landings[0])], at, levers=[key])
     except InputError as error:
         raise blaming("--size", error, [key]) from None
-    conduct = partial(_conduct, ladder, parse_goal(goal, scenario), confidence, check_runs(runs))
+    conduct = partial(_conduct, candidates, parse_goal(goal, scenario), confidence, check_runs(runs))
     named = () if replayed is None else (of_setting(key, read_value(replayed.rpartition("=")[2])),)
     return Study(design, ("size", key), named, conduct)
 
@@ -89,7 +89,9 @@ def least(meets: Callable[[int], bool], landings: Iterable[int]) -> int | None:
     return next(filter(meets, range(passing + 1))) if passing <= _FEW_STEPS else passing
 
 
-def _ladder(scenario: Scenario, key: str, between: Sequence[float] | None, step: float | None) -> Ladder:
+def _candidate_values(
+    scenario: Scenario, key: str, between: Sequence[float] | None, step: float | None
+) -> CandidateValues:
     present = _present_value(scenario, key)
     if not isinstance(present, int | float) or isinstance(present, bool):
         raise InputError(Problem(f"{quote(key)} is not a number", "Compare its values with --vary", "--size"))
@@ -105,10 +107,12 @@ def _ladder(scenario: Scenario, key: str, between: Sequence[float] | None, step:
         kind = "whole numbers" if whole else "numbers"
         raise InputError(f"--step is {step:g}, from {lowest:g}. {key} needs {kind}, and a step above zero.")
     if between:
-        return Ladder(key, lowest, step, (math.floor((first - lowest) / step + 1e-9),))
+        return CandidateValues(key, lowest, step, (math.floor((first - lowest) / step + 1e-9),))
     tops = [first * 2**doublings for doublings in range(_DOUBLINGS + 1)]
     tops += [top for top in [_plenty(scenario, key)] if top > tops[-1]]
-    return Ladder(key, lowest, step, tuple(dict.fromkeys(math.ceil(top / step - 1e-9) for top in tops)))
+    return CandidateValues(
+        key, lowest, step, tuple(dict.fromkeys(math.ceil(top / step - 1e-9) for top in tops))
+    )
 
 
 def _present_value(scenario: Scenario, key: str) -> object:
@@ -131,44 +135,46 @@ def _plenty(scenario: Scenario, key: str) -> int:
     return math.ceil(2 * float(people) / min(1, scenario.settings.quarantine.people_per_room))
 
 
-def _conduct(ladder: Ladder, goal: Goal, confidence: float, count: int, runner: Runner) -> Output:
+def _conduct(
+    candidates: CandidateValues, goal: Goal, confidence: float, count: int, runner: Runner
+) -> Output:
     design, tried = runner.design, dict[int, pd.DataFrame]()
     scenario = design.scenarios[0]
 
     def meets(steps: int) -> bool:
         if steps not in tried:
             try:
-                checked(ladder.policy(steps).applied(design.scenarios), design.at)
+                checked(candidates.policy(steps).applied(design.scenarios), design.at)
             except InputError:
                 return False
-            tried[steps] = runner.play([ladder.policy(steps)], count)
+            tried[steps] = runner.play([candidates.policy(steps)], count)
             require_results(tried[steps])
         return bool(goal.met(tried[steps]).sum() >= confidence * count - 1e-9)
 
-    answer = least(meets, ladder.landings)
+    answer = least(meets, candidates.landings)
     runs = pd.concat([tried[steps] for steps in sorted(tried)], ignore_index=True)
     goals = dict.fromkeys(runs["policy"], goal)
     sizes = chances_table(runs, goals).query("event == 'goal'").rename(columns={"count": "met"})
-    sizes = sizes.assign(value=[ladder.value(steps) for steps in sorted(tried)]).reset_index(drop=True)
+    sizes = sizes.assign(value=[candidates.value(steps) for steps in sorted(tried)]).reset_index(drop=True)
     shown = max(tried) if answer is None else answer
     tables = {
         "runs": runs,
         "sizes": sizes[["policy", "value", "runs", "met", "chance", "low", "high"]],
         "metrics": metrics_table(tried[shown]),
         "chances": chances_table(tried[shown], goals),
-        "fans": runner.fans(ladder.policy(shown)),
+        "fans": runner.fans(candidates.policy(shown)),
     }
     varied = what_varied(runs, list(runner.conditions), [scenario])
-    size = _verdict(tables["sizes"], None if answer is None else ladder.value(answer), confidence)
+    size = _verdict(tables["sizes"], None if answer is None else candidates.value(answer), confidence)
     summary: dict[str, Any] = {
         "varied": varied,
-        "size": {"key": ladder.key, "goal": str(goal), "confidence": confidence, **size},
+        "size": {"key": candidates.key, "goal": str(goal), "confidence": confidence, **size},
         "metrics": keyed(tables["metrics"], "metric"),
         "chances": keyed(tables["chances"], "event"),
     }
     details: dict[str, Any] = {"mode": "size", "runs_to_be_sure": runs_to_show(confidence)}
-    if answer is not None and ladder.key == "quarantine.rooms_factor":
-        sites = ladder.policy(answer).applied([scenario]).tables["sites"]
+    if answer is not None and candidates.key == "quarantine.rooms_factor":
+        sites = candidates.policy(answer).applied([scenario]).tables["sites"]
         details["rooms"] = sites.groupby("site")["rooms"].max().sum()
     warnings = [*variation_warnings(varied, count), *_doubts(summary["size"], tables["sizes"])]
     return study_output("compare", runner, summary, tables, details, warnings)

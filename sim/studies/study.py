@@ -17,12 +17,9 @@ from homebound.sim.studies.design import Design, Policy
 from homebound.sim.studies.runner import Runner
 from homebound.sim.studies.saved_runs import fingerprint
 
-MOST_RUNS = 100_000
+_MOST_RUNS = 100_000
 _MOST_FAILURES_SHOWN = 5
 _MOST_WARNINGS_SHOWN = 5
-
-
-# A study that is ready to start, and the output that every study gives.
 
 
 @dataclass(frozen=True)
@@ -43,8 +40,8 @@ class NoRunFinishedError(Exception):
 
 
 def check_runs(runs: int) -> int:
-    if not 1 <= runs <= MOST_RUNS:
-        raise InputError(f"--runs is {runs}. Give from 1 to {MOST_RUNS:,}.")
+    if not 1 <= runs <= _MOST_RUNS:
+        raise InputError(f"--runs is {runs}. Give from 1 to {_MOST_RUNS:,}.")
     return runs
 
 
@@ -151,7 +148,7 @@ def _from_runs(runner: Runner, runs: pd.DataFrame) -> list[str]:
 
 def replay(study: Study, run: int, policy: str | None = None) -> Output:
     """`policy` is a name or a position from 1. It may be left out where there is only one."""
-    if not 1 <= run <= MOST_RUNS:
+    if not 1 <= run <= _MOST_RUNS:
         raise InputError(f"--replay is {run}. Give the `run` of a row of runs.csv, from 1.")
     chosen = _chosen(study, policy)
     drawn = study.design.draw(chosen, run)

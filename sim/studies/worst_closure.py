@@ -27,13 +27,13 @@ from homebound.sim.studies.goal import metric_named
 from homebound.sim.studies.runner import Runner
 from homebound.sim.studies.study import Study, check_runs, require_results, study_output
 
-NO_CLOSURE = "no closure"
+_NO_CLOSURE = "no closure"
 # Fixed, so that the search is the same on any number of workers.
 _ROUND = 8
 _SCREENED_SHARE = 0.6
 
 
-class Candidate(NamedTuple):
+class CandidateClosure(NamedTuple):
     airport: str
     start: int
 
@@ -54,16 +54,16 @@ def worst_closure_study(
         if not airports_named(scenario, [airport]):
             remedy = suggestion(airport, scenario.tables["airports"]["code"])
             raise InputError(Problem("The scenario has no such airport", remedy, "--airport", value=airport))
-    baseline, minutes = Policy(NO_CLOSURE, planner=planner), round(hours * 60)
+    baseline, minutes = Policy(_NO_CLOSURE, planner=planner), round(hours * 60)
     conduct = partial(_conduct, baseline, minutes, check_runs(runs), name, airports_named(scenario, airports))
     return Study(
         Design((checked(scenario, at),), at, random=False), ("worst_closure", minutes), (baseline,), conduct
     )
 
 
-def exposures(
+def _exposures(
     legs: pd.DataFrame, calendar: Calendar, minutes: int, by_people: bool
-) -> dict[Candidate, float]:
+) -> dict[CandidateClosure, float]:
     """Each start worth trying, with the direct delay that it would cause if nothing were repaired."""
     legs = legs[legs["departure"].notna() & legs["arrival"].notna()]
     departure, arrival = calendar.minutes(legs["departure"]), calendar.minutes(legs["arrival"])
@@ -81,16 +81,18 @@ def exposures(
         )
         for start in np.union1d(times, departure[coming]).tolist():
             caught = (start <= times) & (times < start + minutes)
-            found[Candidate(airport, start)] = float(((start + minutes - times) * weights)[caught].sum())
+            found[CandidateClosure(airport, start)] = float(
+                ((start + minutes - times) * weights)[caught].sum()
+            )
     return found
 
 
 def search(
-    exposure: Mapping[Candidate, float],
+    exposure: Mapping[CandidateClosure, float],
     minutes: int,
     most: int,
-    harm_of: Callable[[list[Candidate]], list[float]],
-) -> dict[Candidate, float]:
+    harm_of: Callable[[list[CandidateClosure]], list[float]],
+) -> dict[CandidateClosure, float]:
     """Tries all if there are few. Otherwise the most exposed, spread out, and then the neighbours of the worst."""
     ordered = sorted(exposure, key=lambda each: (-exposure[each], each))
     chosen = (
@@ -103,8 +105,8 @@ def search(
     return harms
 
 
-def _spread(ordered: Sequence[Candidate], gap: int, count: int) -> list[Candidate]:
-    chosen: list[Candidate] = []
+def _spread(ordered: Sequence[CandidateClosure], gap: int, count: int) -> list[CandidateClosure]:
+    chosen: list[CandidateClosure] = []
     for each in ordered:
         if len(chosen) < count and all(
             o.airport != each.airport or abs(o.start - each.start) > gap for o in chosen
@@ -113,7 +115,9 @@ def _spread(ordered: Sequence[Candidate], gap: int, count: int) -> list[Candidat
     return chosen
 
 
-def _neighbours(harms: Mapping[Candidate, float], untried: list[Candidate], minutes: int) -> list[Candidate]:
+def _neighbours(
+    harms: Mapping[CandidateClosure, float], untried: list[CandidateClosure], minutes: int
+) -> list[CandidateClosure]:
     """The nearest untried start on each side of each closure, from the worst down; then the rest."""
     found = []
     for tried in sorted(harms, key=lambda each: -np.nan_to_num(harms[each], nan=-np.inf))[: 2 * _ROUND]:
@@ -144,7 +148,7 @@ def _conduct(
         raise InputError(
             Problem("A run of this scenario has no such figure", "Name another", "--metric", value=name)
         )
-    exposure = exposures(
+    exposure = _exposures(
         design.simulate(baseline, scenario).legs, calendar, minutes, by_people="minutes" not in name
     )
     exposure = {
@@ -153,7 +157,7 @@ def _conduct(
         if each.airport in airports and begin <= each.start < calendar.end
     }
 
-    def harm_of(candidates: list[Candidate]) -> list[float]:
+    def harm_of(candidates: list[CandidateClosure]) -> list[float]:
         texts = [_as_typed(each, minutes, calendar) for each in candidates]
         rows.append(runner.play([Policy(text, close=(text,), planner=baseline.planner) for text in texts], 1))
         change = (_figure(rows[-1], name, calendar) - usual) * (outcomes.metric(name).harm or 1)
@@ -182,13 +186,13 @@ def _figure(runs: pd.DataFrame, name: str, calendar: Calendar) -> np.ndarray:
     return np.where(np.isinf(values), calendar.days + 1, values)
 
 
-def _as_typed(candidate: Candidate, minutes: int, calendar: Calendar) -> str:
+def _as_typed(candidate: CandidateClosure, minutes: int, calendar: Calendar) -> str:
     times = (calendar.time(candidate.start + offset).isoformat(timespec="minutes") for offset in (0, minutes))
     return ",".join([candidate.airport, *times])
 
 
 def _closures_table(
-    harms: Mapping[Candidate, float], minutes: int, calendar: Calendar, runs: pd.DataFrame
+    harms: Mapping[CandidateClosure, float], minutes: int, calendar: Calendar, runs: pd.DataFrame
 ) -> pd.DataFrame:
     starts = np.array([each.start for each in harms], dtype=np.int64)
     table = pd.DataFrame(

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 import homebound
 from homebound._cli.main import app
 from homebound.reports.answers import findings
-from homebound.reports.view import View
+from homebound.reports.view import ReportView
 from tests.sim.kinds.timetable.builders import folder
 
 
@@ -46,4 +46,6 @@ def test_a_flight_that_turns_back_and_leaves_again_counts_once_in_the_findings(t
     day = folder(tmp_path, closures="airport,from,until\nHUB,08:30,11:00")
     run = homebound.run(day, set={"recovery.max_hold_minutes": 20})
     assert "F1+" in run.legs["leg"].tolist()
-    assert "1 of 3 flights (33%) keep their times." in " ".join(each.text for each in findings(View(run)))
+    assert "1 of 3 flights (33%) keep their times." in " ".join(
+        each.text for each in findings(ReportView(run))
+    )

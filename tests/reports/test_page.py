@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import homebound
 from homebound.reports import page
 from homebound.reports.assumptions import command
-from homebound.reports.view import View
+from homebound.reports.view import ReportView
 from homebound.sim.results import folder
 from tests.reports.builders import blocks, column, page_data, shuttled, written
 from tests.sim.builders import write
@@ -78,7 +78,7 @@ def test_the_command_repeats_the_overrides_and_quotes_them(tmp_path, monkeypatch
     run = homebound.run(
         "my case", seed=3, set=settings, close=["EAST,2030-01-05 08:00,2030-01-06"], at="2030-01-02"
     )
-    assert command(View(run)) == (
+    assert command(ReportView(run)) == (
         "homebound run \"my case\" --seed 3 --set planning.method=greedy --set 'name=$HOME' "
         '--close "EAST,2030-01-05 08:00,2030-01-06" --at 2030-01-02T00:00:00+00:00 --out repeat'
     )

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import homebound
 from homebound.reports.answers import answers, findings
-from homebound.reports.view import View
+from homebound.reports.view import ReportView
 
 
 def by_topic(output):
-    return {finding.topic: finding.text for finding in findings(View(output))}
+    return {finding.topic: finding.text for finding in findings(ReportView(output))}
 
 
 def test_a_phase_names_the_city_that_gets_no_aircraft():

@@ -9,10 +9,10 @@ import pytest
 import homebound
 from homebound.reports.answers import answers
 from homebound.reports.layouts import body_of
-from homebound.reports.parts import Chart
+from homebound.reports.page_blocks import Chart
 from homebound.reports.studies import terms
 from homebound.reports.studies.decisions import decisions
-from homebound.reports.view import View
+from homebound.reports.view import ReportView
 from homebound.sim.kinds.repatriation import kind
 from homebound.sim.results.output import Output
 from homebound.sim.studies.design import SOLVER_SEED
@@ -43,7 +43,7 @@ def view_of(policies=(), mode="stress", **options):
         "summary": {},
         "details": {"mode": mode},
     }
-    return View(Output(record, {"runs": pd.DataFrame({"policy": list(policies)})}))
+    return ReportView(Output(record, {"runs": pd.DataFrame({"policy": list(policies)})}))
 
 
 def test_every_outcome_has_a_plain_name():
@@ -117,7 +117,7 @@ def test_no_key_reaches_a_sentence_or_a_chart_even_from_an_old_folder(case, tmp_
     details = {key: value for key, value in study.record["details"].items() if key not in NEWER_DETAILS}
     old = replace(study, record={**study.record, "details": {**details, "findings": ["days_to_90 is 5"]}})
     for output in (study, old):
-        sections = body_of(View(output)).sections
+        sections = body_of(ReportView(output)).sections
         charts = [block for section in sections for block in section.blocks if isinstance(block, Chart)]
         texts = [
             *answers(output),

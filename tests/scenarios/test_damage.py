@@ -5,9 +5,9 @@ import random
 
 import pytest
 
+from homebound.scenarios.check_summary import check_summary, in_words, places_draft
 from homebound.scenarios.load import load_draft
 from homebound.scenarios.overrides import Overrides
-from homebound.scenarios.overview import in_words, overview, places_draft
 from tests.scenarios.builders import TOP, write
 from tests.scenarios.reading.samples import CLEAN
 
@@ -54,6 +54,6 @@ def test_damage_is_reported(tmp_path, seed):
     draft, _ = load_draft(write(tmp_path, toml, **tables), Overrides())
     assert draft.faults()
     assert all(problem.file and problem.remedy for problem in draft.faults())
-    figures = overview(draft)
+    figures = check_summary(draft)
     json.dumps([figures, places_draft(draft).to_dict("records")], allow_nan=False)
-    assert list(in_words(figures, draft.findings.origins))
+    assert list(in_words(figures, draft.log.origins))

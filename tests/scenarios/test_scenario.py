@@ -4,7 +4,7 @@ import shutil
 import numpy as np
 import pytest
 
-from homebound.scenarios.bundled import example_folders
+from homebound.scenarios.bundled_examples import example_folders
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.load import load
 from tests.scenarios.builders import loaded

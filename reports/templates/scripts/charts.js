@@ -1,4 +1,4 @@
-// Charts over time, over categories and over numbers. See Chart in reports/parts.py.
+// Charts over time, over categories and over numbers. See Chart in reports/page_blocks.py.
 
 const MOST_CATEGORIES = 30;
 const MOST_IN_LEGEND = 16;

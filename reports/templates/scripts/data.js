@@ -1,4 +1,4 @@
-// The page's data, as reports/encoding.py wrote it.
+// The page's data, as as_json in reports/page_blocks.py wrote it.
 
 const report = JSON.parse(document.getElementById("report-data").textContent);
 const places = new Map(report.places);

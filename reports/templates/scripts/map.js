@@ -1,4 +1,4 @@
-// The map that plays the flights over time. See Map in reports/parts.py.
+// The map that plays the flights over time. See Map in reports/page_blocks.py.
 
 const PLANE = "M9 0 2-2-2-8-4-8-2-2-6-1.5-8-4-9-4-8 0-9 4-8 4-6 1.5-2 2-4 8-2 8 2 2Z";
 // Minutes of the run that pass in a second of playing.

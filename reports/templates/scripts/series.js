@@ -1,4 +1,4 @@
-// From a chart's layer and the rows that pass the filters to series of points. See Layer in reports/parts.py.
+// From a chart's layer and the rows that pass the filters to series of points. See ChartLayer in reports/page_blocks.py.
 
 const IN_TURN = report.colours;
 

@@ -1,4 +1,4 @@
-// Tables that sort, search and download. See Table in reports/parts.py.
+// Tables that sort, search and download. See Table in reports/page_blocks.py.
 
 const FEW_ROWS = 5;
 const MORE_ROWS = 100;

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios.errors import Findings, InputError, counted, listing, locate, quote, suggestion
+from homebound.scenarios.errors import InputError, InputLog, counted, listing, locate, quote, suggestion
 from homebound.scenarios.reading.dates import read_clock
 from homebound.scenarios.reading.files import TableFile, read_bytes, read_table
 from homebound.scenarios.scenario import Scenario
@@ -79,7 +79,7 @@ def cautions(frame: Frame, point: Point, hopeless: Mapping[int, str], *, improve
 
 def read_routes(path: Path, scenario: Scenario, frame: Frame) -> tuple[list[list[Fixed]], list[str]]:
     """Each aircraft's legs, and warnings. Raises InputError for what makes no route; a broken rule is not that."""
-    findings = Findings()
+    findings = InputLog()
     table = read_table(TableFile(path.name, read_bytes(path, path.name)), PLAN, scenario.settings, findings)
     if findings.problems:
         raise InputError(findings.problems)
@@ -96,7 +96,7 @@ def read_routes(path: Path, scenario: Scenario, frame: Frame) -> tuple[list[list
 
 
 class _Reader:
-    def __init__(self, frame: Frame, findings: Findings, *, timed: bool) -> None:
+    def __init__(self, frame: Frame, findings: InputLog, *, timed: bool) -> None:
         self._network, self._problem = frame.network, frame.problem
         self._findings, self._timed = findings, timed
         self.routes: list[list[Fixed]] = [[] for _ in frame.problem.fleet]

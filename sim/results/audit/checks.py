@@ -29,7 +29,7 @@ _KIND_CHECKS: dict[str, Callable[[Output], Iterator[str]]] = {
 # The summary, the prices and the log of events agree with the tables.
 
 
-def check_figures(stored: StoredRun) -> Iterator[str]:
+def _check_figures(stored: StoredRun) -> Iterator[str]:
     summary = stored.run.summary
     for key, value in summary_of(stored.run.tables, stored.settings, stored.began, stored.ended).items():
         said = summary.get(key)
@@ -50,9 +50,6 @@ def check_figures(stored: StoredRun) -> Iterator[str]:
         )
     if events["kind"].isin(["replan", "failed_solve"]).sum() != len(stored.run.tables["replans"]):
         yield "The re-plans are not the same in replans and in events."
-
-
-# Running every check on a stored run.
 
 
 @dataclass(frozen=True)
@@ -77,7 +74,7 @@ def recount(run: Output) -> Audit:
         "seats": people.check_seats,
         "rooms": rooms.check,
         "aircraft": aircraft.check,
-        "figures": check_figures,
+        "figures": _check_figures,
     }
     checks: dict[str, Callable[[Output], Iterator[str]]] = {
         name: partial(_on_stored_run, check) for name, check in shared.items()

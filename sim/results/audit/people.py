@@ -20,9 +20,6 @@ _OUTCOMES = (
 _WHO = ["city", "group"]
 
 
-# Nobody is lost or made up, and everyone who landed was on a flight that brought them.
-
-
 def check_people(stored: StoredRun) -> Iterator[str]:
     yield from _fates(stored)
     yield from _counted(stored)

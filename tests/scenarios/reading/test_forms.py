@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 import pytest
 
-from homebound.scenarios.errors import Findings
+from homebound.scenarios.errors import InputLog
 from homebound.scenarios.reading.files import TableFile, read_table
 from homebound.scenarios.settings import Settings
 from homebound.scenarios.tables import NUMERIC_TYPES, TABLES, TIME_TYPES
@@ -21,10 +21,10 @@ PERSIAN = str.maketrans("0123456789", "۰۱۲۳۴۵۶۷۸۹")
 
 
 def read(name, data, **source):
-    findings = Findings()
+    log = InputLog()
     settings = Settings(timezone=ZONE, tables={name: source})
-    frame = read_table(TableFile(f"{name}.csv", data), TABLES[name], settings, findings)
-    return frame.drop(columns="row"), findings
+    frame = read_table(TableFile(f"{name}.csv", data), TABLES[name], settings, log)
+    return frame.drop(columns="row"), log
 
 
 @cache
@@ -182,10 +182,10 @@ def test_a_form_reads_like_the_clean_file(form):
     for name in CLEAN:
         data = FORMS[form](name)
         data, source = data if isinstance(data, tuple) else (data, {})
-        frame, findings = read(name, data.encode() if isinstance(data, str) else data, **source)
-        assert not findings.problems, name
+        frame, log = read(name, data.encode() if isinstance(data, str) else data, **source)
+        assert not log.problems, name
         midnight_or_date = form == "excel's days" and "until" in TABLES[name].names
-        assert len(findings.warnings) == (form == "a footnote" or midnight_or_date), name
+        assert len(log.warnings) == (form == "a footnote" or midnight_or_date), name
         pd.testing.assert_frame_equal(frame, clean(name), obj=name)
 
 
@@ -206,9 +206,7 @@ def test_the_clean_files_hold_what_was_typed():
 )
 def test_tbc_is_an_error_in_every_number_column(name):
     rows = rewrite(name, NUMERIC_TYPES, lambda cell: "TBC")
-    _, findings = read(name, text(rows).encode())
+    _, log = read(name, text(rows).encode())
     numeric = {heading for heading in rows[0] if TABLES[name][heading].type in NUMERIC_TYPES}
-    assert {problem.column for problem in findings.problems} == numeric
-    assert all(
-        problem.value == "TBC" and problem.row >= 2 and problem.remedy for problem in findings.problems
-    )
+    assert {problem.column for problem in log.problems} == numeric
+    assert all(problem.value == "TBC" and problem.row >= 2 and problem.remedy for problem in log.problems)

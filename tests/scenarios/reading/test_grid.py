@@ -6,7 +6,7 @@ from homebound.scenarios.load import load
 from homebound.scenarios.reading.li_lim import read_li_lim
 from tests.scenarios.builders import TOP, loaded, problems, write
 
-ARABIC, RUSSIAN = "فندق البحر الميت في الأردن", "Гостиница на берегу моря"
+ARABIC, RUSSIAN = "فندق البحر الميت في الأردن", "Гостиница для приезжих людей"
 
 
 def sites(name, encoding):

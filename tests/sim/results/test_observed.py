@@ -1,4 +1,4 @@
-from homebound.sim.results.figures import Error, errors, readings
+from homebound.sim.results.figures import OccupancyGap, errors, readings
 from tests.sim.builders import play, small
 
 HUNDRED = "city,group,people\nEAST,other,100"
@@ -7,7 +7,7 @@ HUNDRED = "city,group,people\nEAST,other,100"
 def test_the_error_is_simulated_less_observed(tmp_path):
     observed = "date,rooms_used,people\n2030-01-02,90,\n2030-01-03,130,104\n2031-01-01,5,5"
     found = errors(readings(play(small(tmp_path, demand=HUNDRED, observed=observed))))
-    assert found == {"rooms_used": Error(2, -10, 20, -30), "people": Error(1, -4, 4, -4)}
+    assert found == {"rooms_used": OccupancyGap(2, -10, 20, -30), "people": OccupancyGap(1, -4, 4, -4)}
 
 
 def test_only_the_sites_that_were_read_count_and_others_rooms_are_added(tmp_path):

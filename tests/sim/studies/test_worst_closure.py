@@ -4,7 +4,7 @@ import pytest
 import homebound
 from homebound.scenarios.load import load
 from homebound.sim.simulate import simulate
-from homebound.sim.studies.worst_closure import Candidate, search
+from homebound.sim.studies.worst_closure import CandidateClosure, search
 from tests.sim.studies.builders import alone, calm, timetable
 
 
@@ -26,14 +26,16 @@ def test_it_matches_trying_every_airport_and_half_hour(tmp_path):
 
 def test_a_short_search_climbs_to_a_peak_that_the_screen_misplaces():
     exposure = {
-        Candidate(airport, start): -abs(start - 500.0) for airport in "AB" for start in range(0, 2000, 20)
+        CandidateClosure(airport, start): -abs(start - 500.0)
+        for airport in "AB"
+        for start in range(0, 2000, 20)
     }
 
     def harm_of(candidates):
         return [(each.airport == "B") * 100.0 - abs(each.start - 640) for each in candidates]
 
     harms = search(exposure, 240, 50, harm_of)
-    assert len(harms) == 50 and max(harms, key=harms.get) == Candidate("B", 640)
+    assert len(harms) == 50 and max(harms, key=harms.get) == CandidateClosure("B", 640)
 
 
 def test_a_search_that_is_cut_short_says_so(tmp_path):

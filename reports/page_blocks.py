@@ -28,7 +28,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Figure:
+class HeadlineFigure:
     """A headline number. `key` and `value` are as in the summary of run.json."""
 
     label: str
@@ -39,7 +39,7 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Layer:
+class ChartLayer:
     """Marks from the rows that pass the filters: one series, or one for each value of `by`."""
 
     data: pd.DataFrame
@@ -71,7 +71,7 @@ class Chart:
 
     title: str
     y_title: str
-    layers: Sequence[Layer]
+    layers: Sequence[ChartLayer]
     x: Literal["time", "category", "number"] = "time"
     x_title: str = ""
     note: str = ""
@@ -161,10 +161,10 @@ class Flights:
 
 
 @dataclass(frozen=True)
-class Body:
+class PageBody:
     """All that follows the findings."""
 
-    figures: Sequence[Figure]
+    figures: Sequence[HeadlineFigure]
     sections: Sequence[Section]
     flights: Flights | None = None
     # The names to choose from, for `city`, `group` and `aircraft`.
@@ -187,7 +187,7 @@ def dataset(table: pd.DataFrame) -> dict[str, Any]:
     return {"length": len(table), "columns": [{"name": str(name), **_column(table[name])} for name in table]}
 
 
-def wall_minute(time: pd.Timestamp) -> int:
+def _wall_minute(time: pd.Timestamp) -> int:
     return int((time.tz_localize(None) - _EPOCH) // _MINUTE)
 
 
@@ -203,7 +203,7 @@ def _encoded(value: Any, datasets: list[pd.DataFrame]) -> Any:
         return {key: _encoded(item, datasets) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_encoded(item, datasets) for item in value]
-    return wall_minute(value) if isinstance(value, pd.Timestamp) else plain(value)
+    return _wall_minute(value) if isinstance(value, pd.Timestamp) else plain(value)
 
 
 def _column(column: pd.Series) -> dict[str, Any]:

@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 
 from homebound.scenarios import geography
-from homebound.scenarios.cleaning.draft import Draft
-from homebound.scenarios.errors import Origin, counted, listing, name_rows, quote
+from homebound.scenarios.cleaning.draft import ScenarioDraft
+from homebound.scenarios.errors import TableOrigin, counted, listing, name_rows, quote
 from homebound.scenarios.spelling import fold, fold_heading
 from homebound.scenarios.tables import ACROSS, TABLES
 
-MOST_CITIES = 30
+_MOST_CITIES = 30
 # The columns whose sums a user can hold against their own file, and the word for each.
 _TOTALS = {
     **{
@@ -25,7 +25,7 @@ _TOTALS = {
 _DATED_BY = ("date", "registered", "departure", "arrival", "from")
 
 
-def overview(draft: Draft) -> dict[str, Any]:
+def check_summary(draft: ScenarioDraft) -> dict[str, Any]:
     """The figures, ready for JSON. People are counted from `demand` and `registry`, expected ones included."""
     settings, demand = draft.settings, draft.tables["demand"]
     registry = draft.tables["registry"].rename(columns={"party_size": "people"})
@@ -49,11 +49,11 @@ def overview(draft: Draft) -> dict[str, Any]:
         },
         "cities": {code: {"name": names[code], "people": int(count)} for code, count in by_city.items()},
         "rooms": _rooms(draft),
-        "tables": {name: _table(draft, name, origin) for name, origin in draft.findings.origins.items()},
+        "tables": {name: _table(draft, name, origin) for name, origin in draft.log.origins.items()},
     }
 
 
-def in_words(figures: Mapping[str, Any], origins: Mapping[str, Origin]) -> Iterator[str]:
+def in_words(figures: Mapping[str, Any], origins: Mapping[str, TableOrigin]) -> Iterator[str]:
     facts = [figures["kind"]]
     if figures["start"] and figures["days"]:
         facts.append(f"{counted(figures['days'], 'day')} from {figures['start']} ({figures['timezone']})")
@@ -72,13 +72,13 @@ def in_words(figures: Mapping[str, Any], origins: Mapping[str, Origin]) -> Itera
         for name, group in figures["groups"].items():
             yield f"{group['people']:>11,}  {name}, weight {group['weight']:g}"
         yield "\nWhere they are"
-        for code, city in list(figures["cities"].items())[:MOST_CITIES]:
+        for code, city in list(figures["cities"].items())[:_MOST_CITIES]:
             yield f"{city['people']:>11,}  {_airport(code, city['name'])}"
-        if rest := list(figures["cities"].values())[MOST_CITIES:]:
+        if rest := list(figures["cities"].values())[_MOST_CITIES:]:
             yield f"{sum(city['people'] for city in rest):>11,}  {counted(len(rest), 'other place')}"
 
 
-def places_draft(draft: Draft) -> pd.DataFrame:
+def places_draft(draft: ScenarioDraft) -> pd.DataFrame:
     """A places table: the rows already confirmed, then each unknown place with its candidates and no airport."""
     confirmed = draft.tables["places"].dropna()
     rows = [
@@ -89,7 +89,7 @@ def places_draft(draft: Draft) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["place", "airport", "candidates"], dtype="str")
 
 
-def _table(draft: Draft, name: str, origin: Origin) -> dict[str, Any]:
+def _table(draft: ScenarioDraft, name: str, origin: TableOrigin) -> dict[str, Any]:
     frame = draft.tables[name]
     if name != "fleet":  # which `fleet.count` may have made longer
         frame = frame[frame["row"] > 0]
@@ -108,7 +108,7 @@ def _table(draft: Draft, name: str, origin: Origin) -> dict[str, Any]:
     }
 
 
-def _table_in_words(name: str, table: Mapping[str, Any], origin: Origin) -> Iterator[str]:
+def _table_in_words(name: str, table: Mapping[str, Any], origin: TableOrigin) -> Iterator[str]:
     facts = [counted(table["rows"], "row"), *(f"{total:,} {word}" for word, total in table["totals"].items())]
     if table["dates"]:
         facts.append(" to ".join(dict.fromkeys(table["dates"])))
@@ -126,10 +126,10 @@ def _table_in_words(name: str, table: Mapping[str, Any], origin: Origin) -> Iter
         yield f"  Skipped {name_rows(sorted(rows))}: {why}"
 
 
-def _rooms(draft: Draft) -> dict[str, Any] | None:
+def _rooms(draft: ScenarioDraft) -> dict[str, Any] | None:
     """The least and most rooms free for the programme, over the dates on which they change. None is no limit."""
     sites, quarantine = draft.tables["sites"], draft.settings.quarantine
-    if sites.empty or (draft.findings.problems and sites["rooms"].isna().any()):
+    if sites.empty or (draft.log.problems and sites["rooms"].isna().any()):
         return None
     free = sites.assign(free=(sites["rooms"] - sites["other_use"]).clip(lower=0))
     in_force: dict[str, float] = {}

@@ -1,12 +1,14 @@
-"""Names that one table or setting uses and another must define, and what aircraft need before they can fly."""
+"""Whether tables and settings agree: names that must be defined, what aircraft need, and rows that contradict."""
 
 import pandas as pd
 
-from homebound.scenarios import geography
-from homebound.scenarios.cleaning.draft import Draft, reject_unknown, rows_naming
+from homebound.scenarios import ceilings, geography
+from homebound.scenarios.cleaning.draft import ScenarioDraft, reject_unknown, rows_naming
 from homebound.scenarios.cleaning.places import cities_served
 from homebound.scenarios.errors import InputError, Problem, listing, quote, suggestion
-from homebound.scenarios.reading.dates import read_time
+from homebound.scenarios.reading.dates import day_starts, read_time
+from homebound.scenarios.spelling import fold, map_distinct
+from homebound.scenarios.tables import TABLES
 
 # Tables that only restrict an airport. One that nothing else mentions is probably mistyped.
 _RESTRICTING = ("closures", "permits", "phases", "stays", "withdrawals")
@@ -16,13 +18,20 @@ _AT_HOME = (
     ("flights", "destination"),
     ("charters", "destination"),
 )
+# In any table that has both columns: the later, the earlier, and whether they may be equal.
+_ORDER = (
+    ("until", "from", False),
+    ("reopened", "from", False),
+    ("arrival", "departure", False),
+    ("pickup_until", "pickup_from", True),
+    ("dropoff_until", "dropoff_from", True),
+    ("dropoff_until", "pickup_from", False),
+    ("cancelled", "booked", True),
+)
 
 
-# Names that one table uses and another must define.
-
-
-def check_references(draft: Draft) -> None:
-    unread = draft.findings.unread
+def check_references(draft: ScenarioDraft) -> None:
+    unread = draft.log.unread
     if "fleet" not in unread:
         reject_unknown(
             draft, "aircraft", draft.tables["fleet"]["aircraft"].dropna().tolist(), "the fleet table"
@@ -39,12 +48,12 @@ def check_references(draft: Draft) -> None:
         _check_offers(draft)
 
 
-def _check_crews(draft: Draft) -> None:
+def _check_crews(draft: ScenarioDraft) -> None:
     crews, types = draft.tables["crews"], draft.tables["fleet"]["type"].dropna().unique().tolist()
     if crews.empty or not types:
         return
     flies_none = crews["types"].map(lambda listed: bool(listed) and not set(listed) & set(types))
-    draft.findings.reject(
+    draft.log.reject(
         "crews",
         crews[flies_none].assign(types=crews["types"][flies_none].map(" ".join)),
         "types",
@@ -62,7 +71,7 @@ def _check_crews(draft: Draft) -> None:
     )
 
 
-def _check_homes(draft: Draft) -> None:
+def _check_homes(draft: ScenarioDraft) -> None:
     homes = listing(draft.homes, 10)
     for table, column in _AT_HOME:
         airports = draft.tables[table][column]
@@ -81,10 +90,10 @@ def _check_homes(draft: Draft) -> None:
         and served.notna().all()
         and (bare := [home for home in draft.homes if home not in set(served)])
     ):
-        draft.findings.warn("sites", [0], f"no site serves {listing(bare)}, so it has no rooms.")
+        draft.log.warn("sites", [0], f"no site serves {listing(bare)}, so it has no rooms.")
 
 
-def _check_offers(draft: Draft) -> None:
+def _check_offers(draft: ScenarioDraft) -> None:
     """Seats from a city in which nobody waits stay empty: most likely it is typed in two ways."""
     flights, charters = draft.tables["flights"], draft.tables["charters"]
     if flights.empty and charters.empty:
@@ -99,7 +108,7 @@ def _check_offers(draft: Draft) -> None:
         draft.warn(table, idle, f"nobody waits in {listing(cities[idle].unique())} to take these seats.")
 
 
-def _check_restrictions(draft: Draft) -> None:
+def _check_restrictions(draft: ScenarioDraft) -> None:
     if not any(len(draft.tables[table]) for table in _RESTRICTING):
         return
     airports = draft.tables["airports"]
@@ -118,28 +127,26 @@ def _check_restrictions(draft: Draft) -> None:
 
 
 def _report_stray(
-    draft: Draft, table: str, column: str, name: str, rows: pd.DataFrame, used: list[str]
+    draft: ScenarioDraft, table: str, column: str, name: str, rows: pd.DataFrame, used: list[str]
 ) -> None:
-    findings, message = draft.findings, f"Nothing else in the scenario mentions {quote(name)}"
+    log, message = draft.log, f"Nothing else in the scenario mentions {quote(name)}"
     typed = table == "closures" and not rows["row"].any()
     if geography.by_code(name) and not geography.is_also_a_place(name):
-        findings.warn(
-            "--close" if typed else table, rows["row"], f"nothing else in the scenario mentions {name}."
-        )
+        log.warn("--close" if typed else table, rows["row"], f"nothing else in the scenario mentions {name}.")
         return
     remedy = f"{suggestion(name, used)} Correct it, or name its airport in the places table"
     if typed:
-        findings.problems.append(Problem(message, remedy, "--close", value=name))
+        log.problems.append(Problem(message, remedy, "--close", value=name))
     else:
-        findings.reject(table, rows, column, message, remedy)
+        log.reject(table, rows, column, message, remedy)
         draft.unplaced.append(name)
 
 
 # What a scenario must have before its aircraft can fly. `assign` needs none of it.
 
 
-def require_keys(draft: Draft) -> None:
-    settings, found = draft.settings, draft.findings
+def require_keys(draft: ScenarioDraft) -> None:
+    settings, found = draft.settings, draft.log
     for key, lacking, example in (
         ("start", settings.start is None, "2020-05-01"),
         ("days", settings.days is None, "90"),
@@ -150,8 +157,8 @@ def require_keys(draft: Draft) -> None:
             found.obstacles.append(found.setting(key, "This key is missing", remedy))
 
 
-def require_tables(draft: Draft) -> None:
-    settings, found = draft.settings, draft.findings
+def require_tables(draft: ScenarioDraft) -> None:
+    settings, found = draft.settings, draft.log
     given = found.origins.keys() | found.unread
     if settings.kind == "repatriation":
         has_queue = bool({"demand", "registry"} & given or settings.registrations)
@@ -168,7 +175,7 @@ def require_tables(draft: Draft) -> None:
             found.obstacles.append(Problem(f"There is no {name} table", remedy, found.settings_file))
 
 
-def require_aircraft_data(draft: Draft) -> None:
+def require_aircraft_data(draft: ScenarioDraft) -> None:
     fleet, kind = draft.tables["fleet"], draft.settings.kind
     if fleet.empty or kind == "timetable":
         return
@@ -193,7 +200,7 @@ def require_aircraft_data(draft: Draft) -> None:
 # Whether `[recovery]` names real things, and whether a timetable's repair can act on it.
 
 
-def check_needs(draft: Draft) -> None:
+def check_needs(draft: ScenarioDraft) -> None:
     key, fleet = "recovery.aircraft_needed", draft.tables["fleet"]
     for need in draft.settings.recovery.aircraft_needed:
         for column, typed in (("type", need.type), ("aircraft", need.aircraft)):
@@ -209,8 +216,8 @@ def check_needs(draft: Draft) -> None:
             )
 
 
-def warn_of_idle_recovery(draft: Draft) -> None:
-    recovery, found = draft.settings.recovery, draft.findings
+def warn_of_idle_recovery(draft: ScenarioDraft) -> None:
+    recovery, found = draft.settings.recovery, draft.log
     if draft.settings.kind != "timetable":
         return
     idle = [
@@ -224,3 +231,74 @@ def warn_of_idle_recovery(draft: Draft) -> None:
     if recovery.weight_by_people:
         uncounted = draft.tables["timetable"]["people"].isna()
         draft.warn("timetable", uncounted, "with no `people`, `weight_by_people` counts one person aboard.")
+
+
+# Rows that contradict themselves or each other.
+
+
+def check_keys(draft: ScenarioDraft) -> None:
+    for name, frame in draft.filled():
+        key = TABLES[name].key
+        if key and name != "registry":
+            keys = map_distinct(frame[key], fold).to_frame()
+            if name == "timetable":  # a number comes round again each day
+                keys["day"] = day_starts(frame["departure"])
+            twice = keys.duplicated(keep=False) & frame[key].notna()
+            draft.reject(
+                name, twice, key, f"The {key} {{}} stands on more than one row", "Give each row its own"
+            )
+
+
+def check_order(draft: ScenarioDraft) -> None:
+    for name, frame in draft.filled():
+        for later, earlier, may_be_equal in _ORDER:
+            if later in frame and earlier in frame:
+                faulty = frame[later] < frame[earlier] if may_be_equal else frame[later] <= frame[earlier]
+                message = f"This is {'before' if may_be_equal else 'not after'} the row's `{earlier}`"
+                draft.reject(name, faulty, later, message, "Correct one of the two")
+        begins = "arrival" if name == "flights" else "from"
+        if "announced" in frame and begins in frame:
+            remedy = "Nothing can be announced after it has begun: correct one of the two"
+            draft.reject(
+                name, frame["announced"] > frame[begins], "announced", f"{{}} is after `{begins}`", remedy
+            )
+        if "reopened" in frame:
+            remedy = "Lengthen `until`, or add a second closure"
+            draft.reject(name, frame["reopened"] > frame["until"], "reopened", "{} is after `until`", remedy)
+
+
+def check_journeys(draft: ScenarioDraft) -> None:
+    for name, frame in draft.filled():
+        if name in ("requests", "flights"):
+            same = frame["origin"] == frame["destination"]
+            draft.reject(name, same, "destination", "{} is also the origin", "Correct one of the two")
+        if name in ("demand", "registry", "charters"):
+            at_home = frame["city"].isin(draft.homes)
+            draft.reject(
+                name, at_home, "city", "{} is a home airport", "Give the city abroad that they leave from"
+            )
+        if name == "flights":
+            neither = frame["people"].isna() & frame["seats"].isna()
+            remedy = "Give `people` for those from outside the queue, or `seats` to fill from it"
+            draft.reject(name, neither, "people", "This flight has neither people nor seats", remedy)
+            draft.reject(
+                name, frame["people"] > frame["seats"], "people", "{} is more than its seats", "Correct it"
+            )
+        if name == "observed" and not {"people", "rooms_used"} & draft.log.origins[name].headings.keys():
+            message = "It has neither a `rooms_used` nor a `people` column"
+            draft.log.problems.append(Problem(message, "Add one", draft.log.origins[name].file))
+
+
+def check_headcount(draft: ScenarioDraft) -> None:
+    for name, column in (
+        ("demand", "people"),
+        ("registry", "party_size"),
+        ("requests", "people"),
+        ("flights", "people"),
+    ):
+        people = draft.tables[name][column]
+        if people.sum() > ceilings.PEOPLE:
+            message = f"The table adds up to {people.sum():,.0f} people, and the limit is {ceilings.PEOPLE:,}"
+            draft.reject(
+                name, people.index.to_series() == people.idxmax(), column, message, "Check the largest rows"
+            )
