@@ -242,13 +242,13 @@ def _long_enough(state: State, trip: Trip, leg: Leg) -> Leg:
 
 def _lapsed(state: State, trips: list[Trip], kind: Kind) -> dict[str, str]:
     """The trips that today's rules allow neither as announced nor as delayed. The rest are left to recovery."""
-    if kind.lapses is None:
+    if kind.carried_over_breaches is None:
         return {}
     state.schedule.set_trips(trips)
     snapshot = SnapshotTaker(state, kind).snapshot("start")
-    as_announced = kind.lapses(snapshot)
+    as_announced = kind.carried_over_breaches(snapshot)
     propagate_delays(state)
-    as_delayed = kind.lapses(replace(snapshot, plan=state.schedule.plan()))
+    as_delayed = kind.carried_over_breaches(replace(snapshot, plan=state.schedule.plan()))
     return {name: reason for name, reason in as_announced.items() if name in as_delayed}
 
 

@@ -250,10 +250,7 @@ class Verdict(NamedTuple):
 
 
 def judge(snapshot: Snapshot, plan: Plan, *, kind_rules: bool) -> Verdict:
-    """Later checks rest on earlier ones, so only the first sort of breach found is listed.
-
-    A user's planner is held to the `kind_rules` too. The kind's own has its solver's checker for those.
-    """
+    """Later checks rest on earlier ones, so only the first sort of breach found is listed."""
     if found := trip_breaches(snapshot, plan):
         return Verdict(found)
     legs = {leg.id: (trip, leg) for trip in trips_in_force(snapshot, plan) for leg in trip.legs}

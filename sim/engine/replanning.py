@@ -234,7 +234,7 @@ class Replanner:
         if stage == "recovery":
             verdict = Verdict(trip_breaches(snapshot, plan))
         else:
-            verdict = judge(snapshot, plan, kind_rules=planner is self._own_planner)
+            verdict = judge(snapshot, plan, kind_rules=planner is self._own_planner or not self._kind.solver_checks)
         if verdict.breaches:
             raise RejectedPlanError(" ".join(verdict.breaches[:_MOST_BREACHES_QUOTED]))
         return plan, verdict

@@ -166,7 +166,7 @@ class Kind:
     planner: Planner
     # The first stage after a disruption. Only the trips and cancellations of its plan count.
     recovery: Planner | None = None
-    # The kind's own rules, which a user's planner must also keep: a sentence for each breach.
+    # The kind's own rules, which every planner must keep: a sentence for each breach.
     check: Callable[[Snapshot, Plan], list[str]] | None = None
     # A wave makes the plan stale once it has this many people, and this share of those then waiting.
     stale_people: int = 1
@@ -174,7 +174,9 @@ class Kind:
     # Called with the run's tables, and the minute at which the run began.
     finish: Callable[[Mapping[str, pd.DataFrame], int], Extras] | None = None
     # The trips of an earlier morning's plan that the kind's rules no longer allow, each with the reason.
-    lapses: Callable[[Snapshot], Mapping[str, str]] | None = None
+    carried_over_breaches: Callable[[Snapshot], Mapping[str, str]] | None = None
     # Whether a disruption has broken the plan in force. If given, then without `planning.on_news` both
     # stages follow such a disruption, and neither follows any other.
     unflyable: Callable[[Snapshot], bool] | None = None
+    # Whether the kind's own solver runs `check` on each of its plans, so that the engine need not.
+    solver_checks: bool = False

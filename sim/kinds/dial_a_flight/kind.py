@@ -20,7 +20,7 @@ def kind(scenario: Scenario) -> Kind:
         raise InputError(problems)
     planner = RollingPlanner()
     # The shared recovery swaps whole trips and knows nothing of fuel, so the planner does both stages.
-    return Kind(planner, planner, breaches, finish=partial(_finish, scenario), unflyable=_is_unflyable)
+    return Kind(planner, planner, breaches, finish=partial(_finish, scenario), unflyable=_is_unflyable, solver_checks=True)
 
 
 def _is_unflyable(snapshot: Snapshot) -> bool:

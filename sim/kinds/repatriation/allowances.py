@@ -1,19 +1,19 @@
 """The permits, charters, landings and crews' rest that a programme is allowed, and what is used up so far."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
 from homebound.sim.engine.entities import NEVER
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.engine.world import given, records, whole
+from homebound.sim.kinds.repatriation.routes import without_fuel
 
 # No leg that left longer ago than this is still in the air.
 _LONGEST_LEG_MINUTES = 30 * MINUTES_PER_DAY
 
 
-# The charters on offer and the landing permits, as the snapshot's tables give them.
 
 
 @dataclass(frozen=True)
@@ -83,9 +83,9 @@ class PermitBook:
     def __init__(self, snapshot: Snapshot) -> None:
         self.permits = permits_of(snapshot)
         self.left = [permit.max_flights for permit in self.permits]
-        self._of_city: dict[str, list[int]] = {}
+        self.of_city: dict[str, list[int]] = {}
         for index, permit in sorted(enumerate(self.permits), key=lambda each: each[1].until):
-            self._of_city.setdefault(permit.city, []).append(index)
+            self.of_city.setdefault(permit.city, []).append(index)
         flown = snapshot.flown if self.permits else ()
         visits = (
             visit(snapshot, each.trip, each.leg) for each in flown if each.landed_at == each.leg.destination
@@ -93,18 +93,15 @@ class PermitBook:
         for minute, city in sorted(filter(None, visits)):
             self.use(minute, city)
 
-    def use(self, minute: int, city: str) -> bool:
-        """Count a visit. False if it needs a permit and there is none."""
-        for index in self._of_city.get(city, ()):
+    def covering(self, minute: int, city: str) -> int | None:
+        for index in self.of_city.get(city, ()):
             if self.left[index] > 0 and self.permits[index].start <= minute < self.permits[index].until:
-                self.left[index] -= 1
-                return True
-        return city not in self._of_city
+                return index
+        return None
 
-
-# What has been used up so far: landings by day, crews' rest, permits and charters.
-#
-# It is rebuilt from each snapshot, which is how these limits carry from one window to the next.
+    def use(self, minute: int, city: str) -> None:
+        if (index := self.covering(minute, city)) is not None:
+            self.left[index] -= 1
 
 
 @dataclass
@@ -124,8 +121,13 @@ def homeward_leg(snapshot: Snapshot, trip: Trip) -> Leg | None:
 
 
 class Usage:
+    """Rebuilt from each snapshot, which is how these limits carry from one window to the next."""
+
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
+        self.in_force = {trip.id: trip for trip in snapshot.plan.trips}
+        self.offers = {charter.name: charter for charter in charters_of(snapshot)}
+        self.without_fuel = without_fuel(snapshot)
         self.permits = PermitBook(snapshot)
         self.charters = Counter(
             each.trip.charter for each in snapshot.flown if each.trip.charter and each.final
@@ -165,24 +167,29 @@ class Usage:
         fetches = homeward_leg(self._snapshot, trip) is not None
         return bool(self.rests) and trip.aircraft is not None and fetches and not trip.started
 
-    def lands_too_often(self, trip: Trip) -> bool:
-        leg = homeward_leg(self._snapshot, trip)
-        if trip.aircraft is None or leg is None:
-            return False
-        limit = self._snapshot.aircraft[trip.aircraft].max_trips_per_day
-        return (
-            limit is not None
-            and self.landings[trip.aircraft, self._snapshot.calendar.day(leg.arrival)] >= limit
+    def crewed(self, trip: Trip) -> Trip:
+        """The trip with a relief crew, if its own cannot fly it and another can."""
+        if not self.needs_crew(trip) or self.can_fly(trip.crew, trip):
+            return trip
+        return replace(trip, crew=next((crew for crew in self.rests if self.can_fly(crew, trip)), trip.crew))
+
+    def lacks_permit(self, trip: Trip) -> str | None:
+        """A city where the trip needs a permit, and none is left for its time."""
+        book = self.permits
+        return next(
+            (city for at, city in self._visits(trip) if city in book.of_city and book.covering(at, city) is None),
+            None,
         )
 
-    def take_permit(self, trip: Trip) -> bool:
-        """False if the trip needs a permit and there is none left for its time."""
-        visits = (visit(self._snapshot, trip, leg) for leg in trip.legs if self.permits.permits)
-        return all(self.permits.use(*each) for each in visits if each is not None)
+    def _visits(self, trip: Trip) -> list[tuple[int, str]]:
+        legs = trip.legs if self.permits.permits else ()
+        return list(filter(None, (visit(self._snapshot, trip, leg) for leg in legs)))
 
     def enter(self, trip: Trip) -> None:
         """Count a trip that is still to fly. Trips are entered in the order of their departure."""
         leg = homeward_leg(self._snapshot, trip)
+        for each in self._visits(trip):
+            self.permits.use(*each)
         if trip.charter is not None:
             self.charters[trip.charter] += 1
         if trip.aircraft is not None and leg is not None:

@@ -4,11 +4,12 @@ from functools import partial
 
 from homebound.scenarios.errors import InputError, Problem
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.engine.snapshot import Kind
+from homebound.sim.engine.snapshot import Kind, Snapshot
+from homebound.sim.engine.plan import Plan
 from homebound.sim.kinds.recovery.planner import RecoveryStep
 from homebound.sim.kinds.repatriation.outcomes import finish
 from homebound.sim.kinds.repatriation.planner import DEFAULT_METHOD, RollingPlanner
-from homebound.sim.kinds.repatriation.rules import breaches, lapses
+from homebound.sim.kinds.repatriation.rules import breaches, carried_over_breaches, within_the_rules
 from homebound.solvers.window.methods import METHODS
 
 # Smaller waves wait for the next scheduled re-plan.
@@ -16,17 +17,24 @@ STALE_PEOPLE = 200
 STALE_SHARE = 0.25
 
 
+class ProgrammeRecovery(RecoveryStep):
+    def plan(self, snapshot: Snapshot) -> Plan:
+        """Where the planner follows at once, it holds recovery's plan to the rules, and may do better than cancel."""
+        plan = super().plan(snapshot)
+        return plan if snapshot.settings.planning.on_news else within_the_rules(snapshot, plan)
+
+
 def kind(scenario: Scenario) -> Kind:
     if problems := _problems(scenario):
         raise InputError(problems)
     return Kind(
         RollingPlanner(),
-        RecoveryStep(),
+        ProgrammeRecovery(),
         breaches,
         STALE_PEOPLE,
         STALE_SHARE,
         partial(finish, scenario),
-        lapses,
+        carried_over_breaches,
     )
 
 

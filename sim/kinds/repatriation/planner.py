@@ -11,8 +11,9 @@ from homebound.sim.engine.plan import Booking, Leg, Notice, Plan, Solve, Trip
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.repatriation.allowances import homeward_leg
 from homebound.sim.kinds.repatriation.forecast import outlook
-from homebound.sim.kinds.repatriation.problem import Frame, can_be_called_off, frame_of, most_seats
+from homebound.sim.kinds.repatriation.problem import Frame, frame_of, most_seats
 from homebound.sim.kinds.repatriation.routes import Routes, home_of, obstacle, routes_of, without_fuel
+from homebound.sim.kinds.repatriation.rules import can_be_called_off
 from homebound.solvers.budget import Budget
 from homebound.solvers.window.methods import METHODS
 from homebound.solvers.window.problem import NONE, Schedule, Table

@@ -13,6 +13,7 @@ from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.repatriation.allowances import Charter, Usage, charters_of, homeward_leg
 from homebound.sim.kinds.repatriation.routes import Routes, home_of, obstacle
+from homebound.sim.kinds.repatriation.rules import TIMED_RULES, can_be_called_off, first_breach
 from homebound.solvers.arrays import Bools, Ints
 from homebound.solvers.window import problem
 from homebound.solvers.window.problem import NONE, Table, Window, rows_of, table
@@ -53,25 +54,14 @@ def commitments_of(snapshot: Snapshot, charters: list[Charter]) -> Commitments:
     return found
 
 
-def can_be_called_off(trip: Trip) -> bool:
-    ends_where_it_began = trip.aircraft is None or trip.legs[0].origin == trip.legs[-1].destination
-    return ends_where_it_began and not (trip.given or trip.started)
-
-
-def _commit(snapshot: Snapshot, found: Commitments, trip: Trip) -> None:
-    ledger = found.ledger
-    lawful = not ledger.lands_too_often(trip)
-    if ledger.needs_crew(trip) and not ledger.can_fly(trip.crew, trip):
-        relief = next((crew for crew in ledger.rests if ledger.can_fly(crew, trip)), None)
-        trip, lawful = replace(trip, crew=relief or trip.crew), lawful and relief is not None
+def _commit(snapshot: Snapshot, found: Commitments, planned: Trip) -> None:
+    trip = found.ledger.crewed(planned)
     may_cancel = snapshot.trigger == "recovery" and can_be_called_off(trip)
-    if lawful or not may_cancel:
-        lawful = ledger.take_permit(trip)
-    if lawful or not may_cancel:
-        ledger.enter(trip)
-        found.fixed.append(trip)
-    else:
+    if may_cancel and first_breach(snapshot, found.ledger, trip, TIMED_RULES):
         found.cancelled.append(trip.id)
+    else:
+        found.ledger.enter(trip)
+        found.fixed.append(trip)
 
 
 def _ready_at_home(snapshot: Snapshot, found: Commitments, aircraft: Aircraft, last: Trip | None) -> int:
@@ -104,13 +94,13 @@ def _ferry(snapshot: Snapshot, ledger: Usage, trip: Trip) -> Trip:
         if phase.start <= leg.departure < phase.until and (not phase.cities or leg.origin in phase.cities)
     )
     phase = next(phases, None)
-    crew = next((crew for crew in ledger.rests if ledger.can_fly(crew, trip)), None)
+    crewed = ledger.crewed(trip)
     waiting = (
         leg.origin not in snapshot.homes and snapshot.airport_index[leg.origin] in snapshot.queue.airport
     )
-    if not waiting or phase is None or (ledger.rests and crew is None) or ledger.lands_too_often(trip):
+    if not waiting or phase is None or first_breach(snapshot, ledger, crewed, TIMED_RULES):
         return replace(trip, legs=(replace(leg, positioning=True),))
-    trip = replace(trip, phase=phase, crew=crew)
+    trip = replace(crewed, phase=phase)
     ledger.enter(trip)
     return trip
 

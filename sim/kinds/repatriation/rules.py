@@ -1,194 +1,188 @@
-"""The programme's rules, a named check for each. The engine checks place, time, seats and rooms."""
+"""A programme's rules, a named check for each. The engine checks place, time, seats and rooms.
+
+They judge every plan: a user's, the built-in planner's, recovery's, and one carried over from an earlier morning.
+"""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from homebound.sim.engine.breaches import trips_in_force
 from homebound.sim.engine.entities import Phase
-from homebound.sim.engine.plan import Leg, Plan, Trip
+from homebound.sim.engine.plan import Plan, Trip
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.repatriation.allowances import Charter, Usage, charters_of, homeward_leg
-from homebound.sim.kinds.repatriation.routes import obstacle, without_fuel
+from homebound.sim.kinds.repatriation.allowances import Usage, homeward_leg
+from homebound.sim.kinds.repatriation.routes import obstacle
 
-# The programme's rules, checked on a user's own plan. The engine checks place, time, seats and rooms.
-
-
-def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
-    """A sentence for each breach. Frozen trips count towards the limits, but are not at fault themselves."""
-    in_force = {trip.id: trip for trip in snapshot.plan.trips}
-    frozen = {name: trip for name, trip in in_force.items() if snapshot.is_frozen(trip)}
-    trips = {**frozen, **{trip.id: trip for trip in plan.trips if trip.legs}}
-    trips = {name: trip for name, trip in trips.items() if name not in plan.cancelled}
-    loads: Counter[str] = Counter()
-    for booking in plan.bookings:
-        loads[booking.legs[-1]] += int(booking.people.sum())
-    ledger, found = Usage(snapshot), []
-    charters, dry = {charter.name: charter for charter in charters_of(snapshot)}, without_fuel(snapshot)
-    for trip in sorted(trips.values(), key=lambda trip: (trip.id not in frozen, trip.departure)):
-        permitted = ledger.take_permit(trip)
-        if trip.id not in frozen:
-            faults = [
-                *([] if permitted else ["has no permit"]),
-                *_aircraft_faults(snapshot, ledger, trip, dry),
-                *_charter_faults(snapshot, ledger, trip, charters, in_force.get(trip.id)),
-                *_load_faults(snapshot, trip, loads),
-            ]
-            found += [f"Trip {trip.id} {fault}." for fault in faults]
-        ledger.enter(trip)
-    listed = list(trips.values())
-    return [*found, *_phase_faults(snapshot, plan, listed, loads), *_cap_faults(snapshot, listed, loads)]
+# Why a trip may not fly, after all the trips that `Usage` has counted; None if it may.
+TripRule = Callable[[Snapshot, Usage, Trip], str | None]
+# A sentence for each breach. It is given the plan's trips, and the people booked to end their journey on each leg.
+LoadRule = Callable[[Snapshot, Plan, Sequence[Trip], Counter[str]], Iterator[str]]
 
 
-def _aircraft_faults(snapshot: Snapshot, ledger: Usage, trip: Trip, dry: set[str]) -> Iterator[str]:
-    if trip.aircraft is None:
-        return
-    for leg in trip.legs:
-        refuels = leg.destination not in dry or leg.destination in snapshot.homes
-        if reason := obstacle(
-            snapshot, snapshot.aircraft[trip.aircraft], leg.origin, leg.destination, refuels=refuels
-        ):
-            yield f"cannot fly from {leg.origin} to {leg.destination}: {reason}"
-    if ledger.lands_too_often(trip):
-        yield f"takes {trip.aircraft} past its max_trips_per_day"
-    if ledger.needs_crew(trip) and not ledger.can_fly(trip.crew, trip):
-        yield "needs a crew that is rated for its aircraft, free and rested"
-
-
-def _charter_faults(
-    snapshot: Snapshot, ledger: Usage, trip: Trip, charters: dict[str, Charter], before: Trip | None
-) -> Iterator[str]:
-    if trip.aircraft is not None:
-        return
-    charter = charters.get(trip.charter or "")
-    if charter is None:
-        yield "has no aircraft, and is no charter on offer"
-        return
-    route = [(leg.origin, leg.destination) for leg in trip.legs]
-    if route != [(charter.city, charter.home)] or trip.seats != charter.seats:
-        yield f"does not have the route and seats of charter {charter.name}"
-    if ledger.charters[charter.name] >= charter.max_flights:
-        yield f"is one flight more than charter {charter.name} offers"
-    ordered = before is not None and (before.charter, before.departure) == (trip.charter, trip.departure)
-    if (
-        not ordered
-        and not max(charter.start, snapshot.now + charter.lead_minutes) <= trip.departure < charter.until
-    ):
-        yield f"is outside the dates or the lead time of charter {charter.name}"
-
-
-def _load_faults(snapshot: Snapshot, trip: Trip, loads: Counter[str]) -> Iterator[str]:
+def check_phase(snapshot: Snapshot, usage: Usage, trip: Trip) -> str | None:
     leg = homeward_leg(snapshot, trip)
-    if leg is None:
-        return
-    if _phase_of(snapshot, trip) is None:
-        yield f"sets out for {leg.origin} outside any phase that serves it"
-    on_its_way_home = trip.aircraft is not None and trip.legs[0].origin not in snapshot.homes
-    least = snapshot.settings.planning.min_load * (snapshot.seats(trip) or 0)
-    if loads[leg.id] < least - 1e-9 and not on_its_way_home:
-        yield "is booked below planning.min_load"
-
-
-def _phase_of(snapshot: Snapshot, trip: Trip) -> Phase | None:
-    leg = homeward_leg(snapshot, trip)
-    if trip.given or leg is None:
+    if leg is None or _phase_of(snapshot, trip) is not None:
         return None
-    if snapshot.is_frozen(trip):
-        return next((phase for phase in snapshot.phases if phase.name == trip.phase), None)
-    serving = (phase for phase in snapshot.phases if not phase.cities or leg.origin in phase.cities)
-    current = (phase for phase in serving if phase.start <= trip.departure < phase.until)
-    return next((phase for phase in current if trip.phase in (None, phase.name)), None)
-
-
-def _phase_faults(snapshot: Snapshot, plan: Plan, trips: list[Trip], loads: Counter[str]) -> Iterator[str]:
-    phases = {leg.id: _phase_of(snapshot, trip) for trip in trips for leg in trip.legs}
-    for phase in snapshot.phases:
-        legs = {leg for leg, own in phases.items() if own is phase}
-        if phase.max_people is not None and sum(loads[leg] for leg in legs) > max(0, phase.max_people):
-            yield f"Phase {phase.name} has only {phase.max_people} places left."
-        if phase.groups and legs:
-            barred = ~np.isin(np.array(snapshot.groups), phase.groups)[snapshot.queue.group]
-            booked = [booking.parties for booking in plan.bookings if booking.legs[-1] in legs]
-            if booked and np.isin(np.concatenate(booked), snapshot.queue.party[barred]).any():
-                yield f"Phase {phase.name} is only for {', '.join(phase.groups)}."
-
-
-def _cap_faults(snapshot: Snapshot, trips: list[Trip], loads: Counter[str]) -> Iterator[str]:
-    arrivals: Counter[tuple[str, int]] = Counter()
-    for leg in (leg for trip in trips for leg in trip.legs if snapshot.caps):
-        arrivals[leg.destination, snapshot.calendar.day(leg.arrival)] += loads[leg.id]
-    for cap in snapshot.caps:
-        if sum(arrivals[cap.airport, day] for day in range(cap.first_day, cap.until_day)) > max(
-            0, cap.people
-        ):
-            date = snapshot.calendar.date(cap.first_day)
-            yield f"The cap at {cap.airport} from {date} has only {cap.people} places left."
-
-
-# Trips of an earlier morning's plan that today's tables no longer allow.
-
-
-def lapses(snapshot: Snapshot) -> dict[str, str]:
-    """Why, for each such trip of the plan in force. One that is under way or agreed flies in any case."""
-    ledger, found, dry = Usage(snapshot), {}, without_fuel(snapshot)
-    charters = {charter.name: charter for charter in charters_of(snapshot)}
-    for planned in sorted(snapshot.plan.trips, key=lambda trip: (not trip.started, trip.departure)):
-        trip, leg = _crewed(ledger, planned), homeward_leg(snapshot, planned)
-        if trip.started or trip.given or leg is None:
-            ledger.take_permit(trip)
-        elif reason := (
-            _outside_its_phase(snapshot, trip, leg)
-            or _off_the_offer(ledger, trip, charters.get(trip.charter or ""))
-            or _out_of_reach(snapshot, trip, dry)
-            or _over_a_limit(ledger, trip, leg)
-        ):
-            found[trip.id] = reason
-            continue
-        ledger.enter(trip)
-    return found
-
-
-def _crewed(ledger: Usage, trip: Trip) -> Trip:
-    if not ledger.needs_crew(trip):
-        return trip
-    crews = (trip.crew, *ledger.rests)
-    return replace(trip, crew=next((crew for crew in crews if ledger.can_fly(crew, trip)), None))
-
-
-def _outside_its_phase(snapshot: Snapshot, trip: Trip, leg: Leg) -> str | None:
-    due = trip.legs[0].scheduled
-    for phase in snapshot.phases:
-        if phase.name == trip.phase and phase.serves([leg.origin]) and phase.start <= due < phase.until:
-            return None
     return f"no phase serves {leg.origin} then"
 
 
-def _off_the_offer(ledger: Usage, trip: Trip, charter: Charter | None) -> str | None:
-    if charter is None:
+def check_charter(snapshot: Snapshot, usage: Usage, trip: Trip) -> str | None:
+    if trip.aircraft is not None:
         return None
-    leg = trip.legs[0]
-    same_route = (leg.origin, leg.destination) == (charter.city, charter.home)
-    if not same_route or not charter.start <= leg.scheduled < charter.until:
-        return f"charter {charter.name} no longer offers that flight"
-    used_up = ledger.charters[charter.name] >= charter.max_flights
+    charter, leg = usage.offers.get(trip.charter or ""), trip.legs[0]
+    if charter is None:
+        return "it has no aircraft, and is no charter on offer"
+    before = usage.in_force.get(trip.id)
+    ordered = before is not None and (before.charter, before.departure) == (trip.charter, trip.departure)
+    offered = [(each.origin, each.destination) for each in trip.legs] == [(charter.city, charter.home)]
+    due = leg.scheduled if ordered else leg.departure
+    if not offered or trip.seats != charter.seats or not charter.start <= due < charter.until:
+        return f"charter {charter.name} {'no longer offers' if ordered else 'does not offer'} that flight"
+    if not ordered and due < snapshot.now + charter.lead_minutes:
+        return f"it is inside the lead time of charter {charter.name}"
+    used_up = usage.charters[charter.name] >= charter.max_flights
     return f"charter {charter.name} has no flights left" if used_up else None
 
 
-def _out_of_reach(snapshot: Snapshot, trip: Trip, dry: set[str]) -> str | None:
-    if trip.aircraft is None:
-        return None
-    for leg in trip.legs:
-        refuels = leg.destination not in dry or leg.destination in snapshot.homes
-        route = (snapshot.aircraft[trip.aircraft], leg.origin, leg.destination)
+def check_reach(snapshot: Snapshot, usage: Usage, trip: Trip) -> str | None:
+    for leg in trip.legs if trip.aircraft is not None else ():
+        refuels = leg.destination not in usage.without_fuel or leg.destination in snapshot.homes
+        route = (snapshot.aircraft[trip.aircraft or ""], leg.origin, leg.destination)
         if reason := obstacle(snapshot, *route, refuels=refuels):
             return f"{trip.aircraft} cannot fly to {leg.destination}: {reason}"
     return None
 
 
-def _over_a_limit(ledger: Usage, trip: Trip, leg: Leg) -> str | None:
-    if ledger.lands_too_often(trip):
-        return f"{trip.aircraft} would pass its max_trips_per_day"
-    if ledger.needs_crew(trip) and trip.crew is None:
+def check_trips_per_day(snapshot: Snapshot, usage: Usage, trip: Trip) -> str | None:
+    if trip.aircraft is None or (limit := snapshot.aircraft[trip.aircraft].max_trips_per_day) is None:
+        return None
+    leg = homeward_leg(snapshot, trip)
+    if leg is None or usage.landings[trip.aircraft, snapshot.calendar.day(leg.arrival)] < limit:
+        return None
+    return f"{trip.aircraft} would pass its max_trips_per_day"
+
+
+def check_crew(snapshot: Snapshot, usage: Usage, trip: Trip) -> str | None:
+    if usage.needs_crew(trip) and not usage.can_fly(trip.crew, trip):
         return "no crew is free and rested for it"
-    return None if ledger.take_permit(trip) else f"there is no permit for {leg.origin} then"
+    return None
+
+
+def check_permit(snapshot: Snapshot, usage: Usage, trip: Trip) -> str | None:
+    city = usage.lacks_permit(trip)
+    return None if city is None else f"there is no permit for {city} then"
+
+
+# What a delay can carry a trip past.
+TIMED_RULES: tuple[TripRule, ...] = (check_trips_per_day, check_crew, check_permit)
+TRIP_RULES: tuple[TripRule, ...] = (check_phase, check_charter, check_reach, *TIMED_RULES)
+
+
+def check_min_load(snapshot: Snapshot, plan: Plan, trips: Sequence[Trip], loads: Counter[str]) -> Iterator[str]:
+    share = snapshot.settings.planning.min_load
+    frozen = {trip.id for trip in snapshot.plan.trips if share and snapshot.is_frozen(trip)}
+    for trip in trips if share else ():
+        leg = homeward_leg(snapshot, trip)
+        on_its_way_home = trip.aircraft is not None and trip.legs[0].origin not in snapshot.homes
+        if leg is None or on_its_way_home or trip.id in frozen:
+            continue
+        if loads[leg.id] < share * (snapshot.seats(trip) or 0) - 1e-9:
+            yield f"Trip {trip.id} is booked below planning.min_load."
+
+
+def check_phase_limits(snapshot: Snapshot, plan: Plan, trips: Sequence[Trip], loads: Counter[str]) -> Iterator[str]:
+    for phase in (each for each in snapshot.phases if each.groups or each.max_people is not None):
+        legs = {leg.id for trip in trips if _counts_in(snapshot, trip, phase) for leg in trip.legs}
+        if phase.max_people is not None and sum(loads[leg] for leg in legs) > max(0, phase.max_people):
+            yield f"Phase {phase.name} has only {phase.max_people} places left."
+        booked = [booking.parties for booking in plan.bookings if booking.legs[-1] in legs]
+        if phase.groups and booked:
+            groups = snapshot.queue.group[np.searchsorted(snapshot.queue.party, np.concatenate(booked))]
+            if not np.isin(np.array(snapshot.groups), phase.groups)[groups].all():
+                yield f"Phase {phase.name} is only for {', '.join(phase.groups)}."
+
+
+def check_caps(snapshot: Snapshot, plan: Plan, trips: Sequence[Trip], loads: Counter[str]) -> Iterator[str]:
+    arrivals: Counter[tuple[str, int]] = Counter()
+    for leg in (leg for trip in trips for leg in trip.legs if snapshot.caps):
+        arrivals[leg.destination, snapshot.calendar.day(leg.arrival)] += loads[leg.id]
+    for cap in snapshot.caps:
+        if sum(arrivals[cap.airport, day] for day in range(cap.first_day, cap.until_day)) > max(0, cap.people):
+            date = snapshot.calendar.date(cap.first_day)
+            yield f"The cap at {cap.airport} from {date} has only {cap.people} places left."
+
+
+LOAD_RULES: tuple[LoadRule, ...] = (check_min_load, check_phase_limits, check_caps)
+
+
+def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
+    """A sentence for each. Frozen trips count towards the limits, but are not at fault themselves."""
+    frozen = {trip.id for trip in snapshot.plan.trips if snapshot.is_frozen(trip)}
+    trips = sorted(trips_in_force(snapshot, plan), key=lambda trip: (trip.id not in frozen, trip.departure))
+    usage, found = Usage(snapshot), []
+    for trip in trips:
+        reasons = () if trip.id in frozen else (rule(snapshot, usage, trip) for rule in TRIP_RULES)
+        found += [f"Trip {trip.id} cannot fly: {reason}." for reason in reasons if reason]
+        usage.enter(trip)
+    loads: Counter[str] = Counter()
+    for booking in plan.bookings:
+        loads[booking.legs[-1]] += int(booking.people.sum())
+    return [*found, *(breach for rule in LOAD_RULES for breach in rule(snapshot, plan, trips, loads))]
+
+
+def first_breach(snapshot: Snapshot, usage: Usage, trip: Trip, rules: Sequence[TripRule]) -> str | None:
+    return next(filter(None, (rule(snapshot, usage, trip) for rule in rules)), None)
+
+
+def carried_over_breaches(snapshot: Snapshot) -> dict[str, str]:
+    """Why, for each trip of an earlier morning's plan that today's tables no longer allow.
+
+    One that is under way or agreed flies in any case.
+    """
+    usage, found = Usage(snapshot), {}
+    for planned in sorted(snapshot.plan.trips, key=lambda trip: (not trip.started, trip.departure)):
+        trip = usage.crewed(planned)
+        excused = trip.started or trip.given or homeward_leg(snapshot, trip) is None
+        if not excused and (reason := first_breach(snapshot, usage, trip, TRIP_RULES)):
+            found[trip.id] = reason
+        else:
+            usage.enter(trip)
+    return found
+
+
+def within_the_rules(snapshot: Snapshot, plan: Plan) -> Plan:
+    """Recovery's plan, with another crew for each trip that needs one, and without those that it has put in breach."""
+    usage, kept, cancelled = Usage(snapshot), [], list(plan.cancelled)
+    for planned in sorted(plan.trips, key=lambda trip: (not trip.started, trip.departure)):
+        trip = usage.crewed(planned)
+        if can_be_called_off(trip) and first_breach(snapshot, usage, trip, TIMED_RULES):
+            cancelled.append(trip.id)
+        else:
+            usage.enter(trip)
+            kept.append(trip)
+    return replace(plan, trips=kept, cancelled=cancelled)
+
+
+def can_be_called_off(trip: Trip) -> bool:
+    ends_where_it_began = trip.aircraft is None or trip.legs[0].origin == trip.legs[-1].destination
+    return ends_where_it_began and not (trip.given or trip.started)
+
+
+def _phase_of(snapshot: Snapshot, trip: Trip) -> Phase | None:
+    """A promised trip that has been delayed stays in the phase in which it was due."""
+    leg = homeward_leg(snapshot, trip)
+    due = trip.legs[0].scheduled if trip.briefed else trip.departure
+    for phase in snapshot.phases:
+        is_open = phase.start <= due < phase.until and trip.phase in (None, phase.name)
+        if is_open and leg is not None and phase.serves([leg.origin]):
+            return phase
+    return None
+
+
+def _counts_in(snapshot: Snapshot, trip: Trip, phase: Phase) -> bool:
+    if trip.given or trip.phase is not None:
+        return not trip.given and trip.phase == phase.name
+    return _phase_of(snapshot, trip) is phase
