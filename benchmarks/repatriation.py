@@ -28,7 +28,7 @@ from benchmarks.programmes import DEVELOPMENT, HELD_OUT, inline
 from homebound.scenarios.load import load
 from homebound.sim.engine.world import world_of
 from homebound.sim.kinds.registry import kind_of
-from homebound.sim.kinds.repatriation.forecast import outlook
+from homebound.sim.kinds.repatriation.forecast import with_forecast
 from homebound.sim.kinds.repatriation.planner import RollingPlanner, plan_of
 from homebound.sim.results.figures import day_numbers, wait_days
 from homebound.sim.simulate import simulate
@@ -78,7 +78,7 @@ class Seer(RollingPlanner):
 
     def plan(self, snapshot):
         frame, parties = self.frame(snapshot), self._parties
-        window = outlook(snapshot, frame.window)
+        window = with_forecast(snapshot, frame.window)
         coming = table(
             PARTY,
             city=parties.origin,

@@ -21,7 +21,7 @@ from homebound.sim.engine.run_tables import (
     replans_table,
     residents_table,
 )
-from homebound.sim.engine.snapshot import Extras, Kind, Planner, Snapshot
+from homebound.sim.engine.snapshot import Kind, KindResults, Planner, Snapshot
 from homebound.sim.engine.state import State
 from homebound.sim.kinds.registry import kind_of
 from homebound.sim.results.figures import summary_of
@@ -70,7 +70,7 @@ def finished(
     command: str, scenario: Scenario, state: State, kind: Kind | None, options: Mapping[str, Any]
 ) -> Output:
     tables = run_tables(state)
-    extras = kind.finish(tables, state.world.begin) if kind and kind.finish else Extras()
+    extras = kind.finish(tables, state.world.begin) if kind and kind.finish else KindResults()
     calendar = scenario.calendar
     settings = {
         **scenario.settings.model_dump(mode="json", include={"start", "quarantine"}),
@@ -99,7 +99,7 @@ def run_tables(state: State) -> dict[str, pd.DataFrame]:
         "changes": changes_table(state),
         "events": events_table(state),
     }
-    return {**tables, "residents": residents_table(state)} if state.reception.residents else tables
+    return {**tables, "residents": residents_table(state)} if state.quarantine.residents else tables
 
 
 def _failures(replans: pd.DataFrame) -> list[str]:

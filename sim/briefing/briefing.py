@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.briefing.carry_over import CarriedOn, carry_on
-from homebound.sim.briefing.changes import Comparison, News, news_since
-from homebound.sim.briefing.previous_plan import BRIEFING_MINUTES, Previous, previous_plan
+from homebound.sim.briefing.carry_over import CarriedOver, carry_over
+from homebound.sim.briefing.changes import TableChanges, TripChanges, news_since
+from homebound.sim.briefing.previous_plan import BRIEFING_MINUTES, PreviousPlan, previous_plan
 from homebound.sim.engine.history import as_of, first_state
 from homebound.sim.engine.people import NO_ROWS
 from homebound.sim.engine.plan import Plan
@@ -43,11 +43,11 @@ def brief(
     kind = kind or kind_of(scenario)
     state = first_state(scenario, begin)
     previous = None if earlier is None else previous_plan(scenario, earlier, begin)
-    carried = CarriedOn() if previous is None else carry_on(state, previous, kind)
+    carried = CarriedOver() if previous is None else carry_over(state, previous, kind)
     engine = Engine(state, kind, planner, progress)
     plan = engine.run_to_plan()
 
-    news = News() if previous is None else news_since(state, previous)
+    news = TableChanges() if previous is None else news_since(state, previous)
     legs, bookings = _planned_legs(state, plan), _planned_bookings(state, plan)
     ahead = legs[legs["departure"] >= calendar.time(begin)]
     soon = ahead["trip"][ahead["departure"] < calendar.time(begin + BRIEFING_MINUTES)]
@@ -55,7 +55,7 @@ def brief(
     tables = {
         "next_flights": next_flights,
         "manifests": next_flights[["leg", "departure"]].merge(bookings, on="leg"),
-        "differences": Comparison(state, plan, previous, carried, news).table(),
+        "differences": TripChanges(state, plan, previous, carried, news).table(),
         "planned_legs": legs,
         "planned_bookings": pd.concat(
             [*_still_in_the_air(state, previous, bookings), bookings], ignore_index=True
@@ -124,7 +124,7 @@ def _planned_bookings(state: State, plan: Plan) -> pd.DataFrame:
     )
 
 
-def _still_in_the_air(state: State, previous: Previous | None, like: pd.DataFrame) -> list[pd.DataFrame]:
+def _still_in_the_air(state: State, previous: PreviousPlan | None, like: pd.DataFrame) -> list[pd.DataFrame]:
     """The last plan's bookings on legs that have left and not landed, which the next plan must know of too."""
     if previous is None:
         return []

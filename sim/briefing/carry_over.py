@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from homebound.scenarios.calendar import MINUTES_PER_HOUR
-from homebound.sim.briefing.previous_plan import Previous, request_warnings
+from homebound.sim.briefing.previous_plan import PreviousPlan, request_warnings
 from homebound.sim.engine.entities import NEVER, Position
 from homebound.sim.engine.flights import propagate_delays
 from homebound.sim.engine.history import EarlierArrivals
@@ -24,8 +24,8 @@ _SAME_FLIGHT_MINUTES = 6 * MINUTES_PER_HOUR
 # What has become of the last plan's legs since it was made, by today's closures and outages.
 
 
-class Overnight:
-    def __init__(self, state: State, previous: Previous) -> None:
+class LegsSinceLastPlan:
+    def __init__(self, state: State, previous: PreviousPlan) -> None:
         self._state, self._previous = state, previous
         parties = state.world.parties
         self.party_index = {name: index for index, name in enumerate(parties.id[: parties.queued])}
@@ -73,11 +73,11 @@ class Overnight:
         bookings = self._previous.bookings
         sites = bookings[bookings["leg"] == leg.id].drop_duplicates("party").set_index("party")["site"]
         chosen = np.array([world.site_index.get(sites[name], NONE) for name in names])
-        homecoming = EarlierArrivals(state)
+        arrivals = EarlierArrivals(state)
         for site in np.unique(chosen).tolist():
             here = rows[chosen == site]
-            homecoming.enter(here, np.full(len(here), landing), site, airport=leg.destination)
-        homecoming.fill_sites()
+            arrivals.enter(here, np.full(len(here), landing), site, airport=leg.destination)
+        arrivals.fill_sites()
         self.assumed_in_the_air.extend(dict.fromkeys(names))
         state.log.warnings.append(
             f"Flight {leg.id} is in the air, by the last plan. Its {count:,} booked people are "
@@ -134,7 +134,7 @@ class Overnight:
         )
 
 
-def _reported(state: State, previous: Previous) -> set[str]:
+def _reported(state: State, previous: PreviousPlan) -> set[str]:
     """The aircraft of which the fleet table says something that it did not at the last plan."""
     world = state.world
 
@@ -152,17 +152,17 @@ def _reported(state: State, previous: Previous) -> set[str]:
 
 
 @dataclass
-class CarriedOn:
+class CarriedOver:
     # What was still to come of each trip, and for those that could not be kept, why.
     trips: dict[str, Trip] = field(default_factory=dict)
     lost: dict[str, str] = field(default_factory=dict)
     assumed_in_the_air: list[str] = field(default_factory=list)
 
 
-def carry_on(state: State, previous: Previous, kind: Kind) -> CarriedOn:
+def carry_over(state: State, previous: PreviousPlan, kind: Kind) -> CarriedOver:
     state.airspace = state.world.airspace_at(state.now)
-    overnight = Overnight(state, previous)
-    carried = CarriedOn(assumed_in_the_air=overnight.assumed_in_the_air)
+    overnight = LegsSinceLastPlan(state, previous)
+    carried = CarriedOver(assumed_in_the_air=overnight.assumed_in_the_air)
     for trip in previous.trips:
         unknown = _unknown(state, trip)
         to_come = (
@@ -178,8 +178,8 @@ def carry_on(state: State, previous: Previous, kind: Kind) -> CarriedOn:
             overnight.put_aboard(leg, state.airspace.reopening(leg.destination, leg.arrival))
     state.log.warnings.extend(request_warnings(state, previous))
     kept = _flyable(state, carried)
-    if lapsed := _lapsed(state, kept, kind):
-        carried.lost.update(lapsed)
+    if in_breach := _in_breach(state, kept, kind):
+        carried.lost.update(in_breach)
         kept = _flyable(state, carried)
     state.schedule.set_trips(kept)
     state.schedule.set_bookings(_bookings(kept, previous, overnight.party_index))
@@ -203,7 +203,7 @@ def _unknown(state: State, trip: Trip) -> str | None:
     return f"{gone[0]} is no longer in the tables" if gone else None
 
 
-def _flyable(state: State, carried: CarriedOn) -> list[Trip]:
+def _flyable(state: State, carried: CarriedOver) -> list[Trip]:
     places = {name: position.airport for name, position in state.positions.items()}
     kept = []
     for trip in carried.trips.values():
@@ -240,7 +240,7 @@ def _long_enough(state: State, trip: Trip, leg: Leg) -> Leg:
     return replace(leg, arrival=leg.departure + max(minutes, leg.minutes))
 
 
-def _lapsed(state: State, trips: list[Trip], kind: Kind) -> dict[str, str]:
+def _in_breach(state: State, trips: list[Trip], kind: Kind) -> dict[str, str]:
     """The trips that today's rules allow neither as announced nor as delayed. The rest are left to recovery."""
     if kind.carried_over_breaches is None:
         return {}
@@ -252,7 +252,7 @@ def _lapsed(state: State, trips: list[Trip], kind: Kind) -> dict[str, str]:
     return {name: reason for name, reason in as_announced.items() if name in as_delayed}
 
 
-def _bookings(trips: list[Trip], previous: Previous, party_index: dict[str, int]) -> list[Booking]:
+def _bookings(trips: list[Trip], previous: PreviousPlan, party_index: dict[str, int]) -> list[Booking]:
     bookings = []
     for leg in (leg for trip in trips for leg in trip.legs):
         manifest = {

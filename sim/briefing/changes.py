@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from homebound.sim.briefing.carry_over import CarriedOn
-from homebound.sim.briefing.previous_plan import BRIEFING_MINUTES, Previous
+from homebound.sim.briefing.carry_over import CarriedOver
+from homebound.sim.briefing.previous_plan import BRIEFING_MINUTES, PreviousPlan
 from homebound.sim.engine.boarding import BoardingOrder
 from homebound.sim.engine.entities import NEVER
 from homebound.sim.engine.flights import direct_delay, limited_by
@@ -34,7 +34,7 @@ _NOBODY_COULD_BOARD = {
 
 
 @dataclass(frozen=True)
-class News:
+class TableChanges:
     """People by city, and a sentence for each new closure."""
 
     registered: Counter[str] = field(default_factory=Counter)
@@ -65,12 +65,12 @@ class News:
         ]
 
 
-def news_since(state: State, previous: Previous) -> News:
+def news_since(state: State, previous: PreviousPlan) -> TableChanges:
     """Counts are compared, and not dates, since a row may be edited, or entered days after the event."""
     people, known = state.people, np.arange(state.registered)
     gone = people.having(Status.WITHDRAWN)
     sizes, withdrawn = state.world.parties.size[known], _by_party(state, gone)
-    return News(
+    return TableChanges(
         _by_city(state, np.maximum(0, sizes - _at_last_plan(state, previous, "registered_at"))),
         _by_city(state, np.maximum(0, withdrawn - _at_last_plan(state, previous, "withdrawn_at"))),
         _left_behind(state, previous),
@@ -78,7 +78,7 @@ def news_since(state: State, previous: Previous) -> News:
     )
 
 
-def _left_behind(state: State, previous: Previous) -> Counter[str]:
+def _left_behind(state: State, previous: PreviousPlan) -> Counter[str]:
     """A family is known by its id. Of people who are only counted, as many as the city's landings fall short."""
     people, parties, known = state.people, state.world.parties, slice(0, state.registered)
     due = [each.leg for each in state.flown if each.arrival > previous.at]
@@ -99,7 +99,7 @@ def _left_behind(state: State, previous: Previous) -> Counter[str]:
     return families | (short & _by_city(state, np.where(counted, seats, 0)))
 
 
-def _at_last_plan(state: State, previous: Previous, column: str) -> Rows:
+def _at_last_plan(state: State, previous: PreviousPlan, column: str) -> Rows:
     """For each party registered by now: its people whose time in this column had come at the last plan."""
     table = previous.output.tables["parties"]
     table = table[state.world.calendar.minutes(table[column], NEVER) <= previous.at]
@@ -119,7 +119,7 @@ def _by_city(state: State, by_party: Rows) -> Counter[str]:
     return Counter({world.airports[city].code: int(totals[city]) for city in np.flatnonzero(totals > 0)})
 
 
-def _new_closures(state: State, previous: Previous) -> tuple[str, ...]:
+def _new_closures(state: State, previous: PreviousPlan) -> tuple[str, ...]:
     calendar, before = state.world.calendar, previous.output.inputs.get("closures")
     heard = {
         (row["airport"], calendar.minute(row["from"]), calendar.minute(row["until"]))
@@ -141,11 +141,16 @@ def _people(count: int) -> str:
 # The trips that have changed since the last plan, and why.
 
 
-class Comparison:
+class TripChanges:
     """The plan just made, beside the last one."""
 
     def __init__(
-        self, state: State, plan: Plan, previous: Previous | None, carried: CarriedOn, news: News
+        self,
+        state: State,
+        plan: Plan,
+        previous: PreviousPlan | None,
+        carried: CarriedOver,
+        news: TableChanges,
     ) -> None:
         self._state, self._plan, self._previous = state, plan, previous
         self._carried, self._news, self._line = carried, news, BoardingOrder(state)

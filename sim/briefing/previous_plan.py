@@ -23,7 +23,7 @@ _MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
-class Previous:
+class PreviousPlan:
     at: int
     # With all their legs, those that have left by now included. Given flights come from today's tables instead.
     trips: tuple[Trip, ...]
@@ -37,7 +37,7 @@ class Previous:
     output: Output
 
 
-def previous_plan(scenario: Scenario, output: Output, at: int) -> Previous:
+def previous_plan(scenario: Scenario, output: Output, at: int) -> PreviousPlan:
     """A `run` folder serves too: what it flew is then taken to have been the plan."""
     record, calendar, name = output.record, scenario.calendar, output.folder or "given"
     if record["type"] != "run" or record["scenario"]["kind"] != scenario.settings.kind:
@@ -73,7 +73,7 @@ def previous_plan(scenario: Scenario, output: Output, at: int) -> Previous:
         for name, (airport, ready) in record["details"].get("positions", {}).items()
     }
     trips.sort(key=lambda trip: trip.departure)
-    return Previous(
+    return PreviousPlan(
         began, tuple(trips), manifests, bookings, positions, frozenset(given), last_number, output
     )
 
@@ -101,7 +101,7 @@ def _trip(rows: list[dict[str, Any]], details: list[str], briefed_until: int) ->
 # Requests have no status, so a briefing goes by their dates. This says where the last plan tells otherwise.
 
 
-def request_warnings(state: State, previous: Previous) -> Iterator[str]:
+def request_warnings(state: State, previous: PreviousPlan) -> Iterator[str]:
     """Call it once the last plan's legs have been played."""
     calendar = state.world.calendar
     left_from: Counter[tuple[str, str]] = Counter()

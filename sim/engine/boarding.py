@@ -6,7 +6,7 @@ from homebound.scenarios.reading.dates import MINUTES_PER_DAY
 from homebound.sim.engine.entities import HOME
 from homebound.sim.engine.people import NO_ROWS, NONE, Rows, Status
 from homebound.sim.engine.plan import Leg, Trip
-from homebound.sim.engine.state import Event, Offers, State
+from homebound.sim.engine.state import Event, SeatOffers, State
 
 # The settings of [behaviour] that apply when a seat is offered, in the order in which they would strike.
 _CHANCES = (
@@ -60,9 +60,9 @@ class BoardingOrder:
 class Gate:
     """One leg's boarding."""
 
-    def __init__(self, state: State, line: BoardingOrder, trip: Trip, leg: Leg, arrival: int) -> None:
+    def __init__(self, state: State, order: BoardingOrder, trip: Trip, leg: Leg, arrival: int) -> None:
         world = state.world
-        self._state, self._line, self._trip, self._leg = state, line, trip, leg
+        self._state, self._order_of_boarding, self._trip, self._leg = state, order, trip, leg
         self._origin = world.airport_index[leg.origin]
         self._aircraft = NONE if trip.aircraft is None else world.aircraft_index[trip.aircraft]
         self._homeward = world.brings_home(leg.origin, leg.destination)
@@ -104,7 +104,7 @@ class Gate:
         parties, line = self._state.world.parties, None
         while not self.turned_away and (free := booked - self.from_queue - self.no_shows) > 0:
             rows: list[int] = []
-            line = self._line.eligible(self._trip, self._leg) if line is None else line
+            line = self._order_of_boarding.eligible(self._trip, self._leg) if line is None else line
             for party in map(int, line):
                 if parties.splittable[party] or parties.size[party] <= free:
                     found = self._find(party, free)
@@ -129,8 +129,8 @@ class Gate:
     def _offer(self, rows: Rows, site: str | None, *, standby: bool) -> None:
         state, airport = self._state, self._leg.destination
         if self._homeward and len(rows):
-            rows, over_cap = state.reception.under_cap(rows, airport, self._day)
-            rows, no_room = state.reception.admit(rows, airport, self._day, site)
+            rows, over_cap = state.quarantine.under_cap(rows, airport, self._day)
+            rows, no_room = state.quarantine.admit(rows, airport, self._day, site)
             for outcome, refused in (("over_cap", over_cap), ("no_room", no_room)):
                 if len(refused):
                     state.people.move(refused, Status.WAITING)
@@ -154,7 +154,7 @@ class Gate:
     def _drop_out(self, rows: Rows, outcome: str, standby: bool) -> None:
         state, people, behaviour = self._state, self._state.people, self._state.world.settings.behaviour
         if self._homeward:
-            state.reception.give_up(rows, self._leg.destination)
+            state.quarantine.give_up(rows, self._leg.destination)
         self._log(outcome, rows, standby)
         if outcome == "cancelled":
             people.move(rows, Status.WITHDRAWN)
@@ -172,7 +172,7 @@ class Gate:
         state, parties, absent = self._state, parties[absent > 0], absent[absent > 0]
         if len(parties):
             sites = np.full(len(parties), NONE)
-            state.log.offers.append(Offers(self._leg.id, "absent", False, parties, absent, sites))
+            state.log.offers.append(SeatOffers(self._leg.id, "absent", False, parties, absent, sites))
             changing = parties[state.world.parties.origin[parties] != self._origin]
             self.missed |= any(state.people.unfinished(party) for party in changing.tolist())
 
@@ -180,4 +180,4 @@ class Gate:
         people = self._state.people
         if len(rows):
             columns = (people.party[rows], people.count[rows], people.site[rows])
-            self._state.log.offers.append(Offers(self._leg.id, outcome, standby, *columns))
+            self._state.log.offers.append(SeatOffers(self._leg.id, outcome, standby, *columns))

@@ -98,13 +98,13 @@ def _rotations(snapshot: Snapshot, plan: Plan) -> Iterator[str]:
             for leg in trip.legs:
                 old = in_force.get(leg.id)
                 same_route = old and (old[1].origin, old[1].destination) == (leg.origin, leg.destination)
-                yield from _leg_faults(snapshot, trip, leg, at, old if same_route else None)
+                yield from _leg_breaches(snapshot, trip, leg, at, old if same_route else None)
                 landed = airspace.reopening(leg.destination, leg.arrival)
                 ready = landed + airspace.turnaround_minutes(trip.aircraft, leg.destination)
                 at = Position(leg.destination, ready, landed)
 
 
-def _leg_faults(
+def _leg_breaches(
     snapshot: Snapshot, trip: Trip, leg: Leg, at: Position, old: tuple[Trip, Leg] | None
 ) -> Iterator[str]:
     airspace = snapshot.airspace
@@ -134,7 +134,7 @@ def _leg_faults(
 
 def booking_breaches(snapshot: Snapshot, plan: Plan, legs: Legs) -> list[str]:
     unknown = list(_names_in_bookings(snapshot, plan, legs))
-    return unknown or [*_loads(snapshot, plan, legs), *_queue_faults(snapshot, plan, legs)]
+    return unknown or [*_loads(snapshot, plan, legs), *_queue_breaches(snapshot, plan, legs)]
 
 
 def _names_in_bookings(snapshot: Snapshot, plan: Plan, legs: Legs) -> Iterator[str]:
@@ -160,7 +160,7 @@ def _loads(snapshot: Snapshot, plan: Plan, legs: Legs) -> Iterator[str]:
             yield f"Leg {id_!r} has {seats or 0} seats, and {count} people booked."
 
 
-def _queue_faults(snapshot: Snapshot, plan: Plan, legs: Legs) -> Iterator[str]:
+def _queue_breaches(snapshot: Snapshot, plan: Plan, legs: Legs) -> Iterator[str]:
     queue, width = snapshot.queue, len(snapshot.airports)
     lengths = [len(booking.parties) for booking in plan.bookings]
     if not sum(lengths):

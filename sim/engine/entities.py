@@ -14,7 +14,7 @@ HOME = -1
 ANY = -1
 
 
-class Order(IntEnum):
+class EventOrder(IntEnum):
     """What happens first within a minute. SimPy's own interrupts have priority 0, before all of these."""
 
     RELEASE = 1

@@ -12,7 +12,7 @@ from homebound.sim.engine.people import NO_ROWS, NONE, Rows, Status
 from homebound.sim.engine.plan import Booking, Leg, Trip, stops
 from homebound.sim.engine.quarantine import ROOM_TOLERANCE
 from homebound.sim.engine.snapshot import Flown
-from homebound.sim.engine.state import Craft, Event, Flight, Offers, State, craft_of
+from homebound.sim.engine.state import Craft, Event, Flight, SeatOffers, State, craft_of
 
 # To an alternate whose distance is not known.
 _HOP_MINUTES = 30
@@ -40,16 +40,16 @@ def direct_delay(airspace: Airspace, trip: Trip, leg: Leg) -> tuple[str | None, 
     return "curfew" if direct else None, direct
 
 
-def limited_by(state: State, line: BoardingOrder, flight: Flight, no_shows: int = 0) -> str | None:
+def limited_by(state: State, order: BoardingOrder, flight: Flight, no_shows: int = 0) -> str | None:
     world, trip, leg = state.world, flight.trip, flight.leg
     seats, homeward = world.all_seats(trip), world.brings_home(leg.origin, leg.destination)
     if seats is None or leg.positioning or (world.sites and not homeward):
         return None
     if flight.people + no_shows >= seats:
         return "no_show" if no_shows else "seats"
-    eligible = line.eligible(trip, leg)
+    eligible = order.eligible(trip, leg)
     if not len(eligible):
-        return "phase" if len(line.parties(leg)) else "demand"
+        return "phase" if len(order.parties(leg)) else "demand"
     if _first_ready(state, eligible, leg) is None:
         # On the way home they dropped out at a gate. Elsewhere their own day or hour has yet to come.
         return "not_ready" if homeward else "demand"
@@ -74,14 +74,16 @@ def _first_ready(state: State, parties: Rows, leg: Leg) -> int | None:
 
 def _shared_limit(state: State, flight: Flight, party: int) -> str:
     """The limit, shared with the flights still planned, that has no place left for the next in line."""
-    world, reception, airport = state.world, state.reception, flight.leg.destination
+    world, airport = state.world, flight.leg.destination
     size = 1 if world.parties.splittable[party] else int(world.parties.size[party])
     day = world.calendar.day(flight.arrival)
-    nights = int(reception.stay(np.array([party]), day)[0])
+    nights = int(state.quarantine.stay(np.array([party]), day)[0])
     if nights:
         span = slice(day, day + nights + world.settings.quarantine.cleaning_days)
-        spare = np.minimum(state.spare_rooms[:, span], reception.rooms[:, span] - reception.held[:, span])
-        most = spare[reception.sites_for(airport)].min(axis=1, initial=np.inf).max(initial=0)
+        spare = np.minimum(
+            state.spare_rooms[:, span], state.quarantine.rooms[:, span] - state.quarantine.held[:, span]
+        )
+        most = spare[state.quarantine.sites_for(airport)].min(axis=1, initial=np.inf).max(initial=0)
         if most + ROOM_TOLERANCE < size * world.parties.rooms_per_person[party]:
             return "rooms"
     booked = [
@@ -94,7 +96,7 @@ def _shared_limit(state: State, flight: Flight, party: int) -> str:
         if cap.airport == airport and cap.first_day <= day < cap.until_day:
             start, until = world.calendar.day_start(cap.first_day), world.calendar.day_start(cap.until_day)
             coming = sum(people for _, to, at, people in booked if to == airport and start <= at < until)
-            if reception.left(cap) - coming < size:
+            if state.quarantine.left(cap) - coming < size:
                 return "cap"
     if _has_limit(state, flight):
         phase = world.phase[flight.trip.phase or ""]
@@ -131,10 +133,10 @@ def cancel(state: State, trip: Trip, legs: tuple[Leg, ...], cause: str | None = 
         for booking in state.schedule.manifest(leg.id):
             sites = np.full(len(booking.parties), NONE)
             state.log.offers.append(
-                Offers(leg.id, "leg_cancelled", False, booking.parties, booking.people, sites)
+                SeatOffers(leg.id, "leg_cancelled", False, booking.parties, booking.people, sites)
             )
         if leg.id in state.own_party and state.world.brings_home(leg.origin, leg.destination):
-            state.reception.give_up(state.own_people(leg), leg.destination)
+            state.quarantine.give_up(state.own_people(leg), leg.destination)
 
 
 # Keeping the plan in force flyable: after any news, each leg is put back just as far as it must be.
@@ -152,7 +154,7 @@ def move_own_rooms(state: State) -> None:
         leg = trip.legs[0]
         if leg.id in state.own_party and state.world.brings_home(leg.origin, leg.destination):
             day = state.world.calendar.day(leg.arrival)
-            state.reception.postpone(state.own_people(leg), leg.destination, day)
+            state.quarantine.postpone(state.own_people(leg), leg.destination, day)
 
 
 def _delayed_rotation(state: State, craft: Craft) -> list[Trip]:
@@ -226,7 +228,7 @@ def _divert(state: State, flight: Flight, overhead: int) -> None:
     flight.arrival = airspace.reopening(flight.airport, flight.due)
     flight.hold_minutes = max(0, state.now - leg.arrival) + flight.arrival - flight.due
     _log(state, flight, "diversion", f"bound for {leg.destination}")
-    _carry_on(state, flight)
+    _fly_on(state, flight)
 
 
 def _land_soonest(state: State, flight: Flight, overhead: int, airports: list[str]) -> None:
@@ -253,7 +255,7 @@ def _hop_minutes(state: State, aircraft: str | None, origin: str, destination: s
     return state.airspace.flight_minutes(aircraft, origin, destination) or _HOP_MINUTES
 
 
-def _carry_on(state: State, flight: Flight) -> None:
+def _fly_on(state: State, flight: Flight) -> None:
     """Put a leg into the trip that takes the aircraft on to where it was bound."""
     leg, trip, schedule = flight.leg, flight.trip, state.schedule
     rest = schedule.trips.get(trip.id)
@@ -296,10 +298,10 @@ def _move_people(state: State, flight: Flight) -> None:
         people.final[rows] = world.parties.destination[people.party[rows]] == people.airport[rows]
         if homeward:
             # An agreed flight's own people are still coming, so their rooms are only moved, with its next leg.
-            state.reception.give_up(rows[people.party[rows] < world.parties.queued], leg.destination)
+            state.quarantine.give_up(rows[people.party[rows] < world.parties.queued], leg.destination)
     elif homeward:
         day = world.calendar.day(flight.arrival + (flight.road_minutes or 0))
-        state.reception.postpone(rows, leg.destination, day)
+        state.quarantine.postpone(rows, leg.destination, day)
 
 
 def _log(state: State, flight: Flight, kind: str, detail: str) -> None:
@@ -310,9 +312,9 @@ def _log(state: State, flight: Flight, kind: str, detail: str) -> None:
 # A leg leaves.
 
 
-def depart(state: State, line: BoardingOrder, trip: Trip) -> bool:
+def depart(state: State, order: BoardingOrder, trip: Trip) -> bool:
     """Board the trip's next leg and send it off. Returns whether anyone lost a flight that they were booked on."""
-    if _nobody_to_fetch(state, line, trip):
+    if _nobody_to_fetch(state, order, trip):
         state.schedule.remove(trip)
         cancel(state, trip, trip.legs, "nobody_to_fetch")
         return False
@@ -325,12 +327,12 @@ def depart(state: State, line: BoardingOrder, trip: Trip) -> bool:
         flight.cause, direct = delay_cause(state, trip, leg)
         flight.direct_delay_minutes = min(direct, leg.departure - leg.scheduled)
 
-    gate = Gate(state, line, trip, leg, leg.arrival)
+    gate = Gate(state, order, trip, leg, leg.arrival)
     flight.aboard = gate.board()
     _seat(state, flight)
     if trip.phase is not None and not trip.given:
         state.phase_people[trip.phase] = state.phase_people.get(trip.phase, 0) + gate.from_queue
-    flight.limited_by = limited_by(state, line, flight, gate.no_shows)
+    flight.limited_by = limited_by(state, order, flight, gate.no_shows)
 
     state.airborne[craft_of(trip)] = flight
     state.used_legs.add(leg.id)
@@ -361,7 +363,7 @@ def _seat(state: State, flight: Flight) -> None:
     flight.people = people.total(rows)
 
 
-def _nobody_to_fetch(state: State, line: BoardingOrder, trip: Trip) -> bool:
+def _nobody_to_fetch(state: State, order: BoardingOrder, trip: Trip) -> bool:
     """Whether a trip that would bring people home, and could stay where it is, would come back empty."""
     world, schedule = state.world, state.schedule
     homeward = [
@@ -377,7 +379,7 @@ def _nobody_to_fetch(state: State, line: BoardingOrder, trip: Trip) -> bool:
             booked = np.concatenate([booking.parties for booking in schedule.manifest(leg.id)])
             there = state.people.waiting[booked].sum()
         else:
-            there = state.people.waiting[line.eligible(trip, leg)].sum() - _spoken_for(state, trip, leg)
+            there = state.people.waiting[order.eligible(trip, leg)].sum() - _spoken_for(state, trip, leg)
         if there > 0:
             return False
     return True

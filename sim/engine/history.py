@@ -52,16 +52,16 @@ class EarlierArrivals:
         days = world.calendar.days_of(landed)
         people.move(rows, Status.TRAVELLING)
         people.final[rows], people.ready[rows], people.day[rows] = True, landed, days
-        people.nights[rows] = state.reception.stay(people.party[rows], days) if nights is None else nights
+        people.nights[rows] = state.quarantine.stay(people.party[rows], days) if nights is None else nights
         _count_in_phases(state, rows)
         if site == NONE and len(world.sites) > 1 and not roomless:
             self._without_site.setdefault((airport,) if airport else world.homes, []).append(rows)
             return
         airport = airport or (None if roomless else world.sites[max(site, 0)].airport) or world.homes[0]
-        site = state.reception.sites_for(airport, spare=True)[0] if site == NONE else site
-        state.reception.impose(rows, airport, days, site, people.nights[rows])
+        site = state.quarantine.sites_for(airport, spare=True)[0] if site == NONE else site
+        state.quarantine.impose(rows, airport, days, site, people.nights[rows])
         if roomless:
-            state.reception.hold(rows, -1)
+            state.quarantine.hold(rows, -1)
             people.site[rows] = NONE
         _land(state, rows, airport)
 
@@ -85,20 +85,19 @@ def agreed_rooms_set_aside(state: State) -> Iterator[None]:
         leg = flight.trip.legs[0]
         if flight.party is not None and flight.site and flight.announced <= world.begin <= leg.departure:
             rows = np.array([flight.party])
-            state.reception.expect(rows, leg.destination, world.calendar.day(leg.arrival), flight.site)
+            state.quarantine.expect(rows, leg.destination, world.calendar.day(leg.arrival), flight.site)
             held.append((rows, leg.destination))
     yield
     for rows, airport in held:
-        state.reception.give_up(rows, airport)
+        state.quarantine.give_up(rows, airport)
 
 
 def _fill(state: State, rows: Rows, day: int, airports: tuple[str, ...]) -> None:
-    reception = state.reception
     for airport in airports:
-        housed, rows = reception.admit(rows, airport, day, None, state.people.nights[rows])
+        housed, rows = state.quarantine.admit(rows, airport, day, None, state.people.nights[rows])
         _land(state, housed, airport)
-    site = reception.sites_for(airports[0], spare=True)[0]
-    reception.impose(rows, airports[0], day, site, state.people.nights[rows])
+    site = state.quarantine.sites_for(airports[0], spare=True)[0]
+    state.quarantine.impose(rows, airports[0], day, site, state.people.nights[rows])
     _land(state, rows, airports[0])
 
 
@@ -148,7 +147,7 @@ def enter_residents(state: State) -> list[Residents]:
         if site == NONE:
             without_site.append(residents)
         else:
-            state.reception.add_residents(residents)
+            state.quarantine.add_residents(residents)
     if undated := sum(row["people"] for row in rows if row["released"] is None):
         state.log.warnings.append(
             f"in_quarantine gives no release date for {undated:,} people. They are assumed to have a whole stay "
@@ -173,19 +172,19 @@ def fill_sites_with(state: State, without_site: list[Residents]) -> None:
 
 def _spread(state: State, left: Residents) -> None:
     """Over the sites with rooms for the whole stay, then those with rooms tonight. The rest overflow the first."""
-    reception, tonight = state.reception, state.first_night
+    tonight = state.first_night
     cleaned = left.day + left.nights + state.world.settings.quarantine.cleaning_days
     for nights in (slice(tonight, cleaned), slice(tonight, tonight + 1)):
         for site in range(len(state.world.sites)):
-            free = float((reception.rooms[site, nights] - reception.held[site, nights]).min())
+            free = float((state.quarantine.rooms[site, nights] - state.quarantine.held[site, nights]).min())
             if left.rooms <= free + ROOM_TOLERANCE:
-                reception.add_residents(replace(left, site=site))
+                state.quarantine.add_residents(replace(left, site=site))
                 return
             if free > ROOM_TOLERANCE:
                 people = round(left.people * free / left.rooms)
-                reception.add_residents(replace(left, site=site, people=people, rooms=free))
+                state.quarantine.add_residents(replace(left, site=site, people=people, rooms=free))
                 left = replace(left, people=left.people - people, rooms=left.rooms - free)
-    reception.add_residents(replace(left, site=0))
+    state.quarantine.add_residents(replace(left, site=0))
 
 
 def as_of(scenario: Scenario, at: int) -> Scenario:
@@ -200,7 +199,7 @@ def as_of(scenario: Scenario, at: int) -> Scenario:
 def first_state(scenario: Scenario, at: int | None = None) -> State:
     """Without `at`, the programme is played from its start, whatever the tables say has happened since."""
     state = empty_state(world_of(scenario, at or 0))
-    tables, homecoming = scenario.tables, EarlierArrivals(state)
+    tables, arrivals = scenario.tables, EarlierArrivals(state)
     has_flown = flown_in_registry(tables["registry"])
     ignored = at is None and bool(has_flown.any() or len(tables["flown"]))
     if ignored:
@@ -216,17 +215,17 @@ def first_state(scenario: Scenario, at: int | None = None) -> State:
         if flown:
             message, remedy = "The registry also says who has flown", "Say who has flown in one of them only"
             raise InputError(scenario.problem("flown", flown[0]["row"], "people", message, remedy))
-        _registry(state, homecoming, has_flown)
+        _registry(state, arrivals, has_flown)
         if roomless:
             state.log.warnings.append(
                 "Those in in_quarantine hold rooms on top of those whom the registry says have landed. "
                 "Nobody should be in both."
             )
-    _counts(state, homecoming, scenario, flown, roomless)
-    _given_flights(state, homecoming, roomless)
+    _counts(state, arrivals, scenario, flown, roomless)
+    _given_flights(state, arrivals, roomless)
     _requests(state)
     with agreed_rooms_set_aside(state):
-        homecoming.fill_sites()
+        arrivals.fill_sites()
         fill_sites_with(state, residents)
     let_go(state)
     news.draw_cancellations(state)
@@ -241,14 +240,14 @@ def flown_in_registry(registry: pd.DataFrame) -> NDArray[np.bool_]:
     return np.asarray(flown, dtype=bool)
 
 
-def _registry(state: State, homecoming: EarlierArrivals, has_flown: NDArray[np.bool_]) -> None:
+def _registry(state: State, arrivals: EarlierArrivals, has_flown: NDArray[np.bool_]) -> None:
     world, people, calendar, now = state.world, state.people, state.world.calendar, state.world.begin
     parties = np.flatnonzero(world.parties.source == "registry")
     parties = parties[has_flown[world.parties.index[parties]] & (world.parties.registered[parties] <= now)]
     table = world.tables["registry"].iloc[world.parties.index[parties]]
     landed, released = (calendar.minutes(table[column], NEVER) for column in ("landed", "released"))
     status = table["status"].fillna("").to_numpy(object)
-    stay = state.reception.stay(parties, calendar.day(now))
+    stay = state.quarantine.stay(parties, calendar.day(now))
 
     # Without a date of landing, work back from the release, or take it that they have just landed.
     undated = landed == NEVER
@@ -262,7 +261,7 @@ def _registry(state: State, homecoming: EarlierArrivals, has_flown: NDArray[np.b
     _warn(state, parties[real & (status == "withdrawn")], "withdrawn but also landed, so they count as home")
 
     day = calendar.days_of(landed)
-    nights = state.reception.stay(parties, day)
+    nights = state.quarantine.stay(parties, day)
     nights = np.where(status == "released", np.minimum(nights, calendar.day(now) - day), nights)
     dated = released < NEVER
     nights[dated] = calendar.days_of(released[dated]) - day[dated]
@@ -273,11 +272,11 @@ def _registry(state: State, homecoming: EarlierArrivals, has_flown: NDArray[np.b
     sites = table["site"].map(world.site_index).fillna(NONE).to_numpy(np.int64)
     for site in np.unique(sites[real]).tolist():
         chosen = real & (sites == site)
-        homecoming.enter(parties[chosen], landed[chosen], site, nights[chosen])
+        arrivals.enter(parties[chosen], landed[chosen], site, nights[chosen])
 
 
 def _counts(
-    state: State, homecoming: EarlierArrivals, scenario: Scenario, flown: list[dict[str, Any]], roomless: bool
+    state: State, arrivals: EarlierArrivals, scenario: Scenario, flown: list[dict[str, Any]], roomless: bool
 ) -> None:
     """The `flown` and `withdrawals` tables, in the order of time."""
     world = state.world
@@ -305,12 +304,12 @@ def _counts(
         landed = np.maximum(
             row["date"], np.minimum(world.parties.registered[state.people.party[rows]], latest)
         )
-        homecoming.enter(rows, landed, NONE, roomless=roomless)
+        arrivals.enter(rows, landed, NONE, roomless=roomless)
     if flown and not roomless:
         state.log.warnings.append("Those in flown are assumed to leave quarantine when their stay ends.")
 
 
-def _given_flights(state: State, homecoming: EarlierArrivals, roomless: bool) -> None:
+def _given_flights(state: State, arrivals: EarlierArrivals, roomless: bool) -> None:
     """Given flights that left before the run began are taken to have flown as printed."""
     world = state.world
     known = world.airspace_at(world.begin)
@@ -326,7 +325,7 @@ def _given_flights(state: State, homecoming: EarlierArrivals, roomless: bool) ->
                 leg.arrival if leg.arrival <= world.begin else known.reopening(leg.destination, leg.arrival)
             )
             in_count = roomless and landed <= world.begin
-            homecoming.enter(rows, np.array([landed]), site, airport=leg.destination, roomless=in_count)
+            arrivals.enter(rows, np.array([landed]), site, airport=leg.destination, roomless=in_count)
         elif leg.arrival > world.begin:
             state.log.warnings.append(
                 f"Flight {leg.id} has left and not landed. It brings only those whom the registry marks as "

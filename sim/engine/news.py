@@ -9,11 +9,11 @@ import numpy as np
 
 from homebound.scenarios.calendar import MINUTES_PER_HOUR
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
-from homebound.sim.engine.entities import NEVER, Order, Stoppage
+from homebound.sim.engine.entities import NEVER, EventOrder, Stoppage
 from homebound.sim.engine.flights import propagate_delays, reroute
 from homebound.sim.engine.people import NONE, Rows, Status
 from homebound.sim.engine.state import Event, State
-from homebound.sim.engine.world import GivenFlights, World, ended, records
+from homebound.sim.engine.world import GivenFlight, World, ended, records
 
 # So many people are drawn for at a time, which bounds the memory that it takes.
 _BATCH = 1_000_000
@@ -184,10 +184,10 @@ def _extend(state: State, rows: Rows) -> None:
         owners, persons, state.draw("extend", owners, persons) < quarantine.extended_share
     )
     rows = rows[longer]
-    state.reception.hold(rows, -1)
+    state.quarantine.hold(rows, -1)
     people.nights[rows] += quarantine.extension_days
     people.extended[rows] = EXTENDED
-    state.reception.hold(rows)
+    state.quarantine.hold(rows)
     _log(state, "stay_extended", rows)
 
 
@@ -210,12 +210,12 @@ class Bulletin:
 
     events: list[Event] = field(default_factory=list)
     triggers: set[str] = field(default_factory=set)
-    flights: list[GivenFlights] = field(default_factory=list)
+    flights: list[GivenFlight] = field(default_factory=list)
 
 
-def bulletins(world: World) -> list[tuple[int, Order, Bulletin]]:
+def bulletins(world: World) -> list[tuple[int, EventOrder, Bulletin]]:
     """What was announced before the run began is told in its first minute."""
-    news: dict[tuple[int, Order], Bulletin] = defaultdict(Bulletin)
+    news: dict[tuple[int, EventOrder], Bulletin] = defaultdict(Bulletin)
     for event, order, trigger in _items(world):
         minute = max(event.time, world.begin)
         news[minute, order].events.append(event._replace(time=minute))
@@ -223,7 +223,7 @@ def bulletins(world: World) -> list[tuple[int, Order, Bulletin]]:
     for flight in world.given:
         leg = flight.trip.legs[0]
         if leg.departure >= world.begin:
-            bulletin = news[max(flight.announced, world.begin), Order.ANNOUNCEMENT]
+            bulletin = news[max(flight.announced, world.begin), EventOrder.ANNOUNCEMENT]
             bulletin.flights.append(flight)
             if flight.announced > -NEVER:
                 bulletin.events.append(
@@ -240,14 +240,14 @@ def announce(state: State, bulletin: Bulletin) -> None:
     if not bulletin.triggers and not bulletin.flights:
         return
     state.airspace = state.world.airspace_at(state.now)
-    state.reception.learn(state.now)
+    state.quarantine.learn(state.now)
     _take_in(state, bulletin.flights)
     for flight in list(state.airborne.values()):
         reroute(state, flight)
     propagate_delays(state)
 
 
-def _take_in(state: State, flights: list[GivenFlights]) -> None:
+def _take_in(state: State, flights: list[GivenFlight]) -> None:
     world = state.world
     state.schedule.set_trips([*state.schedule.trips.values(), *(flight.trip for flight in flights)])
     for flight in flights:
@@ -257,21 +257,25 @@ def _take_in(state: State, flights: list[GivenFlights]) -> None:
             state.own_party[leg.id] = flight.party
             if world.brings_home(leg.origin, leg.destination):
                 day = world.calendar.day(leg.arrival)
-                state.reception.expect(state.own_people(leg), leg.destination, day, flight.site)
+                state.quarantine.expect(state.own_people(leg), leg.destination, day, flight.site)
 
 
-def _items(world: World) -> Iterator[tuple[Event, Order, str | None]]:
+def _items(world: World) -> Iterator[tuple[Event, EventOrder, str | None]]:
     for phase in world.phases:
         if phase.announced > -NEVER and phase.until > world.begin:
-            yield Event(phase.announced, "phase_announced", phase=phase.name), Order.ANNOUNCEMENT, "phase"
+            yield (
+                Event(phase.announced, "phase_announced", phase=phase.name),
+                EventOrder.ANNOUNCEMENT,
+                "phase",
+            )
             opening = max(phase.start, phase.announced)
-            yield Event(opening, "phase_opened", phase=phase.name), Order.ANNOUNCEMENT, "phase"
+            yield Event(opening, "phase_opened", phase=phase.name), EventOrder.ANNOUNCEMENT, "phase"
     for change in world.room_changes:
         if change.announced > world.begin:
             event = Event(change.announced, "rooms_announced", site=world.sites[change.site].name)
             yield (
                 event._replace(detail=f"{change.rooms - change.other_use:g} rooms"),
-                Order.ANNOUNCEMENT,
+                EventOrder.ANNOUNCEMENT,
                 "news",
             )
     for closure in world.closures:
@@ -282,14 +286,14 @@ def _items(world: World) -> Iterator[tuple[Event, Order, str | None]]:
 
 def _stoppage(
     world: World, stoppage: Stoppage, event: Event, ending: str
-) -> Iterator[tuple[Event, Order, str | None]]:
+) -> Iterator[tuple[Event, EventOrder, str | None]]:
     early = stoppage.reopened if ended(stoppage, stoppage.until - 1) else None
     end = stoppage.until if early is None else early
     if end <= world.begin and stoppage.announced < world.begin:
         return
     span = f"{world.calendar.time(stoppage.start).isoformat()} to {world.calendar.time(stoppage.until).isoformat()}"
     announced = event._replace(time=stoppage.announced, kind=f"{event.kind}_announced", detail=span)
-    yield announced, Order.ANNOUNCEMENT, "recovery"
+    yield announced, EventOrder.ANNOUNCEMENT, "recovery"
     if stoppage.start < end:
-        yield event._replace(time=stoppage.start), Order.CLOSURE, None
-    yield event._replace(time=end, kind=ending), Order.CLOSURE, None if early is None else "recovery"
+        yield event._replace(time=stoppage.start), EventOrder.CLOSURE, None
+    yield event._replace(time=end, kind=ending), EventOrder.CLOSURE, None if early is None else "recovery"

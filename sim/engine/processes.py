@@ -8,7 +8,7 @@ from simpy.events import EventPriority
 
 from homebound.sim.engine import news
 from homebound.sim.engine.boarding import BoardingOrder
-from homebound.sim.engine.entities import NEVER, Order
+from homebound.sim.engine.entities import NEVER, EventOrder
 from homebound.sim.engine.flights import arrive_by_road, depart, land
 from homebound.sim.engine.news import announce, bulletins, release
 from homebound.sim.engine.plan import Plan
@@ -24,10 +24,10 @@ Progress = Callable[[int, int], None]
 # SimPy events that keep one order when they fall in the same minute.
 
 
-class At(simpy.Event):
+class OrderedTimeout(simpy.Event):
     """A timeout until `minute`. `rank` settles ties within an `order`, whichever was asked for first."""
 
-    def __init__(self, env: simpy.Environment, minute: int, order: Order, rank: int = 0) -> None:
+    def __init__(self, env: simpy.Environment, minute: int, order: EventOrder, rank: int = 0) -> None:
         super().__init__(env)
         # As in simpy.Timeout, which takes no priority.
         self._ok, self._value = True, None
@@ -41,8 +41,8 @@ class Engine:
         self, state: State, kind: Kind, planner: Planner | None = None, progress: Progress | None = None
     ) -> None:
         self.state, self.env = state, simpy.Environment(state.now)
-        self._controller = Replanner(state, kind, planner)
-        self._line = BoardingOrder(state)
+        self._replanner = Replanner(state, kind, planner)
+        self._order_of_boarding = BoardingOrder(state)
         self._progress = progress
         # The processes whose next moment can change while they sleep, and the moment that each is waiting for.
         self._sleepers: dict[object, tuple[simpy.Process, Callable[[], int]]] = {}
@@ -67,62 +67,62 @@ class Engine:
 
     def run_to_snapshot(self, minute: int) -> Snapshot:
         """Play up to that minute's re-planning, and return what a planner would see."""
-        self.env.run(At(self.env, minute, Order.REPLAN, -1))
+        self.env.run(OrderedTimeout(self.env, minute, EventOrder.REPLAN, -1))
         state = self.state
         state.now = minute
-        recovering = "recovery" in state.staleness.due.get(minute, ()) and state.schedule.trips
-        first = state.staleness.planned_at is None
-        return self._controller.observer.snapshot(
+        recovering = "recovery" in state.pending.due.get(minute, ()) and state.schedule.trips
+        first = state.pending.planned_at is None
+        return self._replanner.snapshots.snapshot(
             "recovery" if recovering else "start" if first else "scheduled"
         )
 
     def run_to_plan(self) -> Plan:
         """Play the first minute up to its departures, and return the plan that is then in force."""
-        self.env.run(At(self.env, self.state.now, Order.REPLAN, 1))
+        self.env.run(OrderedTimeout(self.env, self.state.now, EventOrder.REPLAN, 1))
         return self.state.schedule.plan()
 
     def _aircraft(self, craft: Craft) -> Story:
         state, (in_fleet, name) = self.state, craft
         rank = state.world.aircraft_index[name] if in_fleet else len(state.world.fleet)
         while in_fleet or self._next_movement(craft) < NEVER:
-            order = Order.LANDING if craft in state.airborne else Order.DEPARTURE
+            order = EventOrder.LANDING if craft in state.airborne else EventOrder.DEPARTURE
             if not (yield from self._sleep(craft, order, rank)):
                 continue
             if flight := state.airborne.get(craft):
                 land(state, flight)
                 self._wake("road")
-            elif (trip := state.schedule.next_trip(craft)) and depart(state, self._line, trip):
-                self._controller.ask_soon("missed", state.now + 1)
+            elif (trip := state.schedule.next_trip(craft)) and depart(state, self._order_of_boarding, trip):
+                self._replanner.ask_soon("missed", state.now + 1)
                 self._wake("planning")
         del self._sleepers[craft]
 
     def _planning(self) -> Story:
         while True:
-            if (yield from self._sleep("planning", Order.REPLAN)):
-                self._controller.replan()
+            if (yield from self._sleep("planning", EventOrder.REPLAN)):
+                self._replanner.replan()
                 self._wake_aircraft()
 
     def _road(self) -> Story:
         while True:
-            if (yield from self._sleep("road", Order.LANDING, len(self.state.world.fleet) + 1)):
+            if (yield from self._sleep("road", EventOrder.LANDING, len(self.state.world.fleet) + 1)):
                 arrive_by_road(self.state)
 
     def _midnights(self) -> Story:
         calendar = self.state.world.calendar
         for day in range(calendar.day(self.state.now - 1) + 1, calendar.days):
-            yield from self._until(calendar.day_start(day), Order.RELEASE)
+            yield from self._until(calendar.day_start(day), EventOrder.RELEASE)
             release(self.state)
             if self._progress:
                 self._progress(day, calendar.days)
 
     def _registrations(self) -> Story:
         while (minute := news.next_registration(self.state)) < NEVER:
-            yield from self._until(minute, Order.REGISTRATION)
+            yield from self._until(minute, EventOrder.REGISTRATION)
             self._notice("registrations", news.register(self.state))
 
     def _cancellations(self) -> Story:
         for minute, rows, sizes in news.cancellations(self.state):
-            yield from self._until(minute, Order.CANCELLATION)
+            yield from self._until(minute, EventOrder.CANCELLATION)
             self._notice("cancellations", news.cancel(self.state, rows, sizes))
 
     def _withdrawals(self) -> Story:
@@ -130,7 +130,7 @@ class Engine:
         for row in news.withdrawals(self.state):
             # Those up to the first minute are part of the state that the run began with.
             if row["date"] >= start and row["date"] > self.state.world.begin:
-                yield from self._until(row["date"], Order.CANCELLATION, 1)
+                yield from self._until(row["date"], EventOrder.CANCELLATION, 1)
                 self._notice("cancellations", news.withdraw_count(self.state, row))
 
     def _news(self) -> Story:
@@ -143,11 +143,11 @@ class Engine:
                 self._wake_aircraft()
 
     def _notice(self, trigger: str, people: int) -> None:
-        self._controller.notice_wave(trigger, people)
+        self._replanner.notice_wave(trigger, people)
         self._wake("planning")
 
     def _next_replan(self) -> int:
-        return min(self.state.staleness.due, default=NEVER)
+        return min(self.state.pending.due, default=NEVER)
 
     def _next_by_road(self) -> int:
         return min(self.state.on_road, default=NEVER)
@@ -158,11 +158,11 @@ class Engine:
         trip = self.state.schedule.next_trip(craft)
         return NEVER if trip is None else trip.departure
 
-    def _until(self, minute: int, order: Order, rank: int = 0) -> Story:
-        yield At(self.env, minute, order, rank)
+    def _until(self, minute: int, order: EventOrder, rank: int = 0) -> Story:
+        yield OrderedTimeout(self.env, minute, order, rank)
         self.state.now = int(self.env.now)
 
-    def _sleep(self, sleeper: object, order: Order, rank: int = 0) -> Generator[simpy.Event, None, bool]:
+    def _sleep(self, sleeper: object, order: EventOrder, rank: int = 0) -> Generator[simpy.Event, None, bool]:
         """Returns whether the sleeper's moment came, or changed."""
         self._alarms[sleeper] = self._sleepers[sleeper][1]()
         try:

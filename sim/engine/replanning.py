@@ -106,7 +106,7 @@ def adopt(state: State, snapshot: Snapshot, plan: Plan, rooms: NDArray[np.float6
     if rooms is not None:
         schedule.set_bookings(booking for booking in plan.bookings if len(booking.parties))
         schedule.standby = plan.standby
-        state.spare_rooms = state.reception.rooms.copy()
+        state.spare_rooms = state.quarantine.rooms.copy()
         state.spare_rooms[: len(snapshot.sites)] = snapshot.free_rooms - rooms
 
 
@@ -153,30 +153,30 @@ class Replanner:
     def __init__(self, state: State, kind: Kind, planner: Planner | None = None) -> None:
         self._state, self._kind, self._own_planner = state, kind, planner
         self._planning = state.world.settings.planning
-        self.observer = SnapshotTaker(state, kind)
+        self.snapshots = SnapshotTaker(state, kind)
 
     def notice_wave(self, trigger: str, people: int) -> None:
         """Count registrations or cancellations, and ask for a plan once they amount to a wave."""
-        staleness, planning, kind = self._state.staleness, self._planning, self._kind
-        total = getattr(staleness, trigger) + people
-        setattr(staleness, trigger, total)
+        pending, planning, kind = self._state.pending, self._planning, self._kind
+        total = getattr(pending, trigger) + people
+        setattr(pending, trigger, total)
         least = kind.stale_people if planning.stale_people is None else planning.stale_people
         share = kind.stale_share if planning.stale_share is None else planning.stale_share
-        if people and total >= max(least, share * staleness.waiting):
+        if people and total >= max(least, share * pending.waiting):
             self.ask_soon(trigger, self._state.now)
 
     def ask_soon(self, trigger: str, minute: int) -> None:
-        planned_at = self._state.staleness.planned_at
+        planned_at = self._state.pending.planned_at
         if planned_at is not None and self._planning.on_news:
             self._state.ask_for_plan(trigger, max(minute, planned_at + _LEAST_GAP_MINUTES))
 
     def replan(self) -> None:
-        state, staleness = self._state, self._state.staleness
-        triggers, first = staleness.due.pop(state.now), staleness.planned_at is None
+        state, pending = self._state, self._state.pending
+        triggers, first = pending.due.pop(state.now), pending.planned_at is None
         flying = any(trip.aircraft is not None for trip in state.schedule.trips.values())
         disrupted, heeded = "recovery" in triggers and flying, self._planning.on_news
         if disrupted and not heeded and self._kind.unflyable is not None:
-            disrupted = heeded = self._kind.unflyable(self.observer.snapshot("recovery"))
+            disrupted = heeded = self._kind.unflyable(self.snapshots.snapshot("recovery"))
         if disrupted and self._kind.recovery is not None:
             self._solve(self._kind.recovery, "recovery", "recovery")
         if first and not (flying and "recovery" in triggers):
@@ -187,7 +187,7 @@ class Replanner:
         if trigger is not None and (first or self._anything_to_plan()):
             self._solve(self._own_planner or self._kind.planner, trigger, "planning")
             # This plan answers whatever news was waiting for the least gap to pass.
-            staleness.due = {at: why & _ROUTINE for at, why in staleness.due.items() if why & _ROUTINE}
+            pending.due = {at: why & _ROUTINE for at, why in pending.due.items() if why & _ROUTINE}
         if "scheduled" in triggers:
             _, upcoming = scheduled_replans(state.world.calendar, self._planning.replan_hours, state.now)
             state.ask_for_plan("scheduled", upcoming)
@@ -201,7 +201,7 @@ class Replanner:
 
     def _solve(self, planner: Planner, trigger: str, stage: str) -> None:
         state, error = self._state, None
-        snapshot = self.observer.snapshot(trigger)
+        snapshot = self.snapshots.snapshot(trigger)
         solve = Solve(type(planner).__name__)
         try:
             plan, verdict = self._checked(planner, snapshot, stage)
@@ -223,9 +223,9 @@ class Replanner:
         state.log.events.append(
             Event(state.now, "failed_solve" if error else "replan", phase=phase, detail=error or trigger)
         )
-        staleness = state.staleness
-        staleness.planned_at, staleness.waiting = state.now, int(snapshot.queue.people.sum())
-        staleness.registrations = staleness.cancellations = 0
+        pending = state.pending
+        pending.planned_at, pending.waiting = state.now, int(snapshot.queue.people.sum())
+        pending.registrations = pending.cancellations = 0
 
     def _checked(self, planner: Planner, snapshot: Snapshot, stage: str) -> tuple[Plan, Verdict]:
         plan = planner.plan(snapshot)
@@ -234,7 +234,9 @@ class Replanner:
         if stage == "recovery":
             verdict = Verdict(trip_breaches(snapshot, plan))
         else:
-            verdict = judge(snapshot, plan, kind_rules=planner is self._own_planner or not self._kind.solver_checks)
+            verdict = judge(
+                snapshot, plan, kind_rules=planner is self._own_planner or not self._kind.solver_checks
+            )
         if verdict.breaches:
             raise RejectedPlanError(" ".join(verdict.breaches[:_MOST_BREACHES_QUOTED]))
         return plan, verdict

@@ -237,7 +237,7 @@ def bookings_table(state: State) -> pd.DataFrame:
 
 
 def residents_table(state: State) -> pd.DataFrame:
-    residents, calendar = state.reception.residents, state.world.calendar
+    residents, calendar = state.quarantine.residents, state.world.calendar
     return pd.DataFrame(
         {
             "site": text(state.world.sites[each.site].name for each in residents),
@@ -252,7 +252,7 @@ def residents_table(state: State) -> pd.DataFrame:
 
 
 def occupancy_table(state: State) -> pd.DataFrame:
-    world, people, residents = state.world, state.people, state.reception.residents
+    world, people, residents = state.world, state.people, state.quarantine.residents
     rows = np.flatnonzero((people.landed[: people.size] < NEVER) & (people.site[: people.size] != NONE))
     site = np.append(people.site[rows], whole(each.site for each in residents))
     first = np.append(people.day[rows], whole(each.day for each in residents))

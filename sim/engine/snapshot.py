@@ -153,7 +153,7 @@ class Planner(Protocol):
 
 
 @dataclass(frozen=True)
-class Extras:
+class KindResults:
     """What a kind adds to a finished run."""
 
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
@@ -172,7 +172,7 @@ class Kind:
     stale_people: int = 1
     stale_share: float = 0.0
     # Called with the run's tables, and the minute at which the run began.
-    finish: Callable[[Mapping[str, pd.DataFrame], int], Extras] | None = None
+    finish: Callable[[Mapping[str, pd.DataFrame], int], KindResults] | None = None
     # The trips of an earlier morning's plan that the kind's rules no longer allow, each with the reason.
     carried_over_breaches: Callable[[Snapshot], Mapping[str, str]] | None = None
     # Whether a disruption has broken the plan in force. If given, then without `planning.on_news` both

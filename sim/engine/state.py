@@ -65,7 +65,7 @@ class Flight:
         return self.airport != self.leg.destination
 
 
-class Offers(NamedTuple):
+class SeatOffers(NamedTuple):
     """Seats on one leg that were offered to these parties, all with one outcome."""
 
     leg: str
@@ -98,7 +98,7 @@ class Change(NamedTuple):
 class Log:
     events: list[Event] = field(default_factory=list)
     flights: list[Flight] = field(default_factory=list)
-    offers: list[Offers] = field(default_factory=list)
+    offers: list[SeatOffers] = field(default_factory=list)
     replans: list[Replan] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
     notices: set[tuple[object, ...]] = field(default_factory=set)
@@ -177,7 +177,7 @@ class Schedule:
 
 
 @dataclass
-class Staleness:
+class PendingReplans:
     """What has changed since the last plan."""
 
     planned_at: int | None = None
@@ -195,7 +195,7 @@ class State:
     now: int
     airspace: Airspace
     people: People
-    reception: Quarantine
+    quarantine: Quarantine
     # Where each aircraft last stood.
     positions: dict[str, Position]
     crews: dict[str, Crew]
@@ -219,7 +219,7 @@ class State:
     last_trip_number: int = 0
     # The first night whose occupancy is known.
     first_night: int = 0
-    staleness: Staleness = field(default_factory=Staleness)
+    pending: PendingReplans = field(default_factory=PendingReplans)
     log: Log = field(default_factory=Log)
 
     def draw(self, purpose: str, owners: Rows, persons: Rows) -> NDArray[np.float64]:
@@ -233,7 +233,7 @@ class State:
         return np.array(self.people.unfinished(self.own_party[leg.id]), dtype=np.int64)
 
     def ask_for_plan(self, trigger: str, minute: int | None = None) -> None:
-        self.staleness.due.setdefault(self.now if minute is None else minute, set()).add(trigger)
+        self.pending.due.setdefault(self.now if minute is None else minute, set()).add(trigger)
 
     def position(self, aircraft: str) -> Position:
         """Where the aircraft stands, or will once it has landed."""
@@ -248,14 +248,14 @@ class State:
 def empty_state(world: World) -> State:
     """Everyone still to come, and every aircraft where the fleet table puts it."""
     people = People(world.parties)
-    reception = Quarantine(world, people)
+    quarantine = Quarantine(world, people)
     return State(
         world,
         world.begin,
         world.airspace_at(world.begin - 1),
         people,
-        reception,
+        quarantine,
         dict(world.positions),
         {crew.name: crew for crew in world.crews},
-        reception.rooms.copy(),
+        quarantine.rooms.copy(),
     )

@@ -50,7 +50,7 @@ class SnapshotTaker:
             closures=known_stoppages(world.closures, now),
             outages=known_stoppages(world.outages, now),
             phases=tuple(self._phase_left(phase) for phase in world.phases if phase.announced <= now),
-            caps=state.reception.caps(),
+            caps=state.quarantine.caps(),
             sites=world.sites[:sites],
             free_rooms=self._free_rooms(sites),
             stays=replace(world.stays, by_airport=world.stays.by_airport[: len(airports)]),
@@ -74,16 +74,16 @@ class SnapshotTaker:
         )
 
     def _free_rooms(self, sites: int) -> NDArray[np.float64]:
-        reception, people = self._state.reception, self._state.people
+        stays, people = self._state.quarantine, self._state.people
         quarantine = self._state.world.settings.quarantine
-        held = reception.held
+        held = stays.held
         if quarantine.extended_share:
             live = slice(0, people.size)
             rows = np.flatnonzero((people.status[live] <= Status.QUARANTINED) & (people.extended[live] == 0))
-            longer = reception.profile(rows, quarantine.extension_days) - reception.profile(rows)
+            longer = stays.profile(rows, quarantine.extension_days) - stays.profile(rows)
             held = held + quarantine.extended_share * longer
         # Rounding sheds the crumbs that adding and taking away shares of rooms leaves behind.
-        free = np.maximum(0, np.round(reception.rooms - held, 7))[:sites]
+        free = np.maximum(0, np.round(stays.rooms - held, 7))[:sites]
         free.flags.writeable = False
         return free
 

@@ -247,7 +247,7 @@ def _days(scenario: Scenario, start: int | None, until: int | None, first: int, 
 
 
 @dataclass(frozen=True)
-class GivenFlights:
+class GivenFlight:
     trip: Trip
     announced: int
     # Its own people, who never join the queue.
@@ -255,7 +255,7 @@ class GivenFlights:
     site: str | None = None
 
 
-def given_flights(scenario: Scenario, parties: Parties, airspace: Airspace) -> tuple[GivenFlights, ...]:
+def given_flights(scenario: Scenario, parties: Parties, airspace: Airspace) -> tuple[GivenFlight, ...]:
     aboard = {
         (parties.source[party], int(parties.index[party])): party
         for party in range(parties.queued, len(parties))
@@ -265,7 +265,7 @@ def given_flights(scenario: Scenario, parties: Parties, airspace: Airspace) -> t
         name, departure = row["flight"], row["departure"]
         leg = Leg(name, row["origin"], row["destination"], departure, row["arrival"], departure)
         trip = Trip(name, row["aircraft"], (leg,), given=True)
-        flights.append(GivenFlights(trip, -NEVER, aboard.get(("timetable", index))))
+        flights.append(GivenFlight(trip, -NEVER, aboard.get(("timetable", index))))
     for index, row in enumerate(records(scenario.tables["flights"], scenario.calendar)):
         name, arrival = row["flight"], row["arrival"]
         announced = min(given(row["announced"], -NEVER), arrival)
@@ -276,7 +276,7 @@ def given_flights(scenario: Scenario, parties: Parties, airspace: Airspace) -> t
         # Its own people take their seats first, so a planner is offered only the rest.
         seats = None if row["seats"] is None else int(row["seats"] - (row["people"] or 0))
         trip = Trip(name, None, (leg,), seats=seats, given=True, site=row["site"])
-        flights.append(GivenFlights(trip, announced, aboard.get(("flights", index)), row["site"]))
+        flights.append(GivenFlight(trip, announced, aboard.get(("flights", index)), row["site"]))
     return tuple(flights)
 
 
@@ -309,7 +309,7 @@ class World:
     room_changes: tuple[RoomChange, ...]
     stays: Stays
     parties: Parties
-    given: tuple[GivenFlights, ...] = ()
+    given: tuple[GivenFlight, ...] = ()
 
     @cached_property
     def aircraft_index(self) -> Mapping[str, int]:

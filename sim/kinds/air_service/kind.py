@@ -10,7 +10,7 @@ from homebound.scenarios.scenario import Scenario
 from homebound.scenarios.spelling import fold
 from homebound.sim.engine.entities import Aircraft
 from homebound.sim.engine.plan import Trip
-from homebound.sim.engine.snapshot import Extras, Kind, Snapshot
+from homebound.sim.engine.snapshot import Kind, KindResults, Snapshot
 from homebound.sim.kinds.air_service.contracts import contract_warnings, contracts_table
 from homebound.sim.kinds.air_service.planner import DailyPlanner, breaches, method_named
 from homebound.sim.kinds.daily import unplaced
@@ -21,7 +21,13 @@ def kind(scenario: Scenario) -> Kind:
     method_named(scenario.settings.planning.method, "planning.method")
     if problems := [*_unpriced(scenario), *unplaced(scenario), *_unknown_names(scenario)]:
         raise InputError(problems)
-    return Kind(DailyPlanner(), RecoveryStep(_may_fly), breaches, finish=partial(_finish, scenario))
+    return Kind(
+        DailyPlanner(),
+        RecoveryStep(_may_fly),
+        breaches,
+        finish=partial(_finish, scenario),
+        solver_checks=True,
+    )
 
 
 def _may_fly(snapshot: Snapshot, trip: Trip, aircraft: Aircraft) -> bool:
@@ -52,10 +58,10 @@ def _unknown_names(scenario: Scenario) -> Iterator[Problem]:
             )
 
 
-def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], began: int) -> Extras:
+def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], began: int) -> KindResults:
     if scenario.tables["fleet"]["guaranteed_hours"].isna().all():
-        return Extras()
+        return KindResults()
     contracts = contracts_table(scenario, tables, began)
     bill = None if contracts["bill"].isna().any() else float(contracts["bill"].sum())
     summary = {"overtime_hours": float(contracts["overtime_hours"].sum()), "bill": bill}
-    return Extras({"contracts": contracts}, summary, list(contract_warnings(scenario, contracts, began)))
+    return KindResults({"contracts": contracts}, summary, list(contract_warnings(scenario, contracts, began)))

@@ -10,7 +10,7 @@ from homebound.sim.engine.entities import Position
 from homebound.sim.engine.plan import Booking, Leg, Notice, Plan, Solve, Trip
 from homebound.sim.engine.replanning import scheduled_replans
 from homebound.sim.engine.snapshot import Flown, Snapshot
-from homebound.sim.kinds.air_service.problem import Frame, frame_of
+from homebound.sim.kinds.air_service.problem import DayProblem, frame_of
 from homebound.sim.kinds.daily import Flight, kept_trips, last_settled_day, summed
 from homebound.solvers.air_service import problem as solver
 from homebound.solvers.air_service.check import violations
@@ -63,7 +63,7 @@ def solve(
 # The solver's plan for a day as the engine's trips and bookings, and the world as it would leave it.
 
 
-def proposal(frame: Frame, plan: solver.Plan, new_ids: Iterator[str]) -> Plan:
+def proposal(frame: DayProblem, plan: solver.Plan, new_ids: Iterator[str]) -> Plan:
     """Each leg is a trip of its own, so that the rest of an aircraft's day stays open to change."""
     network, queue = frame.network, frame.network.snapshot.queue
     promised = {trip.id: trip for route in network.planned for trip, _ in route if network.binds(trip)}
@@ -90,7 +90,7 @@ def proposal(frame: Frame, plan: solver.Plan, new_ids: Iterator[str]) -> Plan:
     return Plan(trips, bookings)
 
 
-def _kept_trips(frame: Frame, plan: solver.Plan, free: list[int]) -> dict[int, Trip]:
+def _kept_trips(frame: DayProblem, plan: solver.Plan, free: list[int]) -> dict[int, Trip]:
     network, codes = frame.network, [airport.name for airport in frame.problem.airports]
     new = {}
     for number in free:
@@ -102,7 +102,7 @@ def _kept_trips(frame: Frame, plan: solver.Plan, free: list[int]) -> dict[int, T
     )
 
 
-def after(frame: Frame, plan: solver.Plan, proposed: Plan) -> Snapshot:
+def after(frame: DayProblem, plan: solver.Plan, proposed: Plan) -> Snapshot:
     """The snapshot as it will be if the day goes to plan, from which the next day is planned."""
     snapshot, end = frame.network.snapshot, frame.network.end
     people, positions, flown = snapshot.queue.people.copy(), dict(snapshot.positions), list(snapshot.flown)
@@ -171,7 +171,7 @@ def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
         frame = frame_of(ahead, day)
         theirs = frame.in_force()
         found += [
-            f"On {snapshot.calendar.date(day)}, {fault}." for fault in violations(frame.problem, theirs)
+            f"On {snapshot.calendar.date(day)}, {breach}." for breach in violations(frame.problem, theirs)
         ]
         ahead = after(frame, theirs, ahead.plan)
     return found
@@ -195,7 +195,9 @@ def _concerns_later_days(snapshot: Snapshot, days: range) -> bool:
     return booked.issuperset(queue.party[new].tolist()) and not engine_breaches(snapshot, snapshot.plan)
 
 
-def _plan_day(method: str, snapshot: Snapshot, day: int) -> tuple[Frame, solver.Plan, Result[Choice] | None]:
+def _plan_day(
+    method: str, snapshot: Snapshot, day: int
+) -> tuple[DayProblem, solver.Plan, Result[Choice] | None]:
     """A sound plan in force stands unless another carries more: a cheaper one is not worth the upheaval."""
     frame = frame_of(snapshot, day)
     in_force = frame.in_force()
@@ -226,7 +228,7 @@ def _carries_as_many(point: Point, other: Point) -> bool:
     return point.spilled <= other.spilled and point.priority_spilled <= other.priority_spilled
 
 
-def _strands_somebody(frame: Frame, plan: solver.Plan) -> bool:
+def _strands_somebody(frame: DayProblem, plan: solver.Plan) -> bool:
     queue, left = frame.network.snapshot.queue, plan.left_behind(frame.problem)
     return any(
         people and queue.aircraft[shares[0].row] >= 0
@@ -234,7 +236,7 @@ def _strands_somebody(frame: Frame, plan: solver.Plan) -> bool:
     )
 
 
-def _solve(method: str, frame: Frame) -> Result[Choice]:
+def _solve(method: str, frame: DayProblem) -> Result[Choice]:
     snapshot, problem = frame.network.snapshot, frame.problem
     planning = snapshot.settings.planning
     budget, in_force = Budget(planning.budget, planning.seconds), frame.in_force()
@@ -245,7 +247,7 @@ def _solve(method: str, frame: Frame) -> Result[Choice]:
     return solve(method, problem, budget, snapshot.seed + frame.network.day, start, front=False)
 
 
-def _notices(frame: Frame) -> Iterator[Notice]:
+def _notices(frame: DayProblem) -> Iterator[Notice]:
     """Only on first sight: by the afternoon it is too late for many who could have flown in the morning."""
     snapshot, problem = frame.network.snapshot, frame.problem
     date = snapshot.calendar.date(frame.network.day)

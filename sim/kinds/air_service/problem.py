@@ -191,7 +191,7 @@ class Network:
 
 
 @dataclass(frozen=True)
-class Share:
+class RequestShare:
     """So many people of a row of the queue, with their journey in the plan in force if they have one."""
 
     row: int
@@ -208,7 +208,7 @@ class Travellers:
     """
 
     requests: list[Request] = field(default_factory=list)
-    shares: list[list[Share]] = field(default_factory=list)
+    shares: list[list[RequestShare]] = field(default_factory=list)
     intact: bool = True
 
 
@@ -222,7 +222,7 @@ def travellers_of(network: Network, *, lenient: bool = False) -> Travellers:
         for wish in records(table[table["party"].isin(queue.party[rows])], snapshot.calendar)
     }
     journeys = _journeys(network)
-    alike: dict[Request, list[Share]] = defaultdict(list)
+    alike: dict[Request, list[RequestShare]] = defaultdict(list)
     # Those who land last have the fewest bookings to choose from.
     for row in sorted(rows.tolist(), key=lambda row: (queue.party[row], -queue.ready[row])):
         wish = wishes[queue.party[row]]
@@ -249,7 +249,7 @@ def _journeys(network: Network) -> dict[int, dict[Journey, int]]:
     return journeys
 
 
-def _shares(network: Network, row: int, name: str, booked: dict[Journey, int]) -> Iterator[Share]:
+def _shares(network: Network, row: int, name: str, booked: dict[Journey, int]) -> Iterator[RequestShare]:
     """Split a row by the bookings that it can take up, which are struck off `booked`."""
     snapshot, queue = network.snapshot, network.snapshot.queue
     left = int(queue.people[row])
@@ -260,12 +260,12 @@ def _shares(network: Network, row: int, name: str, booked: dict[Journey, int]) -
         if there and leg.departure >= queue.ready[row] + wait and (people := min(left, booked[journey])):
             booked[journey] -= people
             left -= people
-            yield Share(row, name, people, journey)
+            yield RequestShare(row, name, people, journey)
     if left:
-        yield Share(row, name, left)
+        yield RequestShare(row, name, left)
 
 
-def _request(network: Network, share: Share, wish: dict[str, Any], lenient: bool) -> Request:
+def _request(network: Network, share: RequestShare, wish: dict[str, Any], lenient: bool) -> Request:
     """The rules for a share, without its name and size."""
     snapshot, queue, row = network.snapshot, network.snapshot.queue, share.row
     service, midnight, last = snapshot.settings.service, network.midnight, network.end - network.midnight
@@ -337,7 +337,7 @@ def _under_way(network: Network, request: Request, journey: Journey, lenient: bo
 
 
 @dataclass(frozen=True)
-class Frame:
+class DayProblem:
     network: Network
     travellers: Travellers
     problem: Problem
@@ -388,7 +388,7 @@ class Frame:
             )
         )
 
-    def boarders(self, plan: Plan) -> Iterator[tuple[Booking, Share, int]]:
+    def boarders(self, plan: Plan) -> Iterator[tuple[Booking, RequestShare, int]]:
         """Who takes each booking's seats, and how many: those who hold them, and then those who asked first."""
         left = [[share.people for share in shares] for shares in self.travellers.shares]
         bookings = sorted(plan.bookings, key=lambda booking: plan.legs[booking.legs[-1]].arrival)
@@ -407,7 +407,7 @@ class Frame:
                         yield booking, share, people
 
 
-def frame_of(snapshot: Snapshot, day: int, *, lenient: bool = False) -> Frame:
+def frame_of(snapshot: Snapshot, day: int, *, lenient: bool = False) -> DayProblem:
     """With `lenient`, limits on the journeys of those already under way are lifted."""
     network, service = Network(snapshot, day), snapshot.settings.service
     travellers = travellers_of(network, lenient=lenient)
@@ -426,7 +426,7 @@ def frame_of(snapshot: Snapshot, day: int, *, lenient: bool = False) -> Frame:
         given_minutes=network.given_minutes,
         clock=network.clock,
     )
-    return Frame(network, travellers, within_reach(problem))
+    return DayProblem(network, travellers, within_reach(problem))
 
 
 def _already_carried(network: Network, travellers: Travellers) -> int:

@@ -17,7 +17,7 @@ from homebound.scenarios.spelling import fold
 from homebound.scenarios.tables import Column, Table
 from homebound.sim import record
 from homebound.sim.kinds.air_service.planner import method_named, solve
-from homebound.sim.kinds.air_service.problem import Frame, frame_of
+from homebound.sim.kinds.air_service.problem import DayProblem, frame_of
 from homebound.sim.kinds.budgets import budget_for
 from homebound.sim.kinds.daily import ITINERARIES, LEG, LEGS, SPILLS, first_day, typed_table
 from homebound.sim.results.output import Output
@@ -47,7 +47,9 @@ _LIKE = "Write it like 08:30"
 # Where a day's plan falls short of what was asked, as warnings.
 
 
-def cautions(frame: Frame, point: Point, hopeless: Mapping[int, str], *, improved: bool) -> Iterator[str]:
+def shortfall_warnings(
+    frame: DayProblem, point: Point, hopeless: Mapping[int, str], *, improved: bool
+) -> Iterator[str]:
     problem = frame.problem
     for request, reason in hopeless.items():
         for share in frame.travellers.shares[request]:
@@ -77,7 +79,7 @@ def cautions(frame: Frame, point: Point, hopeless: Mapping[int, str], *, improve
 # Reading a planner's own routes for the day.
 
 
-def read_routes(path: Path, scenario: Scenario, frame: Frame) -> tuple[list[list[Fixed]], list[str]]:
+def read_routes(path: Path, scenario: Scenario, frame: DayProblem) -> tuple[list[list[Fixed]], list[str]]:
     """Each aircraft's legs, and warnings. Raises InputError for what makes no route; a broken rule is not that."""
     findings = InputLog()
     table = read_table(TableFile(path.name, read_bytes(path, path.name)), PLAN, scenario.settings, findings)
@@ -96,7 +98,7 @@ def read_routes(path: Path, scenario: Scenario, frame: Frame) -> tuple[list[list
 
 
 class _Reader:
-    def __init__(self, frame: Frame, findings: InputLog, *, timed: bool) -> None:
+    def __init__(self, frame: DayProblem, findings: InputLog, *, timed: bool) -> None:
         self._network, self._problem = frame.network, frame.problem
         self._findings, self._timed = findings, timed
         self.routes: list[list[Fixed]] = [[] for _ in frame.problem.fleet]
@@ -170,11 +172,11 @@ class _Reader:
 # A day's plan as the tables that `route` stores.
 
 
-def is_priced(frame: Frame) -> bool:
+def is_priced(frame: DayProblem) -> bool:
     return all(aircraft.cost_per_nm is not None for aircraft in frame.network.snapshot.fleet)
 
 
-def day_tables(frame: Frame, choice: Choice, reasons: Mapping[int, str]) -> dict[str, pd.DataFrame]:
+def day_tables(frame: DayProblem, choice: Choice, reasons: Mapping[int, str]) -> dict[str, pd.DataFrame]:
     """`reasons` says why requests are left behind. Each point of the front has its rows in `front_*`."""
     front = [
         (point.spilled, frame.problem.people - point.spilled, point.cost, point is choice.point)
@@ -202,14 +204,14 @@ def legs_for_json(tables: Mapping[str, pd.DataFrame]) -> list[dict[str, Any]]:
     ]
 
 
-def _leg(frame: Frame, plan: Plan, number: int) -> tuple[Any, ...]:
+def _leg(frame: DayProblem, plan: Plan, number: int) -> tuple[Any, ...]:
     leg, problem = plan.legs[number], frame.problem
     codes = (problem.airports[leg.origin].name, problem.airports[leg.destination].name)
     times = (frame.network.midnight + leg.departure, frame.network.midnight + leg.arrival)
     return (f"L{number + 1}", problem.fleet[leg.aircraft].name, *codes, *times)
 
 
-def _legs(frame: Frame, plan: Plan) -> list[tuple[Any, ...]]:
+def _legs(frame: DayProblem, plan: Plan) -> list[tuple[Any, ...]]:
     people: Counter[int] = Counter()
     for booking in plan.bookings:
         people.update(dict.fromkeys(booking.legs, booking.people))
@@ -225,7 +227,7 @@ def _legs(frame: Frame, plan: Plan) -> list[tuple[Any, ...]]:
     return rows
 
 
-def _itineraries(frame: Frame, plan: Plan) -> list[tuple[Any, ...]]:
+def _itineraries(frame: DayProblem, plan: Plan) -> list[tuple[Any, ...]]:
     """A row for each leg of each part of a request. `transfer` marks a leg boarded after another."""
     rows = []
     parts: Counter[str] = Counter()
@@ -238,7 +240,7 @@ def _itineraries(frame: Frame, plan: Plan) -> list[tuple[Any, ...]]:
     return rows
 
 
-def _spills(frame: Frame, plan: Plan, reasons: Mapping[int, str]) -> pd.DataFrame:
+def _spills(frame: DayProblem, plan: Plan, reasons: Mapping[int, str]) -> pd.DataFrame:
     carried: Counter[int] = Counter()
     for _, share, people in frame.boarders(plan):
         carried[share.row] += people
@@ -255,7 +257,7 @@ def _spills(frame: Frame, plan: Plan, reasons: Mapping[int, str]) -> pd.DataFram
     return _table(frame, rows, SPILLS)
 
 
-def _table(frame: Frame, rows: list[tuple[Any, ...]], columns: tuple[str, ...]) -> pd.DataFrame:
+def _table(frame: DayProblem, rows: list[tuple[Any, ...]], columns: tuple[str, ...]) -> pd.DataFrame:
     table = typed_table(frame.network.snapshot.calendar, rows, columns)
     return table.assign(cost=np.nan) if "cost" in columns and not is_priced(frame) else table
 
@@ -263,7 +265,7 @@ def _table(frame: Frame, rows: list[tuple[Any, ...]], columns: tuple[str, ...]) 
 @dataclass(frozen=True)
 class _Verdict:
     point: Point
-    faults: list[str]
+    breaches: list[str]
     warnings: list[str]
     seconds: float
 
@@ -307,7 +309,7 @@ def route_day(
     )
     summary = _summary(frame, result, hopeless, own) | {"legs": legs_for_json(tables)}
     warnings += own.warnings if own else []
-    warnings += cautions(frame, result.solution.point, hopeless, improved=improve)
+    warnings += shortfall_warnings(frame, result.solution.point, hopeless, improved=improve)
     options = {"method": method, "seconds": seconds, "max_spill": max_spill, "plan": plan and plan.name}
     details = {
         "date": str(snapshot.calendar.date(day)),
@@ -320,7 +322,7 @@ def route_day(
     return output, result.seconds + (own.seconds if own else 0.0)
 
 
-def _for_one_day(frame: Frame, max_spill: int | None) -> Frame:
+def _for_one_day(frame: DayProblem, max_spill: int | None) -> DayProblem:
     """A day on its own has no hours behind it, so its cost is not weighted."""
     problem = frame.problem
     fleet = tuple(replace(aircraft, weight=1.0) for aircraft in problem.fleet)
@@ -328,21 +330,21 @@ def _for_one_day(frame: Frame, max_spill: int | None) -> Frame:
     return replace(frame, problem=replace(problem, fleet=fleet, max_spill=allowed))
 
 
-def _judge(frame: Frame, scenario: Scenario, path: Path) -> _Verdict:
+def _judge(frame: DayProblem, scenario: Scenario, path: Path) -> _Verdict:
     routes, warnings = read_routes(path, scenario, frame)
     meter = Meter(Budget())
     plan = seated(frame.problem, routes, seed=frame.network.snapshot.seed)
     return _Verdict(point_of(frame.problem, plan), violations(frame.problem, plan), warnings, meter.seconds)
 
 
-def _check(frame: Frame, choice: Choice) -> None:
+def _check(frame: DayProblem, choice: Choice) -> None:
     """No plan of the front reaches a user without passing the independent checker."""
     for point in choice.front:
-        if faults := violations(frame.problem, point.plan):
-            raise RuntimeError(f"The search returned a plan in which {faults[0]}.")
+        if found := violations(frame.problem, point.plan):
+            raise RuntimeError(f"The search returned a plan in which {found[0]}.")
 
 
-def _why_left(frame: Frame, choice: Choice, improved: bool) -> str:
+def _why_left(frame: DayProblem, choice: Choice, improved: bool) -> str:
     if not improved:
         return "your plan has no seats that get them there"
     if choice.point is not choice.front[0]:
@@ -352,7 +354,7 @@ def _why_left(frame: Frame, choice: Choice, improved: bool) -> str:
 
 
 def _summary(
-    frame: Frame, result: Result[Choice], hopeless: dict[int, str], own: _Verdict | None
+    frame: DayProblem, result: Result[Choice], hopeless: dict[int, str], own: _Verdict | None
 ) -> dict[str, Any]:
     def price(cost: float | None) -> float | None:
         return cost if is_priced(frame) else None
@@ -374,5 +376,5 @@ def _summary(
     if own is None:
         return summary
     return summary | {
-        "own_plan": {"cost": price(own.point.cost), "spilled": own.point.spilled, "faults": own.faults}
+        "own_plan": {"cost": price(own.point.cost), "spilled": own.point.spilled, "faults": own.breaches}
     }

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from homebound.scenarios.errors import InputError
-from homebound.scenarios.errors import Problem as Fault
+from homebound.scenarios.errors import Problem as InputProblem
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.history import flown_in_registry
 from homebound.solvers.assignment.problem import Problem
@@ -97,13 +97,15 @@ def _require_inputs(scenario: Scenario) -> None:
     settings, file = scenario.settings, scenario.inputs.path.name
     if settings.kind != "repatriation":
         remedy = f"Use `{'recover' if settings.kind == 'timetable' else 'route'}` or `run` on this scenario"
-        raise InputError(Fault("Only a repatriation has phases", remedy, file, None, "kind", settings.kind))
+        raise InputError(
+            InputProblem("Only a repatriation has phases", remedy, file, None, "kind", settings.kind)
+        )
     given = {
         "demand": settings.registrations or {"demand", "registry"} & scenario.origins.keys(),
         "fleet": "fleet" in scenario.origins,
     }
-    faults = [
-        Fault(
+    problems = [
+        InputProblem(
             f"There is no {name} table",
             f"Put {name}.csv beside it, or name your file in [tables.{name}]",
             file,
@@ -111,8 +113,8 @@ def _require_inputs(scenario: Scenario) -> None:
         for name, found in given.items()
         if not found
     ]
-    if faults:
-        raise InputError(faults)
+    if problems:
+        raise InputError(problems)
 
 
 def _waiting(scenario: Scenario, warnings: list[str]) -> pd.DataFrame:

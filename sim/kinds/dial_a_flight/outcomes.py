@@ -7,7 +7,7 @@ import pandas as pd
 
 from homebound.scenarios.errors import counted, listing
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.engine.snapshot import Extras
+from homebound.sim.engine.snapshot import KindResults
 from homebound.sim.engine.world import records
 from homebound.sim.kinds.dial_a_flight.problem import burn_rates, minute_penalty
 from homebound.solvers.dial_a_flight.problem import burn_litres
@@ -17,7 +17,7 @@ _SLACK_L = 1e-4
 _UNPLANNED = "it missed its flight, or came too late to be planned"
 
 
-def outcomes(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> Extras:
+def outcomes(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> KindResults:
     service = scenario.settings.service
     requests = scenario.tables["requests"].set_index("request")
     journeys, spills = _journeys(scenario, requests, tables), _spills(scenario, requests, tables)
@@ -25,7 +25,7 @@ def outcomes(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> Extras:
     inconvenience += minute_penalty(service) * journeys["minutes_outside"].sum()
     summary = {"inconvenience": float(inconvenience), "spilled": int(spills["spilled"].sum())}
     warnings = [*_warnings(journeys, spills, tables["events"]), *_dry_tanks(scenario, tables["legs"])]
-    return Extras({"journeys": journeys, "spills": spills}, summary, warnings)
+    return KindResults({"journeys": journeys, "spills": spills}, summary, warnings)
 
 
 def _warnings(journeys: pd.DataFrame, spills: pd.DataFrame, events: pd.DataFrame) -> Iterator[str]:

@@ -9,7 +9,7 @@ from homebound.sim.engine.plan import Booking, Leg, Notice, Plan, Solve, Trip
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.daily import Flight, kept_trips, last_settled_day, summed
 from homebound.sim.kinds.dial_a_flight.problem import (
-    Frame,
+    DayProblem,
     Network,
     Traveller,
     frame_of,
@@ -64,15 +64,15 @@ def checked_solve(
 ) -> Result[Solution]:
     """No plan reaches a user without passing the independent checker."""
     result = _METHODS[method](problem, budget=budget, seed=seed, start=start)
-    if faults := check(problem, result.solution):
-        raise RuntimeError(f"The search returned a plan in which {faults[0]}.")
+    if found := check(problem, result.solution):
+        raise RuntimeError(f"The search returned a plan in which {found[0]}.")
     return result
 
 
 # What the user must be told of a day's plan.
 
 
-def notices(snapshot: Snapshot, frame: Frame, solution: Solution) -> Iterator[Notice]:
+def notices(snapshot: Snapshot, frame: DayProblem, solution: Solution) -> Iterator[Notice]:
     date, codes = snapshot.calendar.date(frame.day), frame.network.codes
     short_notice = snapshot.open_from > max(snapshot.now, snapshot.calendar.day_start(frame.day))
     for index, reason in solution.unserved.items():
@@ -98,7 +98,11 @@ def notices(snapshot: Snapshot, frame: Frame, solution: Solution) -> Iterator[No
 
 
 def trips_of(
-    snapshot: Snapshot, frame: Frame, solution: solver.Solution, old: Sequence[Trip], new_ids: Iterator[str]
+    snapshot: Snapshot,
+    frame: DayProblem,
+    solution: solver.Solution,
+    old: Sequence[Trip],
+    new_ids: Iterator[str],
 ) -> list[list[Trip]]:
     """Each aircraft's trips, in the order of its legs. One that stands for an `old` trip takes its ids."""
     kept = _match(snapshot, frame, solution, old)
@@ -114,7 +118,7 @@ def trips_of(
     return routes
 
 
-def engine_leg(frame: Frame, aircraft: int, legs: Sequence[solver.Leg], k: int, id_: str) -> Leg:
+def engine_leg(frame: DayProblem, aircraft: int, legs: Sequence[solver.Leg], k: int, id_: str) -> Leg:
     """A day's first leg bears the aircraft's daily cost."""
     network, problem, leg = frame.network, frame.problem, legs[k]
     model, ends = network.model(aircraft), (leg.origin, leg.destination)
@@ -137,7 +141,7 @@ def engine_leg(frame: Frame, aircraft: int, legs: Sequence[solver.Leg], k: int, 
 
 
 def _match(
-    snapshot: Snapshot, frame: Frame, solution: solver.Solution, old: Sequence[Trip]
+    snapshot: Snapshot, frame: DayProblem, solution: solver.Solution, old: Sequence[Trip]
 ) -> dict[tuple[int, int], Trip]:
     """The trips of that day which the legs stand for, by aircraft and position in its route."""
     codes = frame.network.codes
@@ -223,7 +227,7 @@ def _days(snapshot: Snapshot) -> range:
     return range(snapshot.today, max(snapshot.today, min(last, snapshot.calendar.days - 1)) + 1)
 
 
-def _solve_day(snapshot: Snapshot, frame: Frame) -> Result[Solution]:
+def _solve_day(snapshot: Snapshot, frame: DayProblem) -> Result[Solution]:
     planning = snapshot.settings.planning
     budget = Budget(planning.budget, planning.seconds)
     changes = _changes(snapshot, frame) if planning.warm_start else len(frame.travellers)
@@ -242,7 +246,7 @@ def _solve_day(snapshot: Snapshot, frame: Frame) -> Result[Solution]:
     )
 
 
-def _changes(snapshot: Snapshot, frame: Frame) -> int:
+def _changes(snapshot: Snapshot, frame: DayProblem) -> int:
     """Roughly, how many of the day's requests are not where the plan in force has them."""
     if snapshot.trigger == "recovery":
         return len(frame.travellers)

@@ -147,7 +147,7 @@ def burn_rates(row: dict[str, Any]) -> tuple[float, float]:
 
 
 @dataclass(frozen=True)
-class Standing:
+class AircraftPosition:
     aircraft: int
     base: int | None
     strip: int
@@ -163,7 +163,7 @@ class Standing:
     # Fuel was brought to it this morning.
     rescued: bool = False
 
-    def on(self, day: int, network: Network) -> "Standing":
+    def on(self, day: int, network: Network) -> "AircraftPosition":
         """As it stands on that day, if it flies nothing more before then."""
         if day <= self.day:
             return self
@@ -181,7 +181,9 @@ class Standing:
             return replace(morning, fuel_l=fuel_l, km_since_fuel=0.0, rescued=True)
         return morning
 
-    def after(self, snapshot: Snapshot, network: Network, leg: Leg, detour_km: float = 0.0) -> "Standing":
+    def after(
+        self, snapshot: Snapshot, network: Network, leg: Leg, detour_km: float = 0.0
+    ) -> "AircraftPosition":
         """Once it has flown a leg, whose destination and arrival must be the real ones."""
         before = self.on(snapshot.calendar.day(leg.departure), network)
         origin, strip = snapshot.airport_index[leg.origin], snapshot.airport_index[leg.destination]
@@ -200,7 +202,7 @@ class Standing:
         )
 
 
-def standings(snapshot: Snapshot, network: Network, frozen: Sequence[Trip]) -> list[Standing]:
+def standings(snapshot: Snapshot, network: Network, frozen: Sequence[Trip]) -> list[AircraftPosition]:
     """The fleet after the legs that have left, and then the frozen ones."""
     legs: dict[str | None, list[Leg]] = defaultdict(list)
     detours_km = {}
@@ -217,7 +219,7 @@ def standings(snapshot: Snapshot, network: Network, frozen: Sequence[Trip]) -> l
         position, own = snapshot.positions[aircraft.name], legs[aircraft.name]
         strip = snapshot.airport_index[own[0].origin if own else str(position.airport)]
         base = None if aircraft.base is None else snapshot.airport_index[aircraft.base]
-        standing = Standing(index, base, strip, position.ready, network.start_fuel_l(index, strip))
+        standing = AircraftPosition(index, base, strip, position.ready, network.start_fuel_l(index, strip))
         for leg in own:
             standing = standing.after(snapshot, network, leg, detours_km.get(leg.id, 0.0))
         fleet.append(replace(standing, ready=max(standing.ready, position.ready)))
@@ -355,12 +357,12 @@ def _itineraries(snapshot: Snapshot) -> dict[tuple[int, str], list[tuple[Leg, ..
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class DayProblem:
     """`fleet` and `travellers` are in the order of the problem's aircraft and requests."""
 
     day: int
     network: Network
-    fleet: list[Standing]
+    fleet: list[AircraftPosition]
     travellers: list[Traveller]
     problem: solver.Problem
     start: solver.Solution
@@ -369,8 +371,12 @@ class Frame:
 
 
 def frame_of(
-    snapshot: Snapshot, network: Network, day: int, fleet: Sequence[Standing], waiting: Sequence[Traveller]
-) -> Frame:
+    snapshot: Snapshot,
+    network: Network,
+    day: int,
+    fleet: Sequence[AircraftPosition],
+    waiting: Sequence[Traveller],
+) -> DayProblem:
     service = snapshot.settings.service
     recovering = snapshot.trigger == "recovery"
     begins = max(snapshot.calendar.day_start(day), snapshot.now if recovering else snapshot.open_from)
@@ -399,7 +405,7 @@ def frame_of(
     )
     aboard = (index for index, request in enumerate(problem.requests) if request.aboard is not None)
     may_change = frozenset(index for index in aboard if _free_at(snapshot, due[index]) <= begins)
-    return Frame(day, network, standing, due, problem, _in_force(snapshot, day, begins, due), may_change)
+    return DayProblem(day, network, standing, due, problem, _in_force(snapshot, day, begins, due), may_change)
 
 
 def minute_penalty(service: Service) -> float:
@@ -413,7 +419,7 @@ def _with_room_for(waiting: Sequence[Traveller], model: solver.Model, kg_per_lit
     return replace(model, usual_fuel_l=min(model.usual_fuel_l, least_kg / kg_per_litre))
 
 
-def _is_aboard(traveller: Traveller, fleet: Sequence[Standing]) -> bool:
+def _is_aboard(traveller: Traveller, fleet: Sequence[AircraftPosition]) -> bool:
     """Whether the last leg of their aircraft, on this day, is the one that brings them."""
     if traveller.aircraft is None:
         return False
@@ -425,7 +431,7 @@ def _free_at(snapshot: Snapshot, traveller: Traveller) -> int:
     return traveller.ready + (0 if traveller.aircraft is None else snapshot.settings.service.transfer_minutes)
 
 
-def _request(traveller: Traveller, fleet: Sequence[Standing], recovering: bool) -> solver.Request:
+def _request(traveller: Traveller, fleet: Sequence[AircraftPosition], recovering: bool) -> solver.Request:
     aboard, stops = None, traveller.max_stops
     if traveller.aircraft is not None and _is_aboard(traveller, fleet):
         aboard = traveller.aircraft
@@ -453,7 +459,7 @@ def _request(traveller: Traveller, fleet: Sequence[Standing], recovering: bool) 
 
 
 def _aircraft(
-    snapshot: Snapshot, network: Network, standing: Standing, day: int, begins: int
+    snapshot: Snapshot, network: Network, standing: AircraftPosition, day: int, begins: int
 ) -> solver.Aircraft:
     index, calendar = standing.aircraft, snapshot.calendar
     most_legs = snapshot.settings.service.max_legs
@@ -479,7 +485,7 @@ def _expected_at(snapshot: Snapshot, aircraft: str, day: int) -> int | None:
     return next((snapshot.airport_index[leg.origin] for leg in later if leg.scheduled >= midnight), None)
 
 
-def _is_due_home(snapshot: Snapshot, standing: Standing, day: int) -> bool:
+def _is_due_home(snapshot: Snapshot, standing: AircraftPosition, day: int) -> bool:
     """On its last day, or earlier if it is known that something will stand in its way on each day left."""
     every, aircraft = snapshot.settings.service.home_every_days, snapshot.fleet[standing.aircraft]
     if every is None or aircraft.base is None or standing.day > day:

@@ -39,8 +39,8 @@ def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
         routes = replace(frame.start, stranded=SearchArrays(frame.problem, seed=0).stranded)
         names = [each.name for each in snapshot.fleet], [each.name for each in frame.travellers]
         found += [
-            f"On {snapshot.calendar.date(day)}, {fault}."
-            for fault in broken_rules(frame.problem, routes, *names)
+            f"On {snapshot.calendar.date(day)}, {breach}."
+            for breach in broken_rules(frame.problem, routes, *names)
         ]
         fleet = standings(
             snapshot, network, [trip for trip in trips if snapshot.calendar.day(trip.departure) <= day]

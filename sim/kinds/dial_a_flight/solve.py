@@ -22,7 +22,7 @@ from homebound.sim.kinds.dial_a_flight.planner import (
     method_named,
     notices,
 )
-from homebound.sim.kinds.dial_a_flight.problem import Frame, Network, frame_of, standings, travellers
+from homebound.sim.kinds.dial_a_flight.problem import DayProblem, Network, frame_of, standings, travellers
 from homebound.sim.results.output import Output
 from homebound.solvers.budget import Budget
 from homebound.solvers.dial_a_flight.exact import most_requests
@@ -33,7 +33,7 @@ from homebound.solvers.result import Result
 # `route` for dial-a-flight: the first day on its own, as in the paper.
 
 
-def first_frame(scenario: Scenario) -> tuple[Snapshot, Frame, list[str]]:
+def first_frame(scenario: Scenario) -> tuple[Snapshot, DayProblem, list[str]]:
     snapshot, day, warnings = first_day(scenario)
     network = Network(snapshot, overnight=False)
     fleet = [replace(each.on(day, network), home_day=day - 1) for each in standings(snapshot, network, ())]
@@ -72,7 +72,7 @@ def _require_small(problem: Problem) -> None:
         )
 
 
-def _legs(snapshot: Snapshot, frame: Frame, solution: Solution) -> list[dict[str, Any]]:
+def _legs(snapshot: Snapshot, frame: DayProblem, solution: Solution) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
     for aircraft, route in enumerate(solution.routes):
         for k, flight in enumerate(route):
@@ -100,7 +100,7 @@ def _legs(snapshot: Snapshot, frame: Frame, solution: Solution) -> list[dict[str
 
 
 def _tables(
-    snapshot: Snapshot, frame: Frame, solution: Solution, legs: list[dict[str, Any]]
+    snapshot: Snapshot, frame: DayProblem, solution: Solution, legs: list[dict[str, Any]]
 ) -> dict[str, pd.DataFrame]:
     rides = [
         leg | {"request": name, "part": 1, "people": people, "transfer": False}
@@ -123,7 +123,7 @@ def _tables(
 
 
 def _summary(
-    frame: Frame, result: Result[Solution], tables: dict[str, pd.DataFrame], legs: list[dict[str, Any]]
+    frame: DayProblem, result: Result[Solution], tables: dict[str, pd.DataFrame], legs: list[dict[str, Any]]
 ) -> dict[str, Any]:
     solution, spills = result.solution, tables["spills"]
     shown = tables["legs"][[*LEG[1:], "fuel_l"]].to_dict("records")

@@ -14,8 +14,6 @@ from homebound.sim.kinds.repatriation.routes import without_fuel
 _LONGEST_LEG_MINUTES = 30 * MINUTES_PER_DAY
 
 
-
-
 @dataclass(frozen=True)
 class Charter:
     """Its flights leave `city` in [start, until)."""
@@ -177,7 +175,11 @@ class Usage:
         """A city where the trip needs a permit, and none is left for its time."""
         book = self.permits
         return next(
-            (city for at, city in self._visits(trip) if city in book.of_city and book.covering(at, city) is None),
+            (
+                city
+                for at, city in self._visits(trip)
+                if city in book.of_city and book.covering(at, city) is None
+            ),
             None,
         )
 

@@ -11,7 +11,7 @@ from homebound.solvers.arrays import Floats
 from homebound.solvers.window.problem import PARTY, ROOM_TOLERANCE, Table, Window, table
 
 
-def outlook(snapshot: Snapshot, window: Window) -> Window:
+def with_forecast(snapshot: Snapshot, window: Window) -> Window:
     """The window's own parties keep their rows. Those who are only expected come after them."""
     planning = snapshot.settings.planning
     if planning.patience_days is None and not planning.forecast_days:

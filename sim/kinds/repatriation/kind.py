@@ -4,8 +4,8 @@ from functools import partial
 
 from homebound.scenarios.errors import InputError, Problem
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.engine.snapshot import Kind, Snapshot
 from homebound.sim.engine.plan import Plan
+from homebound.sim.engine.snapshot import Kind, Snapshot
 from homebound.sim.kinds.recovery.planner import RecoveryStep
 from homebound.sim.kinds.repatriation.outcomes import finish
 from homebound.sim.kinds.repatriation.planner import DEFAULT_METHOD, RollingPlanner

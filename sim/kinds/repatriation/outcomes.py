@@ -8,7 +8,7 @@ import pandas as pd
 from homebound.scenarios.errors import listing
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.engine.snapshot import Extras
+from homebound.sim.engine.snapshot import KindResults
 from homebound.sim.engine.world import World, world_of
 from homebound.sim.kinds.repatriation.bound import least_weighted_wait
 from homebound.sim.kinds.repatriation.problem import open_minutes
@@ -17,9 +17,9 @@ from homebound.solvers.arrays import Floats
 from homebound.solvers.window.problem import NONE
 
 
-def finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], begin: int) -> Extras:
+def finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], begin: int) -> KindResults:
     world = world_of(scenario, begin)
-    return Extras(
+    return KindResults(
         summary={"least_weighted_wait_days": least_weighted_wait(world, tables)},
         warnings=[*_not_worth_a_trip(world, tables), *_unserved_sites(world), *_unplanned_days(world)],
     )

@@ -10,8 +10,8 @@ import numpy as np
 from homebound.sim.engine.plan import Booking, Leg, Notice, Plan, Solve, Trip
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.repatriation.allowances import homeward_leg
-from homebound.sim.kinds.repatriation.forecast import outlook
-from homebound.sim.kinds.repatriation.problem import Frame, frame_of, most_seats
+from homebound.sim.kinds.repatriation.forecast import with_forecast
+from homebound.sim.kinds.repatriation.problem import WindowProblem, frame_of, most_seats
 from homebound.sim.kinds.repatriation.routes import Routes, home_of, obstacle, routes_of, without_fuel
 from homebound.sim.kinds.repatriation.rules import can_be_called_off
 from homebound.solvers.budget import Budget
@@ -34,7 +34,7 @@ DEFAULT_METHOD = "bvns"
 # Telling the user about people whom no plan can bring home, and aircraft that cannot be used.
 
 
-def notices(snapshot: Snapshot, frame: Frame) -> Iterator[Notice]:
+def notices(snapshot: Snapshot, frame: WindowProblem) -> Iterator[Notice]:
     queue, seats = snapshot.queue, most_seats(frame.window)
     for city in np.flatnonzero((np.bincount(queue.airport, minlength=len(seats)) > 0) & (seats == 0)):
         code = snapshot.airports[city].code
@@ -61,7 +61,7 @@ def _reasons(snapshot: Snapshot, code: str) -> str:
 # From the solver's schedule to a plan: trips with ids, and bookings.
 
 
-def plan_of(snapshot: Snapshot, frame: Frame, schedule: Schedule) -> Plan:
+def plan_of(snapshot: Snapshot, frame: WindowProblem, schedule: Schedule) -> Plan:
     fresh_ids = map(snapshot.new_trip_id, count())
     rows = schedule.trips[len(frame.fixed) :]
     olds = _predecessors(frame, rows)
@@ -89,7 +89,7 @@ def plan_of(snapshot: Snapshot, frame: Frame, schedule: Schedule) -> Plan:
     )
 
 
-def _predecessors(frame: Frame, rows: Table) -> dict[int, Trip]:
+def _predecessors(frame: WindowProblem, rows: Table) -> dict[int, Trip]:
     """The trip in force, if any, that each new trip continues."""
     days = np.searchsorted(frame.window.day_starts, rows["depart"], side="right") - 1
     new = dict(enumerate(zip(rows["carrier"].tolist(), rows["city"].tolist(), days.tolist(), strict=True)))
@@ -107,7 +107,9 @@ def _predecessors(frame: Frame, rows: Table) -> dict[int, Trip]:
     return found
 
 
-def _trip(snapshot: Snapshot, frame: Frame, row: tuple[int, ...], old: Trip | None, name: str) -> Trip:
+def _trip(
+    snapshot: Snapshot, frame: WindowProblem, row: tuple[int, ...], old: Trip | None, name: str
+) -> Trip:
     carrier, city_index, home_index, phase_index, seats, depart, pickup, land, _, crew_index, *_ = row
     city, home = snapshot.airports[city_index].code, snapshot.airports[home_index].code
     phase, crew = (
@@ -133,7 +135,7 @@ def _trip(snapshot: Snapshot, frame: Frame, row: tuple[int, ...], old: Trip | No
     return Trip(name, aircraft, legs, crew, phase)
 
 
-def _ferry(frame: Frame, ferry: Trip, loaded: bool, fresh_ids: Iterator[str]) -> Trip:
+def _ferry(frame: WindowProblem, ferry: Trip, loaded: bool, fresh_ids: Iterator[str]) -> Trip:
     same = (
         trip.id
         for trip in frame.commitments.movable
@@ -164,7 +166,7 @@ class RollingPlanner:
     def __init__(self) -> None:
         self._routes: tuple[object, Routes] | None = None
 
-    def frame(self, snapshot: Snapshot) -> Frame:
+    def frame(self, snapshot: Snapshot) -> WindowProblem:
         geography = (snapshot.airports, snapshot.fleet, snapshot.homes)
         if self._routes is None or self._routes[0] != geography:
             self._routes = geography, routes_of(snapshot)
@@ -174,7 +176,7 @@ class RollingPlanner:
         settings, frame = snapshot.settings.planning, self.frame(snapshot)
         method = settings.method or DEFAULT_METHOD
         warm = method == "bvns" and settings.warm_start and len(frame.start) > 0
-        window = outlook(snapshot, frame.window) if method == "bvns" else frame.window
+        window = with_forecast(snapshot, frame.window) if method == "bvns" else frame.window
         result = METHODS[method](
             window,
             budget=Budget(settings.budget, settings.seconds),

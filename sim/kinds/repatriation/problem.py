@@ -26,7 +26,7 @@ Fields = dict[str, Any]
 
 @dataclass
 class Commitments:
-    ledger: Usage
+    usage: Usage
     # Frozen trips, and charters that can no longer be ordered anew.
     fixed: list[Trip] = field(default_factory=list)
     movable: list[Trip] = field(default_factory=list)
@@ -55,12 +55,12 @@ def commitments_of(snapshot: Snapshot, charters: list[Charter]) -> Commitments:
 
 
 def _commit(snapshot: Snapshot, found: Commitments, planned: Trip) -> None:
-    trip = found.ledger.crewed(planned)
+    trip = found.usage.crewed(planned)
     may_cancel = snapshot.trigger == "recovery" and can_be_called_off(trip)
-    if may_cancel and first_breach(snapshot, found.ledger, trip, TIMED_RULES):
+    if may_cancel and first_breach(snapshot, found.usage, trip, TIMED_RULES):
         found.cancelled.append(trip.id)
     else:
-        found.ledger.enter(trip)
+        found.usage.enter(trip)
         found.fixed.append(trip)
 
 
@@ -79,13 +79,13 @@ def _ready_at_home(snapshot: Snapshot, found: Commitments, aircraft: Aircraft, l
         return NEVER
     departure = airspace.earliest_departure(name, place, home, minutes, ready)
     ferry = _ferry(
-        snapshot, found.ledger, Trip("", name, (Leg("", place, home, departure, departure + minutes),))
+        snapshot, found.usage, Trip("", name, (Leg("", place, home, departure, departure + minutes),))
     )
     found.ferries.append(ferry)
     return ferry.arrival + airspace.turnaround_minutes(name, home)
 
 
-def _ferry(snapshot: Snapshot, ledger: Usage, trip: Trip) -> Trip:
+def _ferry(snapshot: Snapshot, usage: Usage, trip: Trip) -> Trip:
     """An aircraft that stands where people wait may bring them along, if a phase and a crew allow it."""
     leg = trip.legs[0]
     phases = (
@@ -94,14 +94,14 @@ def _ferry(snapshot: Snapshot, ledger: Usage, trip: Trip) -> Trip:
         if phase.start <= leg.departure < phase.until and (not phase.cities or leg.origin in phase.cities)
     )
     phase = next(phases, None)
-    crewed = ledger.crewed(trip)
+    crewed = usage.crewed(trip)
     waiting = (
         leg.origin not in snapshot.homes and snapshot.airport_index[leg.origin] in snapshot.queue.airport
     )
-    if not waiting or phase is None or first_breach(snapshot, ledger, crewed, TIMED_RULES):
+    if not waiting or phase is None or first_breach(snapshot, usage, crewed, TIMED_RULES):
         return replace(trip, legs=(replace(leg, positioning=True),))
     trip = replace(crewed, phase=phase)
-    ledger.enter(trip)
+    usage.enter(trip)
     return trip
 
 
@@ -142,20 +142,20 @@ def phases(snapshot: Snapshot) -> Fields:
     }
 
 
-def landings(snapshot: Snapshot, ledger: Usage, shape: tuple[int, int]) -> Ints:
+def landings(snapshot: Snapshot, usage: Usage, shape: tuple[int, int]) -> Ints:
     counts, today = np.zeros(shape, np.int64), snapshot.today
     index = {aircraft.name: number for number, aircraft in enumerate(snapshot.fleet)}
-    for (aircraft, day), count in ledger.landings.items():
+    for (aircraft, day), count in usage.landings.items():
         if 0 <= day - today < shape[1]:
             counts[index[aircraft], day - today] = count
     return counts
 
 
-def crews(snapshot: Snapshot, ledger: Usage, carriers: int) -> Fields:
+def crews(snapshot: Snapshot, usage: Usage, carriers: int) -> Fields:
     rated = np.zeros((carriers, len(snapshot.crews)), bool)
     for row, aircraft in enumerate(snapshot.fleet):
         rated[row] = [aircraft.type in crew.types for crew in snapshot.crews]
-    rests = [ledger.rests[crew.name] for crew in snapshot.crews]
+    rests = [usage.rests[crew.name] for crew in snapshot.crews]
     return {
         "needs_crew": np.arange(carriers) < (len(snapshot.fleet) if snapshot.crews else 0),
         "rated": rated,
@@ -168,8 +168,8 @@ def crews(snapshot: Snapshot, ledger: Usage, carriers: int) -> Fields:
     }
 
 
-def permits(snapshot: Snapshot, ledger: Usage) -> Fields:
-    book, index = ledger.permits, snapshot.airport_index
+def permits(snapshot: Snapshot, usage: Usage) -> Fields:
+    book, index = usage.permits, snapshot.airport_index
     cities = {permit.city for permit in book.permits}
     rows = [
         {"city": index[permit.city], "start": permit.start, "until": permit.until, "flights": left}
@@ -221,7 +221,7 @@ def _flags(rows: list[list[bool]], width: int) -> Bools:
 
 
 @dataclass(frozen=True)
-class Frame:
+class WindowProblem:
     """A window, and what its rows stand for. Its carriers are the fleet followed by the charters."""
 
     window: Window
@@ -249,7 +249,7 @@ def most_seats(window: Window) -> Ints:
     return np.asarray(seats.max(axis=0, initial=0), np.int64)
 
 
-def frame_of(snapshot: Snapshot, routes: Routes) -> Frame:
+def frame_of(snapshot: Snapshot, routes: Routes) -> WindowProblem:
     settings, charters = snapshot.settings, charters_of(snapshot)
     found = commitments_of(snapshot, charters)
     closes = snapshot.open_from + open_minutes(settings.planning, snapshot.window_days)
@@ -267,21 +267,21 @@ def frame_of(snapshot: Snapshot, routes: Routes) -> Frame:
         carriers=carriers,
         flight_minutes=minutes,
         ground_minutes=ground,
-        landings=landings(snapshot, found.ledger, (len(carriers), days)),
+        landings=landings(snapshot, found.usage, (len(carriers), days)),
         parties=_parties(snapshot),
         fixed=rows.of(fixed, promised=True),
         announced=table(problem.ANNOUNCED, carrier=start["carrier"], city=start["city"], day=set_out),
         **rooms(snapshot, days),
         **phases(snapshot),
-        **crews(snapshot, found.ledger, len(carriers)),
-        **permits(snapshot, found.ledger),
+        **crews(snapshot, found.usage, len(carriers)),
+        **permits(snapshot, found.usage),
         **stoppages(snapshot, int(day_starts[-1])),
         caps=caps(snapshot, days),
         trip_cost=settings.planning.trip_cost,
         change_cost=settings.planning.change_cost,
         min_load=settings.planning.min_load,
     )
-    return Frame(window, start, announced, fixed, found, charters)
+    return WindowProblem(window, start, announced, fixed, found, charters)
 
 
 def _carriers(
@@ -306,7 +306,7 @@ def _carriers(
             "ready": max(snapshot.open_from, snapshot.now + charter.lead_minutes, charter.start),
             # However long the lead, a flight can be ordered.
             "until": min(charter.until, max(closes, snapshot.now + charter.lead_minutes + MINUTES_PER_DAY)),
-            "trips": max(0, charter.max_flights - found.ledger.charters[charter.name]),
+            "trips": max(0, charter.max_flights - found.usage.charters[charter.name]),
             "one_way": True,
             "price_rank": 1 + prices.index(charter.cost or 0),
         }

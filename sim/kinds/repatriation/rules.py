@@ -81,7 +81,9 @@ TIMED_RULES: tuple[TripRule, ...] = (check_trips_per_day, check_crew, check_perm
 TRIP_RULES: tuple[TripRule, ...] = (check_phase, check_charter, check_reach, *TIMED_RULES)
 
 
-def check_min_load(snapshot: Snapshot, plan: Plan, trips: Sequence[Trip], loads: Counter[str]) -> Iterator[str]:
+def check_min_load(
+    snapshot: Snapshot, plan: Plan, trips: Sequence[Trip], loads: Counter[str]
+) -> Iterator[str]:
     share = snapshot.settings.planning.min_load
     frozen = {trip.id for trip in snapshot.plan.trips if share and snapshot.is_frozen(trip)}
     for trip in trips if share else ():
@@ -93,7 +95,9 @@ def check_min_load(snapshot: Snapshot, plan: Plan, trips: Sequence[Trip], loads:
             yield f"Trip {trip.id} is booked below planning.min_load."
 
 
-def check_phase_limits(snapshot: Snapshot, plan: Plan, trips: Sequence[Trip], loads: Counter[str]) -> Iterator[str]:
+def check_phase_limits(
+    snapshot: Snapshot, plan: Plan, trips: Sequence[Trip], loads: Counter[str]
+) -> Iterator[str]:
     for phase in (each for each in snapshot.phases if each.groups or each.max_people is not None):
         legs = {leg.id for trip in trips if _counts_in(snapshot, trip, phase) for leg in trip.legs}
         if phase.max_people is not None and sum(loads[leg] for leg in legs) > max(0, phase.max_people):
@@ -110,7 +114,9 @@ def check_caps(snapshot: Snapshot, plan: Plan, trips: Sequence[Trip], loads: Cou
     for leg in (leg for trip in trips for leg in trip.legs if snapshot.caps):
         arrivals[leg.destination, snapshot.calendar.day(leg.arrival)] += loads[leg.id]
     for cap in snapshot.caps:
-        if sum(arrivals[cap.airport, day] for day in range(cap.first_day, cap.until_day)) > max(0, cap.people):
+        if sum(arrivals[cap.airport, day] for day in range(cap.first_day, cap.until_day)) > max(
+            0, cap.people
+        ):
             date = snapshot.calendar.date(cap.first_day)
             yield f"The cap at {cap.airport} from {date} has only {cap.people} places left."
 

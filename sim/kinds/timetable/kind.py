@@ -8,7 +8,7 @@ import pandas as pd
 from homebound.scenarios.errors import InputError, Problem
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.plan import Plan, Solve
-from homebound.sim.engine.snapshot import Extras, Kind, Snapshot
+from homebound.sim.engine.snapshot import Kind, KindResults, Snapshot
 from homebound.sim.kinds.recovery.planner import RecoveryStep
 from homebound.sim.kinds.timetable.outcomes import flight_changes, unmet_needs
 from homebound.sim.results.figures import disruption
@@ -29,9 +29,9 @@ def kind(scenario: Scenario) -> Kind:
     return Kind(AsPrinted(), RecoveryStep(), finish=partial(_finish, scenario))
 
 
-def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], _: int) -> Extras:
+def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], _: int) -> KindResults:
     legs = tables["legs"]
-    return Extras(
+    return KindResults(
         {"flight_changes": flight_changes(scenario, legs)},
         {"swaps": disruption(legs).swapped},
         unmet_needs(scenario, legs),
