@@ -32,8 +32,8 @@ def findings(view: ReportView) -> list[Finding]:
     """The headline comes first."""
     record = view.output.record
     if record["type"] == "run":
-        by_kind = {"repatriation": repatriation, "timetable": timetable}
-        found: list[Finding] = by_kind.get(view.kind, requests).findings(view)
+        by_kind = {"repatriation": repatriation.findings, "timetable": timetable.run_findings}
+        found = by_kind.get(view.kind, requests.run_findings)(view)
         return briefing.findings(view, found) if record["command"] == "plan" else found
     solves = {
         "assign": assignment.findings,
