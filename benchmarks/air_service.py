@@ -11,7 +11,7 @@ from homebound.scenarios.generators.south_sudan import write_south_sudan
 from homebound.scenarios.load import load
 from homebound.sim.kinds.air_service.problem import frame_of
 from homebound.sim.kinds.daily import first_day
-from homebound.solvers.air_service.check import violations
+from homebound.solvers.air_service.check import breaches
 from homebound.solvers.air_service.exact import exact
 from homebound.solvers.air_service.problem import Fixed
 from homebound.solvers.air_service.search import on_fixed_routes, seated, tabu
@@ -33,7 +33,7 @@ def search(options, **settings):
     for seed in options.seeds:
         result = tabu(problem, budget=Budget(seconds=options.seconds), seed=seed)
         point = result.solution.point
-        assert not violations(problem, point.plan) and point.spilled <= problem.max_spill
+        assert not breaches(problem, point.plan) and point.spilled <= problem.max_spill
         costs.append(point.cost)
         print(
             f"seed {seed}: {point.cost:,.1f}, {point.spilled} spilled, {result.work:,} neighbours", flush=True

@@ -9,7 +9,7 @@ import argparse
 from statistics import mean, median
 
 from homebound.solvers.arrays import Ints
-from homebound.solvers.assignment.check import check
+from homebound.solvers.assignment.check import breaches, recount
 from homebound.solvers.assignment.generator import FAMILIES, Recipe, generate, study
 from homebound.solvers.assignment.methods import METHODS
 from homebound.solvers.assignment.problem import Problem, reaches
@@ -22,7 +22,8 @@ SMALL_SHAPES = ((5, 8), (8, 16), (12, 30))
 
 def solve(method: str, problem: Problem, seconds: float) -> Result[Ints]:
     result = METHODS[method](problem, budget=Budget(seconds=seconds), seed=0)
-    recounted = check(problem, result.solution)
+    assert not breaches(problem, result.solution)
+    recounted = recount(problem, result.solution)
     assert reaches(recounted, result.objective) and reaches(result.objective, recounted)
     return result
 

@@ -28,7 +28,7 @@ from homebound.sim.kinds.dial_a_flight.solve import first_frame
 from homebound.sim.results.audit.checks import recount
 from homebound.sim.simulate import simulate
 from homebound.solvers.budget import Budget
-from homebound.solvers.dial_a_flight.check import check
+from homebound.solvers.dial_a_flight.check import breaches
 from homebound.solvers.dial_a_flight.insertion import REPAIRERS
 from homebound.solvers.dial_a_flight.problem import Problem
 from homebound.solvers.dial_a_flight.removal import DESTROYERS
@@ -81,7 +81,7 @@ def parts(work: int, seeds: range, left_out: dict[str, list[str]]) -> None:
 
     def objectives(*without: str) -> list[float]:
         results = [alns(problem, budget=Budget(work), seed=seed, without=without) for seed in seeds]
-        assert not any(check(problem, each.solution) for each in results)
+        assert not any(breaches(problem, each.solution) for each in results)
         return [math.inf if each.solution.unserved else each.objective for each in results]
 
     whole = objectives()

@@ -21,7 +21,7 @@ from homebound.scenarios.scenario import Scenario
 from homebound.sim.kinds.recovery.problem import build_problem, own_trips
 from homebound.sim.kinds.timetable.solve import first_snapshot
 from homebound.solvers.budget import Budget
-from homebound.solvers.recovery.check import cost, violations
+from homebound.solvers.recovery.check import breaches, cost
 from homebound.solvers.recovery.exact import exact
 from homebound.solvers.recovery.paper import delay, fvns, sals
 from homebound.solvers.recovery.problem import CANCELLED, Closure, Problem
@@ -45,7 +45,7 @@ def problem_of(scenario: Scenario) -> Problem:
 
 def solve(method, problem, **options):
     result = method(problem, **options)
-    assert not violations(problem, result.solution) and cost(problem, result.solution) == result.objective
+    assert not breaches(problem, result.solution) and cost(problem, result.solution) == result.objective
     return result
 
 

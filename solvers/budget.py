@@ -1,11 +1,10 @@
 """How much a solver may do, and the meter that counts what it has done."""
 
 import math
-import threading
 import time
 from dataclasses import dataclass
 
-from numba.core import event
+from homebound.solvers.numba_internals import compiler_watch
 
 UNLIMITED = 2**62
 
@@ -21,31 +20,6 @@ class Budget:
     seconds: float | None = None
 
 
-class _CompilerWatch(event.Listener):  # type: ignore[misc]
-    """Adds up the time that each thread spends compiling kernels or loading them from the cache."""
-
-    def __init__(self) -> None:
-        self._thread = threading.local()
-
-    @property
-    def seconds(self) -> float:
-        return float(getattr(self._thread, "seconds", 0.0))
-
-    def on_start(self, _: object) -> None:
-        self._thread.depth = getattr(self._thread, "depth", 0) + 1
-        if self._thread.depth == 1:
-            self._thread.since = time.perf_counter()
-
-    def on_end(self, _: object) -> None:
-        self._thread.depth -= 1
-        if self._thread.depth == 0:
-            self._thread.seconds = self.seconds + time.perf_counter() - self._thread.since
-
-
-_compiler = _CompilerWatch()
-event.register("numba:compiler_lock", _compiler)
-
-
 class Meter:
     """The work and seconds spent against a budget, compilation left out, and the trace of improvements."""
 
@@ -58,11 +32,11 @@ class Meter:
         self.work = 0
         self.iterations = 0
         self.trace: list[tuple[int, float]] = []
-        self._started = time.perf_counter() - _compiler.seconds
+        self._started = time.perf_counter() - compiler_watch.seconds
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - _compiler.seconds - self._started
+        return time.perf_counter() - compiler_watch.seconds - self._started
 
     @property
     def seconds_left(self) -> float:

@@ -1,4 +1,7 @@
-"""Compiling kernels with Numba, and caching them where a stale copy cannot be picked up."""
+"""Compiling kernels with Numba, and caching them where a stale copy cannot be picked up.
+
+With NUMBA_DISABLE_JIT=1 kernels run as plain Python, slowly, so that a debugger can step through them.
+"""
 
 import hashlib
 import os
@@ -9,10 +12,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
+import numpy as np
 import platformdirs
 
-from homebound.solvers.numba_internals import link_only
+from homebound.solvers.numba_internals import JIT_DISABLED, NUMBA_VERSION, cached_kernel, linked_kernel
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,7 +25,7 @@ _KEEP_UNUSED_SECONDS = 30 * 86_400
 
 def kernel(function: F) -> F:
     """Compile `function` on its first call, with a cache on disk if one can be written."""
-    return _compile(function, inline="never")
+    return _compile(function)
 
 
 def inlined(function: F) -> F:
@@ -35,25 +38,35 @@ def lean(function: F) -> F:
 
     It counts no references, so passing it a named tuple of arrays is cheap.
     """
-    return _once_per_type(_compile(function, inline="never", _nrt=False))
+    return _compile(function, counted=False)
 
 
 def inner(function: F) -> F:
-    """As `lean`, but quicker to compile. Only other kernels may call it: it has no entry from Python."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    compiled = numba.njit(**options)(function)
-    link_only(compiled)
-    return _once_per_type(cast(F, compiled))
+    """As `lean`, for a function that other kernels call. It is quicker to compile, and is cached with them."""
+    return _as_python(function) if JIT_DISABLED else cast(F, linked_kernel(function))
 
 
-def _once_per_type(compiled: F) -> F:
-    """Numba would compile a function anew for each constant that another kernel passes to it."""
-    resolve = getattr(compiled, "get_call_template", None)
-    if resolve is not None:
-        cast(Any, compiled).get_call_template = lambda args, kws: resolve(
-            tuple(map(numba.types.unliteral, args)), kws
-        )
-    return compiled
+def record_type(fields: list[Any]) -> np.dtype[np.void]:
+    """The type of an array of records, whose fields a kernel reads and writes as attributes."""
+    dtype: np.dtype[np.void] = np.dtype(fields, align=True)
+    return np.dtype((_PythonRecord, dtype)) if JIT_DISABLED else dtype
+
+
+class _PythonRecord(np.record):  # type: ignore[misc]
+    """As in Numba, a field hides NumPy's attribute of that name, and whole numbers have 64 bits."""
+
+    def __getattribute__(self, name: str) -> Any:
+        if name not in (super().__getattribute__("dtype").names or ()):
+            return super().__getattribute__(name)
+        value = self[name]
+        if isinstance(value, np.bool_):
+            return bool(value)
+        return np.int64(value) if isinstance(value, np.integer) else value
+
+
+def _as_python(function: F) -> F:
+    # Compiled arithmetic wraps round and makes NaN without a word.
+    return np.errstate(all="ignore")(function)
 
 
 def source_digest(root: Path, family: str) -> str:
@@ -61,22 +74,18 @@ def source_digest(root: Path, family: str) -> str:
 
     Numba's own check sees only the kernel's file, and so misses a change in a function that it calls.
     """
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(NUMBA_VERSION.encode())
     for path in sorted([*root.glob("*.py"), *(root / family).rglob("*.py")]):
         digest.update(path.relative_to(root).as_posix().encode())
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
 
-def _compile(function: F, *, inline: str, **options: bool) -> F:
+def _compile(function: F, *, inline: str = "never", counted: bool = True) -> F:
+    if JIT_DISABLED:
+        return _as_python(function)
     folder = _cache_folder(function.__module__.removeprefix("homebound.solvers.").partition(".")[0])
-    # Numba reads this setting when it decorates; putting it back leaves the user's own kernels alone.
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
-        return cast(F, numba.njit(cache=folder is not None, nogil=True, inline=inline, **options)(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    return cast(F, cached_kernel(function, folder, inline=inline, counted=counted))
 
 
 @cache

@@ -1,24 +1,71 @@
-"""All that reaches into Numba's internals."""
+"""All that reaches into Numba. Its internals change, so pyproject.toml allows only the releases that were tried."""
 
+import threading
+import time
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numba
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, event
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.registry import CPUDispatcher
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
-# This leans on Numba's internals, so releases that it has not been tried on compile the slow way.
-_TRIED = ("0.68.",)
 T = TypeVar("T")
+NUMBA_VERSION: str = numba.__version__
+JIT_DISABLED = bool(numba.config.DISABLE_JIT)
 
 
-# Compiling the search's many small functions once, as parts of the one kernel that Python calls.
-#
-# Numba optimises each function, and turns it into machine code, together with everything that it calls.
-# So the work grows with the depth of the calls, and none of that machine code is run but the outermost.
+def cached_kernel(function: Callable[..., Any], folder: Path | None, *, inline: str, counted: bool) -> Any:
+    """A kernel that is cached in `folder`, if there is one. Unless `counted`, it counts no references."""
+    # Numba reads this setting when it decorates; putting it back leaves the user's own kernels alone.
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        compiled = numba.njit(function, cache=folder is not None, nogil=True, inline=inline, _nrt=counted)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+    return compiled if counted else _once_per_type(compiled)
+
+
+def _once_per_type(compiled: Any) -> Any:
+    """Numba would compile a function anew for each constant that another kernel passes to it."""
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda args, kws: resolve(tuple(map(types.unliteral, args)), kws)
+    return compiled
+
+
+class _CompilerWatch(event.Listener):  # type: ignore[misc]
+    """Adds up the time that each thread spends compiling kernels or loading them from the cache."""
+
+    def __init__(self) -> None:
+        self._thread = threading.local()
+
+    @property
+    def seconds(self) -> float:
+        return float(getattr(self._thread, "seconds", 0.0))
+
+    def on_start(self, _: object) -> None:
+        self._thread.depth = getattr(self._thread, "depth", 0) + 1
+        if self._thread.depth == 1:
+            self._thread.since = time.perf_counter()
+
+    def on_end(self, _: object) -> None:
+        self._thread.depth -= 1
+        if self._thread.depth == 0:
+            self._thread.seconds = self.seconds + time.perf_counter() - self._thread.since
+
+
+compiler_watch = _CompilerWatch()
+event.register("numba:compiler_lock", compiler_watch)
+
+
+# Numba optimises each function, and turns it into machine code, together with everything that it calls. So the
+# work grows with the depth of the calls, and only the outermost machine code is run. A linked kernel makes none.
 
 
 class _NoEngine:
@@ -42,16 +89,24 @@ class _Compiler(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
-def link_only(compiled: Any) -> None:
-    """Have `compiled` make no machine code of its own. `jit.inner` is the way to ask for this."""
-    if numba.__version__.startswith(_TRIED) and hasattr(compiled, "_compiler"):
-        compiled._compiler.pipeline_class = _Compiler
+class _LinkedDispatcher(CPUDispatcher):  # type: ignore[misc]
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """There is no machine code to jump to, so a call from Python compiles an ordinary twin."""
+        return self._twin(*args, **kwargs)
+
+    @cached_property
+    def _twin(self) -> Any:
+        return numba.njit(self.py_func)
 
 
-# Passing a named tuple of arrays between kernels as one pointer.
-#
+def linked_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that is compiled only as a part of those that call it."""
+    options = {"nopython": True, "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return _once_per_type(_LinkedDispatcher(function, targetoptions=options, pipeline_class=_Compiler))
+
+
 # Numba passes each field of each array as an argument of its own. With thirty arrays, copying those is
-# most of the time taken both to compile the search and to run it.
+# most of the time taken both to compile the search and to run it. A reference is one pointer instead.
 
 
 class _Reference(types.Type):  # type: ignore[misc]
@@ -91,10 +146,11 @@ register_model(_Reference)(_Model)
 infer_getattr(_Fields)
 lower_getattr_generic(_Reference)(_load_field)
 
-if TYPE_CHECKING:
+if TYPE_CHECKING or JIT_DISABLED:
 
     def by_reference(fields: T) -> T:
         """Inside a `lean` kernel, a stand-in for `fields` that lasts until that kernel returns."""
+        return fields
 
 else:
     by_reference = intrinsic(_by_reference)

@@ -4,12 +4,12 @@ import atexit
 import gc
 import io
 import os
-import signal
 import sys
 
 import typer
 
 from homebound._cli import commands
+from homebound._cli.interrupts import prompt_interrupts
 from homebound.scenarios.errors import InputError
 
 app = typer.Typer(
@@ -24,8 +24,6 @@ for _command in commands.ALL:
 
 
 def main() -> None:
-    # Being terminated must unwind like Ctrl-C, so that a half-written folder is removed.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A Windows console may have no letters for a city's name.
@@ -34,7 +32,8 @@ def main() -> None:
     gc.set_threshold(50_000, 20, 100)
     atexit.register(gc.freeze)
     try:
-        app(prog_name="homebound")
+        with prompt_interrupts():
+            app(prog_name="homebound")
     except InputError as error:
         _fail(str(error), 2)
     except SystemExit as stop:

@@ -46,7 +46,9 @@ class OtherVersionError(Exception):
 
 
 def play(design: Design, trial: Trial) -> Outcome:
-    began, began_cpu = time.perf_counter(), time.thread_time()
+    # The main thread hands its programmes to another. Any other thread shares its process with other runs.
+    cpu = time.process_time if threading.current_thread() is threading.main_thread() else time.thread_time
+    began, began_cpu = time.perf_counter(), cpu()
     try:
         drawn = design.draw(trial.policy, trial.run)
         run = design.simulate(trial.policy, drawn.scenario)
@@ -60,7 +62,7 @@ def play(design: Design, trial: Trial) -> Outcome:
         }
     except Exception as error:
         outcome = failure(error)
-    seconds = {"seconds": time.perf_counter() - began, "cpu_seconds": time.thread_time() - began_cpu}
+    seconds = {"seconds": time.perf_counter() - began, "cpu_seconds": cpu() - began_cpu}
     return dict(plain({**outcome, **seconds}))
 
 
@@ -86,7 +88,8 @@ def failure(error: BaseException) -> Outcome:
 # Local worker processes.
 #
 # They are plain subprocesses, not multiprocessing's: those import the user's script again on Windows and macOS,
-# cannot see a class defined in a notebook, and outlive a parent that is killed.
+# cannot see a class defined in a notebook, and outlive a parent that is killed. Loky's outlive it too, and
+# when one of them dies, every run in its pool fails, so the one to blame cannot be named.
 
 
 class Processes:
@@ -227,9 +230,6 @@ def _lost(error: BaseException) -> ConnectionError:
 
 def _fault(message: str, remedy: str, address: str) -> InputError:
     return InputError(Problem(message, remedy, "--scheduler", value=address))
-
-
-# Where runs are played: in this process, in local ones, or on a Dask cluster.
 
 
 class Executor(Protocol):

@@ -15,58 +15,56 @@ from homebound.solvers.air_service.problem import (
     Problem,
     Request,
 )
+from homebound.solvers.jit import record_type
 from homebound.solvers.rng import Rng, new_rng
 
 # A NumPy record, or an array of them. Numba reads their fields as attributes, which mypy cannot follow.
 Record = Any
 Records = Any
 NEVER = 1_000_000
-FORBIDDEN_NM = 1e7
+_FORBIDDEN_NM = 1e7
 MAX_LEGS = 60
-MAX_RIDES = 4
+_MAX_RIDES = 4
 MAX_DRAFTS = 3
-TABU_TENURE = 8
+_TABU_TENURE = 8
 _FRONT_ROWS = 512
-
-
-# The arrays of records that the kernels read and write.
 
 
 def _record(ints: str = "", floats: str = "", **nested: int) -> np.dtype[np.void]:
     fields: list[Any] = [(name, np.float64) for name in floats.split()]
     fields += [(name, np.int32) for name in ints.split()]
     fields += [(name, np.int16, (size,)) for name, size in nested.items()]
-    return np.dtype(fields, align=True)
+    return record_type(fields)
 
 
-AIRPORT = _record("opens closes fuel transfers first_closure last_closure")
+_AIRPORT = _record("opens closes fuel transfers first_closure last_closure")
 # Of its first `fixed` legs, which no move may change, the first `timed` have their times fixed too.
-AIRCRAFT = _record(
+_AIRCRAFT = _record(
     "seats base end ready max_legs max_trips fixed timed first_closure last_closure",
     "cost_per_nm weighted_per_nm range_nm used_nm",
 )
-REQUEST = _record(
+_REQUEST = _record(
     "origin destination people pickup_from pickup_until dropoff_from dropoff_until priority pinned"
     " max_legs max_rides aboard aboard_stop"
 )
-RULES = _record("transfer separation limit_shape ground_stop fuel_stops calls", "cost_cap leg_cost")
+_RULES = _record("transfer separation limit_shape ground_stop fuel_stops calls", "cost_cap leg_cost")
 
 # A stop, and the leg that leaves it. `uses` counts the bookings that board or alight there.
-STOP = _record("airport load uses minutes ground earliest latest departure")
-ROUTE = _record("legs", "nm")
+_STOP = _record("airport load uses minutes ground earliest latest departure")
+_ROUTE = _record("legs", "nm")
 # A ride is a stay on one aircraft, from the stop `board` at `airport` to the stop `alight`.
 BOOKING = _record(
-    "request people rides loose", aircraft=MAX_RIDES, airport=MAX_RIDES, board=MAX_RIDES, alight=MAX_RIDES
+    "request people rides loose", aircraft=_MAX_RIDES, airport=_MAX_RIDES, board=_MAX_RIDES, alight=_MAX_RIDES
 )
-TOTALS = _record("bookings spilled priority_spilled", "cost objective discomfort")
+_TOTALS = _record("bookings spilled priority_spilled", "cost objective discomfort")
 
 # A route being proposed. A move may leave it up to twice too long before it is judged.
-DRAFT = _record("aircraft size", "nm", stops=2 * MAX_LEGS + 8)
-LABEL = _record("search time legs aircraft board alight")
-LINK = _record("aircraft leg onto_aircraft onto_leg")
-QUEUED = _record("aircraft leg", "key")
-RIDE = _record("origin destination ready people avoid avoid_too seats arrival", "cost limit")
-CONTROL = _record(
+_DRAFT = _record("aircraft size", "nm", stops=2 * MAX_LEGS + 8)
+_LABEL = _record("search time legs aircraft board alight")
+_LINK = _record("aircraft leg onto_aircraft onto_leg")
+_QUEUED = _record("aircraft leg", "key")
+_RIDE = _record("origin destination ready people avoid avoid_too seats arrival", "cost limit")
+_CONTROL = _record(
     "allowance least_spilled least_priority searches links routes_fixed iterations front_step",
     "temperature",
 )
@@ -87,7 +85,7 @@ class Day(NamedTuple):
     calls: Records
 
 
-class State(NamedTuple):
+class PlanArrays(NamedTuple):
     """A plan. The other fields are views of `words`, with the bookings last, so one loop copies it."""
 
     words: Records
@@ -98,7 +96,7 @@ class State(NamedTuple):
     bookings: Records
 
 
-class Desk(NamedTuple):
+class Scratch(NamedTuple):
     """Working space, since the kernels allocate nothing."""
 
     rng: Rng
@@ -111,7 +109,7 @@ class Desk(NamedTuple):
     backup: Records
 
 
-class Memory(NamedTuple):
+class TabuMemory(NamedTuple):
     """What the search keeps between iterations. Plans are held as their words."""
 
     current: Records
@@ -125,18 +123,18 @@ class Memory(NamedTuple):
     busy: Records
 
 
-def new_state(aircraft: int, stops: int, requests: int, bookings: int) -> State:
+def _new_plan(aircraft: int, stops: int, requests: int, bookings: int) -> PlanArrays:
     parts = [
-        (TOTALS, (1,)),
-        (ROUTE, (aircraft,)),
-        (STOP, (aircraft, stops)),
+        (_TOTALS, (1,)),
+        (_ROUTE, (aircraft,)),
+        (_STOP, (aircraft, stops)),
         (np.dtype(np.int64), (requests,)),
         (BOOKING, (bookings,)),
     ]
     sizes = [dtype.itemsize * int(np.prod(shape)) // 8 for dtype, shape in parts]
     words = np.zeros(sum(sizes), np.int64)
     pieces = np.split(words, np.cumsum(sizes)[:-1])
-    return State(
+    return PlanArrays(
         words, *(p.view(dtype).reshape(shape) for p, (dtype, shape) in zip(pieces, parts, strict=True))
     )
 
@@ -150,12 +148,12 @@ def _records(dtype: np.dtype[np.void], rows: list[dict[str, Any]]) -> Records:
 
 def pack(problem: Problem, unservable: Collection[int]) -> Day:
     """The day as records. The `unservable` requests get no people, so that the search wastes nothing on them."""
-    nm = np.minimum(np.array(problem.distance_nm, dtype=np.float64, order="C"), FORBIDDEN_NM)
+    nm = np.minimum(np.array(problem.distance_nm, dtype=np.float64, order="C"), _FORBIDDEN_NM)
     np.fill_diagonal(nm, 0.0)
     requests = [_request(r, 0 if n in unservable else r.people) for n, r in enumerate(problem.requests)]
     bases = {aircraft.base for aircraft in problem.fleet}
     # Where an arc is forbidden, any airport may be the way round it.
-    detours = bool((nm >= FORBIDDEN_NM).any())
+    detours = bool((nm >= _FORBIDDEN_NM).any())
     fuel = [n for n, airport in enumerate(problem.airports) if airport.fuel or n in bases or detours]
     ends = {r[end] for r in requests if r["people"] for end in ("origin", "destination")}
     calls = fuel + sorted(ends.difference(fuel))
@@ -178,10 +176,10 @@ def pack(problem: Problem, unservable: Collection[int]) -> Day:
         closures += intervals
     ground = [[problem.ground_minutes(aircraft, n) for n in range(len(nm))] for aircraft in problem.fleet]
     return Day(
-        _records(AIRPORT, airports),
-        _records(AIRCRAFT, fleet),
-        _records(REQUEST, requests),
-        _records(RULES, [rules]),
+        _records(_AIRPORT, airports),
+        _records(_AIRCRAFT, fleet),
+        _records(_REQUEST, requests),
+        _records(_RULES, [rules]),
         nm,
         np.stack([_minutes(problem, aircraft, nm) for aircraft in problem.fleet]),
         np.array(ground, dtype=np.int32),
@@ -193,7 +191,7 @@ def pack(problem: Problem, unservable: Collection[int]) -> Day:
 def _leg_cost(problem: Problem, nm: Records) -> float:
     """What a typical leg adds to the objective: the scale of temperatures and prices."""
     lengths = [nm[r.origin, r.destination] for r in problem.requests]
-    lengths = [length for length in lengths if 0 < length < FORBIDDEN_NM] or [1.0]
+    lengths = [length for length in lengths if 0 < length < _FORBIDDEN_NM] or [1.0]
     return float(np.mean(lengths) * np.median([_weighted_per_nm(aircraft) for aircraft in problem.fleet]))
 
 
@@ -225,7 +223,7 @@ def _aircraft(problem: Problem, aircraft: Aircraft) -> dict[str, Any]:
         "timed": sum(leg.departure is not None for leg in aircraft.fixed),
         "cost_per_nm": aircraft.cost_per_nm,
         "weighted_per_nm": _weighted_per_nm(aircraft),
-        "range_nm": min(aircraft.range_nm + 1e-7, FORBIDDEN_NM / 10),
+        "range_nm": min(aircraft.range_nm + 1e-7, _FORBIDDEN_NM / 10),
         "used_nm": aircraft.used_range_nm,
     }
 
@@ -249,40 +247,40 @@ def _request(request: Request, people: int) -> dict[str, Any]:
 def _minutes(problem: Problem, aircraft: Aircraft, nm: Records) -> Records:
     minutes = np.minimum(problem.all_flight_minutes(aircraft), NEVER)
     # A forbidden arc takes no time here, so that it fails on range, which a stop on the way can mend.
-    minutes[nm >= FORBIDDEN_NM] = 1
+    minutes[nm >= _FORBIDDEN_NM] = 1
     minutes[:, [not problem.can_land(aircraft, n) for n in range(len(nm))]] = NEVER
     np.fill_diagonal(minutes, NEVER)
     return minutes.astype(np.int32)
 
 
-def workspace(problem: Problem, day: Day, seed: int) -> tuple[State, Desk, Memory]:
+def new_search(problem: Problem, day: Day, seed: int) -> tuple[PlanArrays, Scratch, TabuMemory]:
     people, requests = int(day.requests["people"].sum()), len(day.requests)
     stops, legs = int(day.fleet["max_legs"].max()) + 2, int(day.fleet["max_legs"].sum())
-    plan = new_state(len(day.fleet), stops, requests, min(people, 4 * requests + 2 * legs) + 1)
-    desk = Desk(
+    plan = _new_plan(len(day.fleet), stops, requests, min(people, 4 * requests + 2 * legs) + 1)
+    scratch = Scratch(
         new_rng(seed),
-        np.zeros(1, CONTROL),
-        np.zeros(2 * MAX_DRAFTS + 1, DRAFT),
-        np.zeros((MAX_RIDES + 1, len(day.airports) + 1), LABEL),
-        np.zeros(len(plan.bookings) * MAX_RIDES, LINK),
+        np.zeros(1, _CONTROL),
+        np.zeros(2 * MAX_DRAFTS + 1, _DRAFT),
+        np.zeros((_MAX_RIDES + 1, len(day.airports) + 1), _LABEL),
+        np.zeros(len(plan.bookings) * _MAX_RIDES, _LINK),
         np.zeros((2, requests), np.int64),
-        np.zeros(2, RIDE),
+        np.zeros(2, _RIDE),
         plan.words.copy(),
     )
     step = people // _FRONT_ROWS + 1
-    desk.control["front_step"] = step
-    desk.control["least_spilled"] = desk.control["least_priority"] = np.iinfo(np.int32).max
-    memory = Memory(
+    scratch.control["front_step"] = step
+    scratch.control["least_spilled"] = scratch.control["least_priority"] = np.iinfo(np.int32).max
+    memory = TabuMemory(
         plan.words.copy(),
         plan.words.copy(),
         np.zeros((people // step + 1, len(plan.words)), np.int64),
         np.full((people // step + 2, 3), np.inf),
         np.full(requests, 0.3 * day.rules["leg_cost"][0]),
-        np.zeros(TABU_TENURE, np.int64),
-        np.zeros(legs + 1, QUEUED),
+        np.zeros(_TABU_TENURE, np.int64),
+        np.zeros(legs + 1, _QUEUED),
         _busy_minutes(problem),
     )
-    return plan, desk, memory
+    return plan, scratch, memory
 
 
 def _busy_minutes(problem: Problem) -> Records:
@@ -302,7 +300,7 @@ def _busy_minutes(problem: Problem) -> Records:
 # Writing a plan into the kernels' state, and reading one out.
 
 
-def write_plan(problem: Problem, day: Day, plan: Plan, state: State) -> None:
+def write_plan(problem: Problem, day: Day, plan: Plan, state: PlanArrays) -> None:
     """Fill `state` from a plan that keeps the rules. Bookings that it has no room for are left out."""
     state.words[:] = 0
     totals, places = state.totals[0], {}
@@ -333,7 +331,7 @@ def write_plan(problem: Problem, day: Day, plan: Plan, state: State) -> None:
     )
 
 
-def _write_booking(state: State, booking: Booking, places: list[tuple[int, int]]) -> None:
+def _write_booking(state: PlanArrays, booking: Booking, places: list[tuple[int, int]]) -> None:
     rides: list[list[int]] = []
     for k, i in places:
         if rides and (rides[-1][0], rides[-1][2]) == (k, i):
@@ -342,7 +340,7 @@ def _write_booking(state: State, booking: Booking, places: list[tuple[int, int]]
             rides.append([k, i, i + 1])
     totals = state.totals[0]
     full = totals["bookings"] == len(state.bookings)
-    if full or len(rides) > MAX_RIDES or booking.people > state.waiting[booking.request]:
+    if full or len(rides) > _MAX_RIDES or booking.people > state.waiting[booking.request]:
         return
     record = state.bookings[totals["bookings"]]
     record["request"], record["people"], record["rides"] = booking.request, booking.people, len(rides)
@@ -356,7 +354,7 @@ def _write_booking(state: State, booking: Booking, places: list[tuple[int, int]]
     totals["discomfort"] += booking.people * (len(places) + 2 * len(rides) - 3)
 
 
-def read_plan(state: State) -> Plan:
+def read_plan(state: PlanArrays) -> Plan:
     legs: list[Leg] = []
     first = []
     for k, count in enumerate(state.routes["legs"].tolist()):

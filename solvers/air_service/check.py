@@ -8,7 +8,7 @@ from itertools import pairwise
 from homebound.solvers.air_service.problem import Aircraft, Booking, Leg, Plan, Problem
 
 
-def violations(problem: Problem, plan: Plan) -> list[str]:
+def breaches(problem: Problem, plan: Plan) -> list[str]:
     """Every rule that `plan` breaks, in words. Legs with fixed times are history, and are taken as given."""
     found: list[str] = []
     history = set()
@@ -17,14 +17,14 @@ def violations(problem: Problem, plan: Plan) -> list[str]:
         history |= {
             leg for leg, fixed in zip(route, aircraft.fixed, strict=False) if fixed.departure is not None
         }
-        faults = [*_route(problem, aircraft, route), *_legs(problem, aircraft, route, history)]
+        own = [*_route(problem, aircraft, route), *_legs(problem, aircraft, route, history)]
         if problem.limit_route_shape and len(route) > len(aircraft.fixed):
-            faults += _shape(problem, aircraft, route)
-        found += [f"{aircraft.name} {fault}" for fault in faults]
+            own += _shape(problem, aircraft, route)
+        found += [f"{aircraft.name} {breach}" for breach in own]
     found += _separation(problem, plan, history)
     for booking in plan.bookings:
         name = problem.requests[booking.request].name
-        found += [f"request {name} {fault}" for fault in _journey(problem, plan, booking)]
+        found += [f"request {name} {breach}" for breach in _journey(problem, plan, booking)]
     found += _counts(problem, plan)
     cost = sum(
         problem.distance_nm[leg.origin, leg.destination] * problem.fleet[leg.aircraft].cost_per_nm

@@ -6,18 +6,17 @@ settles it. Only otherwise is the whole day solved, with its slots and connectio
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from ortools.sat.python import cp_model
-
-from homebound.solvers.air_service.check import violations
+from homebound.solvers.air_service.check import breaches
 from homebound.solvers.air_service.exact_model import Arcs, Goal, Journeys, Term, add_network, add_routes
 from homebound.solvers.air_service.front import Choice, choose, most_spilled, point_of
 from homebound.solvers.air_service.problem import DAY_MINUTES, Plan, Problem
 from homebound.solvers.air_service.reasons import flyable_arcs
 from homebound.solvers.air_service.return_legs import bare_plan
 from homebound.solvers.budget import UNLIMITED, Budget, Meter
+from homebound.solvers.programmes import load, new_cp_model, solve_cp
 from homebound.solvers.result import Result, metered
 
 # A unit of work is a thousandth of a second on CP-SAT's deterministic clock.
@@ -38,23 +37,24 @@ def exact(
     With `max_spill`, only that point of the front is sought. Without, all that the slope rule may pick are.
     Plans already `known` fill in the rest of it.
     """
-    solver = _Solver(problem, Meter(budget), seed)
-    solver.plans += [plan for plan in (*known, start) if plan is not None and not violations(problem, plan)]
-    bounds = [solver.solve(problem.max_spill or 0)]
+    load("cp-sat")
+    proof = _Proof(problem, Meter(budget), seed)
+    proof.plans += [plan for plan in (*known, start) if plan is not None and not breaches(problem, plan)]
+    bounds = [proof.solve(problem.max_spill or 0)]
     if problem.max_spill is None:
-        least, allowance = sum(solver.best(bounds[0][0]).left_behind(problem)), most_spilled(problem)
-        while allowance > least and not solver.meter.spent:
-            bounds.append(solver.solve(allowance))
-            allowance = min(allowance, sum(solver.best(bounds[-1][0]).left_behind(problem))) - 1
-        solver.proved &= allowance <= least
-    choice = choose(problem, [point_of(problem, plan) for plan in reversed(solver.plans)])
+        least, allowance = sum(proof.best(bounds[0][0]).left_behind(problem)), most_spilled(problem)
+        while allowance > least and not proof.meter.spent:
+            bounds.append(proof.solve(allowance))
+            allowance = min(allowance, sum(proof.best(bounds[-1][0]).left_behind(problem))) - 1
+        proof.proved &= allowance <= least
+    choice = choose(problem, [point_of(problem, plan) for plan in reversed(proof.plans)])
     objective = choice.point.objective
     bound = max(
         _seat_bound(problem, choice.point.spilled), *(g.cost_bound(b, choice.plan) for g, b in bounds)
     )
-    solver.meter.note(objective)
-    bound = objective if solver.proved else min(bound, objective)
-    return metered(solver.meter, choice, objective, bound=bound, optimal=solver.proved)
+    proof.meter.note(objective)
+    bound = objective if proof.proved else min(bound, objective)
+    return metered(proof.meter, choice, objective, bound=bound, optimal=proof.proved)
 
 
 def _seat_bound(problem: Problem, spilled: int) -> float:
@@ -74,7 +74,7 @@ def _seat_bound(problem: Problem, spilled: int) -> float:
     return total * min(rates, default=0.0)
 
 
-class _Solver:
+class _Proof:
     """The plans found so far, and whether every question asked has been answered with a proof."""
 
     def __init__(self, problem: Problem, meter: Meter, seed: int) -> None:
@@ -107,14 +107,12 @@ class _Solver:
         pairs = len({arc for arcs in self._usable for arc in arcs})
         if not self._has_time_for(2 * sum(map(len, self._usable)) + pairs * len(self.problem.requests)):
             return 0, None
-        model = cp_model.CpModel()
+        model = new_cp_model()
         arcs, carried = add_network(model, self.problem, self._usable)
-        solver, bound = self._run(
+        value, bound = self._run(
             model, goal.impose(model, arcs, carried), 0, goal.value(self.best(goal)), _RELAXATION_SHARE
         )
-        return bound, solver and {
-            arc: solver.value(count) for arc, count in arcs.items() if solver.value(count)
-        }
+        return bound, {arc: value(count) for arc, count in arcs.items() if value(count)} if value else None
 
     def _time(self, goal: Goal, flown: Arcs, *, polish: bool = False) -> None:
         """Make a plan of the arcs `flown`. To `polish` one is to carry more, more directly and earlier."""
@@ -122,7 +120,7 @@ class _Solver:
         legs = [sum(count for arc, count in flown.items() if arc[0] == k) for k in fleet]
         if not self._has_time_for(sum(legs) * len(self.problem.requests)):
             return
-        model = cp_model.CpModel()
+        model = new_cp_model()
         own = [{arc[1:] for arc in flown if arc[0] == k} for k in fleet]
         # Without a clock a route may come out backwards, so its airports may be joined in any order.
         calls = [{airport for arc in arcs for airport in arc} for arcs in own]
@@ -140,12 +138,12 @@ class _Solver:
             comfort = journeys.discomfort - 3 * (len(slots) + 1) * sum(journeys.carried)
             objective = DAY_MINUTES * comfort + sum(slot.departure for slot in slots)
         known, limit = (2**60, _POLISH_SECONDS) if polish else (most, _TIMING_SECONDS)
-        solver, _ = self._run(model, objective, -(2**60), known, _TIMING_SHARE, limit)
-        if solver:
-            self.plans.append(journeys.read(solver.value))
+        value, _ = self._run(model, objective, -(2**60), known, _TIMING_SHARE, limit)
+        if value:
+            self.plans.append(journeys.read(value))
 
     def _solve_whole(self, goal: Goal, legs: Sequence[int], bound: int) -> int:
-        model = cp_model.CpModel()
+        model = new_cp_model()
         arcs, carried = add_network(model, self.problem, self._usable)
         slots = add_routes(model, self.problem, self._usable, legs)
         journeys, counts = Journeys(model, self.problem, slots), _counts(slots)
@@ -154,41 +152,31 @@ class _Solver:
             model.add(count == counts.get(arc, 0))
         for people, booked in zip(carried, journeys.carried, strict=True):
             model.add(people == booked)
-        solver, bound = self._run(
+        value, bound = self._run(
             model, goal.impose(model, arcs, carried), bound, goal.value(self.best(goal)), _WHOLE_SHARE
         )
-        if solver:
-            self.plans.append(journeys.read(solver.value))
+        if value:
+            self.plans.append(journeys.read(value))
         return bound
 
     def _run(
         self, model: Any, objective: Term, least: int, known: int, share: float, limit: float = math.inf
-    ) -> tuple[Any, int]:
-        """Seek less than `known` with a share of the budget. Returns the solver, if it found that, and a bound."""
-        value = model.new_int_var(least, max(least, known), "")
-        model.add(value == objective)
-        model.add(value < known)
+    ) -> tuple[Callable[[Term], int] | None, int]:
+        """Seek less than `known` with a share of the budget. Returns the values, if it found that, and a bound."""
+        total = model.new_int_var(least, max(least, known), "")
+        model.add(total == objective)
+        model.add(total < known)
         model.minimize(objective)
-        solver, meter = cp_model.CpSolver(), self.meter
-        solver.parameters.num_workers, solver.parameters.random_seed = 1, self.seed % 2**31
-        solver.parameters.linearization_level = 2
-        # Given large coefficients, this part of the presolve of OR-Tools 9.15 cuts off optimal plans.
-        solver.parameters.presolve_inclusion_work_limit = 0
-        solver.parameters.max_time_in_seconds = share * meter.seconds_left
+        meter = self.meter
         work = math.inf if meter.work_limit == UNLIMITED else share * meter.work_left / _WORK_PER_SECOND
-        solver.parameters.max_deterministic_time = min(work, limit)
-        status = solver.solve(model)
-        meter.work += math.ceil(solver.deterministic_time * _WORK_PER_SECOND)
+        seconds = share * meter.seconds_left
+        answer = solve_cp(model, seed=self.seed, seconds=seconds, deterministic_seconds=min(work, limit))
+        meter.work += math.ceil(answer.deterministic_seconds * _WORK_PER_SECOND)
         meter.iterations += 1
-        if status == cp_model.MODEL_INVALID:
-            raise ValueError(f"CP-SAT rejects the day's model: {model.validate()}")
-        if status == cp_model.INFEASIBLE:
-            return None, known
-        if status == cp_model.OPTIMAL:
-            return solver, solver.value(value)
+        if answer.finished:
+            return answer.value, answer.value(total) if answer.value else known
         # The bound comes as a float, whose last digits may be too high.
-        bound = min(known, max(least, math.floor(solver.best_objective_bound * (1 - 1e-12))))
-        return (solver if status == cp_model.FEASIBLE else None), bound
+        return answer.value, min(known, max(least, math.floor(answer.bound * (1 - 1e-12))))
 
 
 def _counts(slots: Sequence[Any]) -> dict[tuple[int, int, int], Term]:

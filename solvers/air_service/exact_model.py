@@ -8,9 +8,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from ortools.sat.python import cp_model
 
 from homebound.solvers.air_service.problem import Aircraft, Booking, Fixed, Leg, Plan, Problem, Request
+from homebound.solvers.programmes import cp_domain
 
 # CP-SAT's variables and expressions, which come without types.
 Term = Any
@@ -18,16 +18,13 @@ Term = Any
 Arcs = Mapping[tuple[int, int, int], Term]
 _STEPS_IN_DEAREST_LEG = 1e7
 _STEPS_IN_A_COIN = 1e4
-Arc = tuple[int, int]
+_Arc = tuple[int, int]
 _FAR = 100_000
 _STEPS_PER_NM = 1e5
 
 
-# The exact method's objective: priorities first, then the allowance, then cost, as one whole number.
-
-
 class Goal:
-    """Costs are rounded down, so a bound in these units is a true one."""
+    """Priorities first, then the allowance, then cost, as one whole number. Rounding down keeps a bound true."""
 
     def __init__(self, problem: Problem, allowance: int) -> None:
         self.problem, self.allowance = problem, allowance
@@ -76,7 +73,7 @@ class Goal:
 # This is the routing and flow part of Appendix B, with counts in place of its two copies of each airport.
 
 
-def add_network(model: Any, problem: Problem, usable: Sequence[Sequence[Arc]]) -> tuple[Arcs, list[Term]]:
+def add_network(model: Any, problem: Problem, usable: Sequence[Sequence[_Arc]]) -> tuple[Arcs, list[Term]]:
     """Returns the count of each arc flown, and the people carried of each request."""
     arcs = {}
     for k, choices in enumerate(usable):
@@ -84,17 +81,17 @@ def add_network(model: Any, problem: Problem, usable: Sequence[Sequence[Arc]]) -
         flown = {arc: model.new_int_var(0, (most + 1) // 2, "") for arc in choices}
         _add_tour(model, problem, k, flown)
         arcs.update({(k, *arc): count for arc, count in flown.items()})
-    fleets: dict[Arc, dict[int, Term]] = defaultdict(dict)
+    fleets: dict[_Arc, dict[int, Term]] = defaultdict(dict)
     for (k, origin, destination), count in arcs.items():
         fleets[origin, destination][k] = count
-    loads: dict[Arc, list[Term]] = defaultdict(list)
+    loads: dict[_Arc, list[Term]] = defaultdict(list)
     carried = [_add_flow(model, problem, request, fleets, loads) for request in problem.requests]
     for arc, people in loads.items():
         model.add(sum(people) <= sum(problem.fleet[k].seats * count for k, count in fleets[arc].items()))
     return arcs, carried
 
 
-def _balance(flows: dict[Arc, Term]) -> dict[int, Term]:
+def _balance(flows: dict[_Arc, Term]) -> dict[int, Term]:
     """For each airport, what leaves it less what reaches it."""
     terms = defaultdict(list)
     for (origin, destination), flow in flows.items():
@@ -103,7 +100,7 @@ def _balance(flows: dict[Arc, Term]) -> dict[int, Term]:
     return defaultdict(int, {airport: sum(parts) for airport, parts in terms.items()})
 
 
-def _add_tour(model: Any, problem: Problem, k: int, flown: dict[Arc, Term]) -> None:
+def _add_tour(model: Any, problem: Problem, k: int, flown: dict[_Arc, Term]) -> None:
     aircraft = problem.fleet[k]
     most = problem.most_legs(aircraft)
     stops = [aircraft.start, *(leg.destination for leg in aircraft.fixed)]
@@ -135,8 +132,8 @@ def _add_flow(
     model: Any,
     problem: Problem,
     request: Request,
-    fleets: dict[Arc, dict[int, Term]],
-    loads: dict[Arc, list[Term]],
+    fleets: dict[_Arc, dict[int, Term]],
+    loads: dict[_Arc, list[Term]],
 ) -> Term:
     people = request.people if request.origin != request.destination else 0
     carried, flows = model.new_int_var(0, people, ""), {}
@@ -158,12 +155,12 @@ def _add_flow(
 
 
 @dataclass(frozen=True, eq=False)
-class Slot:
+class _Slot:
     """`leaves` and `lands` hold a literal for each airport that the leg might start or end at."""
 
     aircraft: int
     position: int
-    arcs: dict[Arc, Term]
+    arcs: dict[_Arc, Term]
     leaves: dict[int, Term]
     lands: dict[int, Term]
     used: Term
@@ -173,12 +170,12 @@ class Slot:
 
 
 def add_routes(
-    model: Any, problem: Problem, usable: Sequence[Sequence[Arc]], legs: Sequence[int]
-) -> list[Slot]:
+    model: Any, problem: Problem, usable: Sequence[Sequence[_Arc]], legs: Sequence[int]
+) -> list[_Slot]:
     """At most so many `legs` for each aircraft, on its `usable` arcs, under every rule for aircraft."""
     slots = []
     for k, aircraft in enumerate(problem.fleet):
-        route: list[Slot] = []
+        route: list[_Slot] = []
         for position in range(legs[k]):
             reached = route[-1].lands if route else {aircraft.start}
             arcs = [arc for arc in usable[k] if arc[0] in reached]
@@ -193,7 +190,7 @@ def add_routes(
     return slots
 
 
-def _slot(model: Any, problem: Problem, k: int, position: int, choices: list[Arc]) -> Slot:
+def _slot(model: Any, problem: Problem, k: int, position: int, choices: list[_Arc]) -> _Slot:
     aircraft = problem.fleet[k]
     fixed = aircraft.fixed[position] if position < len(aircraft.fixed) else Fixed(-1)
     arcs = {arc: model.new_bool_var("") for arc in choices if fixed.destination in (-1, arc[1])}
@@ -212,23 +209,21 @@ def _slot(model: Any, problem: Problem, k: int, position: int, choices: list[Arc
             arrival == departure + sum(problem.flight_minutes(aircraft, *a) * x for a, x in arcs.items())
         )
         for arc, flown in arcs.items():
-            times = cp_model.Domain.from_intervals(
-                [list(span) for span in problem.departures(aircraft, *arc)]
-            )
+            times = cp_domain(problem.departures(aircraft, *arc))
             model.add_linear_expression_in_domain(departure, times).only_enforce_if(flown)
-    return Slot(
+    return _Slot(
         k, position, arcs, _ends(model, arcs, 0), _ends(model, arcs, 1), used, departure, arrival, timed
     )
 
 
-def _ends(model: Any, arcs: dict[Arc, Term], side: int) -> dict[int, Term]:
+def _ends(model: Any, arcs: dict[_Arc, Term], side: int) -> dict[int, Term]:
     ends = {airport: model.new_bool_var("") for airport in sorted({arc[side] for arc in arcs})}
     for airport, literal in ends.items():
         model.add(literal == sum(flown for arc, flown in arcs.items() if arc[side] == airport))
     return ends
 
 
-def _join(model: Any, problem: Problem, aircraft: Aircraft, route: list[Slot]) -> None:
+def _join(model: Any, problem: Problem, aircraft: Aircraft, route: list[_Slot]) -> None:
     """Each leg starts where the last ended and after its turnaround, and only the last may end the day."""
     for slot, following in pairwise(route):
         for airport, landed in slot.lands.items():
@@ -243,7 +238,7 @@ def _join(model: Any, problem: Problem, aircraft: Aircraft, route: list[Slot]) -
         model.add(route[0].used >= int(aircraft.start != aircraft.end))
 
 
-def _limit_range(model: Any, problem: Problem, aircraft: Aircraft, route: list[Slot]) -> None:
+def _limit_range(model: Any, problem: Problem, aircraft: Aircraft, route: list[_Slot]) -> None:
     longest = sum(max((problem.distance_nm[arc] for arc in slot.arcs), default=0.0) for slot in route)
     if aircraft.used_range_nm + longest <= aircraft.range_nm:
         return
@@ -259,7 +254,7 @@ def _limit_range(model: Any, problem: Problem, aircraft: Aircraft, route: list[S
         before = since_fuel
 
 
-def _limit_visits(model: Any, problem: Problem, aircraft: Aircraft, route: list[Slot]) -> None:
+def _limit_visits(model: Any, problem: Problem, aircraft: Aircraft, route: list[_Slot]) -> None:
     if len(route) <= len(aircraft.fixed):
         return
     landings, arcs = defaultdict(list), defaultdict(list)
@@ -277,7 +272,7 @@ def _limit_visits(model: Any, problem: Problem, aircraft: Aircraft, route: list[
             model.add(limit).only_enforce_if(route[len(aircraft.fixed)].used)
 
 
-def _separate(model: Any, gap: int, movements: list[tuple[Slot, Term, dict[int, Term]]]) -> None:
+def _separate(model: Any, gap: int, movements: list[tuple[_Slot, Term, dict[int, Term]]]) -> None:
     """Keep movements apart at each airport. Two with fixed times may be too close, and are not compared."""
     free: dict[int, list[Term]] = defaultdict(list)
     timed: dict[int, list[Term]] = defaultdict(list)
@@ -297,7 +292,7 @@ def _separate(model: Any, gap: int, movements: list[tuple[Slot, Term, dict[int, 
 class _Node(NamedTuple):
     """People on a leg, told apart by their transfers and stops so far where those are limited."""
 
-    slot: Slot
+    slot: _Slot
     transfers: int
     stops: int
 
@@ -309,10 +304,10 @@ _Flows = dict[_Node | None, dict[_Node | None, Term]]
 class Journeys:
     """Each request as a flow through legs, by staying aboard or by a connection."""
 
-    def __init__(self, model: Any, problem: Problem, slots: list[Slot]) -> None:
+    def __init__(self, model: Any, problem: Problem, slots: list[_Slot]) -> None:
         self._model, self._problem, self._slots = model, problem, slots
-        self._links: dict[tuple[Slot, Slot], Term] = {}
-        self._loads: dict[Slot, list[Term]] = defaultdict(list)
+        self._links: dict[tuple[_Slot, _Slot], Term] = {}
+        self._loads: dict[_Slot, list[Term]] = defaultdict(list)
         self._discomforts: list[Term] = []
         self._flows = [self._add_request(request) for request in problem.requests]
         for slot, people in self._loads.items():
@@ -364,7 +359,7 @@ class Journeys:
                     self._model.add(sum(people) == 0).only_enforce_if(astray)
         return flows
 
-    def _boardings(self, request: Request, slots: list[Slot]) -> Iterator[tuple[_Node | None, Term]]:
+    def _boardings(self, request: Request, slots: list[_Slot]) -> Iterator[tuple[_Node | None, Term]]:
         for slot in slots:
             seated = request.aboard == (slot.aircraft, slot.position)
             moved = request.aboard is not None and not seated
@@ -376,7 +371,9 @@ class Journeys:
                 literal = self._within(slot.leaves[request.origin], slot.departure, *window)
                 yield _Node(slot, int(moved and request.max_transfers is not None), 0), literal
 
-    def _steps(self, request: Request, slots: list[Slot], node: _Node) -> Iterator[tuple[_Node | None, Term]]:
+    def _steps(
+        self, request: Request, slots: list[_Slot], node: _Node
+    ) -> Iterator[tuple[_Node | None, Term]]:
         slot = node.slot
         if request.destination in slot.lands:
             window = (request.dropoff_from, request.dropoff_until)
@@ -401,7 +398,7 @@ class Journeys:
         self._model.add(time <= latest).only_enforce_if(literal)
         return literal
 
-    def _link(self, inbound: Slot, onward: Slot) -> Term:
+    def _link(self, inbound: _Slot, onward: _Slot) -> Term:
         """A literal that makes two legs connect, or None if they never could."""
         if (inbound, onward) not in self._links:
             places = [a for a in inbound.lands if a in onward.leaves and self._problem.airports[a].transfers]
@@ -417,11 +414,11 @@ class Journeys:
         return self._links[inbound, onward]
 
 
-def _follows(slot: Slot, onward: Slot) -> bool:
+def _follows(slot: _Slot, onward: _Slot) -> bool:
     return (onward.aircraft, onward.position) == (slot.aircraft, slot.position + 1)
 
 
-def _paths(flows: _Flows, value: Callable[[Term], int]) -> Iterator[tuple[int, list[Slot]]]:
+def _paths(flows: _Flows, value: Callable[[Term], int]) -> Iterator[tuple[int, list[_Slot]]]:
     """Split a flow into journeys. Time only runs forward, so it has no circles."""
     left = {node: {onward: value(flow) for onward, flow in steps.items()} for node, steps in flows.items()}
     while any(left.get(None, {}).values()):

@@ -1,6 +1,6 @@
 """Neighbours of a plan: the seven of section 3.10, three more on routes, and the removal of bookings."""
 
-from homebound.solvers.air_service.arrays import NEVER, Day, Desk, Record, State
+from homebound.solvers.air_service.arrays import NEVER, Day, PlanArrays, Record, Scratch
 from homebound.solvers.air_service.seating import unbook
 from homebound.solvers.air_service.timing import retime
 from homebound.solvers.jit import inner
@@ -18,7 +18,7 @@ _RELATED, _BY_AIRCRAFT = 0.5, 0.85
 
 
 @inner
-def open_draft(day: Day, plan: State, k: int, draft: Record) -> None:
+def open_draft(day: Day, plan: PlanArrays, k: int, draft: Record) -> None:
     """Copy a route. One with no free leg gets its last stop twice, so that there is a gap to fill."""
     legs = plan.routes[k].legs
     for i in range(legs + 1):
@@ -135,10 +135,13 @@ def finish(day: Day, draft: Record, refuel: bool) -> bool:
 
 
 @inner
-def added_cost(day: Day, plan: State, draft: Record) -> float:
+def added_cost(day: Day, plan: PlanArrays, draft: Record) -> float:
     """What a finished draft adds to the objective."""
     added: float = (draft.nm - plan.routes[draft.aircraft].nm) * day.fleet[draft.aircraft].weighted_per_nm
     return added
+
+
+# The moves on routes, and the removal of bookings.
 
 
 @inner
@@ -225,7 +228,7 @@ def _within(day: Day, move: int, draft: Record, stop: int, airport: int, rng: Rn
 
 
 @inner
-def _flying_aircraft(day: Day, plan: State, rng: Rng) -> int:
+def _flying_aircraft(day: Day, plan: PlanArrays, rng: Rng) -> int:
     k = 0
     for _ in range(8):
         k = below(rng, len(day.fleet))
@@ -235,9 +238,9 @@ def _flying_aircraft(day: Day, plan: State, rng: Rng) -> int:
 
 
 @inner
-def propose(day: Day, plan: State, desk: Desk, move: int) -> int:
+def propose(day: Day, plan: PlanArrays, scratch: Scratch, move: int) -> int:
     """Draft a random neighbour of this kind. Returns the number of drafts, which is 0 if it drew none."""
-    rng, one, other = desk.rng, desk.drafts[0], desk.drafts[1]
+    rng, one, other = scratch.rng, scratch.drafts[0], scratch.drafts[1]
     k = _flying_aircraft(day, plan, rng)
     airport = day.calls[below(rng, day.rules[0].calls)]
     if uniform(rng) < 0.05:
@@ -269,9 +272,9 @@ def _apart_nm(day: Day, one: Record, other: Record) -> float:
 
 
 @inner
-def remove_bookings(day: Day, plan: State, desk: Desk) -> None:
+def remove_bookings(day: Day, plan: PlanArrays, scratch: Scratch) -> None:
     """Unbook the people near a random booking's, or on its aircraft and another, or a few at random."""
-    rng, count = desk.rng, plan.totals[0].bookings
+    rng, count = scratch.rng, plan.totals[0].bookings
     if count == 0:
         return
     seed = plan.bookings[below(rng, count)]
@@ -293,4 +296,4 @@ def remove_bookings(day: Day, plan: State, desk: Desk) -> None:
             chosen = uniform(rng) * (count + 4) < 5
         if chosen:
             unbook(day, plan, number)
-    retime(day, plan, desk)
+    retime(day, plan, scratch)

@@ -76,23 +76,23 @@ def _reason(problem: Problem, request: Request, minutes: list[Floats]) -> str | 
     # Fixed legs need keep no rule, so nothing is certain for a request that they might carry.
     calls = {place for n in numbers for place in _fixed_calls(problem.fleet[n])}
     for airport in (request.origin, request.destination):
-        fault = None if airport in calls else _airport_fault(problem, airport, numbers, minutes)
-        if fault:
-            return f"{who} {fault}"
+        reason = None if airport in calls else _airport_reason(problem, airport, numbers, minutes)
+        if reason:
+            return f"{who} {reason}"
     if any(problem.fleet[number].fixed for number in numbers):
         return (
             "its last pickup time has passed"
             if request.pickup_until < request.pickup_from and not request.aboard
             else None
         )
-    return _journey_fault(problem, request, numbers, minutes, who)
+    return _journey_reason(problem, request, numbers, minutes, who)
 
 
 def _fixed_calls(aircraft: Aircraft) -> list[int]:
     return [aircraft.start, *(leg.destination for leg in aircraft.fixed)] if aircraft.fixed else []
 
 
-def _airport_fault(problem: Problem, airport: int, numbers: list[int], minutes: list[Floats]) -> str | None:
+def _airport_reason(problem: Problem, airport: int, numbers: list[int], minutes: list[Floats]) -> str | None:
     place = problem.airports[airport]
     fleet = [(problem.fleet[number], minutes[number]) for number in numbers]
     fleet = [
@@ -110,11 +110,11 @@ def _airport_fault(problem: Problem, airport: int, numbers: list[int], minutes: 
 
     if has_time(place):
         return None
-    fault = f"can get to {place.name} and back within the operating hours"
+    reason = f"can get to {place.name} and back within the operating hours"
     if not has_time(Airport(place.name)):
-        return fault
+        return reason
     hours = f"from {problem.clock(place.opens)} to {problem.clock(place.closes)}"
-    return f"{fault}: {place.name} is open {hours}{', and not all of that time' if place.closed else ''}"
+    return f"{reason}: {place.name} is open {hours}{', and not all of that time' if place.closed else ''}"
 
 
 def _first_open(place: Airport, minute: float) -> float:
@@ -142,7 +142,7 @@ def _has_time(problem: Problem, aircraft: Aircraft, least: Floats, airport: int,
     return math.isfinite(minute)
 
 
-def _journey_fault(
+def _journey_reason(
     problem: Problem, request: Request, numbers: list[int], minutes: list[Floats], who: str
 ) -> str | None:
     origin, destination = request.origin, request.destination

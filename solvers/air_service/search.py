@@ -1,4 +1,10 @@
-"""The tabu search of Yang (2022), sections 3.10 to 3.12, and the front that it builds."""
+"""The tabu search of Yang (2022), sections 3.10 to 3.12, and the front that it builds.
+
+We keep its seven neighbourhoods, its pruning, its tabu list, and its move to the first neighbour that is
+good enough. We depart from it in four ways: the flow is mended, not solved afresh; a neighbour may also
+remove requests and insert them again; "good enough" is a threshold that cools; and a plan may spill
+people for a while, at a price that rises the longer it does.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,15 +14,15 @@ import numpy as np
 
 from homebound.solvers.air_service.arrays import (
     Day,
-    Desk,
-    Memory,
-    State,
+    PlanArrays,
+    Scratch,
+    TabuMemory,
+    new_search,
     pack,
     read_plan,
-    workspace,
     write_plan,
 )
-from homebound.solvers.air_service.check import violations
+from homebound.solvers.air_service.check import breaches
 from homebound.solvers.air_service.front import Choice, Point, choose, most_spilled, point_of
 from homebound.solvers.air_service.insertion import add_stops, drop_idle_stops
 from homebound.solvers.air_service.moves import ROUTE_MOVES, added_cost, finish, propose, remove_bookings
@@ -50,23 +56,23 @@ _FULLEST_ENDS, _FRONT_ENDS = 0.5, 0.85
 _NEIGHBOURS_PER_REQUEST = 600
 
 
-# The search's walk from plan to plan: pruning, repair, the tabu list, and the best plans met.
+# From plan to plan: pruning, repair, the tabu list, and the best plans met.
 
 
 @inner
-def _shortfall(plan: State, desk: Desk) -> int:
+def _shortfall(plan: PlanArrays, scratch: Scratch) -> int:
     """People spilled beyond the allowance, or beyond the fewest that any plan has spilled."""
-    totals, control = plan.totals[0], desk.control[0]
+    totals, control = plan.totals[0], scratch.control[0]
     excess: int = max(0, totals.spilled - max(control.allowance, control.least_spilled))
     return excess + max(0, totals.priority_spilled - control.least_priority)
 
 
 @inner
-def _energy(day: Day, plan: State, desk: Desk, memory: Memory) -> float:
+def _energy(day: Day, plan: PlanArrays, scratch: Scratch, memory: TabuMemory) -> float:
     """The objective, plus the shortfall at the mean price of those waiting, plus a trace of discomfort."""
     totals = plan.totals[0]
     energy: float = totals.objective + 1e-4 * day.rules[0].leg_cost * totals.discomfort
-    shortfall = _shortfall(plan, desk)
+    shortfall = _shortfall(plan, scratch)
     if shortfall:
         price = 0.0
         for r in range(len(day.requests)):
@@ -76,103 +82,103 @@ def _energy(day: Day, plan: State, desk: Desk, memory: Memory) -> float:
 
 
 @inner
-def _reprice(day: Day, plan: State, desk: Desk, memory: Memory) -> None:
-    """Leaving a request behind grows dearer while the walk does so, and cheaper while it does not."""
-    short, leg_cost = _shortfall(plan, desk) > 0, day.rules[0].leg_cost
+def _reprice(day: Day, plan: PlanArrays, scratch: Scratch, memory: TabuMemory) -> None:
+    """Leaving a request behind grows dearer while the search does so, and cheaper while it does not."""
+    short, leg_cost = _shortfall(plan, scratch) > 0, day.rules[0].leg_cost
     for r in range(len(day.requests)):
         price = memory.prices[r] * (_PRICE_RISE if short and plan.waiting[r] else _PRICE_FALL)
         memory.prices[r] = min(max(price, 0.02 * leg_cost), 100 * leg_cost)
 
 
 @inner
-def _wants_more(plan: State, desk: Desk) -> bool:
-    return bool(plan.totals[0].spilled > desk.control[0].allowance or plan.totals[0].priority_spilled)
+def _wants_more(plan: PlanArrays, scratch: Scratch) -> bool:
+    return bool(plan.totals[0].spilled > scratch.control[0].allowance or plan.totals[0].priority_spilled)
 
 
 @inner
-def _repair(day: Day, plan: State, desk: Desk, limit: float) -> None:
+def _repair(day: Day, plan: PlanArrays, scratch: Scratch, limit: float) -> None:
     """Add stops for those waiting, while the objective stays under `limit`."""
-    for n in range(line_up(day, plan, desk, 1)):
-        r = desk.order[1, n]
-        carry(day, plan, desk, r)
-        while plan.waiting[r] and _wants_more(plan, desk):
-            if not add_stops(day, plan, desk, r, limit - plan.totals[0].objective):
+    for n in range(line_up(day, plan, scratch, 1)):
+        r = scratch.order[1, n]
+        carry(day, plan, scratch, r)
+        while plan.waiting[r] and _wants_more(plan, scratch):
+            if not add_stops(day, plan, scratch, r, limit - plan.totals[0].objective):
                 break
-    carry_all(day, plan, desk)
+    carry_all(day, plan, scratch)
 
 
 @inner
-def _change_routes(day: Day, plan: State, desk: Desk, limit: float) -> int:
+def _change_routes(day: Day, plan: PlanArrays, scratch: Scratch, limit: float) -> int:
     """Make one move. As in section 3.12.2, it is pruned if it would not do even with everybody carried."""
-    count = propose(day, plan, desk, below(desk.rng, ROUTE_MOVES))
+    count = propose(day, plan, scratch, below(scratch.rng, ROUTE_MOVES))
     objective = plan.totals[0].objective
     for n in range(count):
-        if not finish(day, desk.drafts[n], True):
+        if not finish(day, scratch.drafts[n], True):
             return _PRUNED
-        objective += added_cost(day, plan, desk.drafts[n])
+        objective += added_cost(day, plan, scratch.drafts[n])
     if count == 0 or objective > limit:
         return _PRUNED
-    return _CHANGED if adopt(day, plan, desk, desk.drafts[:count]) else _SPOILT
+    return _CHANGED if adopt(day, plan, scratch, scratch.drafts[:count]) else _SPOILT
 
 
 @inner
-def _shake(day: Day, plan: State, desk: Desk, limit: float, removing: bool) -> int:
+def _shake(day: Day, plan: PlanArrays, scratch: Scratch, limit: float, removing: bool) -> int:
     """Remove some requests and perhaps make a move, or else make one move or two."""
-    moves = 1 + (uniform(desk.rng) < _EXTRA_MOVE)
+    moves = 1 + (uniform(scratch.rng) < _EXTRA_MOVE)
     if removing:
-        remove_bookings(day, plan, desk)
-        if not drop_idle_stops(day, plan, desk):
+        remove_bookings(day, plan, scratch)
+        if not drop_idle_stops(day, plan, scratch):
             return _SPOILT
         moves -= 1
     for move in range(moves):
-        outcome = _change_routes(day, plan, desk, limit if move == moves - 1 else _UNLIMITED)
+        outcome = _change_routes(day, plan, scratch, limit if move == moves - 1 else _UNLIMITED)
         if outcome != _CHANGED and not (removing and outcome == _PRUNED):
             return _SPOILT if move else outcome
     return _CHANGED
 
 
 @inner
-def _squeeze_in(day: Day, plan: State, desk: Desk) -> None:
-    for n in range(min(2, line_up(day, plan, desk, 1)) if _wants_more(plan, desk) else 0):
-        make_room(day, plan, desk, desk.order[1, n])
+def _squeeze_in(day: Day, plan: PlanArrays, scratch: Scratch) -> None:
+    for n in range(min(2, line_up(day, plan, scratch, 1)) if _wants_more(plan, scratch) else 0):
+        make_room(day, plan, scratch, scratch.order[1, n])
 
 
 @inner
-def _neighbour(day: Day, plan: State, desk: Desk, limit: float, insist: bool) -> int:
+def _neighbour(day: Day, plan: PlanArrays, scratch: Scratch, limit: float, insist: bool) -> int:
     """Turn the plan into a neighbour, with passengers seated. To `insist` is to add stops at any cost."""
-    rng = desk.rng
-    if desk.control[0].routes_fixed:
-        remove_bookings(day, plan, desk)
-        carry_all(day, plan, desk)
-        _squeeze_in(day, plan, desk)
+    rng = scratch.rng
+    if scratch.control[0].routes_fixed:
+        remove_bookings(day, plan, scratch)
+        carry_all(day, plan, scratch)
+        _squeeze_in(day, plan, scratch)
         return _CHANGED
     removing = uniform(rng) < _REMOVAL
-    outcome = _shake(day, plan, desk, _UNLIMITED if insist else limit, removing)
+    outcome = _shake(day, plan, scratch, _UNLIMITED if insist else limit, removing)
     if outcome == _SPOILT or (outcome == _PRUNED and not insist):
         return outcome
-    carry_all(day, plan, desk)
+    carry_all(day, plan, scratch)
     for repairing in (removing or insist or uniform(rng) < _REPAIR, False):
         if uniform(rng) < _SQUEEZE:
-            _squeeze_in(day, plan, desk)
-        if not drop_idle_stops(day, plan, desk):
+            _squeeze_in(day, plan, scratch)
+        if not drop_idle_stops(day, plan, scratch):
             return _SPOILT
-        if not (repairing and _wants_more(plan, desk)):
+        if not (repairing and _wants_more(plan, scratch)):
             break
-        _repair(day, plan, desk, _UNLIMITED if insist else limit)
+        _repair(day, plan, scratch, _UNLIMITED if insist else limit)
     return _CHANGED
 
 
 @inner
-def _signature(plan: State) -> int:
-    signature = 0
+def _signature(plan: PlanArrays) -> int:
+    signature = np.int64(0)
     for k in range(len(plan.routes)):
         for i in range(plan.routes[k].legs + 1):
             signature = signature * 1_000_003 + plan.stops[k, i].airport + 1 + 1009 * k
-    return signature
+    return int(signature)
 
 
 @inner
-def _beats(plan: State, memory: Memory, row: int, allowance: int) -> bool:
+def _beats(plan: PlanArrays, memory: TabuMemory, row: int, allowance: int) -> bool:
     totals, scores = plan.totals[0], memory.scores[row]
     spilled, rival = max(totals.spilled, allowance), max(scores[0], allowance)
     if spilled != rival:
@@ -183,9 +189,9 @@ def _beats(plan: State, memory: Memory, row: int, allowance: int) -> bool:
 
 
 @inner
-def _record(plan: State, desk: Desk, memory: Memory) -> None:
+def _record(plan: PlanArrays, scratch: Scratch, memory: TabuMemory) -> None:
     """Keep a scheduled plan wherever it is the best met."""
-    totals, control, last = plan.totals[0], desk.control[0], len(memory.front)
+    totals, control, last = plan.totals[0], scratch.control[0], len(memory.front)
     if totals.priority_spilled > control.least_priority:
         return
     if totals.priority_spilled < control.least_priority:
@@ -201,72 +207,65 @@ def _record(plan: State, desk: Desk, memory: Memory) -> None:
 
 
 @inner
-def _is_tabu(plan: State, desk: Desk, memory: Memory, signature: int) -> bool:
+def _is_tabu(plan: PlanArrays, scratch: Scratch, memory: TabuMemory, signature: int) -> bool:
     """Routes lately left are barred, unless they now give the best plan yet."""
     for n in range(len(memory.tabu)):
         if memory.tabu[n] == signature:
-            return not _beats(plan, memory, len(memory.front), desk.control[0].allowance)
+            return not _beats(plan, memory, len(memory.front), scratch.control[0].allowance)
     return False
 
 
 @inner
-def _breaks_new_ground(plan: State, desk: Desk) -> bool:
-    totals, control = plan.totals[0], desk.control[0]
+def _breaks_new_ground(plan: PlanArrays, scratch: Scratch) -> bool:
+    totals, control = plan.totals[0], scratch.control[0]
     if totals.priority_spilled != control.least_priority:
         return bool(totals.priority_spilled < control.least_priority)
     return bool(max(totals.spilled, control.allowance) < control.least_spilled)
 
 
 @lean
-def walk(problem: Day, state: State, space: Desk, kept: Memory, neighbours: int) -> None:
+def _run_tabu(day: Day, plan: PlanArrays, scratch: Scratch, memory: TabuMemory, neighbours: int) -> None:
     """Try so many neighbours, moving to each that is not tabu and is good enough for the temperature.
 
     The first is the plan itself, which thus gets its times and is recorded.
     """
-    day, plan, desk, memory = (
-        by_reference(problem),
-        by_reference(state),
-        by_reference(space),
-        by_reference(kept),
-    )
-    control, totals = desk.control[0], plan.totals[0]
-    if not retime(day, plan, desk):
+    day, plan = by_reference(day), by_reference(plan)
+    scratch, memory = by_reference(scratch), by_reference(memory)
+    control, totals = scratch.control[0], plan.totals[0]
+    if not retime(day, plan, scratch):
         return
     save(plan, memory.current)
-    energy, signature = _energy(day, plan, desk, memory), _signature(plan)
+    energy, signature = _energy(day, plan, scratch, memory), _signature(plan)
     for n in range(neighbours + 1):
         if n % 64 == 63:
-            _reprice(day, plan, desk, memory)
-            energy = _energy(day, plan, desk, memory)
-        limit = energy - control.temperature * math.log(1 - uniform(desk.rng))
+            _reprice(day, plan, scratch, memory)
+            energy = _energy(day, plan, scratch, memory)
+        limit = energy - control.temperature * math.log(1 - uniform(scratch.rng))
         # While some have never been carried, some repairs spare no cost.
         unmet = control.least_spilled > control.allowance or control.least_priority > 0
-        insist = unmet and (n == 1 or uniform(desk.rng) < _INSIST)
-        outcome = _neighbour(day, plan, desk, limit, insist) if n else _CHANGED
+        insist = unmet and (n == 1 or uniform(scratch.rng) < _INSIST)
+        outcome = _neighbour(day, plan, scratch, limit, insist) if n else _CHANGED
         if outcome == _PRUNED:
             continue
         if outcome == _CHANGED and totals.cost <= day.rules[0].cost_cap:
-            new_energy, new_signature = _energy(day, plan, desk, memory), _signature(plan)
-            good = new_energy <= limit and not _is_tabu(plan, desk, memory, new_signature)
-            good = good or n == 0 or _breaks_new_ground(plan, desk)
-            if good and retime(day, plan, desk) and schedule(day, plan, desk, memory):
-                _record(plan, desk, memory)
+            new_energy, new_signature = _energy(day, plan, scratch, memory), _signature(plan)
+            good = new_energy <= limit and not _is_tabu(plan, scratch, memory, new_signature)
+            good = good or n == 0 or _breaks_new_ground(plan, scratch)
+            if good and retime(day, plan, scratch) and schedule(day, plan, scratch, memory):
+                _record(plan, scratch, memory)
                 save(plan, memory.current)
                 if new_signature != signature:
                     memory.tabu[control.iterations % len(memory.tabu)] = signature
                     control.iterations += 1
-                energy, signature = _energy(day, plan, desk, memory), new_signature
+                energy, signature = _energy(day, plan, scratch, memory), new_signature
                 continue
         restore(plan, memory.current)
 
 
-# We keep its seven neighbourhoods, its pruning, its tabu list, and its move to the first neighbour that is
-# good enough. We depart from it in four ways: the flow is mended, not solved afresh; a neighbour may also
-# remove requests and insert them again; "good enough" is a threshold that cools; and a plan may spill
-# people for a while, at a price that rises the longer it does.
+# The stages of a whole search.
 
 
-def default_work(problem: Problem) -> int:
+def _default_work(problem: Problem) -> int:
     """Neighbours to try, when the budget does not say."""
     return min(max(10_000 * len(problem.requests), 20_000), 400_000)
 
@@ -284,13 +283,13 @@ def tabu(
     Of one that does not, what can be flown is the start. Without `front`, and with `max_spill`, the
     whole budget goes to that one point. Work is counted in neighbours tried.
     """
-    meter = Meter(budget, default_work(problem))
+    meter = Meter(budget, _default_work(problem))
     # Routes with nobody booked were made for other people, and are shaken as hard as no start at all.
     warm = start is not None and bool(start.bookings)
-    if start is not None and violations(problem, start):
+    if start is not None and breaches(problem, start):
         start = salvage(problem, start)
     points = [point_of(problem, bare_plan(problem))]
-    if start is not None and not violations(problem, start):
+    if start is not None and not breaches(problem, start):
         points.append(point_of(problem, start))
     if problem.fleet and problem.requests:
         search = _Search(problem, meter, seed, points[-1].plan)
@@ -334,15 +333,15 @@ class _Search:
     def __init__(self, problem: Problem, meter: Meter, seed: int, start: Plan) -> None:
         self._problem, self._meter = problem, meter
         self._day = pack(problem, unservable(problem))
-        self._plan, self._desk, self._memory = workspace(problem, self._day, seed)
+        self._plan, self._scratch, self._memory = new_search(problem, self._day, seed)
         self._hopeless = problem.people - int(self._day.requests["people"].sum())
-        self._control = self._desk.control[0]
+        self._control = self._scratch.control[0]
         self._control["routes_fixed"] = (self._day.fleet["max_legs"] == self._day.fleet["fixed"]).all()
         self._bests: list[Point] = []
         write_plan(problem, self._day, start, self._plan)
         self._first_allowance = self._control["allowance"] = max(0, (problem.max_spill or 0) - self._hopeless)
         # Whatever the budget, two neighbours are tried: the first of them builds a whole plan.
-        self._walk(2, 0.0)
+        self._try_neighbours(2, 0.0)
         meter.note(min(self._memory.scores[-1, 1], self._plan.totals["objective"][0]))
 
     @property
@@ -367,7 +366,7 @@ class _Search:
         """Spend what is left on sparing passengers stops and transfers, on the best routes."""
         self._return_to_best(allowance)
         self._control["routes_fixed"], self._control["allowance"] = True, 0
-        self._walk(min(self._meter.work_left, 30 * len(self._problem.requests), 2000), 0.0)
+        self._try_neighbours(min(self._meter.work_left, 30 * len(self._problem.requests), 2000), 0.0)
         self._keep_best()
 
     def found(self) -> list[Point]:
@@ -385,15 +384,15 @@ class _Search:
         begun, tried, done = self.progress, 0, 0.0
         while done < 1 and begun < until:
             best = self._memory.scores[-1, 1]
-            self._walk(min(batch, self._meter.work_left), hot * (_COLD / hot) ** done)
+            self._try_neighbours(min(batch, self._meter.work_left), hot * (_COLD / hot) ** done)
             if self._memory.scores[-1, 1] < best and self._control["allowance"] == self._first_allowance:
                 self._meter.note(self._memory.scores[-1, 1])
             tried += batch
             done = max(tried / length, (self.progress - begun) / (until - begun))
 
-    def _walk(self, neighbours: int, temperature: float) -> None:
+    def _try_neighbours(self, neighbours: int, temperature: float) -> None:
         self._control["temperature"] = temperature * self._day.rules["leg_cost"][0]
-        walk(self._day, self._plan, self._desk, self._memory, neighbours)
+        _run_tabu(self._day, self._plan, self._scratch, self._memory, neighbours)
         self._meter.work += neighbours
         self._meter.iterations = int(self._control["iterations"])
 
@@ -441,7 +440,7 @@ def seated(problem: Problem, routes: Sequence[Sequence[Fixed]], *, seed: int = 0
     plan = tabu(fixed, budget=budget, seed=seed, front=False).solution.plan
     if plan.bookings or all(leg.departure is not None for route in routes for leg in route):
         return plan
-    # No times keep the rules, so take the earliest: the plan can then be costed and its faults named.
+    # No times keep the rules, so take the earliest: the plan can then be costed and its breaches named.
     early = bare_plan(fixed)
     timed = [[Fixed(*leg[2:]) for leg in early.route(number)] for number in range(len(routes))]
     return seated(problem, timed, seed=seed)

@@ -1,6 +1,6 @@
 """Seating people on given routes, in place of the thesis's MILP for each neighbour (section 3.15)."""
 
-from homebound.solvers.air_service.arrays import BOOKING, NEVER, Day, Desk, Record, Records, State
+from homebound.solvers.air_service.arrays import BOOKING, NEVER, Day, PlanArrays, Record, Records, Scratch
 from homebound.solvers.air_service.timing import retime
 from homebound.solvers.jit import inner
 from homebound.solvers.rng import below, uniform
@@ -19,14 +19,14 @@ _ROUNDABOUT_IF_FIXED, _ROUNDABOUT_IF_FREE = 0.3, 0.04
 
 
 @inner
-def save(plan: State, words: Records) -> None:
+def save(plan: PlanArrays, words: Records) -> None:
     unused = (len(plan.bookings) - plan.totals[0].bookings) * _BOOKING_WORDS
     for n in range(len(words) - unused):
         words[n] = plan.words[n]
 
 
 @inner
-def restore(plan: State, words: Records) -> None:
+def restore(plan: PlanArrays, words: Records) -> None:
     head = len(words) - len(plan.bookings) * _BOOKING_WORDS
     for n in range(head):
         plan.words[n] = words[n]
@@ -35,7 +35,7 @@ def restore(plan: State, words: Records) -> None:
 
 
 @inner
-def seat(day: Day, plan: State, booking: Record, sign: int) -> None:
+def _seat(day: Day, plan: PlanArrays, booking: Record, sign: int) -> None:
     """Count a booking into the loads and totals, or with a sign of -1 out of them."""
     people, totals = sign * booking.people, plan.totals[0]
     for ride in range(booking.rides):
@@ -52,20 +52,20 @@ def seat(day: Day, plan: State, booking: Record, sign: int) -> None:
 
 
 @inner
-def _strike(plan: State, number: int) -> None:
+def _strike(plan: PlanArrays, number: int) -> None:
     plan.totals[0].bookings -= 1
     plan.bookings[number] = plan.bookings[plan.totals[0].bookings]
 
 
 @inner
-def unbook(day: Day, plan: State, number: int) -> None:
+def unbook(day: Day, plan: PlanArrays, number: int) -> None:
     """Undo a booking. The last one takes its number, so loops that undo run backwards."""
-    seat(day, plan, plan.bookings[number], -1)
+    _seat(day, plan, plan.bookings[number], -1)
     _strike(plan, number)
 
 
 @inner
-def _reseat_ride(day: Day, plan: State, booking: Record, ride: int, k: int, near: int) -> bool:
+def _reseat_ride(day: Day, plan: PlanArrays, booking: Record, ride: int, k: int, near: int) -> bool:
     """Find the ride's two airports on aircraft k, with free seats and as `near` its old stop as can be."""
     request, stops = day.requests[booking.request], plan.stops[k]
     if request.pinned >= 0 and request.pinned != k:
@@ -108,7 +108,7 @@ def _keeps_limits(day: Day, booking: Record) -> bool:
 
 
 @inner
-def _reseat(day: Day, plan: State, drafts: Records, booking: Record) -> bool:
+def _reseat(day: Day, plan: PlanArrays, drafts: Records, booking: Record) -> bool:
     for ride in range(booking.rides):
         for n in range(len(drafts)):
             if drafts[n].aircraft == booking.aircraft[ride]:
@@ -123,7 +123,7 @@ def _reseat(day: Day, plan: State, drafts: Records, booking: Record) -> bool:
 
 
 @inner
-def _loosen(day: Day, plan: State, draft: Record) -> None:
+def _loosen(day: Day, plan: PlanArrays, draft: Record) -> None:
     """Take the bookings off a route, noting where each would board if the draft only shifted its stop."""
     k = draft.aircraft
     legs, same = plan.routes[k].legs, 0
@@ -134,14 +134,14 @@ def _loosen(day: Day, plan: State, draft: Record) -> None:
         for ride in range(booking.rides):
             if booking.aircraft[ride] == k:
                 if booking.loose != 1:
-                    seat(day, plan, booking, -1)
+                    _seat(day, plan, booking, -1)
                     booking.loose = 1
                 if booking.board[ride] >= same:
                     booking.board[ride] += draft.size - 1 - legs
 
 
 @inner
-def _write(day: Day, plan: State, draft: Record) -> None:
+def _write(day: Day, plan: PlanArrays, draft: Record) -> None:
     k = draft.aircraft
     aircraft, route, totals = day.fleet[k], plan.routes[k], plan.totals[0]
     for i in range(aircraft.fixed, draft.size):
@@ -158,7 +158,7 @@ def _write(day: Day, plan: State, draft: Record) -> None:
 
 
 @inner
-def adopt(day: Day, plan: State, desk: Desk, drafts: Records) -> bool:
+def adopt(day: Day, plan: PlanArrays, scratch: Scratch, drafts: Records) -> bool:
     """Fly the finished `drafts`, keeping every booking that still fits. False leaves the plan unusable.
 
     This is the incremental step: only those on a changed aircraft are looked at again.
@@ -173,26 +173,26 @@ def adopt(day: Day, plan: State, desk: Desk, drafts: Records) -> bool:
             booking.loose = 0
         elif _reseat(day, plan, drafts, booking):
             booking.loose = 2
-            seat(day, plan, booking, 1)
+            _seat(day, plan, booking, 1)
         else:
             _strike(plan, number)
     # If the times no longer fit, give up the moved bookings with a transfer, and then the others.
     for least_rides in (2, 1):
-        if retime(day, plan, desk):
+        if retime(day, plan, scratch):
             return True
         for number in range(plan.totals[0].bookings - 1, -1, -1):
             if plan.bookings[number].loose and plan.bookings[number].rides >= least_rides:
                 unbook(day, plan, number)
-    return retime(day, plan, desk)
+    return retime(day, plan, scratch)
 
 
-# Passenger flow on given routes, in place of the thesis's MILP for each neighbour (section 3.15).
-#
 # Journeys are found in rounds, one for each aircraft boarded, as in a public-transport journey planner.
 
 
 @inner
-def _boarding_time(day: Day, plan: State, request: Record, label: Record, k: int, i: int, mode: int) -> int:
+def _boarding_time(
+    day: Day, plan: PlanArrays, request: Record, label: Record, k: int, i: int, mode: int
+) -> int:
     """When those at `label` could leave on this leg, or NEVER."""
     stop = plan.stops[k, i]
     time: int = max(label.time, stop.earliest)
@@ -210,12 +210,14 @@ def _boarding_time(day: Day, plan: State, request: Record, label: Record, k: int
 
 
 @inner
-def _ride(day: Day, plan: State, desk: Desk, r: int, ride: int, k: int, mode: int, best: float) -> float:
+def _ride(
+    day: Day, plan: PlanArrays, scratch: Scratch, r: int, ride: int, k: int, mode: int, best: float
+) -> float:
     """Follow one aircraft, labelling where it brings people. Returns the best score at the destination."""
-    request, stops, search = day.requests[r], plan.stops[k], desk.control[0].searches
+    request, stops, search = day.requests[r], plan.stops[k], scratch.control[0].searches
     board, time, legs, seats = -1, 0, 0, 0
     for i in range(plan.routes[k].legs):
-        stop, label = stops[i], desk.labels[ride, stops[i].airport]
+        stop, label = stops[i], scratch.labels[ride, stops[i].airport]
         if label.search == search and (board < 0 or label.legs < legs):
             leaves = _boarding_time(day, plan, request, label, k, i, mode)
             if leaves < NEVER:
@@ -223,17 +225,17 @@ def _ride(day: Day, plan: State, desk: Desk, r: int, ride: int, k: int, mode: in
         if board < 0:
             continue
         seats = min(seats, day.fleet[k].seats - stop.load)
-        full = stop.load >= day.fleet[k].seats and (mode != PUSHING or uniform(desk.rng) < _SHUNS_FULL)
-        full = full or (mode == ROUNDABOUT and uniform(desk.rng) < _SHUNS_ANY)
+        full = stop.load >= day.fleet[k].seats and (mode != PUSHING or uniform(scratch.rng) < _SHUNS_FULL)
+        full = full or (mode == ROUNDABOUT and uniform(scratch.rng) < _SHUNS_ANY)
         time = max(time, stop.earliest)
         there, legs = stops[i + 1].airport, legs + 1
         if full or time > stop.latest or there == request.origin or legs > request.max_legs:
             board = -1
             continue
         time += stop.minutes
-        reached, better = desk.labels[ride + 1, there], False
+        reached, better = scratch.labels[ride + 1, there], False
         if there == request.destination:
-            score = legs + 2 * uniform(desk.rng) - 2 * seats / plan.waiting[r]
+            score = legs + 2 * uniform(scratch.rng) - 2 * seats / plan.waiting[r]
             on_time = time <= request.dropoff_until and stop.latest + stop.minutes >= request.dropoff_from
             better = on_time and score < best
             best = score if better else best
@@ -242,20 +244,20 @@ def _ride(day: Day, plan: State, desk: Desk, r: int, ride: int, k: int, mode: in
         if better:
             reached.search, reached.time, reached.legs = search, time + day.rules[0].transfer, legs
             reached.aircraft, reached.board, reached.alight = k, board, i + 1
-            desk.labels[ride + 1, len(day.airports)].search = search
+            scratch.labels[ride + 1, len(day.airports)].search = search
         board = -1 if there == request.destination else board
         time += stops[i + 1].ground
     return best
 
 
 @inner
-def _trace(day: Day, plan: State, desk: Desk, r: int, rides: int) -> bool:
+def _trace(day: Day, plan: PlanArrays, scratch: Scratch, r: int, rides: int) -> bool:
     """Write the journey found into the first unused booking, for as many as it has seats for."""
     booking, request = plan.bookings[plan.totals[0].bookings], day.requests[r]
     booking.request, booking.people, booking.rides, booking.loose = r, plan.waiting[r], rides, 0
     airport = request.destination
     for ride in range(rides - 1, -1, -1):
-        label = desk.labels[ride + 1, airport]
+        label = scratch.labels[ride + 1, airport]
         k = label.aircraft
         airport = plan.stops[k, label.board].airport
         booking.aircraft[ride], booking.airport[ride] = k, airport
@@ -267,28 +269,28 @@ def _trace(day: Day, plan: State, desk: Desk, r: int, rides: int) -> bool:
 
 
 @inner
-def _find(day: Day, plan: State, desk: Desk, r: int, mode: int) -> bool:
+def _find(day: Day, plan: PlanArrays, scratch: Scratch, r: int, mode: int) -> bool:
     """Seek a journey with the fewest transfers. A last column of labels marks rounds that got anywhere."""
-    request, control, aircraft = day.requests[r], desk.control[0], len(day.fleet)
+    request, control, aircraft = day.requests[r], scratch.control[0], len(day.fleet)
     if plan.totals[0].bookings == len(plan.bookings):
         return False
     control.searches = control.searches % 2_000_000_000 + 1
-    label = desk.labels[0, request.origin]
+    label = scratch.labels[0, request.origin]
     label.search, label.time, label.legs, label.aircraft = control.searches, request.pickup_from, 0, -1
-    for ride in range(min(request.max_rides, len(desk.labels) - 1)):
+    for ride in range(min(request.max_rides, len(scratch.labels) - 1)):
         best = 1e9
         for k in range(aircraft):
             if plan.routes[k].legs and (request.pinned < 0 or request.pinned == k):
-                best = _ride(day, plan, desk, r, ride, k, mode, best)
+                best = _ride(day, plan, scratch, r, ride, k, mode, best)
         if best < 1e9:
-            return _trace(day, plan, desk, r, ride + 1)
-        if desk.labels[ride + 1, len(day.airports)].search != control.searches:
+            return _trace(day, plan, scratch, r, ride + 1)
+        if scratch.labels[ride + 1, len(day.airports)].search != control.searches:
             break
     return False
 
 
 @inner
-def _book(day: Day, plan: State, desk: Desk) -> bool:
+def _book(day: Day, plan: PlanArrays, scratch: Scratch) -> bool:
     """Make the booking just found, unless the times cannot be made to fit it."""
     number = plan.totals[0].bookings
     new = plan.bookings[number]
@@ -299,42 +301,42 @@ def _book(day: Day, plan: State, desk: Desk) -> bool:
             same &= old.aircraft[ride] == new.aircraft[ride] and old.board[ride] == new.board[ride]
             same &= old.alight[ride] == new.alight[ride]
         if same:
-            seat(day, plan, old, -1)
+            _seat(day, plan, old, -1)
             old.people += new.people
-            seat(day, plan, old, 1)
+            _seat(day, plan, old, 1)
             return True
-    seat(day, plan, new, 1)
+    _seat(day, plan, new, 1)
     plan.totals[0].bookings += 1
     request = day.requests[new.request]
     first, final = plan.stops[new.aircraft[0], new.board[0]], plan.stops[new.aircraft[0], new.alight[0] - 1]
     slack = new.rides == 1 and request.pickup_from <= first.earliest and first.latest <= request.pickup_until
     slack &= request.dropoff_from - final.minutes <= final.earliest
-    if (slack and final.latest + final.minutes <= request.dropoff_until) or retime(day, plan, desk):
+    if (slack and final.latest + final.minutes <= request.dropoff_until) or retime(day, plan, scratch):
         return True
     unbook(day, plan, number)
-    retime(day, plan, desk)
+    retime(day, plan, scratch)
     return False
 
 
 @inner
-def carry(day: Day, plan: State, desk: Desk, r: int) -> None:
+def carry(day: Day, plan: PlanArrays, scratch: Scratch, r: int) -> None:
     """Book as many of a request as free seats allow."""
-    chance = _ROUNDABOUT_IF_FIXED if desk.control[0].routes_fixed else _ROUNDABOUT_IF_FREE
-    if plan.waiting[r] and uniform(desk.rng) < chance and _find(day, plan, desk, r, ROUNDABOUT):
-        _book(day, plan, desk)
+    chance = _ROUNDABOUT_IF_FIXED if scratch.control[0].routes_fixed else _ROUNDABOUT_IF_FREE
+    if plan.waiting[r] and uniform(scratch.rng) < chance and _find(day, plan, scratch, r, ROUNDABOUT):
+        _book(day, plan, scratch)
     mode = FREE
-    while plan.waiting[r] and mode <= CAUTIOUS and _find(day, plan, desk, r, mode):
-        if not _book(day, plan, desk):
+    while plan.waiting[r] and mode <= CAUTIOUS and _find(day, plan, scratch, r, mode):
+        if not _book(day, plan, scratch):
             mode += 1
 
 
 @inner
-def line_up(day: Day, plan: State, desk: Desk, row: int) -> int:
-    """List the waiting requests in a row of `desk.order`: by priority, and otherwise at random."""
-    order, size = desk.order[row], 0
+def line_up(day: Day, plan: PlanArrays, scratch: Scratch, row: int) -> int:
+    """List the waiting requests in a row of `scratch.order`: by priority, and otherwise at random."""
+    order, size = scratch.order[row], 0
     for r in range(len(day.requests)):
         if plan.waiting[r]:
-            other = below(desk.rng, size + 1)
+            other = below(scratch.rng, size + 1)
             order[size] = order[other]
             order[other] = r
             size += 1
@@ -346,13 +348,13 @@ def line_up(day: Day, plan: State, desk: Desk, row: int) -> int:
 
 
 @inner
-def carry_all(day: Day, plan: State, desk: Desk) -> None:
-    for n in range(line_up(day, plan, desk, 0)):
-        carry(day, plan, desk, desk.order[0, n])
+def carry_all(day: Day, plan: PlanArrays, scratch: Scratch) -> None:
+    for n in range(line_up(day, plan, scratch, 0)):
+        carry(day, plan, scratch, scratch.order[0, n])
 
 
 @inner
-def _clear_way(day: Day, plan: State, desk: Desk) -> None:
+def _clear_way(day: Day, plan: PlanArrays, scratch: Scratch) -> None:
     """Unbook people from the full legs of the journey just found."""
     # Unbooking leaves the journey's own record alone, since it lies past the bookings in use.
     journey = plan.bookings[plan.totals[0].bookings]
@@ -367,19 +369,19 @@ def _clear_way(day: Day, plan: State, desk: Desk) -> None:
                     aboard |= booking.aircraft[n] == k and booking.board[n] <= i < booking.alight[n]
                 if aboard and booking.request != journey.request:
                     unbook(day, plan, number)
-    retime(day, plan, desk)
+    retime(day, plan, scratch)
 
 
 @inner
-def make_room(day: Day, plan: State, desk: Desk, r: int) -> None:
+def make_room(day: Day, plan: PlanArrays, scratch: Scratch, r: int) -> None:
     """Seat a waiting request in the place of others, and find those another way; undone if more are left."""
-    if not plan.waiting[r] or not _find(day, plan, desk, r, PUSHING):
+    if not plan.waiting[r] or not _find(day, plan, scratch, r, PUSHING):
         return
     totals = plan.totals[0]
     before = (totals.priority_spilled, totals.spilled)
-    save(plan, desk.backup)
-    _clear_way(day, plan, desk)
-    carry(day, plan, desk, r)
-    carry_all(day, plan, desk)
+    save(plan, scratch.backup)
+    _clear_way(day, plan, scratch)
+    carry(day, plan, scratch, r)
+    carry_all(day, plan, scratch)
     if (totals.priority_spilled, totals.spilled) > before:
-        restore(plan, desk.backup)
+        restore(plan, scratch.backup)

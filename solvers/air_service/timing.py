@@ -1,6 +1,6 @@
 """When legs can leave: their windows under turnarounds, connections and closures, and then a schedule."""
 
-from homebound.solvers.air_service.arrays import NEVER, Day, Desk, Memory, Record, State
+from homebound.solvers.air_service.arrays import NEVER, Day, PlanArrays, Record, Scratch, TabuMemory
 from homebound.solvers.jit import inner
 from homebound.solvers.rng import uniform
 
@@ -44,7 +44,7 @@ def _open_until(day: Day, k: int, origin: int, destination: int, minutes: int, t
 
 
 @inner
-def _bind(day: Day, plan: State, desk: Desk) -> None:
+def _bind(day: Day, plan: PlanArrays, scratch: Scratch) -> None:
     """Narrow each leg's window to those of its passengers, and list the connections."""
     links = 0
     for number in range(plan.totals[0].bookings):
@@ -58,15 +58,15 @@ def _bind(day: Day, plan: State, desk: Desk) -> None:
         final.earliest = max(final.earliest, request.dropoff_from - final.minutes)
         final.latest = min(final.latest, request.dropoff_until - final.minutes)
         for ride in range(last):
-            link = desk.links[links]
+            link = scratch.links[links]
             link.aircraft, link.leg = booking.aircraft[ride], booking.alight[ride] - 1
             link.onto_aircraft, link.onto_leg = booking.aircraft[ride + 1], booking.board[ride + 1]
             links += 1
-    desk.control[0].links = links
+    scratch.control[0].links = links
 
 
 @inner
-def _push(day: Day, plan: State, k: int) -> bool:
+def _push(day: Day, plan: PlanArrays, k: int) -> bool:
     """Carry the earliest times forward along one route, and the latest back. False if a window closes."""
     aircraft, stops, legs, time = day.fleet[k], plan.stops[k], plan.routes[k].legs, -NEVER
     for i in range(legs):
@@ -87,7 +87,7 @@ def _push(day: Day, plan: State, k: int) -> bool:
 
 
 @inner
-def retime(day: Day, plan: State, desk: Desk) -> bool:
+def retime(day: Day, plan: PlanArrays, scratch: Scratch) -> bool:
     """Work out every leg's earliest and latest departure, separation aside. False if there is none."""
     for k in range(len(day.fleet)):
         for i in range(plan.routes[k].legs):
@@ -95,15 +95,15 @@ def retime(day: Day, plan: State, desk: Desk) -> bool:
             timed = i < day.fleet[k].timed
             stop.earliest = stop.departure if timed else 0
             stop.latest = stop.departure if timed else NEVER - 1
-    _bind(day, plan, desk)
+    _bind(day, plan, scratch)
     for k in range(len(day.fleet)):
         if not _push(day, plan, k):
             return False
     # Each pass settles one more connection of any chain, so further change means a circle of them.
-    for _ in range(desk.control[0].links + 1):
+    for _ in range(scratch.control[0].links + 1):
         settled = True
-        for number in range(desk.control[0].links):
-            link = desk.links[number]
+        for number in range(scratch.control[0].links):
+            link = scratch.links[number]
             inbound, onward = (
                 plan.stops[link.aircraft, link.leg],
                 plan.stops[link.onto_aircraft, link.onto_leg],
@@ -124,7 +124,7 @@ def retime(day: Day, plan: State, desk: Desk) -> bool:
 
 
 @inner
-def _occupy(day: Day, memory: Memory, stop: Record, destination: int, change: int) -> None:
+def _occupy(day: Day, memory: TabuMemory, stop: Record, destination: int, change: int) -> None:
     """Count a leg's take-off and landing in, or out of, the minutes that they bar."""
     gap, end = day.rules[0].separation, memory.busy.shape[2]
     for time in range(max(0, stop.departure - gap + 1), min(end, stop.departure + gap)):
@@ -135,14 +135,14 @@ def _occupy(day: Day, memory: Memory, stop: Record, destination: int, change: in
 
 
 @inner
-def _line_up(day: Day, plan: State, desk: Desk, memory: Memory, urgency: float) -> int:
+def _line_up(day: Day, plan: PlanArrays, scratch: Scratch, memory: TabuMemory, urgency: float) -> int:
     """Sort the free legs by a blend of their earliest and latest times, which keeps every precedence."""
     queue, size = memory.queue, 0
     for k in range(len(day.fleet)):
         for i in range(day.fleet[k].timed, plan.routes[k].legs):
             stop = plan.stops[k, i]
             stop.departure = stop.earliest
-            key = urgency * stop.latest + (1 - urgency) * stop.earliest + 0.9 * uniform(desk.rng)
+            key = urgency * stop.latest + (1 - urgency) * stop.earliest + 0.9 * uniform(scratch.rng)
             place = size
             while place > 0 and queue[place - 1].key > key:
                 queue[place] = queue[place - 1]
@@ -153,7 +153,7 @@ def _line_up(day: Day, plan: State, desk: Desk, memory: Memory, urgency: float) 
 
 
 @inner
-def _take_slot(day: Day, plan: State, desk: Desk, memory: Memory, k: int, i: int) -> bool:
+def _take_slot(day: Day, plan: PlanArrays, scratch: Scratch, memory: TabuMemory, k: int, i: int) -> bool:
     stop, following = plan.stops[k, i], plan.stops[k, i + 1]
     time = stop.departure - 1
     while True:
@@ -165,8 +165,8 @@ def _take_slot(day: Day, plan: State, desk: Desk, memory: Memory, k: int, i: int
     stop.departure = time
     if i + 1 < plan.routes[k].legs:
         following.departure = max(following.departure, time + stop.minutes + following.ground)
-    for number in range(desk.control[0].links):
-        link = desk.links[number]
+    for number in range(scratch.control[0].links):
+        link = scratch.links[number]
         if link.aircraft == k and link.leg == i:
             onward = plan.stops[link.onto_aircraft, link.onto_leg]
             onward.departure = max(onward.departure, time + stop.minutes + day.rules[0].transfer)
@@ -174,17 +174,17 @@ def _take_slot(day: Day, plan: State, desk: Desk, memory: Memory, k: int, i: int
 
 
 @inner
-def schedule(day: Day, plan: State, desk: Desk, memory: Memory) -> bool:
+def schedule(day: Day, plan: PlanArrays, scratch: Scratch, memory: TabuMemory) -> bool:
     """Give each leg of a freshly retimed plan the first departure that keeps movements apart.
 
     The most pressed leg goes first. That order can fail where another would not, so a few are tried.
     """
     for attempt in range(3):
-        size = _line_up(day, plan, desk, memory, 1.0 if attempt == 0 else uniform(desk.rng))
+        size = _line_up(day, plan, scratch, memory, 1.0 if attempt == 0 else uniform(scratch.rng))
         placed = 0
         while placed < size:
             k, i = memory.queue[placed].aircraft, memory.queue[placed].leg
-            if not _take_slot(day, plan, desk, memory, k, i):
+            if not _take_slot(day, plan, scratch, memory, k, i):
                 break
             _occupy(day, memory, plan.stops[k, i], plan.stops[k, i + 1].airport, 1)
             placed += 1

@@ -1,4 +1,16 @@
-"""A proven optimum of one phase, for any seats and weights. The method is ours, not the paper's."""
+"""A proven optimum of one phase, for any seats and weights. The method is ours, not the paper's.
+
+1. Price the places and the aircraft. That bounds the objective, and says what each load of each
+   city loses.
+2. Round the priced plan and improve it by `bvns`.
+3. Find the best filling of the quarantine, which lowers the bound, and try to split it into
+   aircraft.
+4. If the fleet is small, enumerate what is left.
+5. Solve an integer programme over the loads that lose little (`FlowModel`), and admit more until the bound closes.
+   Where the seats add up to too many totals for that, solve `CompactModel` instead.
+
+It stops at any step where plan and bound meet. A limit on work counts the nodes of each integer programme.
+"""
 
 import math
 from collections import defaultdict
@@ -9,28 +21,28 @@ import numpy as np
 
 from homebound.solvers.arrays import Bools, Floats, Ints
 from homebound.solvers.assignment.bound import (
-    Hire,
-    Options,
+    CheapestAircraft,
+    LoadOptions,
     Prices,
     best_filling,
     find_prices,
     list_options,
     most_seats,
 )
-from homebound.solvers.assignment.mip import Answer, Model
 from homebound.solvers.assignment.problem import TOLERANCE, Problem, finished, reaches
 from homebound.solvers.assignment.search import construct, improve, work_of
 from homebound.solvers.budget import UNLIMITED, Budget, Meter
+from homebound.solvers.programmes import Answer, Programme
 from homebound.solvers.result import Result
 
-MOST_SUBFLEETS = 100_000
-MOST_PAIRS = 4_000_000
-MOST_WORK = 60_000_000
-WORK_PER_SORTED = 10
-QUICK_SCANS = 300
-LONG_SCANS = 6_000
-FEW_NODES = 1_000
-MANY_NODES = 20_000
+_MOST_SUBFLEETS = 100_000
+_MOST_PAIRS = 4_000_000
+_MOST_WORK = 60_000_000
+_WORK_PER_SORTED = 10
+_QUICK_SCANS = 300
+_LONG_SCANS = 6_000
+_FEW_NODES = 1_000
+_MANY_NODES = 20_000
 MOST_ARCS = 5_000
 
 
@@ -41,12 +53,12 @@ MOST_ARCS = 5_000
 
 class CompactModel:
     def __init__(self, problem: Problem, prices: Prices | None) -> None:
-        self.model = model = Model()
+        self.model = model = Programme(maximise=True)
         population, sizes = problem.population, problem.sizes
         zeros = np.zeros(len(population))
         enough = -(-np.minimum(population, problem.places)[:, None] // sizes)
         self._counts = counts = model.variables(np.minimum(problem.fleet, enough), whole=True)
-        boarded = model.variables(problem.people, worth=problem.weights)
+        boarded = model.variables(problem.people, objective=problem.weights)
         emptied = model.variables(population <= problem.places, whole=True)
         empty_seats = model.variables(zeros + sizes[-1] - 1, whole=True)
 
@@ -87,9 +99,9 @@ class CompactModel:
 # Nothing says which city's path is which, so the model has none of the symmetry that stalls the paper's.
 
 
-def useful_arcs(problem: Problem, options: Options, prices: Prices, most_loss: float) -> Bools:
+def _useful_arcs(problem: Problem, options: LoadOptions, prices: Prices, most_loss: float) -> Bools:
     """`[size, total]`: whether a path to one of `options` can take that arc within `most_loss`."""
-    before = Hire(problem, prices.aircraft).cost
+    before = CheapestAircraft(problem, prices.aircraft).cost
     margin = options.worth - prices.place * options.load - prices.profit[options.city]
     after = np.full(len(before), -np.inf)
     np.maximum.at(after, options.load[options.empties], margin[options.empties])
@@ -118,12 +130,12 @@ def useful_arcs(problem: Problem, options: Options, prices: Prices, most_loss: f
 class FlowModel:
     """The phase, held to `options` and `arcs`."""
 
-    def __init__(self, problem: Problem, options: Options, arcs: Bools) -> None:
-        self.model = model = Model()
+    def __init__(self, problem: Problem, options: LoadOptions, arcs: Bools) -> None:
+        self.model = model = Programme(maximise=True)
         self._problem, self._options = problem, options
         self._size, self._tail = np.nonzero(arcs)
         self._head = self._tail + problem.sizes[self._size]
-        self._picks = model.variables(1, worth=options.worth, whole=True)
+        self._picks = model.variables(1, objective=options.worth, whole=True)
         self._flows = model.variables(problem.fleet[self._size], whole=True)
         cities = np.ones(len(problem.people))
         model.add(model.rows(cities, cities)[options.city], self._picks)
@@ -194,7 +206,7 @@ class _Packing(NamedTuple):
     guards: int
 
 
-class _Sends(NamedTuple):
+class _CitySubfleets(NamedTuple):
     """Sets of aircraft that one city might be sent."""
 
     counts: Ints
@@ -206,20 +218,20 @@ class _Sends(NamedTuple):
 def best_for_small_fleet(problem: Problem, prices: Prices, most_loss: float, meter: Meter) -> Ints | None:
     """The best plan, if it loses at most `most_loss`, and else a worse one. None if it is too much work."""
     packing = _packing([*problem.fleet.tolist(), problem.places])
-    if packing is None or math.prod((problem.fleet + 1).tolist()) > MOST_SUBFLEETS:
+    if packing is None or math.prod((problem.fleet + 1).tolist()) > _MOST_SUBFLEETS:
         return None
     subfleets = np.indices(tuple(problem.fleet + 1)).reshape(len(problem.fleet), -1).T
     subfleets = subfleets[subfleets @ problem.sizes <= most_seats(problem)]
     used, loss, worth = np.array([packing.empty]), np.zeros(1), np.zeros(1)
     history, work = [], 0
     for city in range(len(problem.people)):
-        sends = _sends(problem, prices, packing, subfleets, city, most_loss)
-        if len(used) * len(sends.loss) > MOST_PAIRS:
+        sends = _city_subfleets(problem, prices, packing, subfleets, city, most_loss)
+        if len(used) * len(sends.loss) > _MOST_PAIRS:
             return None
         fits = (used[:, None] + sends.packed) & packing.guards == 0
         before, send = np.nonzero(fits & (sends.loss <= most_loss - loss[:, None]))
-        work += len(subfleets) + fits.size + WORK_PER_SORTED * len(send)
-        if work > MOST_WORK or meter.spent:
+        work += len(subfleets) + fits.size + _WORK_PER_SORTED * len(send)
+        if work > _MOST_WORK or meter.spent:
             return None
         if len(send) == 0:
             return problem.idle_plan()
@@ -246,9 +258,9 @@ def _packing(limits: list[int]) -> _Packing | None:
     return _Packing(np.array(units), empty, guards) if unit < 2**63 else None
 
 
-def _sends(
+def _city_subfleets(
     problem: Problem, prices: Prices, packing: _Packing, subfleets: Ints, city: int, most_loss: float
-) -> _Sends:
+) -> _CitySubfleets:
     seats = subfleets @ problem.sizes
     smallest = np.where(subfleets > 0, problem.sizes, problem.sizes[-1]).min(axis=1)
     load = np.minimum(seats, problem.population[city])
@@ -256,7 +268,7 @@ def _sends(
     loss = prices.profit[city] - (worth - prices.place * load - subfleets @ prices.aircraft)
     kept = (loss <= most_loss) & (seats - smallest < load) & (load <= problem.places)
     packed = np.column_stack([subfleets[kept], load[kept]]) @ packing.units
-    return _Sends(subfleets[kept], packed, worth[kept], loss[kept])
+    return _CitySubfleets(subfleets[kept], packed, worth[kept], loss[kept])
 
 
 def _least_of_each(keys: Ints, values: Floats) -> Ints:
@@ -268,19 +280,7 @@ def _least_of_each(keys: Ints, values: Floats) -> Ints:
     return np.asarray(order[least[np.diff(run[least], prepend=-1) != 0]])
 
 
-# 1. Price the places and the aircraft (`prices`). That bounds the objective, and says what each load of each
-#    city loses.
-# 2. Round the priced plan and improve it by `bvns`.
-# 3. Find the best filling of the quarantine (`filling`), which lowers the bound, and try to split it into
-#    aircraft.
-# 4. If the fleet is small, enumerate what is left (`small_fleet`).
-# 5. Solve an integer programme over the loads that lose little (`flow`), and admit more until the bound closes.
-#    Where the seats add up to too many totals for that, solve `compact` instead.
-#
-# It stops at any step where plan and bound meet. A limit on work counts the nodes of each integer programme.
-
-
-Formulation = FlowModel | CompactModel
+_Formulation = FlowModel | CompactModel
 
 
 def exact(problem: Problem, *, budget: Budget, seed: int, start: Ints | None = None) -> Result[Ints]:
@@ -288,7 +288,7 @@ def exact(problem: Problem, *, budget: Budget, seed: int, start: Ints | None = N
     meter = Meter(budget)
     proof = _Proof(problem, meter, seed)
     proof.offer(construct(problem, seed, start))
-    if proof.open:
+    if proof.is_open:
         _prove(proof)
     return finished(problem, proof.plan, meter, proof.bound * proof.scale)
 
@@ -308,7 +308,7 @@ class _Proof:
         self.step = max(0.9 - self.noise, 5 * self.noise) if self._whole else 5 * self.noise
 
     @property
-    def open(self) -> bool:
+    def is_open(self) -> bool:
         return not reaches(self.objective, self.bound) and not self.meter.spent
 
     def offer(self, plan: Ints) -> None:
@@ -325,18 +325,18 @@ class _Proof:
         self.bound = min(self.bound, max(bound, self.objective))
 
     def search(self, plan: Ints, scans: int) -> None:
-        if self.open:
+        if self.is_open:
             meter = Meter(Budget(work_of(self.problem, scans), 0.5 * self.meter.seconds_left))
             self.seed += 1
             self.offer(improve(self.problem, self.problem.fitted(plan), meter, self.seed, self.bound))
 
-    def solve(self, model: Model, *, share: float, nodes: int = UNLIMITED) -> Answer:
+    def solve(self, model: Programme, *, share: float, nodes: int = UNLIMITED) -> Answer:
         """Solve with a share of the time that is left."""
         self.meter.iterations += 1
         seconds = share * self.meter.seconds_left
         return model.solve(gap=self.step, seconds=seconds, nodes=min(nodes, self.meter.work_limit))
 
-    def take(self, formulation: Formulation, answer: Answer) -> None:
+    def take(self, formulation: _Formulation, answer: Answer) -> None:
         if answer.values is not None:
             self.offer(self.problem.plan(formulation.counts(answer.values)))
 
@@ -359,27 +359,27 @@ def _prove(proof: _Proof) -> None:
     if options is not None:
         prices, rounded = find_prices(problem, options, proof.plan, proof.meter)
         proof.limit(prices.bound)
-        proof.search(rounded, QUICK_SCANS)
-        if proof.open and prices.place > 0:
+        proof.search(rounded, _QUICK_SCANS)
+        if proof.is_open and prices.place > 0:
             _fill(proof, options, prices)
-        if proof.open:
+        if proof.is_open:
             _enumerate(proof, prices)
         _widen(proof, options, prices)
-    if proof.open:
+    if proof.is_open:
         _settle(proof, CompactModel(problem, prices), -math.inf, share=1.0)
 
 
-def _fill(proof: _Proof, options: Options, prices: Prices) -> None:
+def _fill(proof: _Proof, options: LoadOptions, prices: Prices) -> None:
     most_loss = prices.bound - proof.objective + proof.noise
     filling = best_filling(proof.problem, options, prices, most_loss, proof.meter)
     if filling is None:
         return
     proof.limit(prices.bound - filling.loss)
-    if proof.open and filling.options is not None:
-        arcs = useful_arcs(proof.problem, filling.options, prices, most_loss)
+    if proof.is_open and filling.options is not None:
+        arcs = _useful_arcs(proof.problem, filling.options, prices, most_loss)
         if arcs.sum() <= MOST_ARCS:
             flow = FlowModel(proof.problem, filling.options, arcs)
-            proof.take(flow, proof.solve(flow.model, share=0.2, nodes=FEW_NODES))
+            proof.take(flow, proof.solve(flow.model, share=0.2, nodes=_FEW_NODES))
 
 
 def _enumerate(proof: _Proof, prices: Prices) -> None:
@@ -390,13 +390,13 @@ def _enumerate(proof: _Proof, prices: Prices) -> None:
         proof.limit(proof.objective)
 
 
-def _widen(proof: _Proof, options: Options, prices: Prices) -> None:
+def _widen(proof: _Proof, options: LoadOptions, prices: Prices) -> None:
     most_loss = max((prices.bound - proof.objective) / 16, prices.bound - proof.bound)
-    while proof.open:
+    while proof.is_open:
         enough = prices.bound - proof.objective
         admitted = min(most_loss, enough) + proof.noise
         kept = options.only(prices.loss <= admitted)
-        arcs = useful_arcs(proof.problem, kept, prices, admitted)
+        arcs = _useful_arcs(proof.problem, kept, prices, admitted)
         if arcs.sum() > MOST_ARCS:
             return
         _settle(proof, FlowModel(proof.problem, kept, arcs), prices.bound - admitted, share=0.5)
@@ -405,7 +405,7 @@ def _widen(proof: _Proof, options: Options, prices: Prices) -> None:
         most_loss *= 4
 
 
-def _settle(proof: _Proof, formulation: Formulation, outside: float, *, share: float) -> None:
+def _settle(proof: _Proof, formulation: _Formulation, outside: float, *, share: float) -> None:
     """Solve a model that leaves out no plan worth more than `outside`.
 
     What is hard is to make the aircraft add up to the places. So first settle only how many of each size fly
@@ -413,15 +413,15 @@ def _settle(proof: _Proof, formulation: Formulation, outside: float, *, share: f
     matter.
     """
     model, outline = formulation.model, formulation.outline
-    sketch = proof.solve(model.whole_only(outline), share=0.3, nodes=MANY_NODES)
+    sketch = proof.solve(model.whole_only(outline), share=0.3, nodes=_MANY_NODES)
     proof.limit(max(sketch.bound, outside))
-    if proof.open and sketch.values is not None and sketch.bound > proof.objective + proof.step:
+    if proof.is_open and sketch.values is not None and sketch.bound > proof.objective + proof.step:
         fixed = model.fixing(outline, np.rint(sketch.values[outline]))
-        proof.take(formulation, proof.solve(fixed, share=0.3, nodes=FEW_NODES))
+        proof.take(formulation, proof.solve(fixed, share=0.3, nodes=_FEW_NODES))
     if sketch.bound <= outside:
         return
-    proof.search(proof.plan, LONG_SCANS)
-    if proof.open:
+    proof.search(proof.plan, _LONG_SCANS)
+    if proof.is_open:
         answer = proof.solve(model, share=share)
         proof.take(formulation, answer)
         proof.limit(max(answer.bound, outside))

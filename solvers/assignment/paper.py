@@ -5,38 +5,38 @@ from typing import NamedTuple
 import numpy as np
 
 from homebound.solvers.arrays import Floats, Ints
-from homebound.solvers.assignment.mip import Model
 from homebound.solvers.assignment.problem import (
     IDLE,
     TOLERANCE,
-    Curves,
+    LoadWorths,
     Problem,
-    curves_of,
     finished,
+    load_worths,
     reaches,
     worth,
 )
 from homebound.solvers.assignment.search import construct
 from homebound.solvers.budget import Budget, Meter
 from homebound.solvers.jit import inner, lean
+from homebound.solvers.programmes import Programme
 from homebound.solvers.result import Result
 from homebound.solvers.rng import Rng, below, new_rng
 from homebound.solvers.vns import vns
 
-DEFAULT_SCANS = 20_000
-DEFAULT_MOST_WORK = 1_000_000_000
+_DEFAULT_SCANS = 20_000
+_DEFAULT_MOST_WORK = 1_000_000_000
 # The clock is read between descents, so one descent may not run for long.
-MOST_WORK_PER_DESCENT = 100_000_000
+_MOST_WORK_PER_DESCENT = 100_000_000
 
 
-# BVNS as in Algorithm 2 of Al-Shihabi and Mladenović (2022), from their construction, with k_max = 10.
+# BVNS as in Algorithm 2 of the paper, from their construction, with k_max = 10.
 #
 # A shake sends k aircraft elsewhere, and the local search is a steepest ascent over moves of one aircraft. The
 # paper does not say how a shake keeps to the quarantine: here an aircraft whose people would not fit stays
 # home. Work is counted in moves evaluated.
 
 
-class Trial(NamedTuple):
+class _TrialPlan(NamedTuple):
     plan: Ints
     size_of: Ints  # By aircraft, an index into `sizes`.
     sizes: Ints
@@ -47,7 +47,7 @@ class Trial(NamedTuple):
 
 def paper_bvns(problem: Problem, *, budget: Budget, seed: int, start: Ints | None = None) -> Result[Ints]:
     scan = len(problem.seats) * (len(problem.people) + 1)
-    meter = Meter(budget, min(DEFAULT_SCANS * scan, DEFAULT_MOST_WORK))
+    meter = Meter(budget, min(_DEFAULT_SCANS * scan, _DEFAULT_MOST_WORK))
     plan = construct(problem, seed, start)
     objective = problem.objective(plan)
     meter.note(objective)
@@ -62,12 +62,12 @@ class _Search:
     def __init__(self, problem: Problem, plan: Ints, seed: int) -> None:
         self.best = plan
         self._problem = problem
-        self._curves = curves_of(problem)
+        self._worths = load_worths(problem)
         self._rng = new_rng(seed)
         self._noise = 1e-12 * problem.ceiling
         sizes, size_of = np.unique(problem.seats, return_inverse=True)
         shape = len(sizes), len(problem.people)
-        self._trial = Trial(
+        self._trial = _TrialPlan(
             plan.copy(),
             size_of,
             sizes,
@@ -78,8 +78,8 @@ class _Search:
 
     def shake_and_descend(self, k: int, work_left: int) -> tuple[float, int]:
         order = np.arange(len(self.best))
-        free = _shake(self._curves, self._trial, self._rng, order, k)
-        work = _ascend(self._curves, self._trial, free, self._noise, min(work_left, MOST_WORK_PER_DESCENT))
+        free = _shake(self._worths, self._trial, self._rng, order, k)
+        work = _ascend(self._worths, self._trial, free, self._noise, min(work_left, _MOST_WORK_PER_DESCENT))
         return float(self._problem.worth(self._trial.sent).sum()), work
 
     def keep(self) -> None:
@@ -90,41 +90,41 @@ class _Search:
 
 
 @inner
-def _send(curves: Curves, trial: Trial, aircraft: int, city: int) -> int:
+def _send(worths: LoadWorths, trial: _TrialPlan, aircraft: int, city: int) -> int:
     """Move one aircraft, and return how many more people are carried."""
     seats = trial.sizes[trial.size_of[aircraft]]
     more = 0
     for place, change in ((trial.plan[aircraft], -seats), (city, seats)):
         if place != IDLE:
-            more -= min(trial.sent[place], curves.population[place])
+            more -= min(trial.sent[place], worths.population[place])
             trial.sent[place] += change
-            more += min(trial.sent[place], curves.population[place])
+            more += min(trial.sent[place], worths.population[place])
     trial.plan[aircraft] = city
     return more
 
 
 @lean
-def _shake(curves: Curves, trial: Trial, rng: Rng, order: Ints, k: int) -> int:
+def _shake(worths: LoadWorths, trial: _TrialPlan, rng: Rng, order: Ints, k: int) -> int:
     """Recount the trial's seats and reassign k different aircraft. Returns the places left."""
     cities = len(trial.sent)
-    free = curves.places
+    free = worths.places
     trial.sent.fill(0)
     for aircraft in order:
         city, trial.plan[aircraft] = trial.plan[aircraft], IDLE
-        free -= _send(curves, trial, aircraft, city)
+        free -= _send(worths, trial, aircraft, city)
     for drawn in range(min(k, len(order))):
         pick = drawn + below(rng, len(order) - drawn)
         aircraft, order[pick] = order[pick], order[drawn]
         other = below(rng, cities) - 1
-        free -= _send(curves, trial, aircraft, other + (other >= trial.plan[aircraft]))
+        free -= _send(worths, trial, aircraft, other + (other >= trial.plan[aircraft]))
         if free < 0:
-            free -= _send(curves, trial, aircraft, IDLE)
+            free -= _send(worths, trial, aircraft, IDLE)
     return free
 
 
 @inner
-def _tabulate(curves: Curves, trial: Trial) -> None:
-    population, intercepts, weights, _ = curves
+def _tabulate(worths: LoadWorths, trial: _TrialPlan) -> None:
+    population, intercepts, weights, _ = worths
     for city in range(len(population)):
         load = min(trial.sent[city], population[city])
         now = worth(intercepts, weights, city, load)
@@ -135,12 +135,12 @@ def _tabulate(curves: Curves, trial: Trial) -> None:
 
 
 @lean
-def _ascend(curves: Curves, trial: Trial, free: int, noise: float, work_left: int) -> int:
-    population, intercepts, weights, _ = curves
+def _ascend(worths: LoadWorths, trial: _TrialPlan, free: int, noise: float, work_left: int) -> int:
+    population, intercepts, weights, _ = worths
     plan, size_of, sizes, sent, gain, extra = trial
     work = 0
     while work < work_left:
-        _tabulate(curves, trial)
+        _tabulate(worths, trial)
         best, best_aircraft, best_city = noise, IDLE, IDLE
         for aircraft in range(len(plan)):
             origin, size = plan[aircraft], size_of[aircraft]
@@ -156,11 +156,11 @@ def _ascend(curves: Curves, trial: Trial, free: int, noise: float, work_left: in
         work += len(plan) * len(population)
         if best_aircraft == IDLE:
             break
-        free -= _send(curves, trial, best_aircraft, best_city)
+        free -= _send(worths, trial, best_aircraft, best_city)
     return work
 
 
-# Equations 1 to 18 of Al-Shihabi and Mladenović (2022), solved by SCIP through OR-Tools.
+# Equations 1 to 18 of the paper, solved by SCIP.
 #
 # Corrections: equation 9 is not strict, and the last term of equation 15 is added. Groups are ranked by weight
 # first. The "very large number" V is the least that is safe for each city, since a larger one lets rounding
@@ -187,16 +187,16 @@ def paper_milp(problem: Problem, *, budget: Budget, seed: int, start: Ints | Non
     return finished(problem, plan, meter, answer.bound * scale if answer.bound > -1 else None)
 
 
-def _formulate(problem: Problem, scale: float) -> tuple[Model, Ints]:
+def _formulate(problem: Problem, scale: float) -> tuple[Programme, Ints]:
     order = problem.boarding_order
     people, everyone = problem.people[:, order], problem.population
     cumulative = people.cumsum(axis=1)  # 2
     big = np.maximum(everyone, problem.seats.sum())
-    model = Model()
+    model = Programme(maximise=True)
     assigned = model.variables(np.ones((len(people), len(problem.seats))), whole=True)  # x, 18
     crowded = model.variables(np.ones(len(people)), whole=True)  # epsilon
     load = model.variables(everyone)  # L
-    boarded = model.variables(people, worth=problem.weights[order] / scale)  # R, 1
+    boarded = model.variables(people, objective=problem.weights[order] / scale)  # R, 1
 
     rows = model.rows(everyone, everyone + big)  # 3 and 4
     model.add(rows[:, None], assigned, problem.seats)
@@ -220,7 +220,7 @@ def _formulate(problem: Problem, scale: float) -> tuple[Model, Ints]:
     return model, assigned
 
 
-def _those_left(model: Model, cumulative: Ints, load: Ints, big: Ints) -> Ints:
+def _those_left(model: Programme, cumulative: Ints, load: Ints, big: Ints) -> Ints:
     """Equations 9 to 14: how many of each group and those before it stay behind."""
     cleared = model.variables(np.ones(cumulative.shape), whole=True)  # alpha
     left = model.variables(cumulative)

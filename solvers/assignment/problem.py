@@ -1,4 +1,11 @@
-"""One phase of a repatriation, as Al-Shihabi and Mladenović (2022) define it."""
+"""One phase of a repatriation, as Al-Shihabi and Mladenović (2022) define it.
+
+Each aircraft flies to at most one city, and leaves full unless it empties the city. Everyone carried needs a
+place in quarantine. The objective, to be maximised, is the sum of the weights of those carried.
+
+A plan is an array with each aircraft's city, or IDLE. Departure from the paper: people board by weight, not
+in the order in which their groups are listed.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,13 +22,6 @@ from homebound.solvers.result import Result, metered
 IDLE = -1
 # Objectives that differ by less than this share are equal, for the purposes of a proof.
 TOLERANCE = 1e-9
-
-
-# Each aircraft flies to at most one city, and leaves full unless it empties the city. Everyone carried needs a
-# place in quarantine. The objective, to be maximised, is the sum of the weights of those carried.
-#
-# A plan is an array with each aircraft's city, or IDLE. Departure from the paper: people board by weight, not
-# in the order in which their groups are listed.
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,18 +155,17 @@ def finished(problem: Problem, plan: Ints, meter: Meter, bound: float | None = N
     return metered(meter, plan, objective, bound=objective if optimal else bound, optimal=optimal)
 
 
-# What a city's load is worth, in the form that kernels read.
+class LoadWorths(NamedTuple):
+    """What any load of each city is worth, in the form that kernels read."""
 
-
-class Curves(NamedTuple):
     population: Ints
     intercepts: Floats
     weights: Floats
     places: int
 
 
-def curves_of(problem: Problem) -> Curves:
-    return Curves(problem.population, problem.intercepts, problem.weights, problem.places)
+def load_worths(problem: Problem) -> LoadWorths:
+    return LoadWorths(problem.population, problem.intercepts, problem.weights, problem.places)
 
 
 @inlined

@@ -8,10 +8,10 @@ from homebound.solvers.arrays import Floats, Ints
 from homebound.solvers.assignment.problem import (
     IDLE,
     TOLERANCE,
-    Curves,
+    LoadWorths,
     Problem,
-    curves_of,
     finished,
+    load_worths,
     reaches,
     worth,
 )
@@ -21,16 +21,16 @@ from homebound.solvers.result import Result
 from homebound.solvers.rng import Rng, below, new_rng
 from homebound.solvers.vns import vns
 
-NO_CHANGE = 0  # The first change listed does nothing, so a lone change is a pair too.
-BANDS = 256
-MOST_TRADED = 5
-ENDLESS = 2**40
-TRADES_PER_CITY = 20
-WORK_PER_TRADE = 10
-DEFAULT_SCANS = 20_000
-DEFAULT_MOST_WORK = 100_000_000
+_NO_CHANGE = 0  # The first change listed does nothing, so a lone change is a pair too.
+_BANDS = 256
+_MOST_TRADED = 5
+_ENDLESS = 2**40
+_TRADES_PER_CITY = 20
+_WORK_PER_TRADE = 10
+_DEFAULT_SCANS = 20_000
+_DEFAULT_MOST_WORK = 100_000_000
 # The clock is read between descents, so one descent may not run for long.
-MOST_WORK_PER_DESCENT = 10_000_000
+_MOST_WORK_PER_DESCENT = 10_000_000
 
 
 # The construction of section 3.2.2 of Al-Shihabi and Mladenović (2022).
@@ -76,14 +76,14 @@ def construct(problem: Problem, seed: int, start: Ints | None = None) -> Ints:
 # for more from another. Where none gains, three cities may pass aircraft round a ring.
 
 
-class State(NamedTuple):
+class _FleetCounts(NamedTuple):
     counts: Ints  # [city, size]
     sent: Ints  # Seats, by city.
     pool: Ints  # Idle aircraft, by size.
     free: Ints  # One number: the places left.
 
 
-class Changes(NamedTuple):
+class _Changes(NamedTuple):
     """Every change that is open, with the best of each sort, so that a partner is found without a search."""
 
     sizes: Ints
@@ -96,30 +96,30 @@ class Changes(NamedTuple):
     best_within: Ints  # By band of `extra`: the best change that the pool can serve, in that band or below.
 
 
-def new_state(curves: Curves, sizes: Ints, fleet: Ints, counts: Ints) -> State:
+def _new_counts(worths: LoadWorths, sizes: Ints, fleet: Ints, counts: Ints) -> _FleetCounts:
     sent = counts @ sizes
-    return State(
-        np.ascontiguousarray(np.column_stack([np.full(len(counts), ENDLESS), counts])),
+    return _FleetCounts(
+        np.ascontiguousarray(np.column_stack([np.full(len(counts), _ENDLESS), counts])),
         sent,
-        np.append(ENDLESS, fleet - counts.sum(axis=0)),
-        np.array([curves.places - np.minimum(sent, curves.population).sum()]),
+        np.append(_ENDLESS, fleet - counts.sum(axis=0)),
+        np.array([worths.places - np.minimum(sent, worths.population).sum()]),
     )
 
 
-def most_changes(cities: int, fleet: Ints) -> int:
+def _most_changes(cities: int, fleet: Ints) -> int:
     return (cities + min(int(fleet.sum()), cities * len(fleet))) * len(fleet) + 1
 
 
-def new_changes(cities: int, sizes: Ints, fleet: Ints) -> Changes:
-    city, gives, takes, extra = np.zeros((4, most_changes(cities, fleet)), np.int64)
-    city[NO_CHANGE] = -1
+def _new_changes(cities: int, sizes: Ints, fleet: Ints) -> _Changes:
+    city, gives, takes, extra = np.zeros((4, _most_changes(cities, fleet)), np.int64)
+    city[_NO_CHANGE] = -1
     kinds = np.zeros((len(sizes) + 1, len(sizes) + 1), np.int64)
-    bands = np.zeros(2 * BANDS + 1, np.int64)
-    return Changes(np.append(0, sizes), city, gives, takes, extra, np.zeros(len(city)), kinds, bands)
+    bands = np.zeros(2 * _BANDS + 1, np.int64)
+    return _Changes(np.append(0, sizes), city, gives, takes, extra, np.zeros(len(city)), kinds, bands)
 
 
 @inner
-def _change(population: Ints, sizes: Ints, state: State, city: int, gives: int, takes: int) -> None:
+def _change(population: Ints, sizes: Ints, state: _FleetCounts, city: int, gives: int, takes: int) -> None:
     state.free[0] += min(state.sent[city], population[city])
     state.sent[city] += sizes[takes] - sizes[gives]
     state.free[0] -= min(state.sent[city], population[city])
@@ -142,11 +142,11 @@ def _any_size(rng: Rng, counts: Ints) -> int:
 
 
 @inner
-def _trade(population: Ints, sizes: Ints, state: State, rng: Rng, city: int, other: int) -> None:
+def _trade(population: Ints, sizes: Ints, state: _FleetCounts, rng: Rng, city: int, other: int) -> None:
     """Pass a few aircraft between two cities, each from whichever is ahead on seats so far."""
     seats_before = state.sent[city]
     last = 0
-    for _ in range(1 + below(rng, MOST_TRADED)):
+    for _ in range(1 + below(rng, _MOST_TRADED)):
         giver, taker = (city, other) if state.sent[city] > seats_before else (other, city)
         size = _any_size(rng, state.counts[giver])
         for _ in range(2):
@@ -158,7 +158,7 @@ def _trade(population: Ints, sizes: Ints, state: State, rng: Rng, city: int, oth
 
 
 @lean
-def shake(population: Ints, sizes: Ints, state: State, rng: Rng, k: int) -> None:
+def _shake(population: Ints, sizes: Ints, state: _FleetCounts, rng: Rng, k: int) -> None:
     """Make k random moves, each from the pool or from another city, then recall aircraft until all fit."""
     cities = len(population)
     city = below(rng, cities)
@@ -179,25 +179,27 @@ def shake(population: Ints, sizes: Ints, state: State, rng: Rng, k: int) -> None
 
 
 @inner
-def _pair_worth(curves: Curves, sent: Ints, city: int, other: int) -> float:
-    population, intercepts, weights, _ = curves
+def _pair_worth(worths: LoadWorths, sent: Ints, city: int, other: int) -> float:
+    population, intercepts, weights, _ = worths
     first = worth(intercepts, weights, city, min(sent[city], population[city]))
     return first + worth(intercepts, weights, other, min(sent[other], population[other]))
 
 
 @lean
-def wander(curves: Curves, sizes: Ints, state: State, rng: Rng, before: Ints, trades: int) -> None:
+def _try_trades(
+    worths: LoadWorths, sizes: Ints, state: _FleetCounts, rng: Rng, before: Ints, trades: int
+) -> None:
     """Try random trades, and undo those that lose. It finds exchanges such as two aircraft for one."""
-    population = curves.population
+    population = worths.population
     for _ in range(trades):
         city, other = below(rng, len(population)), below(rng, len(population))
         if city == other:
             continue
         for size in range(len(sizes)):
             before[size] = state.counts[city, size]
-        worth_before = _pair_worth(curves, state.sent, city, other)
+        worth_before = _pair_worth(worths, state.sent, city, other)
         _trade(population, sizes, state, rng, city, other)
-        if state.free[0] >= 0 and _pair_worth(curves, state.sent, city, other) >= worth_before:
+        if state.free[0] >= 0 and _pair_worth(worths, state.sent, city, other) >= worth_before:
             continue
         for size in range(1, len(sizes)):
             gained = state.counts[city, size] - before[size]
@@ -209,16 +211,16 @@ def wander(curves: Curves, sizes: Ints, state: State, rng: Rng, before: Ints, tr
 
 @inlined
 def _band(people: int, largest: int) -> int:
-    return int((min(people, largest) + largest) * (BANDS / largest))
+    return int((min(people, largest) + largest) * (_BANDS / largest))
 
 
 @inner
-def _list_changes(curves: Curves, state: State, changes: Changes, seat_cost: float) -> int:
-    population, intercepts, weights, _ = curves
+def _list_changes(worths: LoadWorths, state: _FleetCounts, changes: _Changes, seat_cost: float) -> int:
+    population, intercepts, weights, _ = worths
     counts, sent, pool, _ = state
     sizes, cities, given, taken, extras, gains, best_of_kind, best_within = changes
-    best_of_kind.fill(NO_CHANGE)
-    best_within.fill(NO_CHANGE)
+    best_of_kind.fill(_NO_CHANGE)
+    best_within.fill(_NO_CHANGE)
     listed = 1
     for city in range(len(population)):
         load = min(sent[city], population[city])
@@ -235,31 +237,31 @@ def _list_changes(curves: Curves, state: State, changes: Changes, seat_cost: flo
                 cities[listed], given[listed], taken[listed] = city, gives, takes
                 extras[listed], gains[listed] = extra, gain
                 rival = best_of_kind[gives, takes]
-                if rival == NO_CHANGE or gain > gains[rival]:
+                if rival == _NO_CHANGE or gain > gains[rival]:
                     best_of_kind[gives, takes] = listed
                 band = _band(extra, sizes[-1])
-                if pool[takes] > 0 and (best_within[band] == NO_CHANGE or gain > gains[best_within[band]]):
+                if pool[takes] > 0 and (best_within[band] == _NO_CHANGE or gain > gains[best_within[band]]):
                     best_within[band] = listed
                 listed += 1
     for band in range(1, len(best_within)):
         lower, own = best_within[band - 1], best_within[band]
-        if lower != NO_CHANGE and (own == NO_CHANGE or gains[lower] > gains[own]):
+        if lower != _NO_CHANGE and (own == _NO_CHANGE or gains[lower] > gains[own]):
             best_within[band] = lower
     return listed
 
 
 @inner
-def _best_move(state: State, changes: Changes, listed: int, noise: float) -> tuple[int, int]:
+def _best_move(state: _FleetCounts, changes: _Changes, listed: int, noise: float) -> tuple[int, int]:
     sizes, city, gives, takes, extra, gain, best_of_kind, best_within = changes
     pool, free, largest = state.pool, state.free[0], sizes[-1]
-    best, move = noise, (NO_CHANGE, NO_CHANGE)
+    best, move = noise, (_NO_CHANGE, _NO_CHANGE)
     for one in range(1, listed):
         # In a pair that gains, one of the two changes does.
         if gain[one] <= 0:
             continue
         band = _band(free - extra[one], largest)
         partners = (
-            np.int64(NO_CHANGE),
+            np.int64(_NO_CHANGE),
             best_of_kind[takes[one], gives[one]],
             best_of_kind[takes[one], 0],
             best_within[band],
@@ -276,16 +278,16 @@ def _best_move(state: State, changes: Changes, listed: int, noise: float) -> tup
 
 
 @inner
-def _best_ring(state: State, changes: Changes, noise: float) -> tuple[int, int, int]:
+def _best_ring(state: _FleetCounts, changes: _Changes, noise: float) -> tuple[int, int, int]:
     """Three cities that each pass an aircraft to the next."""
     sizes, city, _, _, extra, gain, best_of_kind, _ = changes
-    best, ring = noise, (NO_CHANGE, NO_CHANGE, NO_CHANGE)
+    best, ring = noise, (_NO_CHANGE, _NO_CHANGE, _NO_CHANGE)
     for first in range(len(sizes)):
         for second in range(len(sizes)):
             one = best_of_kind[first, second]
             for third in range(len(sizes) if gain[one] > 0 else 0):
                 two, three = best_of_kind[second, third], best_of_kind[third, first]
-                if gain[one] + gain[two] + gain[three] <= best or min(two, three) == NO_CHANGE:
+                if gain[one] + gain[two] + gain[three] <= best or min(two, three) == _NO_CHANGE:
                     continue
                 apart = city[one] != city[two] and city[two] != city[three] and city[three] != city[one]
                 if apart and extra[one] + extra[two] + extra[three] <= state.free[0]:
@@ -294,28 +296,28 @@ def _best_ring(state: State, changes: Changes, noise: float) -> tuple[int, int, 
 
 
 @lean
-def descend(curves: Curves, state: State, changes: Changes, noise: float, work_left: int) -> int:
+def _descend(worths: LoadWorths, state: _FleetCounts, changes: _Changes, noise: float, work_left: int) -> int:
     """Make the best move until none gains, and return how many changes were evaluated."""
     # Of two equal plans, the one with fewer seats leaves more in the pool for the next move.
     seat_cost = 4 * noise
     work = 0
     while work < work_left:
-        listed = _list_changes(curves, state, changes, seat_cost)
+        listed = _list_changes(worths, state, changes, seat_cost)
         work += listed
         one, two = _best_move(state, changes, listed, noise)
-        move = _best_ring(state, changes, noise) if one == NO_CHANGE else (one, two, NO_CHANGE)
-        if move[0] == NO_CHANGE:
+        move = _best_ring(state, changes, noise) if one == _NO_CHANGE else (one, two, _NO_CHANGE)
+        if move[0] == _NO_CHANGE:
             break
         for one in move:
-            if one != NO_CHANGE:
+            if one != _NO_CHANGE:
                 city, gives, takes = changes.city[one], changes.gives[one], changes.takes[one]
-                _change(curves.population, changes.sizes, state, city, gives, takes)
+                _change(worths.population, changes.sizes, state, city, gives, takes)
     return work
 
 
 @lean
-def total_worth(curves: Curves, sent: Ints) -> float:
-    population, intercepts, weights, _ = curves
+def _total_worth(worths: LoadWorths, sent: Ints) -> float:
+    population, intercepts, weights, _ = worths
     total = 0.0
     for city in range(len(sent)):
         total += worth(intercepts, weights, city, min(sent[city], population[city]))
@@ -325,12 +327,12 @@ def total_worth(curves: Curves, sent: Ints) -> float:
 # The default method: Algorithm 2 of Al-Shihabi and Mladenović (2022) with stronger moves.
 #
 # Departures from the paper: aircraft of one size are counted, not named; the local search also exchanges
-# aircraft and pairs changes in two cities (see `exchanges`); the first neighbourhood is a walk of trades that
+# aircraft and pairs changes in two cities; the first neighbourhood is a walk of trades that
 # lose nothing; and a plan as good as the incumbent replaces it. Work is counted in changes evaluated.
 
 
 def bvns(problem: Problem, *, budget: Budget, seed: int, start: Ints | None = None) -> Result[Ints]:
-    meter = Meter(budget, work_of(problem, DEFAULT_SCANS))
+    meter = Meter(budget, work_of(problem, _DEFAULT_SCANS))
     plan = construct(problem, seed, start)
     meter.note(problem.objective(plan))
     return finished(problem, improve(problem, plan, meter, seed, problem.ceiling), meter)
@@ -338,7 +340,7 @@ def bvns(problem: Problem, *, budget: Budget, seed: int, start: Ints | None = No
 
 def work_of(problem: Problem, scans: int) -> int:
     """The work of looking through the whole neighbourhood so many times, up to a ceiling."""
-    return min(scans * most_changes(len(problem.people), problem.fleet), DEFAULT_MOST_WORK)
+    return min(scans * _most_changes(len(problem.people), problem.fleet), _DEFAULT_MOST_WORK)
 
 
 def improve(problem: Problem, plan: Ints, meter: Meter, seed: int, bound: float) -> Ints:
@@ -353,26 +355,26 @@ def improve(problem: Problem, plan: Ints, meter: Meter, seed: int, bound: float)
 
 class _Search:
     def __init__(self, problem: Problem, plan: Ints, seed: int) -> None:
-        self._curves = curves_of(problem)
-        self.best = new_state(self._curves, problem.sizes, problem.fleet, problem.counts(plan))
-        self._trial = State(*(part.copy() for part in self.best))
-        self._changes = new_changes(len(problem.people), problem.sizes, problem.fleet)
+        self._worths = load_worths(problem)
+        self.best = _new_counts(self._worths, problem.sizes, problem.fleet, problem.counts(plan))
+        self._trial = _FleetCounts(*(part.copy() for part in self.best))
+        self._changes = _new_changes(len(problem.people), problem.sizes, problem.fleet)
         self._rng = new_rng(seed)
         self._noise = 1e-14 * float(problem.worth(problem.population).max())
         self._settled = False
 
     def shake_and_descend(self, k: int, work_left: int) -> tuple[float, int]:
-        curves, trial = self._curves, self._trial
+        worths, trial = self._worths, self._trial
         sizes, trades = self._changes.sizes, 0
         if self._settled and k == 1:
-            trades = TRADES_PER_CITY * len(curves.population)
-            wander(curves, sizes, trial, self._rng, sizes.copy(), trades)
+            trades = _TRADES_PER_CITY * len(worths.population)
+            _try_trades(worths, sizes, trial, self._rng, sizes.copy(), trades)
         elif self._settled:
-            shake(curves.population, sizes, trial, self._rng, k - 1)
-        work_left = min(work_left, MOST_WORK_PER_DESCENT)
-        work = descend(curves, trial, self._changes, self._noise, work_left)
+            _shake(worths.population, sizes, trial, self._rng, k - 1)
+        work_left = min(work_left, _MOST_WORK_PER_DESCENT)
+        work = _descend(worths, trial, self._changes, self._noise, work_left)
         self._settled |= work < work_left
-        return total_worth(curves, trial.sent), work + WORK_PER_TRADE * trades
+        return _total_worth(worths, trial.sent), work + _WORK_PER_TRADE * trades
 
     def keep(self) -> None:
         _copy(self._trial, self.best)
@@ -382,6 +384,6 @@ class _Search:
         _copy(self.best, self._trial)
 
 
-def _copy(source: State, target: State) -> None:
+def _copy(source: _FleetCounts, target: _FleetCounts) -> None:
     for part, into in zip(source, target, strict=True):
         into[...] = part

@@ -20,9 +20,9 @@ from homebound.solvers.dial_a_flight.arrays import (
 )
 from homebound.solvers.dial_a_flight.extra_stops import drop_idle_stops, evaluate_trial
 from homebound.solvers.dial_a_flight.insertion import PARTITION, REPAIRERS, repair
-from homebound.solvers.dial_a_flight.moves import Search, commit, conclude, local_search, objective
+from homebound.solvers.dial_a_flight.moves import SearchState, commit, conclude, local_search, objective
 from homebound.solvers.dial_a_flight.removal import DESTROYERS, destroy
-from homebound.solvers.dial_a_flight.set_partitioning import Pool, remember
+from homebound.solvers.dial_a_flight.set_partitioning import RoutePool, remember
 from homebound.solvers.dial_a_flight.timing import TOLERANCE
 from homebound.solvers.jit import inner, lean
 from homebound.solvers.numba_internals import by_reference
@@ -50,7 +50,9 @@ def adapt(operators: Records) -> None:
 
 
 @lean
-def anneal(day: Day, routes: Routes, search: Search, pool: Pool, operators: Records, until: int) -> None:
+def anneal(
+    day: Day, routes: Routes, search: SearchState, pool: RoutePool, operators: Records, until: int
+) -> None:
     """Iterate until so many steps are done, or everyone fits on the fewer aircraft that are being tried.
 
     One repair needs a solver. When its turn comes this returns `halfway`, and the next call judges its work.
@@ -72,7 +74,7 @@ def anneal(day: Day, routes: Routes, search: Search, pool: Pool, operators: Reco
 
 
 @inner
-def _draw(search: Search, operators: Records, first: int, beyond: int) -> int:
+def _draw(search: SearchState, operators: Records, first: int, beyond: int) -> int:
     chosen, total = first, 0.0
     for index in range(first, beyond):
         total += operators[index].chance
@@ -82,7 +84,7 @@ def _draw(search: Search, operators: Records, first: int, beyond: int) -> int:
 
 
 @inner
-def _judge(day: Day, routes: Routes, search: Search, pool: Pool, operators: Records) -> None:
+def _judge(day: Day, routes: Routes, search: SearchState, pool: RoutePool, operators: Records) -> None:
     """Polish the plan on trial if it is promising, accept or reject it, and reward its operators."""
     state = search.state[0]
     value = objective(day, routes, search)
@@ -114,7 +116,7 @@ def _judge(day: Day, routes: Routes, search: Search, pool: Pool, operators: Reco
 
 
 @inner
-def _leaves_out_less(search: Search) -> bool:
+def _leaves_out_less(search: SearchState) -> bool:
     """The fleet minimisation of Christiaens and Vanden Berghe (2020): leave out fewer requests, or ones
     that have been left out less often."""
     count = absences = 0
@@ -130,20 +132,20 @@ def _leaves_out_less(search: Search) -> bool:
 
 
 @inner
-def _remember_changed(day: Day, routes: Routes, search: Search, pool: Pool) -> None:
+def _remember_changed(day: Day, routes: Routes, search: SearchState, pool: RoutePool) -> None:
     for aircraft in range(len(day.fleet)):
         if search.parts[aircraft].touched:
             remember(day, routes, pool, aircraft)
 
 
 @lean
-def keep(day: Day, routes: Routes, search: Search, pool: Pool) -> None:
+def keep(day: Day, routes: Routes, search: SearchState, pool: RoutePool) -> None:
     """Accept the plan on trial, pool its new routes, and save it if it is the best so far."""
     _keep(by_reference(day), by_reference(routes), by_reference(search), pool)
 
 
 @inner
-def _keep(day: Day, routes: Routes, search: Search, pool: Pool) -> None:
+def _keep(day: Day, routes: Routes, search: SearchState, pool: RoutePool) -> None:
     state = search.state[0]
     _remember_changed(day, routes, search, pool)
     conclude(routes, search, True)
@@ -157,7 +159,7 @@ def _keep(day: Day, routes: Routes, search: Search, pool: Pool) -> None:
 
 
 @lean
-def rebuild(day: Day, routes: Routes, search: Search, pool: Pool, operator: int) -> None:
+def rebuild(day: Day, routes: Routes, search: SearchState, pool: RoutePool, operator: int) -> None:
     """Insert the requests that have no aircraft, and pool the routes that result."""
     day, routes, search = by_reference(day), by_reference(routes), by_reference(search)
     repair(day, routes, search, operator)
@@ -165,7 +167,7 @@ def rebuild(day: Day, routes: Routes, search: Search, pool: Pool, operator: int)
 
 
 @lean
-def adopt_trial(day: Day, routes: Routes, search: Search) -> bool:
+def adopt_trial(day: Day, routes: Routes, search: SearchState) -> bool:
     """Give the route in the trial slot to its aircraft, if it can be flown."""
     day, routes, search = by_reference(day), by_reference(routes), by_reference(search)
     if evaluate_trial(day, routes, math.inf, search.rng) == math.inf:

@@ -8,7 +8,7 @@ import numpy as np
 
 from homebound.solvers.arrays import Ints
 from homebound.solvers.dial_a_flight.problem import ANY_TIME, NO_LIMIT, Problem, Request, Strip, Window
-from homebound.solvers.jit import inner
+from homebound.solvers.jit import inner, record_type
 
 # Kernels read a record's fields as attributes, which NumPy's types cannot express.
 Records: TypeAlias = Any
@@ -21,33 +21,29 @@ _MOST_ADDED_LEGS, _MINUTES_PER_DAY, _MARGIN = 6, 1440, 100
 TRIAL, CHOSEN, PROBE, BEST_PROBE, ONWARD, DONOR = -1, -2, -3, -4, -5, -6
 _SPARE_SLOTS = 6
 _MOST_STOPS = 400
-RIDER = np.dtype([("request", "i4"), ("board", "i4"), ("leave", "i4")], align=True)
-
-
-# The problem as arrays of records, which is how the kernels read it.
 
 
 def record(floats: str = "", ints: str = "", flags: str = "") -> np.dtype[np.void]:
     kinds = ((floats, "f8"), (ints, "i8"), (flags, "?"))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+    return record_type([(name, kind) for names, kind in kinds for name in names.split()])
 
 
-RULES = record(
+_RULES = record(
     "stop_penalty minute_penalty change_penalty fuel_kg_per_litre",
     "parties",
     "pickup_at_landing ground_stop timed waits revisits counts_stops plain",
 )
-STRIP = record("opens last_landing last_takeoff", "first_closure last_closure", "fuel")
-CLOSURE = record("start end")
+_STRIP = record("opens last_landing last_takeoff", "first_closure last_closure", "fuel")
+_CLOSURE = record("start end")
 # `ground` and the reserves hold at the leg's destination.
-LEG = record("cost minutes ground burn_l reserve_l km reserve_km")
+_LEG = record("cost minutes ground burn_l reserve_l km reserve_km")
 # Aircraft of one `profile` share a table of legs; those of one `kind` can also fly each other's routes.
-AIRCRAFT = record(
+_AIRCRAFT = record(
     "ready fuel_l tank_l max_load_kg daily_cost range_km km_since_fuel",
     "strip end seats most_legs profile kind first_closure last_closure",
 )
 # The `board` and `land` windows are where a request would like its times, all penalties considered.
-REQUEST = record(
+_REQUEST = record(
     "kg pickup_from pickup_until dropoff_from dropoff_until told_takeoff told_landing "
     "board_from board_until land_from land_until unserved_cost",
     "origin destination people max_stops aboard party source",
@@ -74,7 +70,7 @@ def pack(problem: Problem) -> Day:
     strips = _strips(problem, closures)
     requests = _requests(problem, _unserved_cost(problem, legs))
     rules = _rules(problem, requests, bool(closures))
-    return Day(rules, strips, np.array(closures, CLOSURE), legs, fleet, requests)
+    return Day(rules, strips, np.array(closures, _CLOSURE), legs, fleet, requests)
 
 
 def _table(dtype: np.dtype[np.void], rows: list[dict[str, Any]]) -> Records:
@@ -91,7 +87,7 @@ def _rules(problem: Problem, requests: Records, closures: bool) -> Records:
     row = vars(problem) | {"parties": len(set(requests["party"])), "timed": timed, "revisits": revisits}
     row["waits"] = timed and problem.waits_for_windows
     return _table(
-        RULES, [row | {"counts_stops": counts_stops, "plain": not (timed or revisits or counts_stops)}]
+        _RULES, [row | {"counts_stops": counts_stops, "plain": not (timed or revisits or counts_stops)}]
     )
 
 
@@ -103,7 +99,7 @@ def _enter(closures: list[Window], intervals: tuple[Window, ...]) -> dict[str, i
 
 def _strips(problem: Problem, closures: list[Window]) -> Records:
     strips = (*problem.strips, Strip(opens=-math.inf))
-    return _table(STRIP, [vars(strip) | _enter(closures, strip.closed) for strip in strips])
+    return _table(_STRIP, [vars(strip) | _enter(closures, strip.closed) for strip in strips])
 
 
 def _fleet(problem: Problem, closures: list[Window]) -> tuple[Records, Records]:
@@ -119,10 +115,10 @@ def _fleet(problem: Problem, closures: list[Window]) -> tuple[Records, Records]:
         end = len(problem.strips) if aircraft.must_end_at is None else aircraft.must_end_at
         row = vars(problem.models[aircraft.model]) | vars(aircraft) | _enter(closures, aircraft.grounded)
         rows.append(row | {"profile": profile, "kind": kind, "end": end})
-    legs = np.zeros((len(profiles), len(problem.strips), len(problem.strips) + 1), LEG)
+    legs = np.zeros((len(profiles), len(problem.strips), len(problem.strips) + 1), _LEG)
     for key, profile in profiles.items():
         _fill_legs(problem, *key, legs[profile])
-    return _table(AIRCRAFT, rows), legs
+    return _table(_AIRCRAFT, rows), legs
 
 
 def _fill_legs(
@@ -168,7 +164,7 @@ def _requests(problem: Problem, unserved_cost: float) -> Records:
         row |= {"kg": request.weight_kg, "max_stops": min(request.max_stops, NO_LIMIT)}
         row |= {"aboard": NOBODY if request.aboard is None else request.aboard, "party": party}
         rows.append(row | {"source": index, "unserved_cost": unserved_cost * request.priority})
-    return _table(REQUEST, sorted(rows, key=lambda row: row["party"]))
+    return _table(_REQUEST, sorted(rows, key=lambda row: row["party"]))
 
 
 def _times(request: Request) -> dict[str, float]:
@@ -192,18 +188,19 @@ def _times(request: Request) -> dict[str, float]:
 
 # `value` is equation 3, infinite if the route is infeasible; `dry_leg` is set if fuel alone is to blame, and
 # `shut_in` if a strip may close before the next one lets it land.
-HEAD = record("value cost", "aircraft stops riders dry_leg", "flies shut_in")
+_HEAD = record("value cost", "aircraft stops riders dry_leg", "flies shut_in")
 # Loads and costs are those of the leg that leaves the stop. `ready` is the earliest take-off and `latest`
 # the last landing that keep the route feasible; their `soft` namesakes also keep its penalties from rising.
-STOP = record(
+_STOP = record(
     "kg leg_cost takeoff landing ready latest soft_ready soft_latest soft_landing soft_leave saving",
     "strip people riders spare_stops moved_to",
     "idle",
 )
-# Working space of the timing: see there.
-FLIGHT = record("minutes first offset earliest latest best", "to window")
-WINDOW = record("start end weight", "next")
-HINGE = record("at weight")
+RIDER = record_type([("request", "i4"), ("board", "i4"), ("leave", "i4")])
+# Working space of `timing.py`.
+_FLIGHT = record("minutes first offset earliest latest best", "to window")
+_WINDOW = record("start end weight", "next")
+_HINGE = record("at weight")
 
 
 class Routes(NamedTuple):
@@ -222,12 +219,12 @@ def new_routes(day: Day) -> Routes:
     slots, requests = 3 * len(day.fleet) + _SPARE_SLOTS, len(day.requests)
     stops = min(4 * requests + 12, _MOST_STOPS)
     return Routes(
-        np.zeros(slots, HEAD),
-        np.zeros((slots, stops), STOP),
+        np.zeros(slots, _HEAD),
+        np.zeros((slots, stops), _STOP),
         np.zeros((slots, requests + 1), RIDER),
-        np.zeros(stops, FLIGHT),
-        np.zeros(4 * requests + 1, WINDOW),
-        np.zeros(8 * requests + 2 * stops, HINGE),
+        np.zeros(stops, _FLIGHT),
+        np.zeros(4 * requests + 1, _WINDOW),
+        np.zeros(8 * requests + 2 * stops, _HINGE),
         np.zeros(1, np.int64),
     )
 

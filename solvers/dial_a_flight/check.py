@@ -8,7 +8,7 @@ from homebound.solvers.dial_a_flight.problem import Aircraft, Leg, Problem, Solu
 _SLACK = 1e-5
 
 
-def check(problem: Problem, solution: Solution) -> list[str]:
+def breaches(problem: Problem, solution: Solution) -> list[str]:
     """Every rule that the solution breaks, and every figure that it misstates."""
     if len(solution.routes) != len(problem.aircraft):
         return [f"{len(solution.routes)} routes for {len(problem.aircraft)} aircraft"]
@@ -16,32 +16,32 @@ def check(problem: Problem, solution: Solution) -> list[str]:
         [f"aircraft {k}" for k in range(len(problem.aircraft))],
         list(map(str, range(len(problem.requests)))),
     )
-    faults = list(broken_rules(problem, solution, *names))
+    found = list(route_breaches(problem, solution, *names))
     flying = {index for legs in solution.routes for leg in legs for index in leg.onboard}
     for index in range(len(problem.requests)):
         if (index in flying) == (index in solution.unserved):
-            faults.append(f"request {index} must either fly or be named as unserved")
+            found.append(f"request {index} must either fly or be named as unserved")
     stated = solution.cost, solution.inconvenience, solution.change_cost
     for name, said, true in zip(
         ("cost", "inconvenience", "change cost"), stated, recount(problem, solution), strict=True
     ):
         if abs(said - true) > _SLACK * max(1.0, abs(true)):
-            faults.append(f"the {name} is {true:.3f}, not {said:.3f}")
-    return faults
+            found.append(f"the {name} is {true:.3f}, not {said:.3f}")
+    return found
 
 
-def broken_rules(
+def route_breaches(
     problem: Problem, solution: Solution, fleet: list[str], requests: list[str]
 ) -> Iterator[str]:
-    """`fleet` and `requests` are the names to use."""
+    """The rules that the routes break, whatever figures come with them. `fleet` and `requests` are names."""
     for index, (aircraft, legs) in enumerate(zip(problem.aircraft, solution.routes, strict=True)):
-        for fault in (*_times(problem, aircraft, legs), *_loads(problem, aircraft, legs)):
-            yield f"{fleet[index]} {fault}"
+        for breach in (*_times(problem, aircraft, legs), *_loads(problem, aircraft, legs)):
+            yield f"{fleet[index]} {breach}"
         end = legs[-1].destination if legs else aircraft.strip
         if aircraft.must_end_at not in (None, end) and index not in solution.stranded:
             yield f"{fleet[index]} does not end the day where it must"
     for index, name in enumerate(requests):
-        yield from (f"request {name} {fault}" for fault in _journey(problem, solution, index))
+        yield from (f"request {name} {breach}" for breach in _journey(problem, solution, index))
 
 
 def recount(problem: Problem, solution: Solution) -> tuple[float, float, float]:

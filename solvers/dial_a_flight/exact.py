@@ -31,7 +31,7 @@ _COST_SLACK = 1e-5
 # with the search.
 
 
-class Route(NamedTuple):
+class _Route(NamedTuple):
     """Its legs have strips and riders, as a warm start needs, but no times or fuel."""
 
     value: float
@@ -52,13 +52,13 @@ class _Label:
     legs: tuple[Leg, ...]
 
 
-def best_routes(problem: Problem, index: int, ceiling: float, meter: Meter) -> dict[frozenset[int], Route]:
+def _best_routes(problem: Problem, index: int, ceiling: float, meter: Meter) -> dict[frozenset[int], _Route]:
     """For each set of requests, the aircraft's best route that serves just those, if it is under `ceiling`.
 
     The answer is incomplete if the meter runs out.
     """
     day = _AircraftDay(problem, index)
-    best: dict[frozenset[int], Route] = {}
+    best: dict[frozenset[int], _Route] = {}
     order = count()
     # A landing is worked out anew when its turn comes, since to keep them all would take gigabytes.
     queue: list[tuple[float, int, Callable[[], _Label]]] = [(0.0, next(order), day.first_label)]
@@ -69,7 +69,7 @@ def best_routes(problem: Problem, index: int, ceiling: float, meter: Meter) -> d
             continue
         value = day.value_of_ending(label)
         if value < (best[label.done].value if label.done in best else ceiling):
-            best[label.done] = Route(value, label.legs)
+            best[label.done] = _Route(value, label.legs)
         for takeoff in day.takeoffs(label):
             so_far = float(takeoff.values.min())
             for there in day.within_reach(takeoff):
@@ -243,12 +243,10 @@ def _later(values: Floats, minutes: float) -> Floats:
     return np.concatenate([np.full(int(minutes), np.inf), values])[: len(values)]
 
 
-# The proved optimum of a small day whose times are whole minutes.
-#
 # Each aircraft's best route is enumerated for every set of requests, and the sets are then shared out.
 
 
-_Routes = dict[frozenset[int], Route]
+_Routes = dict[frozenset[int], _Route]
 
 
 def most_requests(problem: Problem) -> int:
@@ -295,18 +293,18 @@ def _tables(problem: Problem, ceiling: float, meter: Meter) -> list[_Routes]:
     for index, aircraft in enumerate(problem.aircraft):
         key = index if index in carrying else aircraft
         if key not in known:
-            known[key] = best_routes(problem, index, ceiling, meter)
+            known[key] = _best_routes(problem, index, ceiling, meter)
         if not known[key]:
             fleet = list(problem.aircraft)
             fleet[index] = replace(aircraft, must_end_at=None, expected_at=None)
-            known[key] = best_routes(replace(problem, aircraft=tuple(fleet)), index, ceiling, meter)
+            known[key] = _best_routes(replace(problem, aircraft=tuple(fleet)), index, ceiling, meter)
         tables.append(known[key])
     return tables
 
 
-def _share_out(problem: Problem, tables: list[_Routes]) -> tuple[frozenset[int], tuple[Route, ...]]:
+def _share_out(problem: Problem, tables: list[_Routes]) -> tuple[frozenset[int], tuple[_Route, ...]]:
     """The requests that the best plan serves, and each aircraft's route in it."""
-    plans: dict[frozenset[int], tuple[float, tuple[Route, ...]]] = {frozenset(): (0.0, ())}
+    plans: dict[frozenset[int], tuple[float, tuple[_Route, ...]]] = {frozenset(): (0.0, ())}
     for table in tables:
         before, plans = plans, {}
         for served, (value, routes) in before.items():

@@ -97,9 +97,7 @@ def _is_held_back(day: Day, routes: Routes, gap: int) -> bool:
     return False
 
 
-# Stops at which nobody boards or leaves: adding them for fuel, and dropping those that serve nothing.
-#
-# The paper's routes call only where passengers do. Over many days that strands aircraft, so we may add calls.
+# Stops for fuel. The paper's routes call only where passengers do. Over many days that strands aircraft.
 
 
 @inner

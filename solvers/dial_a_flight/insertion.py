@@ -1,4 +1,9 @@
-"""The insertion operators of section 5.3, which also build the first plan (section 5.1)."""
+"""The insertion operators of section 5.3, which also build the first plan (section 5.1).
+
+Where we depart from the paper: every position is open to the first plan, not just four kinds; requests of one
+party are mostly inserted together, since one alone seldom pays for a new stop; the order is drawn afresh
+each time; and a few positions are skipped at random (the blinks of Christiaens and Vanden Berghe, 2020).
+"""
 
 import math
 
@@ -18,7 +23,7 @@ from homebound.solvers.dial_a_flight.arrays import (
     finish,
 )
 from homebound.solvers.dial_a_flight.extra_stops import call_to_wait, evaluate_trial
-from homebound.solvers.dial_a_flight.moves import MOST_OFFERS, MOST_REGRETS, Search, commit
+from homebound.solvers.dial_a_flight.moves import MOST_OFFERS, MOST_REGRETS, SearchState, commit
 from homebound.solvers.dial_a_flight.timing import TOLERANCE
 from homebound.solvers.jit import inner
 from homebound.solvers.rng import below, uniform
@@ -40,14 +45,14 @@ _WAITING_CHANCE = 0.05
 
 
 @inner
-def clear_offers(search: Search, wanted: int, floor: float) -> None:
+def _clear_offers(search: SearchState, wanted: int, floor: float) -> None:
     """Start a list of the `wanted` lowest estimates above `floor`."""
     state = search.state[0]
     state.offers, state.wanted_offers, state.floor, state.ceiling = 0, wanted, floor, math.inf
 
 
 @inner
-def gather_offers(day: Day, routes: Routes, search: Search, bundle: Record, slot: int) -> None:
+def _gather_offers(day: Day, routes: Routes, search: SearchState, bundle: Record, slot: int) -> None:
     """Try boarding at or after each stop of the route, and leaving at or after each later one."""
     rules, state, head = day.rules[0], search.state[0], routes.heads[slot]
     request, aircraft = day.requests[bundle.first], day.fleet[slot]
@@ -118,7 +123,7 @@ def gather_offers(day: Day, routes: Routes, search: Search, bundle: Record, slot
 
 
 @inner
-def _offer(search: Search, estimate: float, aircraft: int, board: int, leave: int) -> None:
+def _offer(search: SearchState, estimate: float, aircraft: int, board: int, leave: int) -> None:
     state, offers = search.state[0], search.offers
     if not estimate < state.ceiling or uniform(search.rng) < state.blink:
         return
@@ -138,13 +143,11 @@ def _offer(search: Search, estimate: float, aircraft: int, board: int, leave: in
         state.ceiling = offers[state.offers - 1].estimate
 
 
-# Where we depart from the paper: every position is open to the first plan, not just four kinds; requests of one
-# party are mostly inserted together, since one alone seldom pays for a new stop; the order is drawn afresh
-# each time; and a few positions are skipped at random (the blinks of Christiaens and Vanden Berghe, 2020).
+# The operators.
 
 
 @inner
-def repair(day: Day, routes: Routes, search: Search, operator: int) -> None:
+def repair(day: Day, routes: Routes, search: SearchState, operator: int) -> None:
     """Insert the requests that have no aircraft, as far as they fit."""
     state = search.state[0]
     state.share, state.noise, state.blink = 1.0, 0.0, 0.0 if operator == THOROUGH else 0.01
@@ -178,7 +181,7 @@ def repair(day: Day, routes: Routes, search: Search, operator: int) -> None:
 
 
 @inner
-def _make_bundles(day: Day, search: Search, everyone: bool) -> None:
+def _make_bundles(day: Day, search: SearchState, everyone: bool) -> None:
     state, places = search.state[0], search.places
     state.bundles = 0
     rule = below(search.rng, 8)
@@ -203,7 +206,7 @@ def _make_bundles(day: Day, search: Search, everyone: bool) -> None:
 
 
 @inner
-def _order(day: Day, search: Search, first: int, count: int, rule: int) -> float:
+def _order(day: Day, search: SearchState, first: int, count: int, rule: int) -> float:
     """Lower goes first: at random, or the largest, the longest, or the most pressed for time."""
     request, chance = day.requests[first], uniform(search.rng)
     if request.aboard != NOBODY:
@@ -221,7 +224,7 @@ def _order(day: Day, search: Search, first: int, count: int, rule: int) -> float
 
 
 @inner
-def _add_bundle(day: Day, search: Search, first: int, count: int, order: float, row: int) -> None:
+def _add_bundle(day: Day, search: SearchState, first: int, count: int, order: float, row: int) -> None:
     bundle = search.bundles[search.state[0].bundles]
     search.state[0].bundles += 1
     bundle.first, bundle.count, bundle.order, bundle.row = first, count, order, row
@@ -232,7 +235,7 @@ def _add_bundle(day: Day, search: Search, first: int, count: int, order: float, 
 
 
 @inner
-def _take_next(search: Search) -> Record:
+def _take_next(search: SearchState) -> Record:
     state, bundles = search.state[0], search.bundles
     chosen = 0
     for index in range(1, state.bundles):
@@ -245,16 +248,16 @@ def _take_next(search: Search) -> Record:
 
 
 @inner
-def _estimate_all(day: Day, routes: Routes, search: Search, aircraft: int) -> None:
+def _estimate_all(day: Day, routes: Routes, search: SearchState, aircraft: int) -> None:
     for index in range(search.state[0].bundles):
         bundle = search.bundles[index]
-        clear_offers(search, 1, -math.inf)
-        gather_offers(day, routes, search, bundle, aircraft)
+        _clear_offers(search, 1, -math.inf)
+        _gather_offers(day, routes, search, bundle, aircraft)
         search.estimates[bundle.row, aircraft] = search.state[0].ceiling
 
 
 @inner
-def _order_by_regret(day: Day, search: Search) -> None:
+def _order_by_regret(day: Day, search: SearchState) -> None:
     for index in range(search.state[0].bundles):
         bundle = search.bundles[index]
         best = second = 1e12
@@ -266,7 +269,7 @@ def _order_by_regret(day: Day, search: Search) -> None:
 
 
 @inner
-def _insert_cheapest(day: Day, routes: Routes, search: Search, bundle: Record, barred: int) -> int:
+def _insert_cheapest(day: Day, routes: Routes, search: SearchState, bundle: Record, barred: int) -> int:
     """Evaluate the most promising offers and take the best. Returns its aircraft, if any is feasible."""
     state, aboard = search.state[0], day.requests[bundle.first].aboard
     used = 0
@@ -274,7 +277,7 @@ def _insert_cheapest(day: Day, routes: Routes, search: Search, bundle: Record, b
         used += routes.heads[aircraft].riders > 0
     floor = -math.inf
     for _ in range(4):
-        clear_offers(search, 1 if day.rules[0].plain else MOST_OFFERS, floor)
+        _clear_offers(search, 1 if day.rules[0].plain else MOST_OFFERS, floor)
         empty_kind = NOBODY
         for aircraft in range(len(day.fleet)):
             if aircraft == barred or aboard not in (NOBODY, aircraft):
@@ -283,7 +286,7 @@ def _insert_cheapest(day: Day, routes: Routes, search: Search, bundle: Record, b
                 if used >= state.most_used or day.fleet[aircraft].kind == empty_kind:
                     continue
                 empty_kind = day.fleet[aircraft].kind
-            gather_offers(day, routes, search, bundle, aircraft)
+            _gather_offers(day, routes, search, bundle, aircraft)
         if _choose_offer(day, routes, search, bundle):
             commit(day, routes, search, CHOSEN)
             return int(routes.heads[CHOSEN].aircraft)
@@ -294,7 +297,7 @@ def _insert_cheapest(day: Day, routes: Routes, search: Search, bundle: Record, b
 
 
 @inner
-def _choose_offer(day: Day, routes: Routes, search: Search, bundle: Record) -> bool:
+def _choose_offer(day: Day, routes: Routes, search: SearchState, bundle: Record) -> bool:
     state, request = search.state[0], day.requests[bundle.first]
     best = math.inf
     for index in range(state.offers):

@@ -30,27 +30,26 @@ MOST_OFFERS = 6
 MOST_REGRETS = 48
 # `share`, `noise` and `blink` bend the choice of an insertion; `floor` and `ceiling` bound its estimate.
 # With `waits`, an insertion may bring a call to wait.
-STATE = record(
+_STATE = record(
     "current best temperature share noise blink floor ceiling",
     "bundles offers wanted_offers most_used most_removed unserved iterations destroyer repairer began polish_steps",
     "emptying polishing halfway waits",
 )
 # A request's aircraft on trial and as last accepted, how often it was left out, and room for a score.
-PLACE = record("score", "aircraft accepted absences")
+_PLACE = record("score", "aircraft accepted absences")
 # An aircraft's part in the move on trial.
-PART = record("score", "stop", "touched")
+_PART = record("score", "stop", "touched")
 # Requests of one party, numbered from `first`, that are inserted together.
-BUNDLE = record("kg order", "first count people row")
+_BUNDLE = record("kg order", "first count people row")
 # Boarding after or at stop `board`, and leaving after stop `leave`.
-OFFER = record("estimate factor", "aircraft board leave")
+_OFFER = record("estimate factor", "aircraft board leave")
 # No stop is moved further than this along its route, which bounds the work on very long ones.
 _REACH = 10
 
 
-# What the search keeps besides its routes, and how a change is made, accepted or taken back.
+class SearchState(NamedTuple):
+    """What the search keeps besides its routes."""
 
-
-class Search(NamedTuple):
     state: Records
     places: Records
     parts: Records
@@ -61,25 +60,25 @@ class Search(NamedTuple):
     rng: Rng
 
 
-def new_search(day: Day, seed: int) -> Search:
-    state = np.zeros(1, STATE)
+def new_search(day: Day, seed: int) -> SearchState:
+    state = np.zeros(1, _STATE)
     state["current"] = state["best"] = np.inf
     state["most_used"] = len(day.fleet)
-    places = np.zeros(len(day.requests), PLACE)
+    places = np.zeros(len(day.requests), _PLACE)
     places["aircraft"] = places["accepted"] = NOBODY
-    return Search(
+    return SearchState(
         state,
         places,
-        np.zeros(len(day.fleet), PART),
-        np.zeros(len(day.requests) + 1, BUNDLE),
-        np.zeros(MOST_OFFERS + 1, OFFER),
+        np.zeros(len(day.fleet), _PART),
+        np.zeros(len(day.requests) + 1, _BUNDLE),
+        np.zeros(MOST_OFFERS + 1, _OFFER),
         np.zeros((MOST_REGRETS, len(day.fleet))),
         new_rng(seed),
     )
 
 
 @inner
-def touch(routes: Routes, search: Search, aircraft: int) -> None:
+def touch(routes: Routes, search: SearchState, aircraft: int) -> None:
     """Save an aircraft's accepted route before its first change."""
     if not search.parts[aircraft].touched:
         search.parts[aircraft].touched = True
@@ -87,7 +86,7 @@ def touch(routes: Routes, search: Search, aircraft: int) -> None:
 
 
 @inner
-def commit(day: Day, routes: Routes, search: Search, slot: int) -> None:
+def commit(day: Day, routes: Routes, search: SearchState, slot: int) -> None:
     """Give the evaluated route in a spare slot to its aircraft."""
     aircraft = routes.heads[slot].aircraft
     touch(routes, search, aircraft)
@@ -103,7 +102,7 @@ def commit(day: Day, routes: Routes, search: Search, slot: int) -> None:
 
 
 @inner
-def conclude(routes: Routes, search: Search, accept: bool) -> None:
+def conclude(routes: Routes, search: SearchState, accept: bool) -> None:
     """Accept the move on trial, or take it back."""
     for aircraft in range(len(search.parts)):
         if search.parts[aircraft].touched and not accept:
@@ -118,7 +117,7 @@ def conclude(routes: Routes, search: Search, accept: bool) -> None:
 
 
 @inner
-def objective(day: Day, routes: Routes, search: Search) -> float:
+def objective(day: Day, routes: Routes, search: SearchState) -> float:
     """Equation 4, plus the price of whoever is left behind."""
     total = 0.0
     for aircraft in range(len(day.fleet)):
@@ -133,7 +132,7 @@ def objective(day: Day, routes: Routes, search: Search) -> float:
 
 
 @inner
-def local_search(day: Day, routes: Routes, search: Search) -> None:
+def local_search(day: Day, routes: Routes, search: SearchState) -> None:
     """Improve the routes that the move on trial has changed."""
     improved = False
     for aircraft in range(len(day.fleet)):
@@ -145,7 +144,7 @@ def local_search(day: Day, routes: Routes, search: Search) -> None:
 
 
 @inner
-def _reorder(day: Day, routes: Routes, search: Search, aircraft: int, swap: bool) -> bool:
+def _reorder(day: Day, routes: Routes, search: SearchState, aircraft: int, swap: bool) -> bool:
     """Make the best Move of one stop within the route, or the best Swap of two."""
     head = routes.heads[aircraft]
     best = head.value - TOLERANCE
@@ -189,7 +188,7 @@ def _cost_change(day: Day, routes: Routes, aircraft: int, one: int, other: int, 
 
 
 @inner
-def _inter_move(day: Day, routes: Routes, search: Search, donor: int) -> None:
+def _inter_move(day: Day, routes: Routes, search: SearchState, donor: int) -> None:
     """Hand a pair of stops, and those who fly from one to the other, to the route that gains by it."""
     head = routes.heads[donor]
     for first in range(1, head.stops - 2):

@@ -1,4 +1,7 @@
-"""One day of the dial-a-flight problem (Cordeau et al., 2020, sections 2 and 4), and a plan for it."""
+"""One day of the dial-a-flight problem (Cordeau et al., 2020, sections 2 and 4), and a plan for it.
+
+Times are minutes from any origin. Strips, models, aircraft and requests are named by their index.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -11,9 +14,6 @@ from homebound.solvers.arrays import Bools, Floats
 Window = tuple[float, float]
 ANY_TIME: Window = (-math.inf, math.inf)
 NO_LIMIT = 1 << 20
-
-
-# Times are minutes from any origin. Strips, models, aircraft and requests are named by their index.
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from homebound.solvers.dial_a_flight.arrays import (
     forget_moves,
 )
 from homebound.solvers.dial_a_flight.extra_stops import drop_idle_stops, evaluate_trial, mark_idle
-from homebound.solvers.dial_a_flight.moves import Search, commit, touch
+from homebound.solvers.dial_a_flight.moves import SearchState, commit, touch
 from homebound.solvers.dial_a_flight.timing import summarise
 from homebound.solvers.jit import inner
 from homebound.solvers.rng import below, uniform
@@ -31,7 +31,7 @@ RANDOM, WORST, ALL, RELATED, STRINGS, CROSSING = range(6)
 
 
 @inner
-def destroy(day: Day, routes: Routes, search: Search, operator: int) -> None:
+def destroy(day: Day, routes: Routes, search: SearchState, operator: int) -> None:
     """Take some requests off their aircraft, and leave every route feasible."""
     quota = 1 + below(search.rng, min(day.rules[0].parties, search.state[0].most_removed))
     if _busy_aircraft(routes, search) == NOBODY:
@@ -49,7 +49,7 @@ def destroy(day: Day, routes: Routes, search: Search, operator: int) -> None:
 
 
 @inner
-def _close_up(day: Day, routes: Routes, search: Search) -> None:
+def _close_up(day: Day, routes: Routes, search: SearchState) -> None:
     """Rid each changed route of the requests that were taken off it, and of the stops that they leave idle."""
     for aircraft in range(len(day.fleet)):
         if not search.parts[aircraft].touched:
@@ -66,7 +66,7 @@ def _close_up(day: Day, routes: Routes, search: Search) -> None:
 
 
 @inner
-def _busy_aircraft(routes: Routes, search: Search) -> int:
+def _busy_aircraft(routes: Routes, search: SearchState) -> int:
     chosen, seen = NOBODY, 0
     for aircraft in range(len(search.parts)):
         if routes.heads[aircraft].riders > 0:
@@ -77,7 +77,7 @@ def _busy_aircraft(routes: Routes, search: Search) -> int:
 
 
 @inner
-def _clear_stops(day: Day, routes: Routes, search: Search, aircraft: int, first: int, last: int) -> int:
+def _clear_stops(day: Day, routes: Routes, search: SearchState, aircraft: int, first: int, last: int) -> int:
     """Remove whoever boards or leaves at these stops, and count their parties."""
     touch(routes, search, aircraft)
     parties, party = 0, NOBODY
@@ -92,7 +92,7 @@ def _clear_stops(day: Day, routes: Routes, search: Search, aircraft: int, first:
 
 
 @inner
-def _remove_stops(day: Day, routes: Routes, search: Search, operator: int, quota: int) -> None:
+def _remove_stops(day: Day, routes: Routes, search: SearchState, operator: int, quota: int) -> None:
     """From routes drawn at random, remove a random stop, the worst, or a run of any length."""
     while quota > 0:
         aircraft = _busy_aircraft(routes, search)
@@ -105,7 +105,7 @@ def _remove_stops(day: Day, routes: Routes, search: Search, operator: int, quota
 
 
 @inner
-def _worst_stop(day: Day, routes: Routes, search: Search, aircraft: int) -> int:
+def _worst_stop(day: Day, routes: Routes, search: SearchState, aircraft: int) -> int:
     head, stops = routes.heads[aircraft], routes.stops[aircraft]
     profile = day.fleet[aircraft].profile
     stops[0].saving = 0.0
@@ -140,7 +140,7 @@ def _inconvenience(day: Day, routes: Routes, aircraft: int, rider: Record) -> fl
 
 
 @inner
-def _remove_related(day: Day, routes: Routes, search: Search, quota: int) -> None:
+def _remove_related(day: Day, routes: Routes, search: SearchState, quota: int) -> None:
     """Remove an ill-served request and those that fly nearest to it in place and time."""
     home = _busy_aircraft(routes, search)
     if home == NOBODY or quota == 0:
@@ -175,7 +175,7 @@ def _remove_related(day: Day, routes: Routes, search: Search, quota: int) -> Non
 
 
 @inner
-def _find_neighbours(day: Day, routes: Routes, search: Search) -> int:
+def _find_neighbours(day: Day, routes: Routes, search: SearchState) -> int:
     """Draw a stop, score each aircraft by how near it passes in place and time, and return the stop's own."""
     home = _busy_aircraft(routes, search)
     seed = routes.stops[home, below(search.rng, routes.heads[home].stops - 1)]
@@ -194,7 +194,7 @@ def _find_neighbours(day: Day, routes: Routes, search: Search) -> int:
 
 
 @inner
-def _take_nearest(search: Search) -> int:
+def _take_nearest(search: SearchState) -> int:
     nearest, least = NOBODY, math.inf
     for aircraft in range(len(search.parts)):
         if search.parts[aircraft].score < least:
@@ -204,7 +204,7 @@ def _take_nearest(search: Search) -> int:
 
 
 @inner
-def _remove_strings(day: Day, routes: Routes, search: Search, quota: int) -> None:
+def _remove_strings(day: Day, routes: Routes, search: SearchState, quota: int) -> None:
     """Remove runs of stops from routes that pass close by (after Christiaens and Vanden Berghe, 2020)."""
     _find_neighbours(day, routes, search)
     longest = 1 + below(search.rng, quota)
@@ -219,7 +219,7 @@ def _remove_strings(day: Day, routes: Routes, search: Search, quota: int) -> Non
 
 
 @inner
-def _cross_tails(day: Day, routes: Routes, search: Search) -> None:
+def _cross_tails(day: Day, routes: Routes, search: SearchState) -> None:
     """Let two aircraft that pass close by fly the rest of each other's day, without those then on board."""
     one = _find_neighbours(day, routes, search)
     search.parts[one].score = math.inf
@@ -237,7 +237,9 @@ def _cross_tails(day: Day, routes: Routes, search: Search) -> None:
 
 
 @inner
-def _join(day: Day, routes: Routes, search: Search, front: int, cut: int, back: int, back_cut: int) -> float:
+def _join(
+    day: Day, routes: Routes, search: SearchState, front: int, cut: int, back: int, back_cut: int
+) -> float:
     """Try the stops of `front` before its cut, and then those of `back` from its cut on."""
     begin(routes, TRIAL, front)
     forget_moves(routes, back)

@@ -1,4 +1,8 @@
-"""Iterated adaptive large neighbourhood search: Algorithm 1 of Cordeau et al. (2020)."""
+"""Iterated adaptive large neighbourhood search: Algorithm 1 of Cordeau et al. (2020).
+
+Each round anneals from the best plan and ends with set partitioning; the first rounds are hot and the rest
+cool. The paper fixes its temperatures and iterations. Ours follow the cost of a leg and the budget.
+"""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -6,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from homebound.solvers import programmes
 from homebound.solvers.budget import Budget, Meter
 from homebound.solvers.dial_a_flight import annealing
 from homebound.solvers.dial_a_flight.annealing import FIRST_REPAIRER, OPERATORS, adapt
@@ -21,7 +26,7 @@ _MOST_REBUILDS = 8
 # What can be left out, to measure what it contributes.
 PARTS = (*OPERATORS, "local-search", "set-partitioning", "adaptive-weights")
 # A unit of work is about one evaluation of a route.
-STEPS_PER_WORK = 100
+_STEPS_PER_WORK = 100
 _STEPS_PER_SECOND = 1e8
 _LONGEST_RUN_STEPS = 2_000_000
 _EMPTYING_SHARE = 0.35
@@ -29,11 +34,8 @@ _MOST_REMOVED = 14
 _STEPS_PER_POOLED_RIDER = 20_000
 
 
-# The arrays of one search, and the steps that Python takes on them between calls of the kernels.
-
-
 class SearchArrays:
-    """Starts with every aircraft idle, or flying empty to where it must end."""
+    """The arrays of one search, and Python's steps on them. At first aircraft only fly to where they must end."""
 
     def __init__(self, problem: Problem, seed: int, pool_size: int = 1) -> None:
         self._lay_out(problem, seed)
@@ -193,7 +195,7 @@ class SearchArrays:
 # Why a request is left behind, found by offering it alone to the idle fleet as rules are lifted.
 
 
-def explain(problem: Problem, unserved: list[int]) -> dict[int, Reason]:
+def _explain(problem: Problem, unserved: list[int]) -> dict[int, Reason]:
     """The reason for each of these requests."""
     reasons = {index: _plain_misfit(problem, problem.requests[index]) for index in unserved}
     for eased, reason in _easings(problem):
@@ -246,21 +248,21 @@ def _plain_misfit(problem: Problem, request: Request) -> Reason | None:
 
 
 def _fit_alone(problem: Problem, indexes: list[int]) -> list[int]:
-    shop = SearchArrays(
+    arrays = SearchArrays(
         replace(problem, requests=tuple(problem.requests[index] for index in indexes)), seed=0
     )
-    fitting = np.flatnonzero([shop.fits_alone(request) for request in range(len(indexes))])
-    return [indexes[source] for source in shop.day.requests["source"][fitting]]
+    fitting = np.flatnonzero([arrays.fits_alone(request) for request in range(len(indexes))])
+    return [indexes[source] for source in arrays.day.requests["source"][fitting]]
 
 
 # From the best routes in their slots to a solution: legs, fuel loads, costs, and who is left behind.
 
 
-def read_solution(shop: SearchArrays) -> Solution:
-    problem = shop.problem
-    routes = tuple(_legs(shop, aircraft) for aircraft in shop.fleet)
-    heads = shop.best_heads()
-    displaced = sum(_displacement(shop, aircraft) for aircraft in shop.fleet)
+def _read_solution(arrays: SearchArrays) -> Solution:
+    problem = arrays.problem
+    routes = tuple(_legs(arrays, aircraft) for aircraft in arrays.fleet)
+    heads = arrays.best_heads()
+    displaced = sum(_displacement(arrays, aircraft) for aircraft in arrays.fleet)
     cost = float(heads["cost"].sum()) - displaced
     changes = sum(_changes(problem, legs) for legs in routes) + displaced
     served = {request for legs in routes for leg in legs for request in leg.onboard}
@@ -269,21 +271,21 @@ def read_solution(shop: SearchArrays) -> Solution:
         cost=cost,
         inconvenience=max(0.0, round(float(heads["value"].sum()) - cost - changes, 6)),
         change_cost=changes,
-        unserved=explain(problem, [index for index in range(len(problem.requests)) if index not in served]),
-        stranded=shop.stranded,
+        unserved=_explain(problem, [index for index in range(len(problem.requests)) if index not in served]),
+        stranded=arrays.stranded,
     )
 
 
-def _legs(shop: SearchArrays, aircraft: int) -> tuple[Leg, ...]:
-    slot, plane = shop.best_slot(aircraft), shop.day.fleet[aircraft]
-    head = shop.routes.heads[slot]
-    stops = shop.routes.stops[slot, : head["stops"]]
-    flights = shop.day.legs[plane["profile"], stops["strip"][:-1], stops["strip"][1:]]
+def _legs(arrays: SearchArrays, aircraft: int) -> tuple[Leg, ...]:
+    slot, plane = arrays.best_slot(aircraft), arrays.day.fleet[aircraft]
+    head = arrays.routes.heads[slot]
+    stops = arrays.routes.stops[slot, : head["stops"]]
+    flights = arrays.day.legs[plane["profile"], stops["strip"][:-1], stops["strip"][1:]]
     flown = len(flights) - int(flights["minutes"][-1] == NO_FLIGHT)
     strips = [*stops["strip"][:-1].tolist(), int(plane["end"])]
-    source = shop.day.requests["source"]
-    riders = shop.routes.riders[slot, : head["riders"]].tolist()
-    fuel = _fuel_loads(shop.problem, aircraft, stops, flights[:flown], float(flights["reserve_l"][-1]))
+    source = arrays.day.requests["source"]
+    riders = arrays.routes.riders[slot, : head["riders"]].tolist()
+    fuel = _fuel_loads(arrays.problem, aircraft, stops, flights[:flown], float(flights["reserve_l"][-1]))
     return tuple(
         Leg(
             strips[k],
@@ -324,10 +326,10 @@ def _fuel_loads(
     return takeoffs
 
 
-def _displacement(shop: SearchArrays, aircraft: int) -> float:
+def _displacement(arrays: SearchArrays, aircraft: int) -> float:
     """What the end of a day costs where no flight leads to it."""
-    last = shop.day.legs[
-        shop.day.fleet["profile"][aircraft], shop.column(shop.best_slot(aircraft)).strips[-2], -1
+    last = arrays.day.legs[
+        arrays.day.fleet["profile"][aircraft], arrays.column(arrays.best_slot(aircraft)).strips[-2], -1
     ]
     return float(last["cost"]) if last["minutes"] == NO_FLIGHT else 0.0
 
@@ -345,8 +347,7 @@ def _changes(problem: Problem, legs: tuple[Leg, ...]) -> float:
     return problem.change_penalty * minutes
 
 
-# Each round anneals from the best plan and ends with set partitioning; the first rounds are hot and the rest
-# cool. The paper fixes its temperatures and iterations. Ours follow the cost of a leg and the budget.
+# The rounds of a whole search.
 
 
 @dataclass(frozen=True)
@@ -362,7 +363,7 @@ _FROM_NOTHING = (_Round(0.27, 1.0, 0.05),) * 3 + (_Round(0.095, 0.2, 0.01),) * 2
 _FROM_A_PLAN = (_Round(0.6, 0.3, 0.02), _Round(0.4, 0.1, 0.01))
 
 
-def default_work(problem: Problem) -> int:
+def _default_work(problem: Problem) -> int:
     """About a second for each 20 requests."""
     return 20_000 + 50_000 * len(problem.requests)
 
@@ -381,39 +382,36 @@ def alns(
     """
     if unknown := set(without) - set(PARTS):
         raise ValueError(f"the search has no part called {min(unknown)!r}")
-    # Loading the solvers is start-up, which is not counted.
-    import ortools.linear_solver.python.model_builder_helper  # noqa: F401
-    import scipy.sparse  # noqa: F401
-
-    meter = Meter(budget, default_work(problem))
-    run = _Run(problem, meter, seed, without)
-    run.construct(start)
+    programmes.load("glop")
+    meter = Meter(budget, _default_work(problem))
+    search = _Search(problem, meter, seed, without)
+    search.construct(start)
     if problem.requests and problem.aircraft:
         if problem.fewest_aircraft:
-            run.empty_aircraft()
-        rounds = _FROM_A_PLAN if run.resumed > len(problem.requests) / 2 else _FROM_NOTHING
-        begun = end = run.progress
+            search.empty_aircraft()
+        rounds = _FROM_A_PLAN if search.resumed > len(problem.requests) / 2 else _FROM_NOTHING
+        begun = end = search.progress
         for plan in rounds:
             end += (1 - begun) * plan.share
-            run.anneal(plan, min(1.0, end))
-    solution = read_solution(run.shop)
+            search.anneal(plan, min(1.0, end))
+    solution = _read_solution(search.arrays)
     return metered(meter, solution, solution.objective)
 
 
-class _Run:
+class _Search:
     def __init__(self, problem: Problem, meter: Meter, seed: int, without: Collection[str]) -> None:
         self.meter, self.without, self.resumed = meter, without, 0
         self._noted = np.inf
-        steps = min(meter.work_limit * STEPS_PER_WORK, meter.seconds_limit * _STEPS_PER_SECOND)
+        steps = min(meter.work_limit * _STEPS_PER_WORK, meter.seconds_limit * _STEPS_PER_SECOND)
         self._run_steps = int(np.clip(steps / 1000, 20_000, _LONGEST_RUN_STEPS))
         # The pool is as large as a few hundredths of the budget can price.
         riders = 1 + len(problem.requests) / max(1, len(problem.aircraft))
         self._pool_size = int(np.clip(steps / _STEPS_PER_POOLED_RIDER / riders, 16, 8192))
         self._partition_pays = steps > 1e7
-        self.shop = SearchArrays(problem, seed, self._pool_size)
-        self.shop.state["most_removed"] = _MOST_REMOVED
-        self.shop.state["polishing"] = "local-search" not in without
-        operators = self.shop.operators
+        self.arrays = SearchArrays(problem, seed, self._pool_size)
+        self.arrays.state["most_removed"] = _MOST_REMOVED
+        self.arrays.state["polishing"] = "local-search" not in without
+        operators = self.arrays.operators
         operators["enabled"] = [name not in without for name in OPERATORS]
         # Until an operator has been tried, its cost is a guess.
         operators["steps"] = 10_000
@@ -425,73 +423,73 @@ class _Run:
         return 1.0 if meter.spent else max(meter.work / meter.work_limit, meter.seconds / meter.seconds_limit)
 
     def construct(self, start: Solution | None) -> None:
-        shop = self.shop
+        arrays = self.arrays
         if start is not None:
-            shop.resume(start)
-            self.resumed = int(shop.routes.heads["riders"][shop.fleet].sum())
-        shop.fill()
+            arrays.resume(start)
+            self.resumed = int(arrays.routes.heads["riders"][arrays.fleet].sum())
+        arrays.fill()
         self._count()
 
     def empty_aircraft(self) -> None:
         """Ground the aircraft with the least to do, until its requests can no longer be fitted elsewhere."""
-        shop, state = self.shop, self.shop.state
+        arrays, state = self.arrays, self.arrays.state
         state["temperature"] = 1.0
         while state["unserved"] == 0 and self.progress < _EMPTYING_SHARE:
-            riders = shop.routes.heads["riders"][shop.fleet]
+            riders = arrays.routes.heads["riders"][arrays.fleet]
             used = np.flatnonzero(riders)
             if len(used) <= 1:
                 break
             state["most_used"], state["emptying"] = len(used) - 1, True
-            shop.ground(int(used[riders[used].argmin()]))
-            shop.keep()
+            arrays.ground(int(used[riders[used].argmin()]))
+            arrays.keep()
             while state["unserved"] > 0 and self.progress < _EMPTYING_SHARE:
                 self._iterate(_EMPTYING_SHARE)
         state["emptying"] = False
-        shop.load(shop.best_plan())
-        shop.keep()
-        used_now = np.count_nonzero(shop.routes.heads["riders"][shop.fleet])
-        state["most_used"] = len(shop.fleet) if state["unserved"] else used_now
+        arrays.load(arrays.best_plan())
+        arrays.keep()
+        used_now = np.count_nonzero(arrays.routes.heads["riders"][arrays.fleet])
+        state["most_used"] = len(arrays.fleet) if state["unserved"] else used_now
 
     def anneal(self, plan: _Round, end: float) -> None:
         """Cool geometrically from the best plan until `end` of the budget is spent, and then recombine."""
-        shop, begun = self.shop, self.progress
-        shop.load(shop.best_plan())
-        shop.keep()
+        arrays, begun = self.arrays, self.progress
+        arrays.load(arrays.best_plan())
+        arrays.keep()
         scale = self._leg_cost()
         recombines = self._partition_pays and "set-partitioning" not in self.without
         last = end - 0.05 * (end - begun) * recombines
         while (now := self.progress) < last:
             cooled = (now - begun) / (last - begun)
-            shop.state["temperature"] = scale * plan.hottest * (plan.coldest / plan.hottest) ** cooled
+            arrays.state["temperature"] = scale * plan.hottest * (plan.coldest / plan.hottest) ** cooled
             self._iterate(last)
         if recombines and not self.meter.spent:
             seconds = min(self.meter.seconds_left, 0.03 * self.meter.seconds_limit)
-            shop.recombine(self._pool_size // 2, seconds)
+            arrays.recombine(self._pool_size // 2, seconds)
             self._count()
 
     def _leg_cost(self) -> float:
-        heads = self.shop.routes.heads[self.shop.fleet]
-        costs = heads["cost"] - heads["flies"] * self.shop.day.fleet["daily_cost"]
+        heads = self.arrays.routes.heads[self.arrays.fleet]
+        costs = heads["cost"] - heads["flies"] * self.arrays.day.fleet["daily_cost"]
         # Where flying is free, the penalties set the scale.
         total = costs.sum() or heads["value"].sum()
         return max(1e-6, float(total / max(1, (heads["stops"] - 2).sum())))
 
     def _iterate(self, end: float) -> None:
-        shop, meter = self.shop, self.meter
+        arrays, meter = self.arrays, self.meter
         if "adaptive-weights" in self.without:
-            shop.operators["reward"] = shop.operators["spent"] = 0
-        adapt(shop.operators)
-        if shop.state["emptying"]:
-            shop.operators["chance"][FIRST_REPAIRER + PARTITION] = 0
-        steps = int(shop.routes.steps[0])
-        until = min(steps + self._run_steps, max(steps + 1, int(end * meter.work_limit * STEPS_PER_WORK)))
-        shop.anneal(until, meter.seconds_left)
+            arrays.operators["reward"] = arrays.operators["spent"] = 0
+        adapt(arrays.operators)
+        if arrays.state["emptying"]:
+            arrays.operators["chance"][FIRST_REPAIRER + PARTITION] = 0
+        steps = int(arrays.routes.steps[0])
+        until = min(steps + self._run_steps, max(steps + 1, int(end * meter.work_limit * _STEPS_PER_WORK)))
+        arrays.anneal(until, meter.seconds_left)
         self._count()
 
     def _count(self) -> None:
-        meter, state = self.meter, self.shop.state
-        meter.work = int(self.shop.routes.steps[0]) // STEPS_PER_WORK
+        meter, state = self.meter, self.arrays.state
+        meter.work = int(self.arrays.routes.steps[0]) // _STEPS_PER_WORK
         meter.iterations = int(state["iterations"])
         if state["best"] < self._noted:
             self._noted = float(state["best"])
-            meter.note(self.shop.best_heads()["value"].sum())
+            meter.note(self.arrays.best_heads()["value"].sum())

@@ -18,7 +18,7 @@ TOLERANCE = 1e-7
 
 
 @inner
-def best_times(day: Day, routes: Routes, slot: int, flown: int) -> float:
+def _best_times(day: Day, routes: Routes, slot: int, flown: int) -> float:
     """Retime the `flown` legs of a route that stands at its earliest times, and return their penalty."""
     _gather_windows(day, routes, slot, flown)
     best = math.inf
@@ -201,7 +201,7 @@ def evaluate(day: Day, routes: Routes, slot: int) -> float:
     head.value = head.cost + passed * day.rules[0].stop_penalty
     if day.rules[0].timed and flown > 0:
         routes.steps[0] += 4 * head.riders
-        head.value += best_times(day, routes, slot, flown)
+        head.value += _best_times(day, routes, slot, flown)
         head.shut_in = head.value == math.inf
     return float(head.value)
 

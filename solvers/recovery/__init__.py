@@ -1,4 +1,1 @@
-"""Repairing a schedule after a disruption, by retiming, swapping and cancelling whole trips.
-
-`paper` holds `delay`, `fvns` and `sals`; `search` holds `vns`; `proof` holds `exact`.
-"""
+"""Repairing a schedule after a disruption, by retiming, swapping and cancelling whole trips."""

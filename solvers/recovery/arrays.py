@@ -1,4 +1,12 @@
-"""The problem as the kernels see it, and when a leg can leave."""
+"""The problem as the kernels see it, and when a leg can leave.
+
+There is a node for each aircraft, then for each ghost, then for each leg.
+
+A rotation is a chain of legs that hangs from an aircraft. A ghost is an aircraft that pays the price of
+cancelling whatever it is given, so cancelling and reinstating are swaps like any other.
+
+Costs are counted as an *excess* over what a leg would cost if an aircraft were always waiting for it.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from homebound.solvers.arrays import Bools, Ints
-from homebound.solvers.jit import inner, lean
+from homebound.solvers.jit import inner, lean, record_type
 from homebound.solvers.numba_internals import by_reference
 from homebound.solvers.recovery.problem import NEVER, Problem
 
@@ -16,33 +24,25 @@ END = -1
 FORBIDDEN = 2**48
 
 
-# The problem as the kernels see it: a node for each aircraft, then for each ghost, then for each leg.
-#
-# A rotation is a chain of legs that hangs from an aircraft. A ghost is an aircraft that pays the price of
-# cancelling whatever it is given, so cancelling and reinstating are swaps like any other.
-#
-# Costs are counted as an *excess* over what a leg would cost if an aircraft were always waiting for it.
-
-
 def records(whole_numbers: str, flags: str = "") -> np.dtype[Any]:
     fields = [(name, "i8") for name in whole_numbers.split()] + [(name, "?") for name in flags.split()]
-    return np.dtype(fields, align=True)
+    return record_type(fields)
 
 
 # `place` is where a node leaves the aircraft; `is_stop`, whether the chain may be cut after it.
 # The windows that can hinder a leg are `first_out` to `end_out` at its origin, and likewise `in` at its place.
-NODE = records(
+_NODE = records(
     "place origin trip printed scheduled earliest latest weight unavoidable cancel_excess "
     "first_out end_out first_in end_in",
     "is_stop",
 )
 # Aircraft of one `group` would fly any leg at the same times.
-AIRCRAFT = records("ready type speed_class group first_outage end_outage", "is_ghost")
-AIRPORT = records("first_window end_window first_stop end_stop")
+_AIRCRAFT = records("ready type speed_class group first_outage end_outage", "is_ghost")
+_AIRPORT = records("first_window end_window first_stop end_stop")
 # A closure has no `counter`. A movement limit's is its place in the tally.
-WINDOW = records("airport start end movements counter ground_stop")
-OUTAGE = records("aircraft start end")
-NEED = records("airport wanted by counter")
+_WINDOW = records("airport start end movements counter ground_stop")
+_OUTAGE = records("aircraft start end")
+_NEED = records("airport wanted by counter")
 
 
 class Network(NamedTuple):
@@ -67,20 +67,20 @@ class Network(NamedTuple):
     overdue_cost: int = 0
 
 
-def build_network(problem: Problem, *, ghosts: bool = False) -> Network:
+def pack(problem: Problem, *, ghosts: bool = False) -> Network:
     """The network, with each leg's `earliest` and `unavoidable` still to be worked out."""
     fleet = problem.fleet
     first_legs = problem.first_legs
     free = ~problem.trips.under_way
-    haunted = ghosts and problem.trips.cancel_cost is not None
-    ghost_places = problem.legs.origin[first_legs[:-1][free]] if haunted else np.empty(0, np.int64)
+    has_ghosts = ghosts and problem.trips.cancel_cost is not None
+    ghost_places = problem.legs.origin[first_legs[:-1][free]] if has_ghosts else np.empty(0, np.int64)
     nodes = _nodes(problem, first_legs, np.concatenate([fleet.place, ghost_places]))
     windows = _windows(problem)
-    outages = np.array(sorted(map(tuple, problem.outages)), OUTAGE)
+    outages = np.array(sorted(map(tuple, problem.outages)), _OUTAGE)
     stops = np.flatnonzero(nodes["is_stop"])
     stops = stops[np.argsort(nodes["place"][stops], kind="stable")]
     meets_need = np.zeros((len(problem.needs), len(fleet.place)), np.bool_)
-    needs = np.zeros(len(problem.needs), NEED)
+    needs = np.zeros(len(problem.needs), _NEED)
     for index, need in enumerate(problem.needs):
         meets_need[index, list(need.aircraft)] = True
         needs[index] = need.airport, need.wanted, need.by, len(problem.limits) + index
@@ -112,7 +112,7 @@ def counting_swaps(network: Network) -> Network:
 
 def _nodes(problem: Problem, first_legs: Ints, places: Ints) -> Records:
     legs, trips = problem.legs, problem.trips
-    nodes = np.zeros(len(places) + len(legs.trip), NODE)
+    nodes = np.zeros(len(places) + len(legs.trip), _NODE)
     heads, rest = nodes[: len(places)], nodes[len(places) :]
     heads["place"], heads["is_stop"] = places, True
     for aircraft, rotation in enumerate(problem.rotations):
@@ -132,7 +132,7 @@ def _nodes(problem: Problem, first_legs: Ints, places: Ints) -> Records:
 def _aircraft(problem: Problem, ghosts: int, outages: Records) -> Records:
     fleet = problem.fleet
     count = len(fleet.place)
-    aircraft = np.zeros(count + ghosts, AIRCRAFT)
+    aircraft = np.zeros(count + ghosts, _AIRCRAFT)
     aircraft["is_ghost"][count:], aircraft["group"][count:] = True, -1
     real = aircraft[:count]
     real["ready"], real["type"], real["speed_class"] = fleet.ready, fleet.type, fleet.speed_class
@@ -151,11 +151,11 @@ def _aircraft(problem: Problem, ghosts: int, outages: Records) -> Records:
 def _windows(problem: Problem) -> Records:
     closed = [(c.airport, c.start, c.end, 0, -1, c.ground_stop) for c in problem.closures]
     limited = [(*limit, counter, False) for counter, limit in enumerate(problem.limits)]
-    return np.array(sorted(closed + limited), WINDOW)
+    return np.array(sorted(closed + limited), _WINDOW)
 
 
 def _airports(count: int, window_airports: Ints, stop_places: Ints) -> Records:
-    airports = np.zeros(count, AIRPORT)
+    airports = np.zeros(count, _AIRPORT)
     every = np.arange(count + 1)
     windows, stops = np.searchsorted(window_airports, every), np.searchsorted(stop_places, every)
     airports["first_window"], airports["end_window"] = windows[:-1], windows[1:]

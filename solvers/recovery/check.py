@@ -6,14 +6,14 @@ from itertools import pairwise
 from homebound.solvers.recovery.problem import CANCELLED, Plan, Problem
 
 
-def violations(problem: Problem, plan: Plan) -> list[str]:
+def breaches(problem: Problem, plan: Plan) -> list[str]:
     """Every rule that the plan breaks, in words."""
     routes = _routes(problem, plan)
-    found = [*_trip_faults(problem, plan, routes), *_limit_faults(problem, plan)]
+    found = [*_trip_breaches(problem, plan, routes), *_limit_breaches(problem, plan)]
     for aircraft, route in enumerate(routes):
-        found += _route_faults(problem, plan, aircraft, route)
+        found += _route_breaches(problem, plan, aircraft, route)
         for leg in route:
-            found += _leg_faults(problem, plan, aircraft, leg)
+            found += _leg_breaches(problem, plan, aircraft, leg)
     return found
 
 
@@ -60,7 +60,7 @@ def _routes(problem: Problem, plan: Plan) -> list[list[int]]:
     return routes
 
 
-def _trip_faults(problem: Problem, plan: Plan, routes: list[list[int]]) -> Iterator[str]:
+def _trip_breaches(problem: Problem, plan: Plan, routes: list[list[int]]) -> Iterator[str]:
     legs_of: dict[int, list[int]] = {}
     for leg, trip in enumerate(problem.legs.trip):
         legs_of.setdefault(int(trip), []).append(leg)
@@ -81,7 +81,7 @@ def _trip_faults(problem: Problem, plan: Plan, routes: list[list[int]]) -> Itera
                 yield f"trip {trip} is under way, but is not the next of its aircraft"
 
 
-def _route_faults(problem: Problem, plan: Plan, aircraft: int, route: list[int]) -> Iterator[str]:
+def _route_breaches(problem: Problem, plan: Plan, aircraft: int, route: list[int]) -> Iterator[str]:
     legs, fleet = problem.legs, problem.fleet
     if route and legs.origin[route[0]] != fleet.place[aircraft]:
         yield f"leg {route[0]} leaves from where aircraft {aircraft} is not"
@@ -94,7 +94,7 @@ def _route_faults(problem: Problem, plan: Plan, aircraft: int, route: list[int])
             yield f"leg {leg} cuts the turnaround short"
 
 
-def _leg_faults(problem: Problem, plan: Plan, aircraft: int, leg: int) -> Iterator[str]:
+def _leg_breaches(problem: Problem, plan: Plan, aircraft: int, leg: int) -> Iterator[str]:
     legs, departure, arrival = problem.legs, plan.departure[leg], plan.arrival[leg]
     if departure < legs.scheduled_departure[leg]:
         yield f"leg {leg} leaves early"
@@ -114,7 +114,7 @@ def _leg_faults(problem: Problem, plan: Plan, aircraft: int, leg: int) -> Iterat
             yield f"leg {leg} leaves while aircraft {aircraft} is out of service"
 
 
-def _limit_faults(problem: Problem, plan: Plan) -> Iterator[str]:
+def _limit_breaches(problem: Problem, plan: Plan) -> Iterator[str]:
     flown = plan.aircraft != CANCELLED
     for airport, start, end, most in problem.limits:
         times = [

@@ -1,4 +1,9 @@
-"""`exact`: a time-space integer programme whose network is refined until its bound meets a real plan."""
+"""`exact`: a time-space integer programme whose network is refined until its bound meets a real plan.
+
+A copy of a leg stands for leaving at any time from `early` to `late`, and is given the best of both ends: it costs and
+lands as if it left at `early`, but needs no aircraft until `late`. A leg's copies cover all time, so the network's
+optimum is a true bound, and no cap on delays is needed. A copy with `early == late` is a real flight.
+"""
 
 import math
 from contextlib import suppress
@@ -10,14 +15,14 @@ from homebound.solvers.arrays import Bools, Floats, Ints
 from homebound.solvers.budget import Budget, Meter
 from homebound.solvers.jit import lean
 from homebound.solvers.numba_internals import by_reference
+from homebound.solvers.programmes import Programme, load
 from homebound.solvers.recovery.arrays import Network, Records, first_departure, records
 from homebound.solvers.recovery.problem import CANCELLED, NEVER, NoPlanError, Plan, Problem
-from homebound.solvers.recovery.programme import Programme
 from homebound.solvers.recovery.rotations import schedule
 from homebound.solvers.recovery.search import hand_back, vns
 from homebound.solvers.result import Result, metered
 
-COPY = records("leg pool early late")
+_COPY = records("leg pool early late")
 # Where a leg's first copies begin, in minutes after its earliest departure.
 _FIRST_CUTS = np.array([0, 1, 5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 300, 600])
 _PARTS = 4
@@ -33,15 +38,8 @@ _SPLIT_AHEAD = 400
 _WIDEST_MINUTES = 300
 
 
-# The copies of each leg in the time-space network.
-#
-# A copy stands for leaving at any time from `early` to `late`, and is given the best of both ends: it costs and
-# lands as if it left at `early`, but needs no aircraft until `late`. A leg's copies cover all time, so the network's
-# optimum is a true bound, and no cap on delays is needed. A copy with `early == late` is a real flight.
-
-
 @dataclass(frozen=True)
-class Pools:
+class _AircraftPools:
     """Aircraft that can stand in for one another, each pool being one commodity of the flow."""
 
     of_aircraft: Ints
@@ -50,7 +48,7 @@ class Pools:
     may_fly: Bools
 
 
-def pool_aircraft(problem: Problem, net: Network, *, alone: bool = False) -> Pools:
+def _pool_aircraft(problem: Problem, net: Network, *, alone: bool = False) -> _AircraftPools:
     trips, count = problem.trips, len(problem.fleet.place)
     numbers: dict[object, int] = {}
     of_aircraft = np.zeros(count, np.int64)
@@ -63,10 +61,10 @@ def pool_aircraft(problem: Problem, net: Network, *, alone: bool = False) -> Poo
     for aircraft, rotation in enumerate(problem.rotations):
         if rotation and trips.under_way[rotation[0]]:
             may_fly[rotation[0], of_aircraft[aircraft]] = True
-    return Pools(of_aircraft, member, may_fly[problem.legs.trip])
+    return _AircraftPools(of_aircraft, member, may_fly[problem.legs.trip])
 
 
-def time_step(problem: Problem) -> int:
+def _time_step(problem: Problem) -> int:
     """The greatest step on which all the problem's times lie. Some best plan has its times on it too."""
     legs, fleet = problem.legs, problem.fleet
     spans = [time for span in (*problem.closures, *problem.limits, *problem.outages) for time in span[1:3]]
@@ -74,16 +72,16 @@ def time_step(problem: Problem) -> int:
     return math.gcd(*spans, *(int(np.gcd.reduce(array, axis=None)) for array in arrays))
 
 
-def first_copies(net: Network, pools: Pools, step: int) -> Records:
+def _first_copies(net: Network, pools: _AircraftPools, step: int) -> Records:
     leg, pool = np.nonzero(pools.may_fly)
     nodes = net.nodes[len(net.aircraft) :][leg]
-    whole = np.zeros(len(leg), COPY)
+    whole = np.zeros(len(leg), _COPY)
     whole["leg"], whole["pool"], whole["early"] = leg, pool, nodes["earliest"]
     whole["late"] = np.where(nodes["latest"] < NEVER, nodes["latest"] // step * step, NEVER)
     return _cut(net, pools, step, whole, np.broadcast_to(_FIRST_CUTS, (len(leg), len(_FIRST_CUTS))))
 
 
-def split(net: Network, pools: Pools, step: int, copies: Records, chosen: Bools) -> Records:
+def split(net: Network, pools: _AircraftPools, step: int, copies: Records, chosen: Bools) -> Records:
     """The copies, with each chosen one cut into its first moment and a few parts."""
     wide = copies[chosen]
     waited = wide["early"] - net.nodes["scheduled"][len(net.aircraft) + wide["leg"]]
@@ -93,7 +91,7 @@ def split(net: Network, pools: Pools, step: int, copies: Records, chosen: Bools)
     return np.concatenate([copies[~chosen], _cut(net, pools, step, wide, np.sort(cuts, axis=1))])
 
 
-def separate(copies: Records, pools: Pools, alone: Pools) -> Records:
+def _separate(copies: Records, pools: _AircraftPools, alone: _AircraftPools) -> Records:
     """Each pool's copies, repeated for every aircraft in it."""
     pieces = []
     for aircraft, pool in enumerate(pools.of_aircraft):
@@ -103,7 +101,7 @@ def separate(copies: Records, pools: Pools, alone: Pools) -> Records:
     return np.concatenate(pieces)
 
 
-def _cut(net: Network, pools: Pools, step: int, copies: Records, cuts: Ints) -> Records:
+def _cut(net: Network, pools: _AircraftPools, step: int, copies: Records, cuts: Ints) -> Records:
     starts = copies["early"][:, None] + -(-cuts // step) * step
     ends = np.column_stack([starts[:, 1:] - step, np.full(len(copies), NEVER)])
     pieces = np.repeat(copies, cuts.shape[1])
@@ -125,13 +123,13 @@ def _skip_closed_times(net: Network, member: Ints, copies: Records, empty_tally:
 # The time-space programme over a set of copies: aircraft flow through airports, and every leg is covered.
 
 
-class Flow:
+class _TimeSpaceModel:
     """Builds programmes for one problem, and reads plans from their solutions.
 
     An aircraft in the middle of a trip is at a place of that trip's own, where nothing else can take it.
     """
 
-    def __init__(self, problem: Problem, pools: Pools) -> None:
+    def __init__(self, problem: Problem, pools: _AircraftPools) -> None:
         self.problem, self.pools = problem, pools
         legs, first_legs = problem.legs, problem.first_legs
         airports = problem.fleet.turnaround_minutes.shape[1]
@@ -147,16 +145,16 @@ class Flow:
                 self.start[aircraft] = self.source[first_legs[rotation[0]]]
 
     def programme(self, copies: Records) -> Programme:
-        """The programme, whose first columns are the copies."""
+        """The programme, whose first variables are the copies."""
         problem, legs = self.problem, self.problem.legs
         programme = Programme()
-        flown = programme.add_columns(self._costs(copies))
-        cover = programme.add_rows(np.ones(len(legs.trip)), 1)
-        programme.put(cover[copies["leg"]], flown, 1)
+        flown = programme.variables(objective=self._costs(copies), whole=True)
+        cover = programme.rows(np.ones(len(legs.trip)), 1)
+        programme.add(cover[copies["leg"]], flown, 1)
         if problem.trips.cancel_cost is not None:
-            cancelled = programme.add_columns(problem.trips.cancel_cost)
+            cancelled = programme.variables(objective=problem.trips.cancel_cost)
             free = ~problem.trips.under_way[legs.trip]
-            programme.put(cover[free], cancelled[legs.trip[free]], 1)
+            programme.add(cover[free], cancelled[legs.trip[free]], 1)
         self._limit_movements(programme, copies, flown)
         stays, stay_places, stay_times = self._meet_needs(programme)
         self._conserve_aircraft(
@@ -224,23 +222,25 @@ class Flow:
             (legs.destination[copies["leg"]], self._flight_minutes(copies)),
         )
         for limit in self.problem.limits:
-            row = programme.add_rows([0], limit.movements)
+            row = programme.rows([0], limit.movements)
             for airport, after in ends:
                 within = (copies["early"] + after >= limit.start) & (copies["late"] + after < limit.end)
-                programme.put(row, flown[within & (airport == limit.airport)], 1)
+                programme.add(row, flown[within & (airport == limit.airport)], 1)
 
     def _meet_needs(self, programme: Programme) -> tuple[Ints, Ints, Ints]:
         """Columns for aircraft that stay at an airport from a deadline on, with their places and times."""
         needs, member = self.problem.needs, self.pools.member
-        rows = programme.add_rows([need.wanted for need in needs], np.inf)
-        programme.put(rows, programme.add_columns(np.full(len(needs), self.problem.shortfall_cost)), 1)
+        rows = programme.rows([need.wanted for need in needs], np.inf)
+        programme.add(
+            rows, programme.variables(objective=np.full(len(needs), self.problem.shortfall_cost)), 1
+        )
         deadlines = sorted({(need.airport, need.by) for need in needs})
         airport, by = np.repeat(np.array(deadlines, np.int64).reshape(-1, 2), len(member), axis=0).T
         pool = np.tile(np.arange(len(member)), len(deadlines))
-        stays = programme.add_columns(np.zeros(len(pool)))
+        stays = programme.variables(objective=np.zeros(len(pool)))
         for row, need in zip(rows, needs, strict=True):
             counts = (airport == need.airport) & (by <= need.by) & np.isin(member[pool], need.aircraft)
-            programme.put(row, stays[counts], 1)
+            programme.add(row, stays[counts], 1)
         ready = by + self.problem.fleet.turnaround_minutes[member[pool], airport]
         return stays, pool * self.places + airport, np.minimum(ready, NEVER)
 
@@ -259,13 +259,13 @@ class Flow:
         node = np.empty(len(place), np.int64)
         node[order] = np.cumsum(opens) - 1
         supply = np.bincount(node[: len(fleet.ready)], minlength=int(opens.sum()))
-        rows = programme.add_rows(supply, supply)
-        programme.put(rows[node[takes]], takers, 1)
-        programme.put(rows[node[~takes][len(fleet.ready) :]], flown, -1)
-        on_ground = programme.add_columns(np.zeros(len(rows)))
-        programme.put(rows, on_ground, 1)
+        rows = programme.rows(supply, supply)
+        programme.add(rows[node[takes]], takers, 1)
+        programme.add(rows[node[~takes][len(fleet.ready) :]], flown, -1)
+        on_ground = programme.variables(objective=np.zeros(len(rows)))
+        programme.add(rows, on_ground, 1)
         carried = np.flatnonzero(~new_place[opens])
-        programme.put(rows[carried], on_ground[carried - 1], -1)
+        programme.add(rows[carried], on_ground[carried - 1], -1)
 
 
 def exact(
@@ -275,19 +275,20 @@ def exact(
 
     The least cost is proved. The least number of swaps at that cost is not. Work counts programmes solved.
     """
+    load("highs")
     meter = Meter(budget or Budget())
     first = vns(problem, seed=seed, start=start, most_seconds=_FIRST_PLAN_SHARE * meter.seconds_limit)
     meter.note(first.start_objective)
     proof = _Proof(problem, first.solution, meter)
-    pools = pool_aircraft(problem, proof.net)
-    copies = proof.refine(pools, first_copies(proof.net, pools, proof.step))
+    pools = _pool_aircraft(problem, proof.net)
+    copies = proof.refine(pools, _first_copies(proof.net, pools, proof.step))
     # Pooled aircraft swap for nothing. If swaps have a price, the copies left are tried again without pools.
     fits = np.bincount(pools.of_aircraft)[copies["pool"]].sum() <= min(
         _MOST_COPIES, _COPIES_PER_SECOND * proof.seconds_left
     )
     if proof.is_open and problem.swap_cost > 0 and fits:
-        alone = pool_aircraft(problem, proof.net, alone=True)
-        proof.refine(alone, separate(copies, pools, alone))
+        alone = _pool_aircraft(problem, proof.net, alone=True)
+        proof.refine(alone, _separate(copies, pools, alone))
     final = first
     if proof.objective < first.objective:
         final = hand_back(problem, proof.plan, seed=seed, most_seconds=meter.seconds_left)
@@ -309,7 +310,7 @@ class _Proof:
 
     def __init__(self, problem: Problem, plan: Plan, meter: Meter) -> None:
         timed = schedule(problem, plan)
-        self.problem, self.meter, self.net, self.step = problem, meter, timed.net, time_step(problem)
+        self.problem, self.meter, self.net, self.step = problem, meter, timed.net, _time_step(problem)
         self.plan, self.objective, self.bound = plan, timed.objective, timed.bound
         if self.objective < meter.trace[-1][1]:
             meter.note(self.objective)
@@ -322,14 +323,18 @@ class _Proof:
     def is_open(self) -> bool:
         return self.bound < self.objective and self.seconds_left > 0 and self.meter.work_left > 0
 
-    def refine(self, pools: Pools, copies: Records) -> Records:
+    def refine(self, pools: _AircraftPools, copies: Records) -> Records:
         """Solve, drop the copies that no better plan can use, split the wide ones in use, and go round again.
 
         The linear relaxation does as long as it leans on wide copies. Returns the copies that are left.
         """
-        flow, whole = Flow(self.problem, pools), False
+        model, whole = _TimeSpaceModel(self.problem, pools), False
         while self.is_open:
-            answer = flow.programme(copies).solve(len(copies) if whole else 0, self.seconds_left)
+            programme = model.programme(copies)
+            if whole:
+                answer = programme.solve(backend="gscip", seconds=self.seconds_left)
+            else:
+                answer = programme.solve_linear(backend="highs", seconds=self.seconds_left)
             self.meter.work += 1
             self.meter.iterations += 1
             slack = 1e-4 + 1e-9 * self.objective
@@ -341,7 +346,7 @@ class _Proof:
             used = values > _IN_USE
             integral = whole or bool((values[used] > 1 - _IN_USE).all())
             if integral:
-                self._consider(flow.plan(copies[values > 0.5]))
+                self._consider(model.plan(copies[values > 0.5]))
             wide = used & (copies["early"] < copies["late"])
             if not answer.finished or (integral and not wide.any()):
                 break

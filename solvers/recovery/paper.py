@@ -8,7 +8,7 @@ from homebound.solvers.jit import lean
 from homebound.solvers.numba_internals import by_reference
 from homebound.solvers.recovery.arrays import END, Network
 from homebound.solvers.recovery.problem import CANCELLED, Plan, Problem
-from homebound.solvers.recovery.rotations import Chains, Schedule, play, schedule, stop_before
+from homebound.solvers.recovery.rotations import Chains, Schedule, schedule, stop_before, try_move
 from homebound.solvers.result import Result
 
 
@@ -77,12 +77,12 @@ def _swap_in_order(net: Network, chains: Chains, order: Ints) -> int:
                     or links[q].ready >= links[leg].departure
                 ):
                     continue
-                change = play(net, chains, (p, q, p, p), best, False)
+                change = try_move(net, chains, (p, q, p, p), best, False)
                 if change < best:
                     best, partner = change, q
             if partner == END:
                 break
-            play(net, chains, (p, partner, p, p), 0, True)
+            try_move(net, chains, (p, partner, p, p), 0, True)
             swaps += 1
     return swaps
 
@@ -99,10 +99,10 @@ def _swap_steepest(net: Network, chains: Chains) -> int:
                 q = net.stops[second]
                 if links[p].aircraft == CANCELLED or links[q].aircraft in (CANCELLED, links[p].aircraft):
                     continue
-                change = play(net, chains, (p, q, p, p), best, False)
+                change = try_move(net, chains, (p, q, p, p), best, False)
                 if change < best:
                     best, best_p, best_q = change, p, q
         if best_p == END:
             return swaps
-        play(net, chains, (best_p, best_q, best_p, best_p), 0, True)
+        try_move(net, chains, (best_p, best_q, best_p, best_p), 0, True)
         swaps += 1

@@ -140,11 +140,8 @@ class NoPlanError(ValueError):
         self.trip = trip
 
 
-# A quick lower bound, for the methods that prove nothing by themselves.
-
-
 def least_knock_on(problem: Problem, earliest: Ints) -> int:
-    """What legs must cost beyond leaving at their `earliest`, for want of aircraft.
+    """A quick lower bound: what legs must cost beyond leaving at their `earliest`, for want of aircraft.
 
     An airport's k-th departure cannot come before its k-th aircraft is ready, even if every leg into it left at its
     earliest. This holds for plans that cancel nothing, of which there must be one.

@@ -1,4 +1,14 @@
-"""Each aircraft's rotation as a timed chain of legs (Algorithm 1 of Lin and Wang, 2018), and what a move would cost."""
+"""Each aircraft's rotation as a timed chain of legs (Algorithm 1 of Lin and Wang, 2018), and what a move would cost.
+
+A move `(p, q, p_end, q_end)` exchanges what follows `p_end` and `q_end`, and then what follows `p` and `q`.
+
+| Move | Effect |
+|---|---|
+| `(p, q, p, p)` | Two aircraft exchange the rest of their rotations: the paper's swap |
+| `(p, q, p_end, q_end)` | They exchange the trips after `p` and `q`, up to the two ends |
+| `(p, q, p_end, q)` | A round trip moves to after `q`, on any aircraft |
+| `(p, q, p, q)` | Nothing moves, but `p`'s aircraft picks its times before `q`'s |
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,10 +25,10 @@ from homebound.solvers.recovery.arrays import (
     FORBIDDEN,
     Network,
     Records,
-    build_network,
     count_movement,
     counting_swaps,
     first_departure,
+    pack,
     records,
     set_floors,
 )
@@ -27,21 +37,9 @@ from homebound.solvers.result import Result, metered
 
 Move = tuple[int, int, int, int]
 # `excess` is that of the node itself; `ahead` that of the next one; `tail` that of all that follow.
-LINK = records("next aircraft departure arrival ready excess ahead tail")
-MARK = records("", "changed touched held")
-TOTALS = records("excess work changed touched held")
-
-
-# Rotations as linked chains of nodes: what a move would cost, and making it.
-#
-# A move `(p, q, p_end, q_end)` exchanges what follows `p_end` and `q_end`, and then what follows `p` and `q`.
-#
-# | Move | Effect |
-# |---|---|
-# | `(p, q, p, p)` | Two aircraft exchange the rest of their rotations: the paper's swap |
-# | `(p, q, p_end, q_end)` | They exchange the trips after `p` and `q`, up to the two ends |
-# | `(p, q, p_end, q)` | A round trip moves to after `q`, on any aircraft |
-# | `(p, q, p, q)` | Nothing moves, but `p`'s aircraft picks its times before `q`'s |
+_LINK = records("next aircraft departure arrival ready excess ahead tail")
+_MARK = records("", "changed touched held")
+_TOTALS = records("excess work changed touched held")
 
 
 class Chains(NamedTuple):
@@ -58,9 +56,9 @@ class Chains(NamedTuple):
     totals: Records
 
 
-def empty_chains(net: Network, counters: int) -> Chains:
+def _empty_chains(net: Network, counters: int) -> Chains:
     size = len(net.nodes)
-    links = np.zeros(size, LINK)
+    links = np.zeros(size, _LINK)
     links["next"] = END
     tallies, stacks = np.zeros((2, counters), np.int64), np.zeros((3, size), np.int64)
     return Chains(
@@ -70,8 +68,8 @@ def empty_chains(net: Network, counters: int) -> Chains:
         stacks[0],
         stacks[1],
         stacks[2],
-        np.zeros(size, MARK),
-        np.zeros(1, TOTALS),
+        np.zeros(size, _MARK),
+        np.zeros(1, _TOTALS),
     )
 
 
@@ -96,7 +94,7 @@ def leg_excess(net: Network, leg: int, aircraft: int, departure: int) -> int:
 
 
 @inner
-def count_needs(net: Network, tally: Ints, aircraft: int, place: int, ready: int, change: int) -> None:
+def _count_needs(net: Network, tally: Ints, aircraft: int, place: int, ready: int, change: int) -> None:
     for index in range(len(net.needs)):
         need = net.needs[index]
         landed = ready - net.turnaround_minutes[aircraft, place]
@@ -113,7 +111,7 @@ def shortfall_cost(net: Network, tally: Ints) -> int:
 
 
 @inner
-def count_leg(net: Network, tally: Ints, leg: int, departure: int, arrival: int, change: int) -> None:
+def _count_leg(net: Network, tally: Ints, leg: int, departure: int, arrival: int, change: int) -> None:
     node = net.nodes[leg]
     count_movement(net.windows, node.first_out, node.end_out, tally, departure, change)
     count_movement(net.windows, node.first_in, node.end_in, tally, arrival, change)
@@ -127,8 +125,8 @@ def _release(net: Network, links: Records, tally: Ints, stop: int) -> None:
         return
     while links[stop].next != END:
         stop = links[stop].next
-        count_leg(net, tally, stop, links[stop].departure, links[stop].arrival, -1)
-    count_needs(net, tally, aircraft, net.nodes[stop].place, links[stop].ready, -1)
+        _count_leg(net, tally, stop, links[stop].departure, links[stop].arrival, -1)
+    _count_needs(net, tally, aircraft, net.nodes[stop].place, links[stop].ready, -1)
 
 
 @inner
@@ -161,7 +159,7 @@ def _fly_on(net: Network, chains: Chains, tally: Ints, stop: int, limit: int, wr
             arrival = departure + net.flight_minutes[stop - len(net.aircraft), craft.speed_class]
             ready = arrival + net.turnaround_minutes[aircraft, node.place]
         if counted:
-            count_leg(net, tally, stop, departure, arrival, 1)
+            _count_leg(net, tally, stop, departure, arrival, 1)
         excess = leg_excess(net, stop, aircraft, departure)
         total += excess
         if write:
@@ -171,12 +169,12 @@ def _fly_on(net: Network, chains: Chains, tally: Ints, stop: int, limit: int, wr
             link.aircraft, link.departure, link.arrival = aircraft, departure, arrival
             link.ready, link.excess = ready, excess
     if counted:
-        count_needs(net, tally, aircraft, net.nodes[stop].place, ready, 1)
+        _count_needs(net, tally, aircraft, net.nodes[stop].place, ready, 1)
     return total
 
 
 @inner
-def add_up(net: Network, chains: Chains, aircraft: int) -> None:
+def _add_up(net: Network, chains: Chains, aircraft: int) -> None:
     """Refresh `ahead` and `tail` along an aircraft's chain."""
     links, totals = chains.links, chains.totals[0]
     tail, node = 0, links[aircraft].next
@@ -213,7 +211,7 @@ def _cross(first: Any, second: Any) -> None:
 
 
 @inner
-def play(net: Network, chains: Chains, move: Move, limit: int, write: bool) -> int:
+def try_move(net: Network, chains: Chains, move: Move, limit: int, write: bool) -> int:
     """The change in cost that a move makes, and with `write` the move itself.
 
     Without `write`, a change of `limit` or more is not worked out in full.
@@ -242,8 +240,8 @@ def play(net: Network, chains: Chains, move: Move, limit: int, write: bool) -> i
     if write:
         for node in move:
             mark_changed(net, chains, node)
-        add_up(net, chains, links[p].aircraft)
-        add_up(net, chains, links[q].aircraft)
+        _add_up(net, chains, links[p].aircraft)
+        _add_up(net, chains, links[q].aircraft)
         chains.totals[0].excess += change
     else:
         _cross(links[p], links[q])
@@ -251,7 +249,7 @@ def play(net: Network, chains: Chains, move: Move, limit: int, write: bool) -> i
     return int(change)
 
 
-# From rotations to timed chains (Algorithm 1 of Lin and Wang, 2018), and from chains back to a plan.
+# From rotations to timed chains, and from chains back to a plan.
 
 
 @dataclass(frozen=True)
@@ -316,7 +314,7 @@ def schedule(
     A trip that cannot be flown, or not in time, is cancelled with as little else as keeps its rotation whole.
     With an `overdue_cost`, one that some aircraft could fly in time is fined instead, so the plan may be infeasible.
     """
-    net = build_network(problem, ghosts=ghosts)._replace(overdue_cost=overdue_cost)
+    net = pack(problem, ghosts=ghosts)._replace(overdue_cost=overdue_cost)
     net = counting_swaps(net) if count_swaps else net
     counters = len(problem.limits) + len(problem.needs)
     floor = set_floors(net, np.zeros(counters, np.int64))
@@ -330,8 +328,8 @@ def schedule(
     if start is not None and problem.limits:
         not_before[len(net.aircraft) :] = start.departure
     while True:
-        chains = empty_chains(net, counters)
-        _link(chains, rotations + _haunt(problem, net, rotations), first_legs)
+        chains = _empty_chains(net, counters)
+        _link(chains, rotations + _ghost_rotations(problem, net, rotations), first_legs)
         _time(net, chains, not_before)
         broken = np.flatnonzero(chains.links["excess"] >= FORBIDDEN).tolist()
         if not broken:
@@ -389,22 +387,26 @@ def _cancel_around(problem: Problem, rotation: list[int], trip: int) -> None:
     del rotation[first : last + 1]
 
 
-def _haunt(problem: Problem, net: Network, rotations: list[list[int]]) -> list[list[int]]:
+def _ghost_rotations(problem: Problem, net: Network, rotations: list[list[int]]) -> list[list[int]]:
     """The ghosts' rotations. Cancelled trips that followed one another stay together, to come back as one."""
     if len(net.aircraft) == len(rotations):
         return []
     origin, destination = _ends(problem)
     flown = {trip for rotation in rotations for trip in rotation}
-    haunts: dict[int, list[int]] = {trip: [] for trip in np.flatnonzero(~problem.trips.under_way).tolist()}
+    by_first_trip: dict[int, list[int]] = {
+        trip: [] for trip in np.flatnonzero(~problem.trips.under_way).tolist()
+    }
     chain: list[int] = []
-    for trip in dict.fromkeys([*(trip for rotation in problem.rotations for trip in rotation), *haunts]):
+    for trip in dict.fromkeys(
+        [*(trip for rotation in problem.rotations for trip in rotation), *by_first_trip]
+    ):
         if trip in flown:
             chain = []
             continue
         if not chain or destination[chain[-1]] != origin[trip]:
-            chain = haunts[trip]
+            chain = by_first_trip[trip]
         chain.append(trip)
-    return list(haunts.values())
+    return list(by_first_trip.values())
 
 
 def _link(chains: Chains, rotations: Sequence[Sequence[int]], first_legs: list[int]) -> None:
@@ -442,9 +444,9 @@ def _time(net: Network, chains: Chains, not_before: Ints) -> None:
             link.departure + net.flight_minutes[leg - len(net.aircraft), net.aircraft[turn].speed_class]
         )
         link.ready = link.arrival + net.turnaround_minutes[turn, net.nodes[leg].place]
-        count_leg(net, tally, leg, link.departure, link.arrival, 1)
+        _count_leg(net, tally, leg, link.departure, link.arrival, 1)
     for aircraft in range(real):
-        count_needs(net, tally, aircraft, net.nodes[at[aircraft]].place, links[at[aircraft]].ready, 1)
+        _count_needs(net, tally, aircraft, net.nodes[at[aircraft]].place, links[at[aircraft]].ready, 1)
     excess = shortfall_cost(net, tally)
     for leg in range(len(net.aircraft), len(links)):
         if links[leg].aircraft != CANCELLED:
@@ -452,4 +454,4 @@ def _time(net: Network, chains: Chains, not_before: Ints) -> None:
             excess += links[leg].excess
     chains.totals[0].excess = excess
     for aircraft in range(len(net.aircraft)):
-        add_up(net, chains, aircraft)
+        _add_up(net, chains, aircraft)

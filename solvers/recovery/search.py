@@ -19,20 +19,20 @@ from homebound.solvers.recovery.rotations import (
     Schedule,
     leg_excess,
     mark_changed,
-    play,
     schedule,
     shortfall_cost,
     stop_before,
+    try_move,
 )
 from homebound.solvers.result import Result
 from homebound.solvers.rng import Rng, below, new_rng, uniform
 
 # The most trips in an exchanged sequence, unless it is the whole rest of a rotation.
-SEQUENCE_TRIPS = 4
+_SEQUENCE_TRIPS = 4
 _DRAWS_FOR_A_FOCUS = 64
-K_MAX = 3
+_K_MAX = 3
 # The first temperature, as a share of the middle excess among late legs.
-HEAT = 0.3
+_HEAT = 0.3
 _HAND_BACK_SHARE = 0.15
 # Where trips may be cancelled the default work is doubled, and this share of it is kept for the retries.
 _RETRY_SHARE = 0.45
@@ -58,7 +58,7 @@ def least_excess(net: Network, leg: int, aircraft: int, ready: int) -> int:
 
 
 @inner
-def next_stop(net: Network, chains: Chains, node: int) -> int:
+def _next_stop(net: Network, chains: Chains, node: int) -> int:
     node = chains.links[node].next
     while node != END and not net.nodes[node].is_stop:
         node = chains.links[node].next
@@ -68,21 +68,21 @@ def next_stop(net: Network, chains: Chains, node: int) -> int:
 @inner
 def _best_exchange(net: Network, chains: Chains, p: int, q: int, best: int, move: Move) -> tuple[int, Move]:
     """Try exchanging all that follows two stops, and each pair of sequences that end at one airport."""
-    change = play(net, chains, (p, q, p, p), best, False)
+    change = try_move(net, chains, (p, q, p, p), best, False)
     if change < best:
         best, move = change, (p, q, p, p)
     p_end = p
-    for _ in range(SEQUENCE_TRIPS):
-        p_end = next_stop(net, chains, p_end)
+    for _ in range(_SEQUENCE_TRIPS):
+        p_end = _next_stop(net, chains, p_end)
         if p_end == END:
             break
         q_end = q
-        for _ in range(SEQUENCE_TRIPS):
-            q_end = next_stop(net, chains, q_end)
+        for _ in range(_SEQUENCE_TRIPS):
+            q_end = _next_stop(net, chains, q_end)
             if q_end == END:
                 break
             if net.nodes[p_end].place == net.nodes[q_end].place:
-                change = play(net, chains, (p, q, p_end, q_end), best, False)
+                change = try_move(net, chains, (p, q, p_end, q_end), best, False)
                 if change < best:
                     best, move = change, (p, q, p_end, q_end)
     return best, move
@@ -95,8 +95,8 @@ def _best_handover(net: Network, chains: Chains, p: int, best: int, move: Move) 
     airport, giver = net.airports[place], links[p]
     short = shortfall_cost(net, chains.tally)
     p_end = p
-    for _ in range(SEQUENCE_TRIPS):
-        p_end = next_stop(net, chains, p_end)
+    for _ in range(_SEQUENCE_TRIPS):
+        p_end = _next_stop(net, chains, p_end)
         if p_end == END:
             break
         if net.nodes[p_end].place != place or giver.tail == 0:
@@ -124,7 +124,7 @@ def _best_handover(net: Network, chains: Chains, p: int, best: int, move: Move) 
                 net, giver.next, taker.aircraft, taker.ready if taker.aircraft != giver.aircraft else 0
             )
             if at_stake + best > 0 and at_stake + best > least_excess(net, taker.next, taker.aircraft, back):
-                change = play(net, chains, (p, q, p_end, q), best, False)
+                change = try_move(net, chains, (p, q, p_end, q), best, False)
                 if change < best:
                     best, move = change, (p, q, p_end, q)
     return best, move
@@ -138,7 +138,7 @@ def _improve(net: Network, chains: Chains, p: int) -> None:
     short = shortfall_cost(net, chains.tally)
     best, move = 0, (p, p, p, p)
     if len(chains.tally) > 0 and mine.tail > 0:
-        best = min(0, play(net, chains, move, 0, False))
+        best = min(0, try_move(net, chains, move, 0, False))
     idle_ghost_tried = False
     chains.totals[0].work += airport.end_stop - airport.first_stop
     for at in range(airport.first_stop, airport.end_stop):
@@ -163,11 +163,11 @@ def _improve(net: Network, chains: Chains, p: int) -> None:
             best, move = _best_exchange(net, chains, p, q, best, move)
     best, move = _best_handover(net, chains, p, best, move)
     if best < 0:
-        play(net, chains, move, 0, True)
+        try_move(net, chains, move, 0, True)
 
 
 @inner
-def descend(net: Network, chains: Chains, rng: Rng, work_limit: int) -> None:
+def _descend(net: Network, chains: Chains, rng: Rng, work_limit: int) -> None:
     """Improve at the changed stops, in random order, until none is left or the work reaches its limit."""
     totals = chains.totals[0]
     while totals.changed > 0 and totals.work < work_limit:
@@ -228,9 +228,9 @@ def _partner(net: Network, chains: Chains, rng: Rng, p: int) -> int:
 
 @inner
 def _round_trip_end(net: Network, chains: Chains, p: int) -> int:
-    end = next_stop(net, chains, p)
+    end = _next_stop(net, chains, p)
     while end != END and net.nodes[end].place != net.nodes[p].place:
-        end = next_stop(net, chains, end)
+        end = _next_stop(net, chains, end)
     return end
 
 
@@ -252,7 +252,7 @@ def release(net: Network, chains: Chains) -> None:
 
 
 @inner
-def shake(net: Network, chains: Chains, rng: Rng, moves: int) -> None:
+def _shake(net: Network, chains: Chains, rng: Rng, moves: int) -> None:
     """Make up to `moves` moves, each with one of the two aircraft of the move before.
 
     The stops are held until `release`, or the descent would undo a move before mending what it upset.
@@ -264,7 +264,7 @@ def shake(net: Network, chains: Chains, rng: Rng, moves: int) -> None:
         chains.totals[0].work += 10
         if len(chains.tally) > len(net.needs) and below(rng, 3) == 0:
             rival = links[_costly_leg(net, chains, rng)].aircraft
-            play(net, chains, (aircraft, rival, aircraft, rival), 0, True)
+            try_move(net, chains, (aircraft, rival, aircraft, rival), 0, True)
             continue
         p = stop_before(net, chains, leg) if move == 0 and below(rng, 2) == 0 else END
         p = _random_stop(net, chains, rng, aircraft) if p == END else p
@@ -276,10 +276,13 @@ def shake(net: Network, chains: Chains, rng: Rng, moves: int) -> None:
         if below(rng, 2) == 0:
             aircraft = links[q].aircraft
         p_end = _round_trip_end(net, chains, p) if below(rng, 4) == 0 else END
-        play(net, chains, (p, q, p, p) if p_end == END else (p, q, p_end, q), 0, True)
+        try_move(net, chains, (p, q, p, p) if p_end == END else (p, q, p_end, q), 0, True)
 
 
-class _Memory(NamedTuple):
+# The loop, and the stages of a whole search.
+
+
+class _Incumbent(NamedTuple):
     """The incumbent, which a failed trial goes back to, and the best chains seen."""
 
     links: Records
@@ -315,7 +318,7 @@ def vns(
     meter.note(current.objective)
     rng = new_rng(seed)
     drifting = schedule(problem, current.plan(), ghosts=True, count_swaps=False)
-    _search(drifting, meter, rng, 1 - _HAND_BACK_SHARE - retry * _RETRY_SHARE, HEAT)
+    _search(drifting, meter, rng, 1 - _HAND_BACK_SHARE - retry * _RETRY_SHARE, _HEAT)
     # Drifting leaves most flights on another aircraft, which is only worth undoing if it gained something.
     best = drifting if drifting.objective < current.objective else current
     for _ in range(_RETRIES):
@@ -366,7 +369,7 @@ def _cancel_reluctantly(problem: Problem, meter: Meter, rng: Rng, share: float) 
         seconds = min(share * meter.seconds_limit, meter.seconds_left)
         stage = Meter(Budget(min(int(share * meter.work_limit), meter.work_left), seconds))
         stage.note(current.objective)
-        _search(current, stage, rng, 1.0, HEAT)
+        _search(current, stage, rng, 1.0, _HEAT)
         meter.work += stage.work
         meter.iterations += stage.iterations
         plan = current.plan()
@@ -390,25 +393,25 @@ def _search(
     totals = chains.totals[0]
     totals["work"] = meter.work
     work_limit, seconds_limit = int(share * meter.work_limit), share * meter.seconds_limit
-    memory = _Memory(
+    incumbent = _Incumbent(
         chains.links.copy(), chains.tally.copy(), chains.links.copy(), np.array([totals["excess"]])
     )
     late = chains.links["excess"][chains.links["excess"] > 0]
     hottest = heat * float(np.median(late)) if len(late) else 0.0
     least_excess = (current.bound - current.floor) * net.scale
-    while memory.best_excess[0] > least_excess and len(net.nodes) > len(net.aircraft):
+    while incumbent.best_excess[0] > least_excess and len(net.nodes) > len(net.aircraft):
         progress = max((meter.work + 1) / (work_limit + 1), meter.seconds / max(1e-9, seconds_limit))
         if progress >= 1 and not (descend_first and totals["changed"] > 0):
             break
         stride = min(_WORK_BETWEEN_CLOCK_READINGS, 1000 + work_limit // 20)
         until = meter.work + (stride if progress >= 1 else min(stride, work_limit - meter.work))
-        meter.iterations += _iterate(net, chains, memory, rng, until, hottest * max(0.0, 1 - progress))
+        meter.iterations += _iterate(net, chains, incumbent, rng, until, hottest * max(0.0, 1 - progress))
         meter.work = int(totals["work"])
-        objective = current.floor + int(memory.best_excess[0]) // net.scale
+        objective = current.floor + int(incumbent.best_excess[0]) // net.scale
         if objective < meter.trace[-1][1]:
             meter.note(objective)
-    chains.links[:] = memory.best_links
-    totals["excess"] = memory.best_excess[0]
+    chains.links[:] = incumbent.best_links
+    totals["excess"] = incumbent.best_excess[0]
 
 
 @inner
@@ -426,29 +429,31 @@ def _copy_touched(chains: Chains, source: Records, source_tally: Ints, links: Re
 
 
 @lean
-def _iterate(net: Network, chains: Chains, memory: _Memory, rng: Rng, until: int, temperature: float) -> int:
+def _iterate(
+    net: Network, chains: Chains, incumbent: _Incumbent, rng: Rng, until: int, temperature: float
+) -> int:
     """Shake and descend until the work reaches `until`. Returns how many times."""
     net, chains = by_reference(net), by_reference(chains)
     totals, iterations, k = chains.totals[0], 0, 1
-    while totals.work < until and memory.best_excess[0] > 0:
+    while totals.work < until and incumbent.best_excess[0] > 0:
         before = totals.excess
         if totals.changed > 0:
             # The first descent looks at every stop, and may take several calls.
-            descend(net, chains, rng, until)
+            _descend(net, chains, rng, until)
         else:
-            shake(net, chains, rng, k)
-            descend(net, chains, rng, until + _MOST_OVERRUN)
+            _shake(net, chains, rng, k)
+            _descend(net, chains, rng, until + _MOST_OVERRUN)
             release(net, chains)
-            descend(net, chains, rng, until + _MOST_OVERRUN)
+            _descend(net, chains, rng, until + _MOST_OVERRUN)
         iterations += 1
-        k = 1 if totals.excess < before else k % K_MAX + 1
+        k = 1 if totals.excess < before else k % _K_MAX + 1
         if totals.excess > before - temperature * math.log(1 - uniform(rng)):
-            _copy_touched(chains, memory.links, memory.tally, chains.links, chains.tally)
+            _copy_touched(chains, incumbent.links, incumbent.tally, chains.links, chains.tally)
             totals.excess = before
             continue
-        _copy_touched(chains, chains.links, chains.tally, memory.links, memory.tally)
-        if totals.excess < memory.best_excess[0]:
-            memory.best_excess[0] = totals.excess
+        _copy_touched(chains, chains.links, chains.tally, incumbent.links, incumbent.tally)
+        if totals.excess < incumbent.best_excess[0]:
+            incumbent.best_excess[0] = totals.excess
             for node in range(len(chains.links)):
-                memory.best_links[node] = chains.links[node]
+                incumbent.best_links[node] = chains.links[node]
     return iterations

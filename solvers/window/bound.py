@@ -5,11 +5,11 @@ the fleet's seats times minutes. Every simplification favours the plan, so no re
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from homebound.solvers.arrays import Floats, Ints
+from homebound.solvers.programmes import Programme
 from homebound.solvers.window.problem import MINUTES_PER_DAY, NEVER, Table, columns
 
 # Those who can land from `earliest`, and give up at `withdrawn` if they are still waiting.
@@ -133,100 +133,73 @@ def _cut(values: Ints, sizes: Floats, most: int) -> Ints:
     return np.asarray(np.searchsorted(levels, values, side="right"), np.int64)
 
 
-class _Programme:
-    def __init__(self) -> None:
-        from ortools.linear_solver import pywraplp
-
-        self.solver = pywraplp.Solver.CreateSolver("GLOP")
-
-    def variables(self, highs: Any, costs: Any = 0.0) -> list[Any]:
-        made = [self.solver.NumVar(0.0, float(high), "") for high in highs]
-        for variable, cost in zip(made, np.broadcast_to(costs, len(made)).tolist(), strict=True):
-            if cost:
-                self.solver.Objective().SetCoefficient(variable, cost)
-        return made
-
-    def row(self, terms: list[tuple[Any, float]], low: float = -np.inf, high: float = np.inf) -> None:
-        row = self.solver.Constraint(float(low), float(high))
-        for variable, factor in terms:
-            row.SetCoefficient(variable, float(factor))
-
-
 def _solve(run: Hindsight, band: Ints, classes: list[_Class]) -> Relaxed | None:
     days = min(len(run.day_starts) - 1, max(1, _MOST_CLASS_DAYS // len(classes)))
-    lengths, free = np.diff(run.day_starts)[:days], np.full(days, np.inf)
-    programme, landings = _Programme(), []
-    for each in classes:
-        landed, backlog = (
-            programme.variables(free),
-            programme.variables(free, each.weight * lengths / MINUTES_PER_DAY),
-        )
-        for day in range(days):
-            before = [(backlog[day - 1], -1.0)] if day else []
-            programme.row([(backlog[day], 1.0), (landed[day], 1.0), *before], low=each.joining[day])
-        landings.append(landed)
+    lengths = np.diff(run.day_starts)[:days]
+    programme, landings = Programme(), np.empty((len(classes), days), np.int64)
+    for each, landed in zip(classes, landings, strict=True):
+        landed[:] = programme.variables(np.full(days, np.inf))
+        backlog = programme.variables(objective=each.weight * lengths / MINUTES_PER_DAY)
+        rows = programme.rows(each.joining[:days])
+        programme.add(rows, [backlog, landed])
+        programme.add(rows[1:], backlog[:-1], -1)
     outside = programme.variables(run.outside_seats[:days])
-    programme.row([(seats, 1.0) for seats in outside], high=run.outside_total)
+    programme.add(programme.rows(upper=run.outside_total), outside)
     _limit_rooms(programme, run, classes, landings)
     _limit_arrivals(programme, run, landings, outside)
     _limit_flying(programme, run, classes, landings, outside)
-    if programme.solver.Solve() != programme.solver.OPTIMAL:
+    answer = programme.solve_linear()
+    if answer.values is None:
         return None
     by_band = np.zeros((band.max() + 1, len(run.day_starts) - 1))
     for each, landed in zip(classes, landings, strict=True):
-        by_band[each.band, :days] += [variable.solution_value() for variable in landed]
+        by_band[each.band, :days] += answer.values[landed]
     # Shaved, since the solver works to a tolerance.
-    return Relaxed(programme.solver.Objective().Value() * (1 - 1e-9), band, by_band)
+    return Relaxed(answer.bound * (1 - 1e-9), band, by_band)
 
 
-def _limit_rooms(
-    programme: _Programme, run: Hindsight, classes: list[_Class], landings: list[list[Any]]
-) -> None:
-    days = len(landings[0])
+def _limit_rooms(programme: Programme, run: Hindsight, classes: list[_Class], landings: Ints) -> None:
+    days = landings.shape[1]
     if np.isinf(run.rooms[:days]).all():
         return
-    used = programme.variables(run.rooms[:days])
-    terms = [[(used[night], 1.0), *([(used[night - 1], -1.0)] if night else [])] for night in range(days)]
+    used, nights = programme.variables(run.rooms[:days]), programme.rows(np.zeros(days), 0)
+    programme.add(nights, used)
+    programme.add(nights[1:], used[:-1], -1)
     for each, landed in zip(classes, landings, strict=True):
-        for day in np.flatnonzero(each.nights[:days]).tolist():
-            terms[day].append((landed[day], -each.rooms))
-            if day + each.nights[day] < days:
-                terms[day + each.nights[day]].append((landed[day], each.rooms))
-    for night in terms:
-        programme.row(night, 0, 0)
+        arrive = np.flatnonzero(each.nights[:days])
+        leave = arrive + each.nights[arrive]
+        programme.add(nights[arrive], landed[arrive], -each.rooms)
+        programme.add(nights[leave[leave < days]], landed[arrive[leave < days]], each.rooms)
 
 
-def _limit_arrivals(
-    programme: _Programme, run: Hindsight, landings: list[list[Any]], outside: list[Any]
-) -> None:
+def _limit_arrivals(programme: Programme, run: Hindsight, landings: Ints, outside: Ints) -> None:
     days = len(outside)
     arrivals = programme.variables(np.full(days, np.inf))
-    for day in range(days):
-        programme.row([(arrivals[day], -1.0), *((landed[day], 1.0) for landed in landings)], 0, 0)
-        programme.row([(outside[day], 1.0), (arrivals[day], -1.0)], high=0)
+    total, part = programme.rows(np.tile([0, -np.inf], (days, 1)), 0).T
+    programme.add([total, part], arrivals, -1)
+    programme.add(total, landings)
+    programme.add(part, outside)
     for first_day, until_day, own_only, people in run.limits.tolist():
-        span = range(max(0, first_day), min(until_day, days))
-        spared = [(outside[day], -1.0) for day in span if own_only]
-        programme.row([*((arrivals[day], 1.0) for day in span), *spared], high=people)
+        row, span = programme.rows(upper=people), np.arange(max(0, first_day), min(until_day, days))
+        programme.add(row, arrivals[span])
+        if own_only:
+            programme.add(row, outside[span], -1)
 
 
 def _limit_flying(
-    programme: _Programme,
-    run: Hindsight,
-    classes: list[_Class],
-    landings: list[list[Any]],
-    outside: list[Any],
+    programme: Programme, run: Hindsight, classes: list[_Class], landings: Ints, outside: Ints
 ) -> None:
     """Over any run of days, each aircraft lands one trip that began before it and others that fit within it.
 
     So the fleet earns seat-days as time passes, and can save up at most one longest trip's worth.
     """
-    lengths = np.diff(run.day_starts) / MINUTES_PER_DAY
+    lengths = np.diff(run.day_starts)[: len(outside)] / MINUTES_PER_DAY
     cycles = [each.cycle_minutes / MINUTES_PER_DAY if each.cycle_minutes < NEVER else 0.0 for each in classes]
     longest = max(cycles)
+    lengths[0] += longest
     saved = programme.variables(np.full(len(outside), run.seats * longest))
-    for day in range(len(outside)):
-        spent = [(landed[day], cycle) for landed, cycle in zip(landings, cycles, strict=True)]
-        before = [(saved[day - 1], -1.0)] if day else []
-        earned = run.seats * (lengths[day] + (0 if day else longest))
-        programme.row([*spent, (outside[day], -longest), (saved[day], 1.0), *before], high=earned)
+    rows = programme.rows(upper=run.seats * lengths)
+    programme.add(rows, landings, np.array(cycles)[:, None])
+    programme.add(rows, outside, -longest)
+    programme.add(rows, saved)
+    programme.add(rows[1:], saved[:-1], -1)

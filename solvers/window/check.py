@@ -16,13 +16,17 @@ def breaches(window: Window, schedule: Schedule) -> list[str]:
         return ["a fixed trip was changed"]
     new = list(schedule.trips[fixed:])
     return [
-        *(f"trip {n}: {fault}" for n, trip in enumerate(new, fixed) for fault in _trip_faults(window, trip)),
-        *_carrier_faults(window, new),
-        *_crew_faults(window, new),
-        *_permit_faults(window, new),
-        *_seat_faults(window, schedule),
-        *_room_faults(window, schedule),
-        *_limit_faults(window, schedule),
+        *(
+            f"trip {n}: {breach}"
+            for n, trip in enumerate(new, fixed)
+            for breach in _trip_breaches(window, trip)
+        ),
+        *_carrier_breaches(window, new),
+        *_crew_breaches(window, new),
+        *_permit_breaches(window, new),
+        *_seat_breaches(window, schedule),
+        *_room_breaches(window, schedule),
+        *_limit_breaches(window, schedule),
     ]
 
 
@@ -49,7 +53,7 @@ def _day(window: Window, minute: int) -> int:
     return sum(1 for start in window.day_starts[1:] if start <= minute)
 
 
-def _trip_faults(window: Window, trip: Row) -> Iterator[str]:
+def _trip_breaches(window: Window, trip: Row) -> Iterator[str]:
     carrier, phase = window.carriers[trip.carrier], window.phases[trip.phase]
     minutes = window.flight_minutes[trip.carrier, trip.city]
     legs = [(trip.city, trip.home, trip.pickup)]
@@ -80,7 +84,7 @@ def _trip_faults(window: Window, trip: Row) -> Iterator[str]:
             yield "it takes off while out of service"
 
 
-def _carrier_faults(window: Window, trips: list[Row]) -> Iterator[str]:
+def _carrier_breaches(window: Window, trips: list[Row]) -> Iterator[str]:
     for number, carrier in enumerate(window.carriers):
         own = sorted((trip for trip in trips if trip.carrier == number), key=lambda trip: trip.depart)
         if len(own) > carrier.trips:
@@ -93,7 +97,7 @@ def _carrier_faults(window: Window, trips: list[Row]) -> Iterator[str]:
             yield f"carrier {number} sets out before it has turned round"
 
 
-def _crew_faults(window: Window, trips: list[Row]) -> Iterator[str]:
+def _crew_breaches(window: Window, trips: list[Row]) -> Iterator[str]:
     duties = defaultdict(list)
     for trip in trips:
         if window.needs_crew[trip.carrier]:
@@ -109,7 +113,7 @@ def _crew_faults(window: Window, trips: list[Row]) -> Iterator[str]:
             ready, first_day = trip.land, trip.day + window.rest_days
 
 
-def _permit_faults(window: Window, trips: list[Row]) -> Iterator[str]:
+def _permit_breaches(window: Window, trips: list[Row]) -> Iterator[str]:
     for trip in trips:
         if window.needs_permit[trip.city]:
             out = (
@@ -127,7 +131,7 @@ def _permit_faults(window: Window, trips: list[Row]) -> Iterator[str]:
             yield f"permit {number} is used too often"
 
 
-def _seat_faults(window: Window, schedule: Schedule) -> Iterator[str]:
+def _seat_breaches(window: Window, schedule: Schedule) -> Iterator[str]:
     aboard: Counter[int] = Counter()
     taken: Counter[int] = Counter()
     for seat in schedule.seats:
@@ -150,7 +154,7 @@ def _seat_faults(window: Window, schedule: Schedule) -> Iterator[str]:
             yield f"trip {number} is too empty"
 
 
-def _room_faults(window: Window, schedule: Schedule) -> Iterator[str]:
+def _room_breaches(window: Window, schedule: Schedule) -> Iterator[str]:
     used = np.zeros(window.free_rooms.shape)
     for seat in schedule.seats:
         trip, party = schedule.trips[seat.trip], window.parties[seat.party]
@@ -168,7 +172,7 @@ def _room_faults(window: Window, schedule: Schedule) -> Iterator[str]:
         yield f"site {site} overflows on night {night}"
 
 
-def _limit_faults(window: Window, schedule: Schedule) -> Iterator[str]:
+def _limit_breaches(window: Window, schedule: Schedule) -> Iterator[str]:
     loads = [(schedule.trips[seat.trip], seat.people) for seat in schedule.seats]
     for number, phase in enumerate(window.phases):
         if sum(people for trip, people in loads if trip.phase == number) > max(0, phase.people):

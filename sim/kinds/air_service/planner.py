@@ -12,8 +12,8 @@ from homebound.sim.engine.replanning import scheduled_replans
 from homebound.sim.engine.snapshot import Flown, Snapshot
 from homebound.sim.kinds.air_service.problem import DayProblem, frame_of
 from homebound.sim.kinds.daily import Flight, kept_trips, last_settled_day, summed
+from homebound.solvers.air_service import check
 from homebound.solvers.air_service import problem as solver
-from homebound.solvers.air_service.check import violations
 from homebound.solvers.air_service.front import Choice, Point, point_of
 from homebound.solvers.air_service.reasons import unservable
 from homebound.solvers.air_service.search import tabu
@@ -171,7 +171,7 @@ def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
         frame = frame_of(ahead, day)
         theirs = frame.in_force()
         found += [
-            f"On {snapshot.calendar.date(day)}, {breach}." for breach in violations(frame.problem, theirs)
+            f"On {snapshot.calendar.date(day)}, {breach}." for breach in check.breaches(frame.problem, theirs)
         ]
         ahead = after(frame, theirs, ahead.plan)
     return found
@@ -201,7 +201,9 @@ def _plan_day(
     """A sound plan in force stands unless another carries more: a cheaper one is not worth the upheaval."""
     frame = frame_of(snapshot, day)
     in_force = frame.in_force()
-    sound = bool(in_force.bookings) and frame.travellers.intact and not violations(frame.problem, in_force)
+    sound = (
+        bool(in_force.bookings) and frame.travellers.intact and not check.breaches(frame.problem, in_force)
+    )
     left = in_force.left_behind(frame.problem)
     if sound and sum(left) == sum(left[request] for request in unservable(frame.problem)):
         return frame, in_force, None

@@ -21,8 +21,8 @@ from homebound.sim.kinds.air_service.problem import DayProblem, frame_of
 from homebound.sim.kinds.budgets import budget_for
 from homebound.sim.kinds.daily import ITINERARIES, LEG, LEGS, SPILLS, first_day, typed_table
 from homebound.sim.results.output import Output
+from homebound.solvers.air_service import check
 from homebound.solvers.air_service.arrays import MAX_LEGS
-from homebound.solvers.air_service.check import violations
 from homebound.solvers.air_service.front import LEAST_SHARE_CARRIED, Choice, Point, most_spilled, point_of
 from homebound.solvers.air_service.problem import Fixed, Plan
 from homebound.solvers.air_service.reasons import unservable
@@ -334,13 +334,15 @@ def _judge(frame: DayProblem, scenario: Scenario, path: Path) -> _Verdict:
     routes, warnings = read_routes(path, scenario, frame)
     meter = Meter(Budget())
     plan = seated(frame.problem, routes, seed=frame.network.snapshot.seed)
-    return _Verdict(point_of(frame.problem, plan), violations(frame.problem, plan), warnings, meter.seconds)
+    return _Verdict(
+        point_of(frame.problem, plan), check.breaches(frame.problem, plan), warnings, meter.seconds
+    )
 
 
 def _check(frame: DayProblem, choice: Choice) -> None:
     """No plan of the front reaches a user without passing the independent checker."""
     for point in choice.front:
-        if found := violations(frame.problem, point.plan):
+        if found := check.breaches(frame.problem, point.plan):
             raise RuntimeError(f"The search returned a plan in which {found[0]}.")
 
 

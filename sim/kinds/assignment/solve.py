@@ -12,7 +12,7 @@ from homebound.sim.kinds.assignment.problem import Phase, phase_of
 from homebound.sim.kinds.budgets import budget_for
 from homebound.sim.results.output import Output
 from homebound.solvers.arrays import Ints
-from homebound.solvers.assignment.check import check
+from homebound.solvers.assignment import check
 from homebound.solvers.assignment.methods import METHODS
 from homebound.solvers.assignment.problem import IDLE, Problem
 from homebound.solvers.budget import Budget
@@ -110,7 +110,9 @@ def solve(
 ) -> Result[Ints]:
     """No plan reaches a user before the independent checker has recounted it."""
     result = METHODS[method](problem, budget=budget, seed=seed, start=start)
-    recounted = check(problem, result.solution)
+    if found := check.breaches(problem, result.solution):
+        raise RuntimeError(f"The search returned a plan in which {found[0]}.")
+    recounted = check.recount(problem, result.solution)
     if not math.isclose(recounted, result.objective, rel_tol=1e-9):
         raise RuntimeError(f"{method} reports {result.objective}, but its plan is worth {recounted}")
     return result

@@ -17,8 +17,8 @@ from homebound.sim.kinds.dial_a_flight.problem import (
     travellers,
 )
 from homebound.solvers.budget import Budget
+from homebound.solvers.dial_a_flight import check
 from homebound.solvers.dial_a_flight import problem as solver
-from homebound.solvers.dial_a_flight.check import check
 from homebound.solvers.dial_a_flight.exact import exact
 from homebound.solvers.dial_a_flight.problem import Problem, Reason, Solution
 from homebound.solvers.dial_a_flight.search import alns
@@ -64,7 +64,7 @@ def checked_solve(
 ) -> Result[Solution]:
     """No plan reaches a user without passing the independent checker."""
     result = _METHODS[method](problem, budget=budget, seed=seed, start=start)
-    if found := check(problem, result.solution):
+    if found := check.breaches(problem, result.solution):
         raise RuntimeError(f"The search returned a plan in which {found[0]}.")
     return result
 

@@ -6,7 +6,7 @@ from homebound.sim.engine.breaches import trips_in_force
 from homebound.sim.engine.plan import Plan
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.kinds.dial_a_flight.problem import Network, frame_of, standings, travellers
-from homebound.solvers.dial_a_flight.check import broken_rules
+from homebound.solvers.dial_a_flight.check import route_breaches
 from homebound.solvers.dial_a_flight.search import SearchArrays
 
 
@@ -40,7 +40,7 @@ def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
         names = [each.name for each in snapshot.fleet], [each.name for each in frame.travellers]
         found += [
             f"On {snapshot.calendar.date(day)}, {breach}."
-            for breach in broken_rules(frame.problem, routes, *names)
+            for breach in route_breaches(frame.problem, routes, *names)
         ]
         fleet = standings(
             snapshot, network, [trip for trip in trips if snapshot.calendar.day(trip.departure) <= day]

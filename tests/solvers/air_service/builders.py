@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from homebound.solvers.air_service.check import violations
+from homebound.solvers.air_service.check import breaches
 from homebound.solvers.air_service.exact import exact
 from homebound.solvers.air_service.problem import Aircraft, Airport, Problem, Request
 from homebound.solvers.air_service.search import tabu
@@ -48,7 +48,7 @@ def by_exact(problem, **options):
 
 def _checked(problem, result):
     for point in result.solution.front:
-        assert violations(problem, point.plan) == []
+        assert breaches(problem, point.plan) == []
     return result.solution
 
 

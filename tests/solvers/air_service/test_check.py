@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from homebound.solvers.air_service.check import violations
+from homebound.solvers.air_service.check import breaches
 from homebound.solvers.air_service.problem import Booking, Fixed, Leg, Plan
 from tests.solvers.air_service.builders import A, B, C, day, plane, request
 
@@ -21,7 +21,7 @@ def changed(items, number, **changes):
 
 
 def test_a_sound_plan_passes():
-    assert violations(PROBLEM, PLAN) == []
+    assert breaches(PROBLEM, PLAN) == []
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_a_sound_plan_passes():
 )
 def test_a_tighter_rule_is_noticed(part, number, changes, words):
     problem = replace(PROBLEM, **{part: changed(getattr(PROBLEM, part), number, **changes)})
-    assert any(words in fault for fault in violations(problem, PLAN))
+    assert any(words in fault for fault in breaches(problem, PLAN))
 
 
 @pytest.mark.parametrize(
@@ -68,17 +68,17 @@ def test_a_tighter_rule_is_noticed(part, number, changes, words):
     ],
 )
 def test_a_tighter_rule_of_the_day_is_noticed(rules, words):
-    [fault] = violations(replace(PROBLEM, **rules), PLAN)
+    [fault] = breaches(replace(PROBLEM, **rules), PLAN)
     assert words in fault
 
 
 def test_range_adds_up_where_there_is_no_fuel():
     problem = replace(PROBLEM, fleet=changed(PROBLEM.fleet, 1, range_nm=150))
-    assert violations(problem, PLAN) == []
-    [fault] = violations(replace(problem, airports=changed(problem.airports, C, fuel=False)), PLAN)
+    assert breaches(problem, PLAN) == []
+    [fault] = breaches(replace(problem, airports=changed(problem.airports, C, fuel=False)), PLAN)
     assert "200 nm after fuel" in fault
 
 
 def test_leaving_a_transfer_airport_before_reaching_it_is_rejected():
     plan = replace(PLAN, legs=changed(LEGS, 2, departure=0, arrival=100))
-    assert violations(PROBLEM, plan) == ["request A-C misses its connection at B"]
+    assert breaches(PROBLEM, plan) == ["request A-C misses its connection at B"]

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from homebound.solvers.air_service.check import violations
+from homebound.solvers.air_service.check import breaches
 from homebound.solvers.air_service.exact import exact
 from homebound.solvers.air_service.problem import Fixed
 from homebound.solvers.air_service.reasons import unservable
@@ -29,7 +29,7 @@ def test_the_checker_accepts_every_plan_and_rejects_it_broken(seed, max_legs):
     crowded = replace(plan, bookings=(*plan.bookings, first._replace(people=16)))
     hurried = replace(plan, legs=(plan.legs[0]._replace(arrival=plan.legs[0].arrival - 1), *plan.legs[1:]))
     astray = replace(plan, legs=plan.legs[:-1], bookings=())
-    assert all(violations(problem, broken) for broken in (crowded, hurried, astray))
+    assert all(breaches(problem, broken) for broken in (crowded, hurried, astray))
 
 
 def test_tabu_finds_the_optimum_of_tiny_days_and_never_beats_a_proof():
@@ -54,7 +54,7 @@ def test_the_flow_carries_as_many_as_the_exact_flow(seed):
     routes = [[Fixed(leg.destination) for leg in plan.route(number)] for number in range(4)]
     best = by_exact(on_fixed_routes(problem, routes))
     flow = seated(problem, routes)
-    assert violations(problem, flow) == []
+    assert breaches(problem, flow) == []
     assert sum(flow.left_behind(problem)) == best.point.spilled
 
 
@@ -76,7 +76,7 @@ def test_a_warm_start_is_never_made_worse(seed):
 def test_a_start_from_another_day_is_mended(seed):
     stale = by_tabu(random_day(seed + 1, 8, 4, 10, 6), 300).plan
     problem = random_day(seed, 8, 4, 10, 6)
-    assert violations(problem, by_tabu(problem, 300, start=stale).plan) == []
+    assert breaches(problem, by_tabu(problem, 300, start=stale).plan) == []
 
 
 def test_no_time_still_gives_a_plan_and_a_true_bound():

@@ -4,7 +4,7 @@ from itertools import product
 
 from hypothesis import strategies as st
 
-from homebound.solvers.assignment.check import InfeasiblePlanError, check
+from homebound.solvers.assignment.check import breaches, recount
 from homebound.solvers.assignment.problem import IDLE, Problem
 
 WEIGHTS = [10, 6, 4, 2]
@@ -47,11 +47,13 @@ def enumerated(problem):
     return max(_score(problem, plan) for plan in plans)
 
 
+def checked(problem, plan):
+    assert breaches(problem, plan) == []
+    return recount(problem, plan)
+
+
 def _score(problem, plan):
-    try:
-        return check(problem, plan)
-    except InfeasiblePlanError:
-        return 0.0
+    return -1.0 if breaches(problem, plan) else recount(problem, plan)
 
 
 @st.composite

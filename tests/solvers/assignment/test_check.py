@@ -1,14 +1,14 @@
 import pytest
 
-from homebound.solvers.assignment.check import InfeasiblePlanError, check
+from homebound.solvers.assignment.check import breaches, recount
 from homebound.solvers.assignment.problem import IDLE, Problem
 
 PROBLEM = Problem.of([[50, 200], [30, 0]], [1, 5], [220, 100], 250)
 
 
 def test_people_board_by_weight_and_a_small_city_is_emptied():
-    assert check(PROBLEM, [0, 1]) == 200 * 5 + 20 + 30
-    assert check(PROBLEM, [0, 0]) == 200 * 5 + 50
+    assert recount(PROBLEM, [0, 1]) == 200 * 5 + 20 + 30
+    assert recount(PROBLEM, [0, 0]) == 200 * 5 + 50
 
 
 @pytest.mark.parametrize(
@@ -16,8 +16,7 @@ def test_people_board_by_weight_and_a_small_city_is_emptied():
     [(249, [0, 1], "250 people land"), (250, [2, IDLE], "no city 2"), (250, [0], "1 aircraft")],
 )
 def test_a_broken_rule_is_named(places, plan, message):
-    with pytest.raises(InfeasiblePlanError, match=message):
-        check(Problem.of(PROBLEM.people, PROBLEM.weights, PROBLEM.seats, places), plan)
+    assert message in breaches(Problem.of(PROBLEM.people, PROBLEM.weights, PROBLEM.seats, places), plan)[0]
 
 
 @pytest.mark.parametrize(

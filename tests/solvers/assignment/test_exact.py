@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 
 from homebound.solvers.assignment import exact as module
-from homebound.solvers.assignment.check import check
 from homebound.solvers.assignment.exact import exact
 from homebound.solvers.assignment.generator import Recipe, generate, study
 from homebound.solvers.assignment.problem import Problem
 from homebound.solvers.budget import Budget
-from tests.solvers.assignment.builders import awkward_problem, enumerated
+from tests.solvers.assignment.builders import awkward_problem, checked, enumerated
 
 # The search finds most small optima by itself, and would hide a bound that cuts them off.
 NO_SEARCH = {"improve": lambda problem, *_: problem.idle_plan()}
@@ -25,7 +24,7 @@ ROUTES = {
 def proved(problem):
     result = exact(problem, budget=Budget(), seed=0)
     assert result.optimal
-    assert result.bound == result.objective == pytest.approx(check(problem, result.solution), rel=1e-12)
+    assert result.bound == result.objective == pytest.approx(checked(problem, result.solution), rel=1e-12)
     return result.objective
 
 
@@ -48,7 +47,7 @@ def test_out_of_time_it_gives_a_plan_and_a_true_bound():
     problem = generate(Recipe("balanced", 40, 150, 6, False, 1.2), sizes=(189, 277, 342))
     hurried = exact(problem, budget=Budget(seconds=0), seed=0)
     assert not hurried.optimal
-    assert 0 < check(problem, hurried.solution) < proved(problem) <= hurried.bound
+    assert 0 < checked(problem, hurried.solution) < proved(problem) <= hurried.bound
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from homebound.solvers.assignment.check import check
 from homebound.solvers.assignment.generator import Recipe, generate
 from homebound.solvers.assignment.methods import METHODS
 from homebound.solvers.assignment.problem import IDLE, Problem
@@ -10,6 +9,7 @@ from homebound.solvers.budget import Budget
 from tests.solvers.assignment.builders import (
     FIVE_CITIES_OPTIMA,
     WEIGHTS,
+    checked,
     enumerated,
     five_cities,
     small_problems,
@@ -20,7 +20,7 @@ every_method = pytest.mark.parametrize("method", METHODS)
 
 def solve(method, problem, *, work=None, seed=0, start=None):
     result = METHODS[method](problem, budget=Budget(work), seed=seed, start=start)
-    assert check(problem, result.solution) == pytest.approx(result.objective, rel=1e-12)
+    assert checked(problem, result.solution) == pytest.approx(result.objective, rel=1e-12)
     return result
 
 

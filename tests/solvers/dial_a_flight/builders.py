@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from homebound.solvers.budget import Budget
-from homebound.solvers.dial_a_flight.check import check
+from homebound.solvers.dial_a_flight.check import breaches
 from homebound.solvers.dial_a_flight.problem import (
     Aircraft,
     Model,
@@ -47,7 +47,7 @@ def line(places, requests, *, aircraft=None, strips=None, rules=None, **model_op
 
 def solve(problem, work=20_000, seed=0, **options):
     solution = alns(problem, budget=Budget(work=work), seed=seed, **options).solution
-    assert check(problem, solution) == []
+    assert breaches(problem, solution) == []
     return solution
 
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from homebound.solvers.dial_a_flight.check import check
+from homebound.solvers.dial_a_flight.check import breaches
 from homebound.solvers.dial_a_flight.problem import Leg, Request, Solution
 from tests.solvers.dial_a_flight.builders import line
 
@@ -23,7 +23,7 @@ def changed(part, **changes):
 
 
 def test_a_sound_plan_passes():
-    assert check(PROBLEM, SOUND) == []
+    assert breaches(PROBLEM, SOUND) == []
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_a_sound_plan_passes():
     ],
 )
 def test_each_rule_is_checked(problem, fault):
-    assert fault in " ".join(check(problem, SOUND))
+    assert fault in " ".join(breaches(problem, SOUND))
 
 
 @pytest.mark.parametrize(
@@ -65,4 +65,4 @@ def test_each_rule_is_checked(problem, fault):
 )
 def test_a_tampered_plan_fails(first, second, fault):
     legs = replace(LEGS[0], **first), replace(LEGS[1], **second)
-    assert fault in " ".join(check(PROBLEM, replace(SOUND, routes=(legs,))))
+    assert fault in " ".join(breaches(PROBLEM, replace(SOUND, routes=(legs,))))

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from homebound.solvers.budget import Budget
-from homebound.solvers.dial_a_flight.check import check
+from homebound.solvers.dial_a_flight.check import breaches
 from homebound.solvers.dial_a_flight.exact import exact
 from homebound.solvers.dial_a_flight.problem import Aircraft, Request
 from tests.solvers.dial_a_flight.builders import calls, left_behind, line, random_day, solve, tiny_day
@@ -13,7 +13,7 @@ from tests.solvers.dial_a_flight.builders import calls, left_behind, line, rando
 
 def proved(problem):
     result = exact(problem, budget=Budget(), seed=0)
-    assert check(problem, result.solution) == []
+    assert breaches(problem, result.solution) == []
     assert result.optimal and result.bound == pytest.approx(result.objective)
     return result.solution
 
@@ -57,4 +57,4 @@ def test_an_aircraft_that_cannot_get_home_still_has_a_best_day():
 def test_a_budget_that_runs_out_leaves_a_plan_but_no_proof():
     problem = random_day(1, requests=4)
     result = exact(problem, budget=Budget(work=3), seed=0)
-    assert (result.optimal, result.bound, check(problem, result.solution)) == (False, None, [])
+    assert (result.optimal, result.bound, breaches(problem, result.solution)) == (False, None, [])

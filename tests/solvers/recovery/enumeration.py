@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from homebound.solvers.recovery.check import cost, violations
+from homebound.solvers.recovery.check import breaches, cost
 from homebound.solvers.recovery.problem import CANCELLED, Plan
 
 STEP = 10
@@ -19,7 +19,7 @@ def optimum(problem):
             for aircraft, timing in enumerate(timings):
                 for leg, departure, arrival in timing:
                     plan.aircraft[leg], plan.departure[leg], plan.arrival[leg] = aircraft, departure, arrival
-            if (value := cost(problem, plan)) < best and not violations(problem, plan):
+            if (value := cost(problem, plan)) < best and not breaches(problem, plan):
                 best = value
     return best
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from homebound.solvers.recovery.check import violations
+from homebound.solvers.recovery.check import breaches
 from homebound.solvers.recovery.problem import CANCELLED, Closure, MovementLimit, Outage, Plan
 from tests.solvers.recovery.builders import problem_of
 
@@ -15,7 +15,7 @@ def plan(aircraft=(0, 0, 0, 1), departure=(100, 190, 400, 100), minutes=60):
 
 
 def test_the_printed_plan_passes():
-    assert violations(problem_of(ROTATIONS), plan()) == []
+    assert breaches(problem_of(ROTATIONS), plan()) == []
 
 
 @pytest.mark.parametrize(
@@ -39,14 +39,14 @@ def test_the_printed_plan_passes():
     ],
 )
 def test_a_broken_plan_is_rejected(options, broken, words):
-    assert words in "; ".join(violations(problem_of(ROTATIONS, **options), broken))
+    assert words in "; ".join(breaches(problem_of(ROTATIONS, **options), broken))
 
 
 def test_the_wrong_aircraft_or_one_not_ready_is_rejected():
     problem = problem_of(ROTATIONS)
     problem.trips.may_fly[2, 1] = False
     problem = replace(problem, fleet=replace(problem.fleet, ready=np.array([101, 0])))
-    assert violations(problem, plan()) == [
+    assert breaches(problem, plan()) == [
         "trip 2 may not be flown by aircraft 1",
         "leg 0 leaves before aircraft 0 is ready",
     ]

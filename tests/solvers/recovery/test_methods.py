@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from homebound.solvers.budget import Budget
-from homebound.solvers.recovery.check import cost, shortfalls, violations
+from homebound.solvers.recovery.check import breaches, cost, shortfalls
 from homebound.solvers.recovery.exact import exact
 from homebound.solvers.recovery.paper import delay, fvns, sals
 from homebound.solvers.recovery.problem import CANCELLED, Closure, MovementLimit, Need, NoPlanError, Outage
@@ -25,7 +25,7 @@ def flights(*legs):
 
 def solved(method, problem, **options):
     result = method(problem, **options)
-    assert violations(problem, result.solution) == []
+    assert breaches(problem, result.solution) == []
     assert result.objective == cost(problem, result.solution)
     assert result.bound <= result.objective
     return result

@@ -10,7 +10,7 @@ from homebound.sim.kinds.timetable.solve import first_snapshot, recover
 from homebound.sim.results.audit import timetable
 from homebound.sim.results.audit.checks import recount
 from homebound.sim.simulate import simulate
-from homebound.solvers.recovery.check import violations
+from homebound.solvers.recovery.check import breaches
 from tests.sim.kinds.timetable.builders import random_scenario, scenario
 
 HOUR = pd.Timedelta(hours=1)
@@ -22,7 +22,7 @@ def test_random_timetables_pass_the_engine_the_audit_and_the_checker(tmp_path, s
     run = simulate(day)
     assert (run.summary["failed_solves"], recount(run).breaches) == (0, ())
     repair = RecoveryStep().repair(first_snapshot(day))
-    assert violations(repair.problem, repair.result.solution) == []
+    assert breaches(repair.problem, repair.result.solution) == []
     assert set(recover(day)[0].legs["leg"]) >= set(day.tables["timetable"]["flight"])
 
 
