@@ -50,6 +50,11 @@ class Meter:
     def spent(self) -> bool:
         return self.work >= self.work_limit or self.seconds >= self.seconds_limit
 
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent."""
+        return 1.0 if self.spent else max(self.work / self.work_limit, self.seconds / self.seconds_limit)
+
     def note(self, objective: float) -> None:
         """Record a new best objective at the work done so far."""
         self.trace.append((self.work, float(objective)))

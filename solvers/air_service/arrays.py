@@ -15,12 +15,10 @@ from homebound.solvers.air_service.problem import (
     Problem,
     Request,
 )
+from homebound.solvers.arrays import Records, records_of
 from homebound.solvers.jit import record_type
 from homebound.solvers.rng import Rng, new_rng
 
-# A NumPy record, or an array of them. Numba reads their fields as attributes, which mypy cannot follow.
-Record = Any
-Records = Any
 NEVER = 1_000_000
 _FORBIDDEN_NM = 1e7
 MAX_LEGS = 60
@@ -65,8 +63,7 @@ _LINK = _record("aircraft leg onto_aircraft onto_leg")
 _QUEUED = _record("aircraft leg", "key")
 _RIDE = _record("origin destination ready people avoid avoid_too seats arrival", "cost limit")
 _CONTROL = _record(
-    "allowance least_spilled least_priority searches links routes_fixed iterations front_step",
-    "temperature",
+    "allowance least_spilled least_priority searches links routes_fixed iterations front_step", "temperature"
 )
 
 
@@ -142,10 +139,6 @@ def _new_plan(aircraft: int, stops: int, requests: int, bookings: int) -> PlanAr
 # From a problem to the kernels' records and working space.
 
 
-def _records(dtype: np.dtype[np.void], rows: list[dict[str, Any]]) -> Records:
-    return np.array([tuple(row[name] for name in dtype.names or ()) for row in rows], dtype=dtype)
-
-
 def pack(problem: Problem, unservable: Collection[int]) -> Day:
     """The day as records. The `unservable` requests get no people, so that the search wastes nothing on them."""
     nm = np.minimum(np.array(problem.distance_nm, dtype=np.float64, order="C"), _FORBIDDEN_NM)
@@ -176,10 +169,10 @@ def pack(problem: Problem, unservable: Collection[int]) -> Day:
         closures += intervals
     ground = [[problem.ground_minutes(aircraft, n) for n in range(len(nm))] for aircraft in problem.fleet]
     return Day(
-        _records(_AIRPORT, airports),
-        _records(_AIRCRAFT, fleet),
-        _records(_REQUEST, requests),
-        _records(_RULES, [rules]),
+        records_of(_AIRPORT, airports),
+        records_of(_AIRCRAFT, fleet),
+        records_of(_REQUEST, requests),
+        records_of(_RULES, [rules]),
         nm,
         np.stack([_minutes(problem, aircraft, nm) for aircraft in problem.fleet]),
         np.array(ground, dtype=np.int32),
@@ -314,10 +307,8 @@ def write_plan(problem: Problem, day: Day, plan: Plan, state: PlanArrays) -> Non
         for i, leg in enumerate(route):
             stop, timed = state.stops[k, i], i < day.fleet["timed"][k]
             least = problem.flight_minutes(aircraft, leg.origin, leg.destination)
-            stop["departure"], stop["minutes"] = (
-                leg.departure,
-                leg.arrival - leg.departure if timed else least,
-            )
+            stop["departure"] = leg.departure
+            stop["minutes"] = leg.arrival - leg.departure if timed else least
         state.routes[k]["legs"] = len(route)
         state.routes[k]["nm"] = sum(day.nm[leg.origin, leg.destination] for leg in route)
     state.waiting[:] = day.requests["people"]
@@ -325,10 +316,8 @@ def write_plan(problem: Problem, day: Day, plan: Plan, state: PlanArrays) -> Non
         _write_booking(state, booking, [places[number] for number in booking.legs])
     totals["cost"] = state.routes["nm"] @ day.fleet["cost_per_nm"]
     totals["objective"] = state.routes["nm"] @ day.fleet["weighted_per_nm"]
-    totals["spilled"], totals["priority_spilled"] = (
-        state.waiting.sum(),
-        state.waiting @ day.requests["priority"],
-    )
+    totals["spilled"] = state.waiting.sum()
+    totals["priority_spilled"] = state.waiting @ day.requests["priority"]
 
 
 def _write_booking(state: PlanArrays, booking: Booking, places: list[tuple[int, int]]) -> None:
@@ -365,14 +354,9 @@ def read_plan(state: PlanArrays) -> Plan:
         legs += [Leg(k, airports[i], airports[i + 1], times[i], times[i] + minutes[i]) for i in range(count)]
     journeys: dict[tuple[int, tuple[int, ...]], int] = {}
     for record in state.bookings[: state.totals["bookings"][0]]:
-        rides = zip(
-            *(record[name][: record["rides"]].tolist() for name in ("aircraft", "board", "alight")),
-            strict=True,
-        )
-        key = (
-            int(record["request"]),
-            tuple(first[k] + i for k, board, alight in rides for i in range(board, alight)),
-        )
+        rides = np.column_stack([record["aircraft"], record["board"], record["alight"]])[: record["rides"]]
+        path = tuple(first[k] + i for k, board, alight in rides.tolist() for i in range(board, alight))
+        key = int(record["request"]), path
         journeys[key] = journeys.get(key, 0) + int(record["people"])
     return Plan(
         tuple(legs), tuple(Booking(r, people, path) for (r, path), people in sorted(journeys.items()))

@@ -1,9 +1,10 @@
 """Adding the stops that a waiting request needs, directly or by transfers, and dropping idle ones."""
 
-from homebound.solvers.air_service.arrays import MAX_DRAFTS, NEVER, Day, PlanArrays, Record, Scratch
+from homebound.solvers.air_service.arrays import MAX_DRAFTS, NEVER, Day, PlanArrays, Scratch
 from homebound.solvers.air_service.moves import added_cost, finish, insert, open_draft, remove
 from homebound.solvers.air_service.seating import adopt, carry, restore, save
 from homebound.solvers.air_service.timing import open_from
+from homebound.solvers.arrays import Record
 from homebound.solvers.jit import inner
 from homebound.solvers.rng import below, uniform
 
@@ -140,11 +141,8 @@ def _draft_way(day: Day, plan: PlanArrays, scratch: Scratch, r: int, rides: int,
             return 1e300
         draft = scratch.drafts[_WAY + ride]
         cost += added_cost(day, plan, draft)
-        want.origin, want.ready, want.people = (
-            want.destination,
-            want.arrival + day.rules[0].transfer,
-            want.seats,
-        )
+        want.origin, want.people = want.destination, want.seats
+        want.ready = want.arrival + day.rules[0].transfer
         want.avoid, want.avoid_too = draft.aircraft, want.avoid
     # A way that adds nothing has been tried by the flow already.
     return (

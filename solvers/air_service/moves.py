@@ -1,8 +1,9 @@
 """Neighbours of a plan: the seven of section 3.10, three more on routes, and the removal of bookings."""
 
-from homebound.solvers.air_service.arrays import NEVER, Day, PlanArrays, Record, Scratch
+from homebound.solvers.air_service.arrays import NEVER, Day, PlanArrays, Scratch
 from homebound.solvers.air_service.seating import unbook
 from homebound.solvers.air_service.timing import retime
+from homebound.solvers.arrays import Record
 from homebound.solvers.jit import inner
 from homebound.solvers.rng import Rng, below, uniform
 

@@ -271,12 +271,7 @@ def _default_work(problem: Problem) -> int:
 
 
 def tabu(
-    problem: Problem,
-    *,
-    budget: Budget,
-    seed: int = 0,
-    start: Plan | None = None,
-    front: bool = True,
+    problem: Problem, *, budget: Budget, seed: int = 0, start: Plan | None = None, front: bool = True
 ) -> Result[Choice]:
     """The best plan found, which is no worse than a `start` that keeps the rules.
 
@@ -293,14 +288,16 @@ def tabu(
         points.append(point_of(problem, start))
     if problem.fleet and problem.requests:
         search = _Search(problem, meter, seed, points[-1].plan)
-        _explore(problem, search, points, warm=warm, front=front)
+        _explore(problem, search, meter, points, warm=warm, front=front)
     choice = choose(problem, points)
     if not meter.trace or meter.trace[-1][1] != choice.point.objective:
         meter.note(choice.point.objective)
     return metered(meter, choice, choice.point.objective)
 
 
-def _explore(problem: Problem, search: "_Search", points: list[Point], *, warm: bool, front: bool) -> None:
+def _explore(
+    problem: Problem, search: "_Search", meter: Meter, points: list[Point], *, warm: bool, front: bool
+) -> None:
     """Share the budget between the point wanted, the rest of the front, and comfort. Adds to `points`."""
     given = list(points)
     if problem.max_spill is None:
@@ -308,7 +305,7 @@ def _explore(problem: Problem, search: "_Search", points: list[Point], *, warm: 
     else:
         search.improve(problem.max_spill, _POINT_ENDS if front else _SEARCH_ENDS, warm)
     if front or problem.max_spill is None:
-        allowances, begun = _allowances(problem, search.least_spilled), search.progress
+        allowances, begun = _allowances(problem, search.least_spilled), meter.progress
         end = _FRONT_ENDS if problem.max_spill is None else _SEARCH_ENDS
         for number, allowance in enumerate(allowances, 1):
             search.improve(allowance, begun + (end - begun) * number / len(allowances), True)
@@ -345,18 +342,12 @@ class _Search:
         meter.note(min(self._memory.scores[-1, 1], self._plan.totals["objective"][0]))
 
     @property
-    def progress(self) -> float:
-        """The share of the budget that is spent."""
-        meter = self._meter
-        return 1.0 if meter.spent else max(meter.work / meter.work_limit, meter.seconds / meter.seconds_limit)
-
-    @property
     def least_spilled(self) -> int:
         return min(self._problem.people, self._hopeless + int(self._control["least_spilled"]))
 
     def improve(self, allowance: int, until: float, warm: bool) -> None:
         """Cool again and again until that share of the budget is spent, by turns afresh and from the best."""
-        while self.progress < until:
+        while self._meter.progress < until:
             self._return_to_best(allowance)
             self._cool(_WARM if warm else _HOT, until)
             warm = not warm
@@ -381,14 +372,14 @@ class _Search:
     def _cool(self, hot: float, until: float) -> None:
         requests = len(self._problem.requests)
         length, batch = _NEIGHBOURS_PER_REQUEST_IN_A_ROUND * requests, min(512, max(64, 16_384 // requests))
-        begun, tried, done = self.progress, 0, 0.0
+        begun, tried, done = self._meter.progress, 0, 0.0
         while done < 1 and begun < until:
             best = self._memory.scores[-1, 1]
             self._try_neighbours(min(batch, self._meter.work_left), hot * (_COLD / hot) ** done)
             if self._memory.scores[-1, 1] < best and self._control["allowance"] == self._first_allowance:
                 self._meter.note(self._memory.scores[-1, 1])
             tried += batch
-            done = max(tried / length, (self.progress - begun) / (until - begun))
+            done = max(tried / length, (self._meter.progress - begun) / (until - begun))
 
     def _try_neighbours(self, neighbours: int, temperature: float) -> None:
         self._control["temperature"] = temperature * self._day.rules["leg_cost"][0]

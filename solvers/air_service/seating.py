@@ -1,7 +1,8 @@
 """Seating people on given routes, in place of the thesis's MILP for each neighbour (section 3.15)."""
 
-from homebound.solvers.air_service.arrays import BOOKING, NEVER, Day, PlanArrays, Record, Records, Scratch
+from homebound.solvers.air_service.arrays import BOOKING, NEVER, Day, PlanArrays, Scratch
 from homebound.solvers.air_service.timing import retime
+from homebound.solvers.arrays import Record, Records
 from homebound.solvers.jit import inner
 from homebound.solvers.rng import below, uniform
 

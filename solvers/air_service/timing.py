@@ -1,6 +1,7 @@
 """When legs can leave: their windows under turnarounds, connections and closures, and then a schedule."""
 
-from homebound.solvers.air_service.arrays import NEVER, Day, PlanArrays, Record, Scratch, TabuMemory
+from homebound.solvers.air_service.arrays import NEVER, Day, PlanArrays, Scratch, TabuMemory
+from homebound.solvers.arrays import Record
 from homebound.solvers.jit import inner
 from homebound.solvers.rng import uniform
 
@@ -104,10 +105,8 @@ def retime(day: Day, plan: PlanArrays, scratch: Scratch) -> bool:
         settled = True
         for number in range(scratch.control[0].links):
             link = scratch.links[number]
-            inbound, onward = (
-                plan.stops[link.aircraft, link.leg],
-                plan.stops[link.onto_aircraft, link.onto_leg],
-            )
+            inbound = plan.stops[link.aircraft, link.leg]
+            onward = plan.stops[link.onto_aircraft, link.onto_leg]
             gap = inbound.minutes + day.rules[0].transfer
             if inbound.earliest + gap > onward.latest:
                 return False

@@ -155,10 +155,8 @@ class FlowModel:
         # Paths left over at a total may empty any city of that many people or fewer.
         levels = np.unique(np.append(0, options.load[options.empties]))
         covering = model.rows(0 * levels, np.inf)
-        left_over, passed_down = (
-            model.variables(np.inf + totals, whole=True),
-            model.variables(np.inf + levels[1:]),
-        )
+        left_over = model.variables(np.inf + totals, whole=True)
+        passed_down = model.variables(np.inf + levels[1:])
         model.add(balance, left_over, -1)
         model.add(covering[np.searchsorted(levels, totals, "right") - 1], left_over)
         model.add(covering[1:], passed_down, -1)

@@ -67,13 +67,9 @@ class _Search:
         self._noise = 1e-12 * problem.ceiling
         sizes, size_of = np.unique(problem.seats, return_inverse=True)
         shape = len(sizes), len(problem.people)
+        sent = np.zeros(shape[1], np.int64)
         self._trial = _TrialPlan(
-            plan.copy(),
-            size_of,
-            sizes,
-            np.zeros(shape[1], np.int64),
-            np.zeros(shape),
-            np.zeros(shape, np.int64),
+            plan.copy(), size_of, sizes, sent, np.zeros(shape), np.zeros(shape, np.int64)
         )
 
     def shake_and_descend(self, k: int, work_left: int) -> tuple[float, int]:

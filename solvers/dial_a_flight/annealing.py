@@ -8,16 +8,8 @@ import math
 
 import numpy as np
 
-from homebound.solvers.dial_a_flight.arrays import (
-    CHOSEN,
-    NOBODY,
-    TRIAL,
-    Day,
-    Records,
-    Routes,
-    copy_route,
-    record,
-)
+from homebound.solvers.arrays import Records
+from homebound.solvers.dial_a_flight.arrays import CHOSEN, NOBODY, TRIAL, Day, Routes, copy_route, record
 from homebound.solvers.dial_a_flight.extra_stops import drop_idle_stops, evaluate_trial
 from homebound.solvers.dial_a_flight.insertion import PARTITION, REPAIRERS, repair
 from homebound.solvers.dial_a_flight.moves import SearchState, commit, conclude, local_search, objective

@@ -2,17 +2,14 @@
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from homebound.solvers.arrays import Ints
+from homebound.solvers.arrays import Ints, Records, records_of
 from homebound.solvers.dial_a_flight.problem import ANY_TIME, NO_LIMIT, Problem, Request, Strip, Window
 from homebound.solvers.jit import inner, record_type
 
-# Kernels read a record's fields as attributes, which NumPy's types cannot express.
-Records: TypeAlias = Any
-Record: TypeAlias = Any
 NOBODY = -1
 # The minutes of the leg that ends a day without flying. No limit on time can then bind it.
 NO_FLIGHT = -1e9
@@ -73,10 +70,6 @@ def pack(problem: Problem) -> Day:
     return Day(rules, strips, np.array(closures, _CLOSURE), legs, fleet, requests)
 
 
-def _table(dtype: np.dtype[np.void], rows: list[dict[str, Any]]) -> Records:
-    return np.array([tuple(row[name] for name in dtype.names or ()) for row in rows], dtype)
-
-
 def _rules(problem: Problem, requests: Records, closures: bool) -> Records:
     """Besides the prices, which parts of an evaluation this day needs. A `plain` one's estimates are exact."""
     timed = closures or problem.minute_penalty > 0 or problem.change_penalty > 0
@@ -86,7 +79,7 @@ def _rules(problem: Problem, requests: Records, closures: bool) -> Records:
     counts_stops = problem.stop_penalty > 0 or (requests["max_stops"] < NO_LIMIT).any()
     row = vars(problem) | {"parties": len(set(requests["party"])), "timed": timed, "revisits": revisits}
     row["waits"] = timed and problem.waits_for_windows
-    return _table(
+    return records_of(
         _RULES, [row | {"counts_stops": counts_stops, "plain": not (timed or revisits or counts_stops)}]
     )
 
@@ -99,7 +92,7 @@ def _enter(closures: list[Window], intervals: tuple[Window, ...]) -> dict[str, i
 
 def _strips(problem: Problem, closures: list[Window]) -> Records:
     strips = (*problem.strips, Strip(opens=-math.inf))
-    return _table(_STRIP, [vars(strip) | _enter(closures, strip.closed) for strip in strips])
+    return records_of(_STRIP, [vars(strip) | _enter(closures, strip.closed) for strip in strips])
 
 
 def _fleet(problem: Problem, closures: list[Window]) -> tuple[Records, Records]:
@@ -118,7 +111,7 @@ def _fleet(problem: Problem, closures: list[Window]) -> tuple[Records, Records]:
     legs = np.zeros((len(profiles), len(problem.strips), len(problem.strips) + 1), _LEG)
     for key, profile in profiles.items():
         _fill_legs(problem, *key, legs[profile])
-    return _table(_AIRCRAFT, rows), legs
+    return records_of(_AIRCRAFT, rows), legs
 
 
 def _fill_legs(
@@ -164,7 +157,7 @@ def _requests(problem: Problem, unserved_cost: float) -> Records:
         row |= {"kg": request.weight_kg, "max_stops": min(request.max_stops, NO_LIMIT)}
         row |= {"aboard": NOBODY if request.aboard is None else request.aboard, "party": party}
         rows.append(row | {"source": index, "unserved_cost": unserved_cost * request.priority})
-    return _table(_REQUEST, sorted(rows, key=lambda row: row["party"]))
+    return records_of(_REQUEST, sorted(rows, key=lambda row: row["party"]))
 
 
 def _times(request: Request) -> dict[str, float]:

@@ -12,10 +12,7 @@ def breaches(problem: Problem, solution: Solution) -> list[str]:
     """Every rule that the solution breaks, and every figure that it misstates."""
     if len(solution.routes) != len(problem.aircraft):
         return [f"{len(solution.routes)} routes for {len(problem.aircraft)} aircraft"]
-    names = (
-        [f"aircraft {k}" for k in range(len(problem.aircraft))],
-        list(map(str, range(len(problem.requests)))),
-    )
+    names = [f"aircraft {k}" for k in range(len(problem.aircraft))], [*map(str, range(len(problem.requests)))]
     found = list(route_breaches(problem, solution, *names))
     flying = {index for legs in solution.routes for leg in legs for index in leg.onboard}
     for index in range(len(problem.requests)):

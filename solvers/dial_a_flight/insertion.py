@@ -7,13 +7,13 @@ each time; and a few positions are skipped at random (the blinks of Christiaens 
 
 import math
 
+from homebound.solvers.arrays import Record
 from homebound.solvers.dial_a_flight.arrays import (
     CHOSEN,
     NO_FLIGHT,
     NOBODY,
     TRIAL,
     Day,
-    Record,
     Routes,
     add_rider,
     add_stop,

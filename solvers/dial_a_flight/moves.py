@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from homebound.solvers.arrays import Floats
+from homebound.solvers.arrays import Floats, Records
 from homebound.solvers.dial_a_flight.arrays import (
     CHOSEN,
     DONOR,
     NOBODY,
     TRIAL,
     Day,
-    Records,
     Routes,
     add_stops,
     begin,

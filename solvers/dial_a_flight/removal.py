@@ -6,12 +6,12 @@ more iterations. Related requests are sought on every route, not only the seed's
 
 import math
 
+from homebound.solvers.arrays import Record
 from homebound.solvers.dial_a_flight.arrays import (
     DONOR,
     NOBODY,
     TRIAL,
     Day,
-    Record,
     Routes,
     add_stops,
     begin,
@@ -130,10 +130,8 @@ def _worst_stop(day: Day, routes: Routes, search: SearchState, aircraft: int) ->
 @inner
 def _inconvenience(day: Day, routes: Routes, aircraft: int, rider: Record) -> float:
     rules, request = day.rules[0], day.requests[rider.request]
-    takeoff, landing = (
-        routes.stops[aircraft, rider.board].takeoff,
-        routes.stops[aircraft, rider.leave].landing,
-    )
+    takeoff = routes.stops[aircraft, rider.board].takeoff
+    landing = routes.stops[aircraft, rider.leave].landing
     minutes = max(0.0, request.board_from - takeoff, takeoff - request.board_until)
     minutes += max(0.0, request.land_from - landing, landing - request.land_until)
     return float(rules.minute_penalty * minutes + rules.stop_penalty * (rider.leave - rider.board - 1))

@@ -11,10 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from homebound.solvers import programmes
+from homebound.solvers.arrays import Records
 from homebound.solvers.budget import Budget, Meter
 from homebound.solvers.dial_a_flight import annealing
 from homebound.solvers.dial_a_flight.annealing import FIRST_REPAIRER, OPERATORS, adapt
-from homebound.solvers.dial_a_flight.arrays import NO_FLIGHT, NOBODY, RIDER, TRIAL, Records, new_routes, pack
+from homebound.solvers.dial_a_flight.arrays import NO_FLIGHT, NOBODY, RIDER, TRIAL, new_routes, pack
 from homebound.solvers.dial_a_flight.insertion import BEST, PARTITION, PERTURBATION, THOROUGH
 from homebound.solvers.dial_a_flight.moves import new_search
 from homebound.solvers.dial_a_flight.problem import Leg, Problem, Reason, Request, Solution
@@ -390,7 +391,7 @@ def alns(
         if problem.fewest_aircraft:
             search.empty_aircraft()
         rounds = _FROM_A_PLAN if search.resumed > len(problem.requests) / 2 else _FROM_NOTHING
-        begun = end = search.progress
+        begun = end = meter.progress
         for plan in rounds:
             end += (1 - begun) * plan.share
             search.anneal(plan, min(1.0, end))
@@ -417,11 +418,6 @@ class _Search:
         operators["steps"] = 10_000
         operators["steps"][FIRST_REPAIRER + PARTITION] = 1_000_000
 
-    @property
-    def progress(self) -> float:
-        meter = self.meter
-        return 1.0 if meter.spent else max(meter.work / meter.work_limit, meter.seconds / meter.seconds_limit)
-
     def construct(self, start: Solution | None) -> None:
         arrays = self.arrays
         if start is not None:
@@ -434,7 +430,7 @@ class _Search:
         """Ground the aircraft with the least to do, until its requests can no longer be fitted elsewhere."""
         arrays, state = self.arrays, self.arrays.state
         state["temperature"] = 1.0
-        while state["unserved"] == 0 and self.progress < _EMPTYING_SHARE:
+        while state["unserved"] == 0 and self.meter.progress < _EMPTYING_SHARE:
             riders = arrays.routes.heads["riders"][arrays.fleet]
             used = np.flatnonzero(riders)
             if len(used) <= 1:
@@ -442,7 +438,7 @@ class _Search:
             state["most_used"], state["emptying"] = len(used) - 1, True
             arrays.ground(int(used[riders[used].argmin()]))
             arrays.keep()
-            while state["unserved"] > 0 and self.progress < _EMPTYING_SHARE:
+            while state["unserved"] > 0 and self.meter.progress < _EMPTYING_SHARE:
                 self._iterate(_EMPTYING_SHARE)
         state["emptying"] = False
         arrays.load(arrays.best_plan())
@@ -452,13 +448,13 @@ class _Search:
 
     def anneal(self, plan: _Round, end: float) -> None:
         """Cool geometrically from the best plan until `end` of the budget is spent, and then recombine."""
-        arrays, begun = self.arrays, self.progress
+        arrays, begun = self.arrays, self.meter.progress
         arrays.load(arrays.best_plan())
         arrays.keep()
         scale = self._leg_cost()
         recombines = self._partition_pays and "set-partitioning" not in self.without
         last = end - 0.05 * (end - begun) * recombines
-        while (now := self.progress) < last:
+        while (now := self.meter.progress) < last:
             cooled = (now - begun) / (last - begun)
             arrays.state["temperature"] = scale * plan.hottest * (plan.coldest / plan.hottest) ** cooled
             self._iterate(last)

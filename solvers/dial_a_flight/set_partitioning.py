@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from homebound.solvers.arrays import Floats
-from homebound.solvers.dial_a_flight.arrays import Day, Records, Routes, record
+from homebound.solvers.arrays import Floats, Records
+from homebound.solvers.dial_a_flight.arrays import Day, Routes, record
 from homebound.solvers.jit import inner
 from homebound.solvers.programmes import Programme
 
@@ -64,13 +64,8 @@ def remember(day: Day, routes: Routes, pool: RoutePool, slot: int) -> None:
     entry, row = pool.entries[index], pool.rows[index]
     if entry.riders > 0 and entry.key == key and entry.value <= head.value:
         return
-    entry.value, entry.key, entry.kind, entry.stops, entry.riders = (
-        head.value,
-        key,
-        kind,
-        head.stops,
-        head.riders,
-    )
+    entry.value, entry.key, entry.kind = head.value, key, kind
+    entry.stops, entry.riders = head.stops, head.riders
     for k in range(head.stops):
         row[k] = routes.stops[slot, k].strip
     for m in range(head.riders):

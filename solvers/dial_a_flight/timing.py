@@ -2,7 +2,8 @@
 
 import math
 
-from homebound.solvers.dial_a_flight.arrays import NO_FLIGHT, NOBODY, Day, Record, Routes
+from homebound.solvers.arrays import Record
+from homebound.solvers.dial_a_flight.arrays import NO_FLIGHT, NOBODY, Day, Routes
 from homebound.solvers.jit import inner
 
 _MOST_BRANCHES = 12

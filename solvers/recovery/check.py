@@ -42,14 +42,11 @@ def shortfalls(problem: Problem, plan: Plan) -> list[int]:
         else:
             place = fleet.place[aircraft]
             ends.append((place, fleet.ready[aircraft] - fleet.turnaround_minutes[aircraft, place]))
-    return [
-        max(
-            0,
-            need.wanted
-            - sum(1 for a in need.aircraft if ends[a][0] == need.airport and ends[a][1] <= need.by),
-        )
+    met = [
+        sum(ends[a][0] == need.airport and ends[a][1] <= need.by for a in need.aircraft)
         for need in problem.needs
     ]
+    return [max(0, need.wanted - int(count)) for need, count in zip(problem.needs, met, strict=True)]
 
 
 def _routes(problem: Problem, plan: Plan) -> list[list[int]]:

@@ -157,14 +157,9 @@ class _TimeSpaceModel:
             programme.add(cover[free], cancelled[legs.trip[free]], 1)
         self._limit_movements(programme, copies, flown)
         stays, stay_places, stay_times = self._meet_needs(programme)
-        self._conserve_aircraft(
-            programme,
-            copies,
-            flown,
-            np.concatenate([flown, stays]),
-            np.concatenate([copies["pool"] * self.places + self.source[copies["leg"]], stay_places]),
-            np.concatenate([copies["late"], stay_times]),
-        )
+        takers, times = np.concatenate([flown, stays]), np.concatenate([copies["late"], stay_times])
+        places = np.concatenate([copies["pool"] * self.places + self.source[copies["leg"]], stay_places])
+        self._conserve_aircraft(programme, copies, flown, takers, places, times)
         return programme
 
     def plan(self, flown: Records) -> Plan | None:
@@ -186,11 +181,8 @@ class _TimeSpaceModel:
             ready, aircraft = max((entry for entry in here if entry[0] <= early), default=min(here))
             here.remove((ready, aircraft))
             departure = max(early, ready)
-            plan.aircraft[leg], plan.departure[leg], plan.arrival[leg] = (
-                aircraft,
-                departure,
-                departure + flight,
-            )
+            plan.aircraft[leg], plan.departure[leg] = aircraft, departure
+            plan.arrival[leg] = departure + flight
             waiting.setdefault((pool, self.sink[leg]), []).append((departure + busy, aircraft))
         return plan
 

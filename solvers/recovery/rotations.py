@@ -60,16 +60,10 @@ def _empty_chains(net: Network, counters: int) -> Chains:
     size = len(net.nodes)
     links = np.zeros(size, _LINK)
     links["next"] = END
-    tallies, stacks = np.zeros((2, counters), np.int64), np.zeros((3, size), np.int64)
+    tally, trial_tally = np.zeros((2, counters), np.int64)
+    changed, touched, held = np.zeros((3, size), np.int64)
     return Chains(
-        links,
-        tallies[0],
-        tallies[1],
-        stacks[0],
-        stacks[1],
-        stacks[2],
-        np.zeros(size, _MARK),
-        np.zeros(1, _TOTALS),
+        links, tally, trial_tally, changed, touched, held, np.zeros(size, _MARK), np.zeros(1, _TOTALS)
     )
 
 
