@@ -51,7 +51,7 @@ _CONTRACTS = {
 }
 
 
-def _run_findings(view: ReportView) -> list[Finding]:
+def run_findings(view: ReportView) -> list[Finding]:
     parts = fates(view.output)
     found = [
         _headline(parts),

@@ -43,7 +43,7 @@ def _headline(view: ReportView) -> Finding:
     return Finding("Timetable", f"{events} {harm_in_words(harm)}".strip())
 
 
-def _run_findings(view: ReportView) -> list[Finding]:
+def run_findings(view: ReportView) -> list[Finding]:
     headline, *rest = _of_flights(view)
     return [finding for finding in (headline, replans.failures(view), *rest) if finding]
 

@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _command in commands.ALL:
-    app.command()(_command)
+    app.command(_command.__name__)(_command)
 
 
 def main() -> None:
