@@ -7,7 +7,8 @@ import pandas as pd
 
 from homebound.scenarios import geography
 from homebound.scenarios.cleaning.draft import ScenarioDraft
-from homebound.scenarios.errors import TableOrigin, counted, listing, name_rows, quote
+from homebound.scenarios.errors import counted, listing, quote
+from homebound.scenarios.input_log import TableOrigin, name_rows
 from homebound.scenarios.spelling import fold, fold_heading
 from homebound.scenarios.tables import ACROSS, TABLES
 

@@ -11,7 +11,8 @@ import pandas as pd
 from homebound.scenarios.calendar import Calendar
 from homebound.scenarios.cleaning.draft import ScenarioDraft
 from homebound.scenarios.cleaning.steps import clean_tables
-from homebound.scenarios.errors import InputError, Problem, TableOrigin, locate, show
+from homebound.scenarios.errors import InputError, Problem
+from homebound.scenarios.input_log import TableOrigin, locate, show
 from homebound.scenarios.overrides import Changes, Overrides, validate
 from homebound.scenarios.reading.files import TablesAsRead, read_folder
 from homebound.scenarios.settings import Settings

@@ -7,8 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from homebound.scenarios.errors import InputLog, Problem, Wording, suggestion
+from homebound.scenarios.errors import Problem, suggestion
 from homebound.scenarios.geography import Airport
+from homebound.scenarios.input_log import InputLog, Wording
 from homebound.scenarios.overrides import Overrides
 from homebound.scenarios.reading.files import with_every_column
 from homebound.scenarios.settings import Settings

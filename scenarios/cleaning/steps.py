@@ -42,7 +42,7 @@ from homebound.scenarios.cleaning.people import (
 from homebound.scenarios.cleaning.places import require_whereabouts, settle_places
 from homebound.scenarios.cleaning.sites import scale_rooms, settle_sites
 from homebound.scenarios.cleaning.timetable import check_timetable, warn_of_speeds
-from homebound.scenarios.errors import InputLog
+from homebound.scenarios.input_log import InputLog
 from homebound.scenarios.overrides import Overrides
 from homebound.scenarios.reading.files import TablesAsRead, empty_table
 from homebound.scenarios.settings import Settings

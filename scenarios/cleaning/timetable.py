@@ -8,8 +8,9 @@ import pandas as pd
 
 from homebound.scenarios.calendar import MINUTE, Calendar
 from homebound.scenarios.cleaning.draft import ScenarioDraft
-from homebound.scenarios.errors import MOST_VALUES, Problem, locate, quote, show
+from homebound.scenarios.errors import Problem, quote
 from homebound.scenarios.geography import distance_nm
+from homebound.scenarios.input_log import MOST_VALUES, locate, show
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
 
 # From gate to gate, with any jet stream.

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios.errors import InputLog, listing, quote
+from homebound.scenarios.errors import listing, quote
+from homebound.scenarios.input_log import InputLog
 from homebound.scenarios.reading import dates
 from homebound.scenarios.reading.dates import NO_DAY, read_clock
 from homebound.scenarios.reading.grid import Grid

@@ -15,7 +15,8 @@ import numpy as np
 import pandas as pd
 
 from homebound.scenarios import ceilings
-from homebound.scenarios.errors import InputError, InputLog, Problem, TableOrigin, nearest, quote, suggestion
+from homebound.scenarios.errors import InputError, Problem, nearest, quote, suggestion
+from homebound.scenarios.input_log import InputLog, TableOrigin
 from homebound.scenarios.reading.columns import ColumnConverter
 from homebound.scenarios.reading.grid import Grid, decode, delimited_grids, encoding_warnings
 from homebound.scenarios.reading.header import check_header, find_header, has_header

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from homebound.scenarios.errors import InputError, InputLog, Problem, listing, nearest, quote
+from homebound.scenarios.errors import InputError, Problem, listing, nearest, quote
+from homebound.scenarios.input_log import InputLog
 from homebound.scenarios.reading.grid import Grid, cell_text
 from homebound.scenarios.reading.numbers import readings
 from homebound.scenarios.reading.totals import is_total

@@ -14,7 +14,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from homebound.scenarios.errors import InputError, InputLog, Problem, name_rows, quote, suggestion
+from homebound.scenarios.errors import InputError, Problem, quote, suggestion
+from homebound.scenarios.input_log import InputLog, name_rows
 from homebound.scenarios.reading.grid import cell_text
 from homebound.scenarios.reading.header import Header
 from homebound.scenarios.reading.totals import LABELLED, drop_footnotes, drop_totals, is_total

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from homebound.scenarios.errors import InputLog, show
+from homebound.scenarios.input_log import InputLog, show
 from homebound.scenarios.reading.numbers import marks_shown, readings
 from homebound.scenarios.spelling import DASHES, fold, map_distinct
 from homebound.scenarios.tables import NUMERIC_TYPES, Column

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios.errors import InputError, InputLog, counted, listing, locate, quote, suggestion
+from homebound.scenarios.errors import InputError, counted, listing, quote, suggestion
+from homebound.scenarios.input_log import InputLog, locate
 from homebound.scenarios.reading.dates import read_clock
 from homebound.scenarios.reading.files import TableFile, read_bytes, read_table
 from homebound.scenarios.scenario import Scenario

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 import pytest
 
-from homebound.scenarios.errors import InputLog
+from homebound.scenarios.input_log import InputLog
 from homebound.scenarios.reading.files import TableFile, read_table
 from homebound.scenarios.settings import Settings
 from homebound.scenarios.tables import NUMERIC_TYPES, TABLES, TIME_TYPES
