@@ -6,7 +6,7 @@ from homebound.reports import backlog, delays, quarantine, replans, waits
 from homebound.reports.page_blocks import Finding
 from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, capital, counted, day, number, percent
-from homebound.sim.results.figures import queued
+from homebound.sim.results.figures import mean_wait_days, queued
 from homebound.sim.results.output import ended
 
 _REGISTERED = {"demand": "date", "registry": "registered"}
@@ -89,9 +89,9 @@ def _milestones(view: ReportView) -> str:
 
 def _waits(view: ReportView) -> Finding | None:
     groups, cities = view.waits["group"], view.waits["city"]
-    if groups.empty or view.output.summary["landed"] == 0:
+    mean = mean_wait_days(groups)
+    if mean is None or view.output.summary["landed"] == 0:
         return None
-    mean = (groups["mean_days"] * groups["people"]).sum() / groups["people"].sum()
     text = f"People wait {counted(mean, 'day')} on average, and {_longest(view)}."
     if len(groups) > 1 and number(groups["mean_days"].iloc[0]) != number(groups["mean_days"].iloc[-1]):
         (slow, slowest), (quick, quickest) = (groups.iloc[row][["group", "mean_days"]] for row in (0, -1))

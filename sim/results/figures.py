@@ -177,6 +177,11 @@ def waits_by(run: Output, column: str) -> pd.DataFrame:
     return table.sort_values("mean_days", ascending=False, kind="stable", ignore_index=True)
 
 
+def mean_wait_days(waits: pd.DataFrame) -> float | None:
+    """Over all the people in a table from `waits_by`."""
+    return float(np.average(waits["mean_days"], weights=waits["people"])) if len(waits) else None
+
+
 def _counts(people: np.ndarray, landed: np.ndarray, withdrawn: np.ndarray) -> list[int]:
     fates = (people, people[landed], people[~landed & ~withdrawn], people[withdrawn])
     return [int(each.sum()) for each in fates]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from homebound.scenarios.calendar import Calendar
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.entities import NEVER
-from homebound.sim.results.figures import fates, wait_days
+from homebound.sim.results.figures import fates, mean_wait_days, waits_by
 from homebound.sim.results.output import Output, began
 from homebound.sim.studies.intervals import Floats
 
@@ -185,16 +185,13 @@ def curves_of(run: Output, scenario: Scenario) -> dict[str, dict[str, list[float
 
 
 def _waits(run: Output, scenario: Scenario) -> dict[str, float | None]:
-    parties = run.parties
-    waited = wait_days(parties, scenario.calendar.time(scenario.calendar.end)) * parties["people"]
-
-    def mean(rows: pd.Series | slice) -> float | None:
-        people = parties["people"][rows].sum()
-        return waited[rows].sum() / people if people else None
-
+    waits = waits_by(run, "group")
+    means = dict(zip(waits["group"], waits["mean_days"], strict=True))
     groups = scenario.groups if len(scenario.groups) > 1 else ()
-    by_group = {GROUP_WAIT + group: mean(parties["group"] == group) for group in groups}
-    return {"mean_wait_days": mean(slice(None)), **by_group}
+    return {
+        "mean_wait_days": mean_wait_days(waits),
+        **{GROUP_WAIT + group: means.get(group) for group in groups},
+    }
 
 
 def _of_rooms(run: Output) -> dict[str, Any]:
