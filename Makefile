@@ -1,14 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := build/lowest
+TESTS ?= -n 2 --dist loadscope
 VIEW := build/view/homebound
 
-.PHONY: demo test lint format view reference
+.PHONY: demo test test-lowest lint format view reference
 
 demo: .venv/ready
 	$(BIN)/homebound run demo --out out/demo --force
 
 test: .venv/ready
 	$(BIN)/pytest -n 2 --dist loadscope
+
+# The lowest release of each direct dependency that pyproject.toml allows. TESTS narrows it, as pytest's arguments.
+test-lowest: .venv/ready
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable ".[dev]"
+	$(LOWEST)/bin/pytest $(TESTS)
 
 lint: .venv/ready view
 	$(BIN)/ruff check .

@@ -1,9 +1,11 @@
 """Wrapping a command's figures and tables with all that is needed to repeat it."""
 
 import platform
+import zoneinfo
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -68,5 +70,22 @@ def _provenance(scenario: Scenario | None) -> dict[str, Any]:
 
 @cache
 def _versions() -> dict[str, str]:
-    packages = ("homebound", "numba", "numpy", "ortools", "pandas", "simpy")
-    return {"python": platform.python_version(), **{name: version(name) for name in packages}}
+    own = {"python": platform.python_version(), "homebound": version("homebound")}
+    return {**own, **library_versions(), **_system_tzdata()}
+
+
+def _system_tzdata() -> dict[str, str]:
+    """Python takes its time zones from the system where that has any, and from the package only elsewhere."""
+    for folder in filter(Path.is_dir, map(Path, zoneinfo.TZPATH)):
+        try:
+            with (folder / "tzdata.zi").open(encoding="utf-8") as rules:
+                return {"system_tzdata": rules.readline().removeprefix("# version").strip()}
+        except OSError:
+            return {"system_tzdata": "unknown"}
+    return {}
+
+
+def library_versions() -> dict[str, str]:
+    """Those on which results depend. airportsdata places the airports, and tzdata sets their clocks."""
+    libraries = ("airportsdata", "numba", "numpy", "ortools", "pandas", "simpy", "tzdata")
+    return {name: version(name) for name in libraries}

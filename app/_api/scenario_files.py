@@ -3,6 +3,7 @@
 import codecs
 import shutil
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -80,6 +81,8 @@ def _write_new(table: pd.DataFrame, path: Path) -> None:
         write_csv(table, path)
         path.write_bytes(codecs.BOM_UTF8 + path.read_bytes())  # without the mark, Excel garbles accents
     except OSError as error:
+        with suppress(OSError):
+            path.unlink()
         message = f"This file cannot be written: {error.strerror or error}"
         raise InputError(Problem(message, "Name another", "--places", value=str(path))) from error
 

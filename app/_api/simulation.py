@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from homebound._api.folders import Place, claim, opened, store
+from homebound._api.folders import Place, claimed, opened, store
 from homebound.scenarios.load import load
 from homebound.sim.briefing.briefing import brief
 from homebound.sim.engine.breaches import judge
@@ -30,9 +30,9 @@ def run(
 
     `planner` replaces the kind's own. `progress` is called with the days done and the days in all.
     """
-    claim(out, force)
-    loaded = load(scenario, seed=seed, set=set, close=close)
-    return store(simulate(loaded, at=at, planner=planner, progress=progress), out, force)
+    with claimed(out, force):
+        loaded = load(scenario, seed=seed, set=set, close=close)
+        return store(simulate(loaded, at=at, planner=planner, progress=progress), out, force)
 
 
 def plan(
@@ -49,12 +49,12 @@ def plan(
     progress: Callable[[int, int], None] | None = None,
 ) -> Output:
     """Plan from the real state at `at`, and forecast the rest. `previous` is an earlier morning's plan."""
-    claim(out, force)
-    loaded = load(scenario, seed=seed, set=set, close=close)
-    earlier = None if previous is None else opened(previous)
-    output = brief(loaded, at, earlier, planner=planner, progress=progress)
-    handouts = {name: output.tables[name] for name in ("next_flights", "manifests", "differences")}
-    return store(output, out, force, csv=handouts)
+    with claimed(out, force):
+        loaded = load(scenario, seed=seed, set=set, close=close)
+        earlier = None if previous is None else opened(previous)
+        output = brief(loaded, at, earlier, planner=planner, progress=progress)
+        handouts = {name: output.tables[name] for name in ("next_flights", "manifests", "differences")}
+        return store(output, out, force, csv=handouts, workbook="briefing.xlsx")
 
 
 def snapshot(

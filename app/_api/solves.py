@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from homebound._api.folders import Place, claim, store
+from homebound._api.folders import Place, claimed, store
 from homebound.reports.answers import with_answers
 from homebound.scenarios.errors import InputError, quote
 from homebound.scenarios.load import load
@@ -42,9 +42,9 @@ def assign(
     `method` is greedy, bvns, paper-bvns, exact or paper-milp. The last two run to a proof unless given
     `seconds`.
     """
-    claim(out, force)
-    output, spent = assign_phase(load(scenario, seed=seed, set=set), method, seconds)
-    return published(output, spent, out, force, {"assignments": output.assignments})
+    with claimed(out, force):
+        output, spent = assign_phase(load(scenario, seed=seed, set=set), method, seconds)
+        return published(output, spent, out, force, {"assignments": output.assignments})
 
 
 def recover(
@@ -63,10 +63,10 @@ def recover(
     `method` is delay, fvns, sals, vns or exact; the default is the scenario's `recovery.method`, which is vns
     unless set. exact runs to a proof unless given `seconds`.
     """
-    claim(out, force)
-    output, spent = repair(load(scenario, seed=seed, set=set, close=close), method, seconds)
-    csv = {"changes": output.flight_changes, "timetable": repaired_timetable(output.legs)}
-    return published(output, spent, out, force, csv)
+    with claimed(out, force):
+        output, spent = repair(load(scenario, seed=seed, set=set, close=close), method, seconds)
+        csv = {"changes": output.flight_changes, "timetable": repaired_timetable(output.legs)}
+        return published(output, spent, out, force, csv)
 
 
 def route(
@@ -90,38 +90,38 @@ def route(
     Dial-a-flight has alns, and exact for a few requests.
     With `reader="li-lim"`, `scenario` is a file of that benchmark.
     """
-    claim(out, force)
-    air_options = {
-        "--max-spill": max_spill is not None,
-        "--plan": plan is not None,
-        "--no-improve": not improve,
-    }
-    if reader is not None:
-        from homebound.sim.kinds.dial_a_flight.solve import route_instance
+    with claimed(out, force):
+        air_options = {
+            "--max-spill": max_spill is not None,
+            "--plan": plan is not None,
+            "--no-improve": not improve,
+        }
+        if reader is not None:
+            from homebound.sim.kinds.dial_a_flight.solve import route_instance
 
-        if reader != "li-lim":
+            if reader != "li-lim":
+                raise InputError(
+                    f"--reader {quote(reader)} is not known. Use li-lim, or leave it out for a scenario."
+                )
+            _refuse({**air_options, "--set": bool(set)}, "--reader li-lim")
+            output, spent = route_instance(Path(scenario), method, seconds, seed)
+        elif (loaded := load(scenario, seed=seed, set=set)).settings.kind == "dial-a-flight":
+            from homebound.sim.kinds.dial_a_flight import solve
+
+            _refuse(air_options, "dial-a-flight")
+            output, spent = solve.route_day(loaded, method, seconds)
+        elif loaded.settings.kind == "air-service":
+            from homebound.sim.kinds.air_service.solve import route_day
+
+            own = None if plan is None else Path(plan)
+            output, spent = route_day(loaded, method, seconds, max_spill=max_spill, plan=own, improve=improve)
+        else:
             raise InputError(
-                f"--reader {quote(reader)} is not known. Use li-lim, or leave it out for a scenario."
+                f"route plans the requests of an air service or of dial-a-flight, and this scenario's kind is "
+                f"{quote(loaded.settings.kind)}. Use run, or set its kind."
             )
-        _refuse({**air_options, "--set": bool(set)}, "--reader li-lim")
-        output, spent = route_instance(Path(scenario), method, seconds, seed)
-    elif (loaded := load(scenario, seed=seed, set=set)).settings.kind == "dial-a-flight":
-        from homebound.sim.kinds.dial_a_flight import solve
-
-        _refuse(air_options, "dial-a-flight")
-        output, spent = solve.route_day(loaded, method, seconds)
-    elif loaded.settings.kind == "air-service":
-        from homebound.sim.kinds.air_service.solve import route_day
-
-        own = None if plan is None else Path(plan)
-        output, spent = route_day(loaded, method, seconds, max_spill=max_spill, plan=own, improve=improve)
-    else:
-        raise InputError(
-            f"route plans the requests of an air service or of dial-a-flight, and this scenario's kind is "
-            f"{quote(loaded.settings.kind)}. Use run, or set its kind."
-        )
-    csv = {name: output.tables[name] for name in _AS_CSV if name in output.tables}
-    return published(output, spent, out, force, csv)
+        csv = {name: output.tables[name] for name in _AS_CSV if name in output.tables}
+        return published(output, spent, out, force, csv)
 
 
 def _refuse(given: Mapping[str, bool], what: str) -> None:

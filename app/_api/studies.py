@@ -2,22 +2,23 @@
 
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
-from homebound._api.folders import Place, claim, fill, store
+from homebound._api.folders import Place, check_replaceable, claimed, contents, fill, store
+from homebound._api.locking import locked, stage_within
 from homebound.reports.answers import with_answers
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.load import load
 from homebound.sim.engine.snapshot import Planner
-from homebound.sim.results.folder import RECORD, plain
+from homebound.sim.results.folder import RECORD, STUDY, is_study, plain
 from homebound.sim.results.output import Output
 from homebound.sim.studies.compare import compare_study
 from homebound.sim.studies.executors import executor_for
@@ -38,71 +39,76 @@ from homebound.sim.studies.stress import stress_study
 from homebound.sim.studies.study import Study
 from homebound.sim.studies.study import replay as replay_run
 from homebound.sim.studies.worst_closure import worst_closure_study
+from homebound.sim.writing import writing
 
 # A study's folder, which is filled in place as its runs finish, so that the same command resumes it.
 
 
 class StudyFolder:
-    """Claims `out`, but changes nothing there until it is opened. Without `out`, runs are kept in a temporary one."""
+    """Holds `out`, but changes nothing there until it is opened. Without `out`, runs are kept in a temporary one."""
 
     def __init__(self, out: Place | None, fingerprint: Mapping[str, str], force: bool) -> None:
-        self._out, self._fingerprint = out, fingerprint
-        self._resuming = out is not None and not force and _holds_this_study(out, fingerprint)
-        if not self._resuming:
-            claim(out, force)
+        self._out, self._fingerprint, self._force = out, fingerprint, force
+        self._held = ExitStack()
 
-    @contextmanager
-    def opened(self) -> Iterator[SavedRuns]:
-        if self._out is None:
-            with tempfile.TemporaryDirectory(prefix="homebound-") as scratch:
-                yield SavedRuns(Path(scratch))
-            return
-        folder = Path(self._out).resolve()
-        saved_runs = SavedRuns(folder)
-        try:
+    def __enter__(self) -> Self:
+        with ExitStack() as held:
+            if self._out is None:
+                self._folder = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="homebound-")))
+            else:
+                held.enter_context(locked(Path(self._out)))
+                self._folder = Path(self._out).resolve()
+            self._saved_runs = SavedRuns(self._folder, self._fingerprint)
+            self._resuming = not self._force and self._holds_this_study()
+            if self._out is not None and not self._resuming and not _never_began(self._folder):
+                check_replaceable(self._out, self._force)
+            self._held = held.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._held.close()
+
+    def open(self) -> SavedRuns:
+        with writing(self._folder):
             if not self._resuming:
-                _empty(folder)
-                saved_runs.begin(self._fingerprint)
-            yield saved_runs
-        except PermissionError as error:
-            raise InputError(
-                f"'{error.filename2 or error.filename}' cannot be written ({error.strerror}). "
-                "Close it, and give the same command again."
-            ) from error
+                _empty(self._folder)
+            self._saved_runs.begin()
+        return self._saved_runs
 
     def publish(self, output: Output, csv: Mapping[str, pd.DataFrame]) -> Output:
         """run.json goes first and comes back last, so a folder that has one is complete."""
         if self._out is None:
             return output
-        folder = Path(self._out).resolve()
-        stage = folder / ".partial"
-        shutil.rmtree(stage, ignore_errors=True)
-        stage.mkdir()
-        try:
+        folder = self._folder
+        with writing(folder), stage_within(folder) as stage:
             fill(stage, output, csv=csv)
             (folder / RECORD).unlink(missing_ok=True)
             shutil.rmtree(folder / "inputs", ignore_errors=True)
             for path in sorted(stage.iterdir(), key=lambda path: path.name == RECORD):
-                path.replace(folder / path.name)
-        finally:
-            shutil.rmtree(stage, ignore_errors=True)
+                with writing(folder / path.name):
+                    path.replace(folder / path.name)
         return replace(output, folder=Path(self._out))
 
+    def _holds_this_study(self) -> bool:
+        differences = self._saved_runs.differences()
+        if differences:
+            raise InputError(
+                f"--out '{self._out}' holds a study with {' and '.join(differences)}, and their runs cannot be "
+                "mixed. Name another folder, or replace it with --force."
+            )
+        return differences is not None
 
-def _holds_this_study(out: Place, fingerprint: Mapping[str, str]) -> bool:
-    differences = SavedRuns(Path(out)).differences(fingerprint)
-    if differences:
-        raise InputError(
-            f"--out '{out}' holds a study with {' and '.join(differences)}, and their runs cannot be mixed. "
-            "Name another folder, or replace it with --force."
-        )
-    return differences is not None
+
+def _never_began(folder: Path) -> bool:
+    """A study that was stopped as it wrote its first file has nothing to lose."""
+    return [path.name for path in contents(folder)] == [STUDY] and is_study(folder)
 
 
 def _empty(folder: Path) -> None:
     # The files that mark the folder as ours go last, in case one of the others is open elsewhere.
-    for path in sorted(folder.iterdir() if folder.exists() else (), key=lambda path: path.suffix == ".json"):
-        shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink()
+    for path in sorted(contents(folder), key=lambda path: path.suffix == ".json"):
+        with writing(path):
+            shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink()
 
 
 # What `stress` and `compare` share: carrying a study out, and recording the command that asked for it.
@@ -118,10 +124,12 @@ def _carry_out(
     scheduler: str | None,
     progress: Callable[[int, int], None] | None,
 ) -> Output:
-    folder = StudyFolder(out, study.fingerprint(), force)
     # The cluster is reached first, so that a mistyped address costs nothing that --force would replace.
-    with executor_for(study.design, workers, scheduler) as executor, folder.opened() as saved_runs:
-        runner = Runner(study.design, executor, saved_runs, progress)
+    with (
+        StudyFolder(out, study.fingerprint(), force) as folder,
+        executor_for(study.design, workers, scheduler) as executor,
+    ):
+        runner = Runner(study.design, executor, folder.open(), progress)
         output = with_answers(describe(study.conduct(runner)))
         csv = {name: table for name, table in output.tables.items() if name != "fans"}
         return folder.publish(output, {**csv, "timings": runner.timings()})
@@ -189,8 +197,8 @@ def stress(
     words = ["stress", loaded.source, *loaded.overrides.arguments()]
     describe = partial(described, words=words, options=options, typeable=planner is None)
     if replay is not None:
-        claim(out, force)
-        return store(describe(replay_run(study, replay)), out, force)
+        with claimed(out, force):
+            return store(describe(replay_run(study, replay)), out, force)
     return _carry_out(
         study, describe, out=out, force=force, workers=workers, scheduler=scheduler, progress=progress
     )
@@ -273,8 +281,8 @@ def compare(
     words = ["compare", *(each.source for each in scenarios), *scenarios[0].overrides.arguments()]
     describe = partial(described, words=words, options=options, typeable=not (policies or planners))
     if replay is not None:
-        claim(out, force)
-        return store(describe(replay_run(study, replay, policy)), out, force)
+        with claimed(out, force):
+            return store(describe(replay_run(study, replay, policy)), out, force)
     return _carry_out(
         study, describe, out=out, force=force, workers=workers, scheduler=scheduler, progress=progress
     )
@@ -297,9 +305,8 @@ def sensitivity(
     with the solves done and the solves in all.
     """
     study = Sensitivity(load(scenario, seed=seed, set=set), draws, seconds)
-    folder = StudyFolder(out, study.fingerprint(), force)
-    with folder.opened() as saved_runs:
-        output = with_answers(study.conduct(saved_runs, progress))
+    with StudyFolder(out, study.fingerprint(), force) as folder:
+        output = with_answers(study.conduct(folder.open(), progress))
         return folder.publish(
             output, {name: output.tables[name] for name in ("margins", "variants", "stability")}
         )

@@ -5,12 +5,14 @@ import gc
 import io
 import os
 import sys
+from typing import Annotated
 
 import typer
 
 from homebound._cli import commands
 from homebound._cli.interrupts import prompt_interrupts
 from homebound.scenarios.errors import InputError
+from homebound.sim.writing import NotWrittenError
 
 app = typer.Typer(
     help="Simulate bringing stranded people home by air. Start with: homebound run demo --out out/demo",
@@ -21,6 +23,24 @@ app = typer.Typer(
 )
 for _command in commands.ALL:
     app.command(_command.__name__)(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"homebound {version('homebound')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:
@@ -36,6 +56,8 @@ def main() -> None:
             app(prog_name="homebound")
     except InputError as error:
         _fail(str(error), 2)
+    except NotWrittenError as error:
+        _fail(str(error), 1)
     except SystemExit as stop:
         if stop.code == 130:
             _fail("Interrupted.", 1)

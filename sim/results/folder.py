@@ -15,6 +15,7 @@ FORMAT = 1
 RECORD = "run.json"
 # Marks the folder of a study, which has no run.json until it has finished.
 STUDY = "study.json"
+_STUDY_START = b'{"anotherquestion":'
 
 
 class FolderError(Exception):
@@ -58,6 +59,15 @@ def is_output(folder: Path) -> bool:
     except (OSError, ValueError):
         return False
     return isinstance(record, dict) and "format" in record and record.get("type") in ("run", "solve", "study")
+
+
+def is_study(folder: Path) -> bool:
+    """Whether a study was begun here, in any release, even if its study.json has been cut short."""
+    try:
+        start = b"".join((folder / STUDY).read_bytes().strip(b"\0").split())
+    except OSError:
+        return False
+    return _STUDY_START.startswith(start[: len(_STUDY_START)])
 
 
 def _read_record(path: Path) -> dict[str, Any]:

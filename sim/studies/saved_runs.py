@@ -3,12 +3,10 @@
 import hashlib
 import importlib
 import json
-import secrets
 import sys
 import types
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +14,10 @@ import numpy as np
 import pandas as pd
 
 from homebound.scenarios.scenario import Scenario
-from homebound.sim.results.folder import STUDY, plain
+from homebound.sim.record import library_versions
+from homebound.sim.results.folder import STUDY, is_study, plain
 from homebound.sim.studies.design import Policy
+from homebound.sim.writing import drafted
 
 _DEEPEST = 12
 # Their classes are known by name, since their versions are checked anyway.
@@ -61,8 +61,7 @@ def code_version() -> dict[str, str]:
         root = Path(importlib.import_module(f"homebound.{package}").__path__[0])
         for path in sorted(root.rglob("*.py"), key=Path.as_posix):
             source.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    libraries = ("airportsdata", "numba", "numpy", "ortools", "pandas", "simpy")
-    return {"homebound": source.hexdigest(), **{name: version(name) for name in libraries}}
+    return {"homebound": source.hexdigest(), **library_versions()}
 
 
 def _digest(value: object) -> str:
@@ -137,31 +136,43 @@ def _function_parts(function: types.FunctionType) -> list[Any]:
 
 
 class SavedRuns:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    """Each says what it is a run of, and one of anything else counts as missing, however it came to be here."""
 
-    def differences(self, fingerprint: Mapping[str, str]) -> list[str] | None:
-        """The parts in which the folder's study is not this one, or None if the folder holds no study."""
-        saved = _read(self._folder / STUDY)
-        return (
-            None
-            if saved is None
-            else [name for name, value in fingerprint.items() if saved.get(name) != value]
-        )
+    def __init__(self, folder: Path, fingerprint: Mapping[str, str]) -> None:
+        self._folder, self._fingerprint = folder, dict(fingerprint)
 
-    def begin(self, fingerprint: Mapping[str, str]) -> None:
+    def differences(self) -> list[str] | None:
+        """The parts in which the folder's study is not this one, or None if the folder names no study."""
+        if not is_study(self._folder):
+            return None
+        # Where study.json is damaged, the runs still know their study.
+        runs = filter(None, map(_read, self._folder.glob("saved/*.json")))
+        saved = _read(self._folder / STUDY) or next((run["of"]["study"] for run in runs if "of" in run), None)
+        if saved is None:
+            return None
+        return [name for name, value in self._fingerprint.items() if saved.get(name) != value]
+
+    def begin(self) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
-        (self._folder / STUDY).write_text(json.dumps(fingerprint, indent=2) + "\n", encoding="utf-8")
+        for draft in self._folder.glob("saved/*.partial"):
+            draft.unlink()
+        if _read(path := self._folder / STUDY) != self._fingerprint:
+            # No draft: left by a kill, it would be a stranger's file in a folder that nothing marks as ours.
+            try:
+                path.write_text(json.dumps(self._fingerprint, indent=2) + "\n", encoding="utf-8")
+            except OSError:
+                if not (self._folder / "saved").exists():
+                    path.unlink(missing_ok=True)
+                raise
 
     def read(self, key: str, run: int) -> dict[str, Any] | None:
-        return _read(self._path(key, run))
+        outcome = _read(self._path(key, run))
+        return outcome if outcome and outcome.pop("of", None) == self._identity(key, run) else None
 
     def save(self, key: str, run: int, outcome: Mapping[str, Any]) -> None:
-        path = self._path(key, run)
-        path.parent.mkdir(exist_ok=True)
-        draft = path.with_suffix(f".{secrets.token_hex(4)}.partial")
-        draft.write_text(json.dumps(outcome), encoding="utf-8")
-        draft.replace(path)
+        with drafted(self._path(key, run)) as draft:
+            draft.parent.mkdir(exist_ok=True)
+            draft.write_text(json.dumps({"of": self._identity(key, run), **outcome}), encoding="utf-8")
 
     def recall(self, key: str, run: int, work: Callable[[], Mapping[str, Any]]) -> dict[str, Any]:
         """What was saved, or else what `work` gives, which is saved now."""
@@ -169,6 +180,9 @@ class SavedRuns:
             outcome = dict(plain(work()))
             self.save(key, run, outcome)
         return outcome
+
+    def _identity(self, key: str, run: int) -> dict[str, Any]:
+        return {"study": self._fingerprint, "key": key, "run": run}
 
     def _path(self, key: str, run: int) -> Path:
         return self._folder / "saved" / f"{key}-{run}.json"
