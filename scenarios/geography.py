@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 import airportsdata
+import iso3166
 import numpy as np
 from airportsdata import Airport as Airport
 from numpy.typing import ArrayLike
@@ -20,6 +21,65 @@ _COUNTRIES = ("CAR", "DRC", "KSA", "PNG", "PRC", "RSA", "USA")
 # What is typed for a place that is not known, or for every place. TBC is in Arizona.
 _NOWHERE = ("ALL", "NIL", "TBA", "TBC", "TBD", "UNK")
 
+# As sport and aid agencies write countries, where ISO 3166 does not.
+_CUSTOMARY = {
+    "UAE": "ARE",
+    "UK": "GBR",
+    "GER": "DEU",
+    "NED": "NLD",
+    "SUI": "CHE",
+    "POR": "PRT",
+    "GRE": "GRC",
+    "BAN": "BGD",
+    "SRI": "LKA",
+    "NEP": "NPL",
+    "PHI": "PHL",
+    "INA": "IDN",
+    "MAS": "MYS",
+    "VIE": "VNM",
+    "KUW": "KWT",
+    "OMA": "OMN",
+    "LEB": "LBN",
+    "IRI": "IRN",
+    "SUD": "SDN",
+    "ALG": "DZA",
+    "NGR": "NGA",
+    "ZIM": "ZWE",
+    "ZAM": "ZMB",
+    "TAN": "TZA",
+    "CRO": "HRV",
+    "BUL": "BGR",
+    "ROM": "ROU",
+    "MYA": "MMR",
+}
+# Codes that were changed, or whose airport lost its airlines: the code that took over, and in which year.
+_SUCCESSORS = {
+    "KIV": ("RMO", 2024),
+    "FRU": ("BSZ", 2025),
+    "UAFM": ("BSZ", 2025),
+    "TSE": ("NQZ", 2020),
+    "TXL": ("BER", 2020),
+    "EDDT": ("BER", 2020),
+    "SXF": ("BER", 2020),
+    "THF": ("BER", 2008),
+    "PNH": ("KTI", 2025),
+    "REP": ("SAI", 2023),
+    "NAY": ("PKX", 2019),
+    "ULN": ("UBN", 2021),
+    "ETH": ("ETM", 2019),
+    "VDA": ("ETM", 2019),
+    "SDV": ("TLV", 2019),
+    "ISL": ("IST", 2019),
+    "DKR": ("DSS", 2017),
+    "MES": ("KNO", 2013),
+    "ADA": ("COV", 2024),
+    "FBU": ("OSL", 1998),
+    "KVD": ("GNJ", 2013),
+    "JOG": ("YIA", 2020),
+    "TIP": ("MJI", 2014),
+    "NIC": ("LCA", 1974),
+}
+
 
 def distance_nm(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Any:
     """The haversine distance between points given in degrees. Arguments broadcast; NaN gives NaN."""
@@ -31,6 +91,7 @@ def distance_nm(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLi
 
 def by_code(code: str) -> Airport | None:
     """The airport with this IATA or ICAO code, in any letter case."""
+    code = code if code.isascii() else fold(code)  # East Asian keyboards type wide letters
     return _codes().get(code.upper()) if re.fullmatch("[A-Za-z]{3}|[A-Za-z][A-Za-z0-9]{3}", code) else None
 
 
@@ -43,11 +104,25 @@ def is_also_a_place(code: str) -> bool:
         return True
     if not namesakes:  # thousands of small strips have four letters, and so do many towns
         return not airport["iata"] and code.isalpha() and not code.isupper()
-    return not (code.isupper() and _is_international(airport))
+    return not (code.isupper() and is_international(airport))
+
+
+def country(code: str) -> iso3166.Country | None:
+    """The country that two or three letters may stand for."""
+    key = _CUSTOMARY.get(code.upper(), code.upper())
+    return iso3166.countries_by_alpha3.get(key) or iso3166.countries_by_alpha2.get(key)
+
+
+def successor(code: str, year: int | None = None) -> Airport | None:
+    """The airport that has taken over from a former code; with `year`, only if it had before then."""
+    new, since = _SUCCESSORS.get(code.upper(), ("", 0))
+    return by_code(new) if year is None or since < year else None
 
 
 def candidates(place: str, most: int = 6) -> list[Airport]:
     """Airports that a typed place may mean, the likelier first. Only the user can say which."""
+    if (new := successor(place)) and not by_code(place):
+        return [new]
     places = _places()
     keys = [_key(place), *(_key(part) for part in re.split(r"[,(/]| - ", place))]
     key = next((key for key in keys if key in places), None)
@@ -58,7 +133,10 @@ def candidates(place: str, most: int = 6) -> list[Airport]:
         found += [airport for words, airport in _descriptions() if f" {keys[1]} " in words]
     served = _metropolitan().get(keys[0]) or _metropolitan().get(key or "", set())
     found += [airport for code in sorted(served) if (airport := by_code(code))]
-    found.sort(key=lambda airport: (airport["iata"] not in served, not _is_international(airport)))
+    found += [new for airport in found if (new := successor(airport["iata"]))]
+    found.sort(
+        key=lambda each: (each["iata"] in _SUCCESSORS, each["iata"] not in served, not is_international(each))
+    )
     ranked = list({airport["icao"]: airport for airport in found}.values())[:most]
     own = by_code(place)
     return [*ranked, own] if own and own not in ranked else ranked
@@ -78,7 +156,7 @@ def _key(name: str) -> str:
     return " ".join(re.findall(r"\w+", without_accents(fold(name))))
 
 
-def _is_international(airport: Airport) -> bool:
+def is_international(airport: Airport) -> bool:
     return "International" in airport["name"]
 
 
@@ -99,7 +177,7 @@ def _places() -> dict[str, list[Airport]]:
     key = cache(_key)
     for airport in _with_service():
         places[key(airport["city"])].append(airport)
-    regions = {key(airport["subd"]) for airport in _with_service() if _is_international(airport)}
+    regions = {key(airport["subd"]) for airport in _with_service() if is_international(airport)}
     for airport in _with_service():
         if key(airport["subd"]) in regions and key(airport["subd"]) != key(airport["city"]):
             places[key(airport["subd"])].append(airport)

@@ -22,6 +22,7 @@ class TableOrigin:
     unused: list[str] = field(default_factory=list)  # headings
     skipped: dict[str, list[int]] = field(default_factory=dict)  # why -> rows
     notes: list[str] = field(default_factory=list)
+    has_bare_times: bool = False  # times of day with no offset
 
     def skip(self, why: str, rows: Any) -> None:
         if len(rows):
@@ -38,6 +39,7 @@ class InputLog:
     obstacles: list[Problem] = field(default_factory=list)  # faults only if aircraft are to fly
     warnings: list[str] = field(default_factory=list)
     unread: set[str] = field(default_factory=set)  # tables that could not be read at all
+    rests_on_run_dates: bool = False  # whether another `start` or `days` may change what is read
 
     def setting(self, key: str, message: str, remedy: str, value: object = None) -> Problem:
         return Problem(message, remedy, self.settings_file, None, key, None if value is None else str(value))

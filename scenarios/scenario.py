@@ -15,7 +15,7 @@ from homebound.scenarios.errors import InputError, Problem
 from homebound.scenarios.input_log import TableOrigin, locate, show
 from homebound.scenarios.overrides import Changes, Overrides, validate
 from homebound.scenarios.reading.files import TablesAsRead, read_folder
-from homebound.scenarios.settings import Settings
+from homebound.scenarios.settings import LOCAL, Settings
 
 
 @dataclass(frozen=True)
@@ -78,13 +78,15 @@ class Scenario:
     def changed(self, seed: int | None = None, set: Changes = None, close: Iterable[str] = ()) -> "Scenario":
         """This scenario with further overrides.
 
-        Files are read again only if `timezone` or a [tables] key changes. A table that was swapped
+        Files are read again only if a key that bears on their reading changes. A table that was swapped
         in stays, and takes any new closures.
         """
         overrides = self.overrides.plus(seed, set, close)
         inputs = self.inputs
         settings = resolve_settings(inputs.path, inputs.document, overrides)
-        if (settings.timezone, settings.tables) != (self.settings.timezone, self.settings.tables):
+        keys = ["timezone", "tables", *(["start", "days"] if inputs.reading.log.rests_on_run_dates else [])]
+        keys += ["home"] if any(source.timezone == LOCAL for source in settings.tables.values()) else []
+        if any(getattr(settings, key) != getattr(self.settings, key) for key in keys):
             inputs = replace(inputs, reading=read_folder(inputs.path.parent, settings, inputs.path.name))
         scenario = Scenario.of(clean_tables(inputs.reading, settings, overrides), self.source, inputs)
         kept = {name: self.tables[name] for name in self.swapped}

@@ -13,7 +13,6 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    NonNegativeFloat,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -25,7 +24,9 @@ from homebound.scenarios.errors import nearest
 
 # Keeps the solver's sums within 64 bits.
 _DEAREST = 1_000_000
-Gap = Annotated[float, Field(ge=0.01)]
+Gap = Annotated[float, Field(ge=0.01, le=ceilings.NUMBER)]
+Weight = Annotated[float, Field(ge=0, le=ceilings.NUMBER)]
+LOCAL = "local"
 _WARNING = "Hours between the announcement and the start."
 
 
@@ -95,6 +96,10 @@ def zone_name(text: str) -> str:
     )
 
 
+def _zone_or_local(text: str) -> str:
+    return LOCAL if text.casefold() == LOCAL else zone_name(text)
+
+
 Date = Annotated[dt.date, BeforeValidator(_date)]
 TimeOfDay = Annotated[str, BeforeValidator(_time_of_day)]
 Zone = Annotated[str, AfterValidator(zone_name)]
@@ -144,7 +149,9 @@ class Crews(Section):
 class Planning(Section):
     method: str | None = Field(default=None, description="The planning method. Default: the kind's own.")
     warm_start: bool = Field(default=True, description="Whether each solve starts from the plan in force.")
-    replan_hours: float = Field(default=24.0, ge=0.25, description="Hours between scheduled re-plans.")
+    replan_hours: float = Field(
+        default=24.0, ge=0.25, le=10_000_000, description="Hours between scheduled re-plans."
+    )
     window_days: int | None = Field(
         default=None,
         ge=1,
@@ -160,9 +167,13 @@ class Planning(Section):
     notice_hours: float = Field(
         default=0.0, ge=0, le=24 * DAYS, description="Flights that leave within this many hours are frozen."
     )
-    ageing_per_day: float = Field(default=0.0, ge=0, description="Added to a weight for each day waited.")
+    ageing_per_day: float = Field(
+        default=0.0, ge=0, le=ceilings.NUMBER, description="Added to a weight for each day waited."
+    )
     min_load: float = Field(default=0.0, ge=0, le=1, description="The least share of seats worth a trip.")
-    trip_cost: float = Field(default=0.0, ge=0, description="The cost of a trip, in weighted days.")
+    trip_cost: float = Field(
+        default=0.0, ge=0, le=ceilings.NUMBER, description="The cost of a trip, in weighted days."
+    )
     patience_days: float | None = Field(
         default=None,
         ge=0,
@@ -170,13 +181,22 @@ class Planning(Section):
         description="People who have waited this long are worth a trip, however few. Default: never.",
     )
     change_cost: float = Field(
-        default=0.0, ge=0, description="The cost of changing an announced trip, in weighted days."
+        default=0.0,
+        ge=0,
+        le=ceilings.NUMBER,
+        description="The cost of changing an announced trip, in weighted days.",
     )
     budget: int | None = Field(
-        default=None, ge=0, description="Work for each solve. Default: it grows with the problem."
+        default=None,
+        ge=0,
+        le=ceilings.WORK,
+        description="Work for each solve. Default: it grows with the problem.",
     )
     seconds: float | None = Field(
-        default=None, gt=0, description="A time limit for each solve. With it, runs no longer repeat exactly."
+        default=None,
+        gt=0,
+        le=ceilings.SECONDS,
+        description="A time limit for each solve. With it, runs no longer repeat exactly.",
     )
     seed: int | None = Field(default=None, ge=0, lt=2**63, description="The solver's seed. Default: `seed`.")
     on_news: bool = Field(
@@ -185,27 +205,38 @@ class Planning(Section):
     stale_share: float | None = Field(
         default=None,
         ge=0,
+        le=ceilings.NUMBER,
         description="A wave of registrations or cancellations makes the plan stale once it reaches both this "
         "share of those waiting and `stale_people`. Default: the kind's own.",
     )
     stale_people: int | None = Field(
-        default=None, ge=0, description="The fewest people in such a wave. Default: the kind's own."
+        default=None,
+        ge=0,
+        le=ceilings.NUMBER,
+        description="The fewest people in such a wave. Default: the kind's own.",
     )
 
 
 class Quarantine(Section):
     rooms: int | None = Field(
-        default=None, ge=0, description="Rooms, where there is no `sites` table. Default: unlimited."
+        default=None,
+        ge=0,
+        le=ceilings.NUMBER,
+        description="Rooms, where there is no `sites` table. Default: unlimited.",
     )
     rooms_factor: float = Field(
         default=1.0, ge=0, le=1000, description="In a run, multiplies the rooms of every site, rounding down."
     )
-    people_per_room: float = Field(default=1.0, gt=0, description="How many share a room; may be a fraction.")
+    people_per_room: float = Field(
+        default=1.0, ge=0.001, le=ceilings.NUMBER, description="How many share a room; may be a fraction."
+    )
     stay_days: int = Field(
         default=14, ge=0, le=DAYS, description="Nights of a stay. A stay of 0 needs no room."
     )
     cleaning_days: int = Field(default=0, ge=0, le=DAYS, description="Nights a room is empty between stays.")
-    cost_per_night: float | None = Field(default=None, ge=0, description="The price of one room for a night.")
+    cost_per_night: float | None = Field(
+        default=None, ge=0, le=ceilings.NUMBER, description="The price of one room for a night."
+    )
     extended_share: float = Field(default=0.0, ge=0, le=1, description="The share of stays that is extended.")
     extension_days: int = Field(default=7, ge=0, le=DAYS, description="Nights added to an extended stay.")
 
@@ -218,7 +249,7 @@ class Alternate(Section):
 
 class Needed(Section):
     airport: str = Field(min_length=1, description="Where aircraft are to stand once their flying is done.")
-    count: int = Field(default=1, ge=1, description="How many.")
+    count: int = Field(default=1, ge=1, le=ceilings.NUMBER, description="How many.")
     type: str | None = Field(default=None, description="Of this type. Default: any.")
     aircraft: str | None = Field(default=None, description="This very aircraft. Default: any.")
     by: str | None = Field(
@@ -246,10 +277,16 @@ class Recovery(Section):
         "makes true the default.",
     )
     cancel_after_minutes: int | None = Field(
-        default=None, ge=0, description="A trip delayed by more than this is cancelled. Default: never."
+        default=None,
+        ge=0,
+        le=ceilings.NUMBER,
+        description="A trip delayed by more than this is cancelled. Default: never.",
     )
     max_hold_minutes: int | None = Field(
-        default=None, ge=0, description="An aircraft that would hold for longer diverts. Default: unlimited."
+        default=None,
+        ge=0,
+        le=ceilings.NUMBER,
+        description="An aircraft that would hold for longer diverts. Default: unlimited.",
     )
     alternates: tuple[Alternate, ...] = Field(
         default=(),
@@ -282,6 +319,7 @@ class Recovery(Section):
     max_movements: int | None = Field(
         default=None,
         ge=1,
+        le=ceilings.NUMBER,
         description="Take-offs plus landings in each interval after a reopening. Default: unlimited.",
     )
     movement_interval_minutes: int = Field(
@@ -302,10 +340,16 @@ class Recovery(Section):
         description="Minutes of delay charged for each such aircraft missing.",
     )
     budget: int | None = Field(
-        default=None, ge=0, description="Work for each repair. Default: grows with the disruption."
+        default=None,
+        ge=0,
+        le=ceilings.WORK,
+        description="Work for each repair. Default: grows with the disruption.",
     )
     seconds: float | None = Field(
-        default=None, ge=0, description="Seconds for each repair, in place of work. Results then vary."
+        default=None,
+        ge=0,
+        le=ceilings.SECONDS,
+        description="Seconds for each repair, in place of work. Results then vary.",
     )
 
     @model_validator(mode="before")
@@ -339,8 +383,8 @@ class Wave(Section):
     start: Date = Field(alias="from", description="The wave's first day.")
     people: int = Field(ge=0, le=PEOPLE, description="How many it brings, on top of `registrations.people`.")
     days: int = Field(default=7, ge=1, le=DAYS, description="How many days it lasts.")
-    cities: dict[str, NonNegativeFloat] = Field(default={}, description="Its own shares of cities, if any.")
-    groups: dict[str, NonNegativeFloat] = Field(default={}, description="Its own shares of groups, if any.")
+    cities: dict[str, Weight] = Field(default={}, description="Its own shares of cities, if any.")
+    groups: dict[str, Weight] = Field(default={}, description="Its own shares of groups, if any.")
 
 
 class Registrations(Section):
@@ -355,12 +399,12 @@ class Registrations(Section):
     until: Date | None = Field(
         default=None, description="The last day of the tail. Default: it runs on, past the run's end too."
     )
-    cities: dict[str, NonNegativeFloat] = Field(
+    cities: dict[str, Weight] = Field(
         default={},
         description="Shares of cities, on any scale, such as `{ DEL = 3, DXB = 1 }`. "
         "Default: as in `registry` and `demand`.",
     )
-    groups: dict[str, NonNegativeFloat] = Field(
+    groups: dict[str, Weight] = Field(
         default={}, description="Shares of groups. Default: as in `registry` and `demand`."
     )
     surge_share: float = Field(
@@ -368,7 +412,7 @@ class Registrations(Section):
     )
     surge_days: int = Field(default=7, ge=1, le=DAYS, description="How many days the surge lasts.")
     tail_days: float = Field(
-        default=21.0, gt=0, le=DAYS, description="The rest come at a rate that halves in this many days."
+        default=21.0, ge=0.001, le=DAYS, description="The rest come at a rate that halves in this many days."
     )
     waves: tuple[Wave, ...] = Field(default=(), description="Later waves.")
 
@@ -383,26 +427,41 @@ class Service(Section):
     opens: TimeOfDay | None = Field(default=None, description="When airports open, unless their row says.")
     closes: TimeOfDay | None = Field(default=None, description="When airports close, unless their row says.")
     turnaround_minutes: int = Field(
-        default=90, ge=0, description="The least time on the ground, unless the aircraft's row says."
+        default=90,
+        ge=0,
+        le=ceilings.MINUTES,
+        description="The least time on the ground, unless the aircraft's row says.",
     )
     transfer_minutes: int = Field(
-        default=0, ge=0, description="The least time from landing to leaving on another aircraft."
+        default=0,
+        ge=0,
+        le=ceilings.MINUTES,
+        description="The least time from landing to leaving on another aircraft.",
     )
     separation_minutes: int = Field(
-        default=0, ge=0, description="The least gap between two take-offs, or two landings, at one airport."
+        default=0,
+        ge=0,
+        le=ceilings.MINUTES,
+        description="The least gap between two take-offs, or two landings, at one airport.",
     )
-    max_legs: int | None = Field(default=None, ge=1, description="The most legs for one aircraft in a day.")
+    max_legs: int | None = Field(
+        default=None, ge=1, le=ceilings.NUMBER, description="The most legs for one aircraft in a day."
+    )
 
     max_spill: int | None = Field(
         default=None,
         ge=0,
+        le=ceilings.NUMBER,
         description="Air service: how many may be left behind on a day to save money. Default: the slope rule.",
     )
     cost_cap: float | None = Field(
-        default=None, ge=0, description="Air service: the most that a day may cost."
+        default=None, ge=0, le=ceilings.NUMBER, description="Air service: the most that a day may cost."
     )
     max_transfers: int | None = Field(
-        default=None, ge=0, description="Air service: the most changes of aircraft on one journey."
+        default=None,
+        ge=0,
+        le=ceilings.NUMBER,
+        description="Air service: the most changes of aircraft on one journey.",
     )
     transfer_airports: tuple[str, ...] | None = Field(
         default=None, description="Air service: the only airports at which people may change aircraft."
@@ -420,30 +479,36 @@ class Service(Section):
     )
 
     cost_per_km: float | None = Field(
-        default=None, ge=0, description="Dial-a-flight: the price of a km flown."
+        default=None, ge=0, le=ceilings.NUMBER, description="Dial-a-flight: the price of a km flown."
     )
-    cost_per_litre: float | None = Field(default=None, ge=0, description="Dial-a-flight: the price of fuel.")
+    cost_per_litre: float | None = Field(
+        default=None, ge=0, le=ceilings.NUMBER, description="Dial-a-flight: the price of fuel."
+    )
     landing_fee: float | None = Field(
-        default=None, ge=0, description="Dial-a-flight: the price of a landing."
+        default=None, ge=0, le=ceilings.NUMBER, description="Dial-a-flight: the price of a landing."
     )
     stop_penalty: float | None = Field(
         default=None,
         ge=0,
+        le=ceilings.NUMBER,
         description="Dial-a-flight: the penalty for each stop that a request sits through.",
     )
     minute_penalty: float | None = Field(
         default=None,
         ge=0,
+        le=ceilings.NUMBER,
         description="Dial-a-flight: the penalty for each minute outside a request's window. Default: 1.",
     )
     home_every_days: int | None = Field(
         default=None,
         ge=1,
+        le=ceilings.NUMBER,
         description="Dial-a-flight: an aircraft ends a day at its base at least this often.",
     )
     change_penalty: float = Field(
         default=1.0,
         ge=0,
+        le=ceilings.NUMBER,
         description="Dial-a-flight: the penalty for each minute by which a time told to a request moves.",
     )
     pickup_at: Literal["take-off", "landing"] = Field(
@@ -451,9 +516,14 @@ class Service(Section):
         description="Dial-a-flight: whether a pickup window holds for the take-off, or for the landing before it.",
     )
     person_kg: float = Field(
-        default=90.0, ge=0, description="Dial-a-flight: a person with bags, where a request gives no weight."
+        default=90.0,
+        ge=0,
+        le=ceilings.NUMBER,
+        description="Dial-a-flight: a person with bags, where a request gives no weight.",
     )
-    fuel_kg_per_litre: float = Field(default=0.8, gt=0, description="Dial-a-flight: the weight of fuel.")
+    fuel_kg_per_litre: float = Field(
+        default=0.8, ge=0.001, le=ceilings.NUMBER, description="Dial-a-flight: the weight of fuel."
+    )
 
     @field_validator("transfer_airports", mode="before")
     @classmethod
@@ -470,6 +540,9 @@ class TableSource(Section):
         description="The workbook's sheet. Default: the one named like the table, or the only one with its headings.",
     )
     columns: dict[str, str] = Field(default={}, description='Your headings, as `{ ours = "yours" }`.')
+    values: dict[str, str] = Field(
+        default={}, description='One value for every row, in place of a column, as `{ city = "CAI" }`.'
+    )
     where: dict[str, str | list[str]] = Field(
         default={}, description='Read only the rows with `{ "your heading" = "value" }`, or one of a list.'
     )
@@ -486,8 +559,10 @@ class TableSource(Section):
         default=None,
         description='A CSV file\'s encoding, such as `"cp1256"`, if it is not found rightly.',
     )
-    timezone: Zone | None = Field(
-        default=None, description="The zone of this table's times of day, if it is not the scenario's."
+    timezone: Annotated[str, AfterValidator(_zone_or_local)] | None = Field(
+        default=None,
+        description="The zone of this table's times of day, if it is not the scenario's. "
+        '`"local"` reads each time on the clock of its own airport.',
     )
     repeated_hour: Literal["first", "second"] | None = Field(
         default=None, description="Which is meant by a time that comes twice as the clocks go back."
@@ -503,6 +578,16 @@ class TableSource(Section):
     @classmethod
     def _accept_one_heading(cls, value: Any) -> Any:
         return [value] if isinstance(value, str) else value
+
+    @field_validator("values", mode="before")
+    @classmethod
+    def _values_as_cells(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        return {
+            name: str(cell) if isinstance(cell, bool | dt.date | dt.time) else cell
+            for name, cell in value.items()
+        }
 
     @field_validator("where", mode="before")
     @classmethod
@@ -535,7 +620,9 @@ def _within(most: float) -> AfterValidator:
 
 
 # One number is certain, two are uniform, and three are triangular.
-Spread = Annotated[tuple[float, ...], BeforeValidator(_numbers)]
+Spread = Annotated[
+    tuple[Annotated[float, Field(ge=-ceilings.NUMBER, le=ceilings.NUMBER)], ...], BeforeValidator(_numbers)
+]
 Hours = Annotated[Spread, _within(24 * ceilings.DAYS)]
 Days = Annotated[Spread, _within(ceilings.DAYS)]
 Share = Annotated[Spread, _within(1)]
@@ -550,7 +637,9 @@ class Closures(Section):
         default=(),
         description="Codes, `home` (or else the busiest airport), or `away` for the others. Default: all.",
     )
-    radius_nm: float = Field(default=0.0, ge=0, description="Airports this near are shut by the same storm.")
+    radius_nm: float = Field(
+        default=0.0, ge=0, le=ceilings.NUMBER, description="Airports this near are shut by the same storm."
+    )
     together: bool = Field(default=False, description="Whether each storm shuts all of `airports` at once.")
 
 
@@ -643,7 +732,7 @@ class Settings(Section):
     synthetic: bool = Field(default=False, description="Whether the data are made up. Reports then say so.")
     credit: str = Field(default="", description="Where the data come from.")
 
-    groups: dict[str, NonNegativeFloat] = Field(
+    groups: dict[str, Weight] = Field(
         default={},
         description="Priority groups, as `name = weight`. A day's wait counts that many times. "
         "Without this section, everyone weighs 1.",

@@ -191,12 +191,15 @@ FLEET = Table(
         Column("base", "text", "Its own airport. Default: the first home.", names="airport"),
         Column("location", "text", "Where it is at first. Default: its base.", names="airport"),
         Column("available_from", "time", "When it is first free."),
-        Column("speed_kt", "number", "Average speed from gate to gate.", positive=True),
+        Column("speed_kt", "number", "Average speed from gate to gate.", low=1, high=1_000_000),
         Column("range_nm", "number", "The longest distance between refuellings.", coarse=True),
         Column("runway_m", "number", "The shortest runway that it can use.", coarse=True),
         Column("cost_per_nm", "number", "The price of a nautical mile."),
         Column(
-            "turnaround_minutes", "count", "Least time on the ground. Default: `service.turnaround_minutes`."
+            "turnaround_minutes",
+            "count",
+            "Least time on the ground. Default: `service.turnaround_minutes`.",
+            high=ceilings.MINUTES,
         ),
         Column("max_trips_per_day", "count", "Counted by the day of landing at home."),
         Column(
@@ -281,7 +284,12 @@ AIRPORTS = Table(
         Column("fuel", "flag", "Whether aircraft can refuel.", default=True),
         Column("opens", "clock", "When it opens each day. Default: `service.opens`."),
         Column("closes", "clock", "When it closes each day. Default: `service.closes`."),
-        Column("ground_minutes", "count", "The least time on the ground here, instead of the aircraft's."),
+        Column(
+            "ground_minutes",
+            "count",
+            "The least time on the ground here, instead of the aircraft's.",
+            high=ceilings.MINUTES,
+        ),
     ),
     key="code",
     planner_sees=PlannerSees(
@@ -462,7 +470,9 @@ TIMETABLE = Table(
     "timetable",
     "The printed flights of a `timetable` scenario.",
     (
-        Column("flight", "text", 'Its number. On a later day it comes out as "803 (2)".', required=True),
+        Column(
+            "flight", "text", 'Its number. On a later leg or day it comes out as "803 (2)".', required=True
+        ),
         Column("aircraft", "text", "The aircraft that is to fly it.", required=True, names="aircraft"),
         Column("origin", "text", "From where.", required=True, names="airport"),
         Column("destination", "text", "To where.", required=True, names="airport"),

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from homebound.scenarios import ceilings
+from homebound.scenarios.kinds import ALL_KINDS, Kinds, kinds_of_column, kinds_of_key
 from homebound.scenarios.overrides import keys_of, section_of
 from homebound.scenarios.settings import Settings
 from homebound.scenarios.tables import TABLES, Column, Table
@@ -69,9 +70,15 @@ def _section(section: type[BaseModel], path: str, description: str) -> Iterator[
             inner.append(iter([f"\n### `[{key}]`\n\n{field.description}"]))
         else:
             default = "required" if field.is_required() else _default(field.default)
-            yield f"| `{key}` | {_key_type(properties[key])} | {default} | {field.description} |"
+            only = _only(kinds_of_key(path.strip("[]"), key), path)
+            yield f"| `{key}` | {_key_type(properties[key])} | {default} | {field.description}{only} |"
     for lines in inner:
         yield from lines
+
+
+def _only(kinds: Kinds, path: str = "") -> str:
+    """A section within a section serves the kinds of its key."""
+    return "" if kinds == ALL_KINDS or "." in path else f" For {', '.join(f'`{kind}`' for kind in kinds)}."
 
 
 def _key_type(schema: dict[str, Any]) -> str:
@@ -98,7 +105,9 @@ def _table(table: Table) -> Iterator[str]:
     yield "| Column | Value | Meaning |\n|---|---|---|"
     for column in table.columns:
         name = f"**`{column.name}`**" if column.required else f"`{column.name}`"
-        yield f"| {name} | {_column_type(column)} | {column.description}{_column_notes(column)} |"
+        kinds_served = kinds_of_column(table.name, column.name)
+        only = "" if kinds_served == table.kinds else _only(kinds_served)
+        yield f"| {name} | {_column_type(column)} | {column.description}{_column_notes(column)}{only} |"
 
 
 def _column_type(column: Column) -> str:
@@ -128,6 +137,11 @@ def _limits() -> Iterator[str]:
         "People in a table": f"{ceilings.PEOPLE:,}",
         "Days": f"{ceilings.DAYS:,}",
         "Aircraft": f"{ceilings.AIRCRAFT:,}",
+        "Minutes of a turnaround, transfer or separation": f"{ceilings.MINUTES:,}",
+        "A `budget`": f"{ceilings.WORK:,}",
+        "`seconds` and `--seconds`": f"{ceilings.SECONDS:,}",
+        "`--workers`": f"{ceilings.WORKERS:,}",
+        "Any number with no smaller limit of its own, except a seed": f"{ceilings.NUMBER:,.0f}",
         "Years in dates": "{} to {}".format(*ceilings.YEARS),
     }.items():
         yield f"| {what} | {limit} |"

@@ -241,7 +241,10 @@ def check_keys(draft: ScenarioDraft) -> None:
         key = TABLES[name].key
         if key and name != "registry":
             keys = map_distinct(frame[key], fold).to_frame()
-            if name == "timetable":  # a number comes round again each day
+            if (
+                name == "timetable"
+            ):  # a number comes round again each day, and on each leg of a through flight
+                keys["origin"] = frame["origin"]
                 keys["day"] = day_starts(frame["departure"])
             twice = keys.duplicated(keep=False) & frame[key].notna()
             draft.reject(
@@ -255,7 +258,10 @@ def check_order(draft: ScenarioDraft) -> None:
             if later in frame and earlier in frame:
                 faulty = frame[later] < frame[earlier] if may_be_equal else frame[later] <= frame[earlier]
                 message = f"This is {'before' if may_be_equal else 'not after'} the row's `{earlier}`"
-                draft.reject(name, faulty, later, message, "Correct one of the two")
+                remedy = "Correct one of the two"
+                if later == "arrival":
+                    remedy += f'. If each is on its airport\'s own clock, add timezone = "local" under [tables.{name}]'
+                draft.reject(name, faulty, later, message, remedy)
         begins = "arrival" if name == "flights" else "from"
         if "announced" in frame and begins in frame:
             remedy = "Nothing can be announced after it has begun: correct one of the two"

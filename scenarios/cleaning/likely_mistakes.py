@@ -8,12 +8,10 @@ import pandas as pd
 from homebound.scenarios import geography
 from homebound.scenarios.calendar import Calendar
 from homebound.scenarios.cleaning.draft import ScenarioDraft
-from homebound.scenarios.errors import counted
+from homebound.scenarios.errors import counted, listing
 from homebound.scenarios.geography import distance_nm
 from homebound.scenarios.overrides import homes_of_keys
-from homebound.scenarios.reading.dates import MINUTES_PER_DAY
-from homebound.scenarios.settings import Quarantine
-from homebound.scenarios.tables import TABLES
+from homebound.scenarios.reading.dates import DAYS_1900_TO_1904, MINUTES_PER_DAY
 
 _LARGEST_FAMILY = 10  # rows of families may well be alike
 _LEAST_RISES = 5  # a series rises so often without a fall once in hundreds of times by chance
@@ -22,6 +20,9 @@ _FASTEST_KT = 650
 _LONGEST_FLIGHT_HOURS = 20
 _SAME_PLACE_NM = 30
 _WITHOUT_ROWS = {
+    "demand": "it adds nobody to bring home",
+    "registry": "it adds nobody to bring home",
+    "fleet": "there are no aircraft of your own",
     "sites": "rooms are those of [quarantine], or else unlimited",
     "crews": "trips need no crew",
     "phases": "the whole run is one phase",
@@ -41,36 +42,6 @@ _SPANS = {
     ),
 }
 _LONG_AGO = pd.Timedelta(days=366)
-# The keys that only one kind of scenario reads.
-_KEYS_BY_KIND: dict[str, dict[str, tuple[str, ...]]] = {
-    "repatriation": {
-        "planning": ("min_load", "trip_cost", "change_cost", "patience_days", "forecast_days"),
-        "quarantine": tuple(Quarantine.model_fields),
-        "registrations": ("people", "waves"),
-    },
-    "air-service": {
-        "service": (
-            *("max_spill", "cost_cap", "max_transfers", "transfer_airports"),
-            *("pins", "limit_route_shape", "contract_weight"),
-        )
-    },
-    "dial-a-flight": {
-        "service": (
-            *("cost_per_km", "cost_per_litre", "landing_fee", "stop_penalty", "minute_penalty"),
-            *("home_every_days", "change_penalty", "pickup_at", "person_kg", "fuel_kg_per_litre"),
-        )
-    },
-}
-_COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
-    "air-service": {"fleet": ("guaranteed_hours", "overtime_per_hour", "hours_this_month")},
-    "dial-a-flight": {
-        "fleet": (
-            *("fuel_capacity_l", "max_load_kg", "burn_first_hour_l", "burn_later_l"),
-            *("daily_cost", "start_fuel_l"),
-        ),
-        "requests": ("weight_kg",),
-    },
-}
 
 
 def warn_of_double_counts(draft: ScenarioDraft) -> None:
@@ -98,10 +69,45 @@ def warn_of_units(draft: ScenarioDraft) -> None:
     draft.log.warn("airports", mistyped, message)
 
 
+def warn_of_codes(draft: ScenarioDraft) -> None:
+    """Built-in codes that may not mean that airport. A row in `places` or `airports` confirms one."""
+    airports = draft.tables["airports"]
+    confirmed = {*airports["code"][airports["row"] > 0], *draft.tables["places"]["airport"].dropna()}
+    year = draft.settings.start.year if draft.settings.start else None
+    remedy = "Name the airport that is meant in the places table."
+    for table, frame, column in draft.naming("airport"):
+        codes = frame[column.name].dropna().unique().tolist() if column.type == "text" else []
+        if table == "airports":
+            continue
+        doubtful = {
+            code: draft.built_in[code] for code in codes if code in draft.built_in and code not in confirmed
+        }
+        confirmed.update(doubtful if table in ("demand", "registry") else ())
+        # Among airports, FRA is Frankfurt. But few people are stranded at a small strip.
+        mostly_countries = sum(geography.country(code) is not None for code in codes) > len(codes) / 2
+        countries = {
+            code: f"{code} ({country.name}) as {airport['name']}, {airport['country']}"
+            for code, airport in doubtful.items()
+            if (country := geography.country(code))
+            and country.alpha2 != airport["country"]
+            and (mostly_countries or (column.name == "city" and not geography.is_international(airport)))
+        }
+        if countries:
+            message = (
+                f"codes that are countries too are read as airports: {listing(countries.values())}. {remedy}"
+            )
+            draft.warn(table, frame[column.name].isin(list(countries)), message)
+        for code in doubtful:
+            if new := geography.successor(code, year):
+                message = f"the airlines of {code} have moved to {geography.describe(new)}. {remedy}"
+                draft.warn(table, frame[column.name] == code, message)
+
+
 def warn_of_misplaced_input(draft: ScenarioDraft) -> None:
     found = draft.log
     for name, meaning in _WITHOUT_ROWS.items():
-        if name in found.origins and draft.tables[name].empty and draft.settings.kind == "repatriation":
+        is_bare = name in found.origins and draft.tables[name].empty and not found.problems
+        if is_bare and draft.settings.kind == "repatriation":
             found.warn(name, [0], f"it has no rows, so {meaning}.")
     # A key below [groups] is read as a group, until the next section begins.
     homes = homes_of_keys() if draft.settings.groups else {}
@@ -156,6 +162,7 @@ def warn_of_dates(draft: ScenarioDraft) -> None:
     for name, frame in draft.filled():
         if name in _SPANS:
             begins, ends = _SPANS[name]
+            _warn_of_1904(draft, name, begins, start, end)
             late = frame[begins] >= end
             _warn(
                 draft,
@@ -188,6 +195,21 @@ def _warn(draft: ScenarioDraft, table: str, rows: pd.Series, message: str) -> No
         size = counted(len(frame), "row") + (f", {people.sum():,.0f} people" if people is not None else "")
         typed = table == "closures" and not frame["row"].any()
         draft.log.warn("--close" if typed else table, frame["row"], f"{message} ({size}).")
+
+
+def _warn_of_1904(
+    draft: ScenarioDraft, table: str, column: str, start: pd.Timestamp, end: pd.Timestamp
+) -> None:
+    """Dates that are pasted between workbooks move by four years and a day, if only one counts from 1904."""
+    times, gap = draft.tables[table][column], pd.Timedelta(days=DAYS_1900_TO_1904)
+    moved = (times.between(start - gap, end - gap) | times.between(start + gap, end + gap)) & ~times.between(
+        start, end
+    )
+    draft.warn(
+        table,
+        moved,
+        f"`{column}` is four years from the run. Did it come from a workbook that counts from 1904?",
+    )
 
 
 def _warn_of_sites(draft: ScenarioDraft, start: pd.Timestamp) -> None:
@@ -259,48 +281,3 @@ def _open_at_midnight(opens: pd.Series, closes: pd.Series, ahead_minutes: pd.Ser
     """False for an airport that never closes."""
     opens, closes = opens.fillna(0), closes.fillna(MINUTES_PER_DAY)
     return (opens - ahead_minutes) % MINUTES_PER_DAY + (closes - opens) % MINUTES_PER_DAY > MINUTES_PER_DAY
-
-
-# Tables, keys and columns that this scenario does not read, so that nobody takes them to have been obeyed.
-
-
-def drop_tables_of_other_kinds(draft: ScenarioDraft) -> None:
-    """Leave out, with a warning, the tables that belong to another kind of scenario."""
-    kind = draft.settings.kind
-    for name, frame in draft.filled():
-        if (kinds := TABLES[name].kinds) and kind not in kinds:
-            draft.log.warn(name, [0], f'not used, since kind is "{kind}" and not "{kinds[0]}".')
-            draft.tables[name] = frame.iloc[:0].copy()
-
-
-def warn_of_input_for_other_kinds(draft: ScenarioDraft) -> None:
-    settings, found = draft.settings, draft.log
-
-    def not_used(names: list[str], owner: str) -> str:
-        verb = "is" if len(names) == 1 else "are"
-        return f'{", ".join(names)} {verb} not used, since kind is "{settings.kind}" and not "{owner}".'
-
-    for owner in (kind for kind in _KEYS_BY_KIND if kind != settings.kind):
-        for section, keys in _KEYS_BY_KIND[owner].items():
-            given = getattr(settings, section)
-            changed = given.model_dump(exclude_defaults=True) if given else {}
-            if names := [f"`{section}.{key}`" for key in keys if key in changed]:
-                found.warnings.append(f"{found.settings_file}: {not_used(names, owner)}")
-        for table, columns in _COLUMNS.get(owner, {}).items():
-            if names := [f"`{name}`" for name in columns if draft.tables[table][name].notna().any()]:
-                found.warn(table, [0], not_used(names, owner))
-    if settings.kind == "air-service" and len(draft.tables["crews"]):
-        found.warn("crews", [0], "not used, since an air service does not roster crews.")
-
-
-def warn_of_idle_keys(draft: ScenarioDraft) -> None:
-    """Keys that act only through a table or column which is not there."""
-    settings, found = draft.settings, draft.log
-    if found.unread:
-        return
-    idle = []
-    if settings.crews.days_between_trips and "crews" not in found.origins:
-        idle.append("`crews.days_between_trips` is not used, since there is no crews table.")
-    if settings.reasons and not any("reason" in origin.headings for origin in found.origins.values()):
-        idle.append("[reasons] is not used, since no `reason` column is read.")
-    found.warnings += [f"{found.settings_file}: {words}" for words in idle]

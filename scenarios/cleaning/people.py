@@ -15,6 +15,11 @@ from homebound.scenarios.spelling import fold, map_distinct
 
 _EVERYONE = "everyone"
 _NEEDING_A_GROUP = ("demand", "withdrawals", "registry", "flown")
+_ROUNDED_ID = r"\d(?:[.,]\d+)?[Ee]\+\d+|\d[.,]\d+[Ee]\d+"
+_CUT_ID = r"\d{15}0+"  # Excel keeps 15 digits
+_LOST_ID = (
+    r"(?i)#+|#(?:n/a|ref!|value!|name\?|num!|div/0!|uncalculated)|n/a|null|nan|none|unknown|tb[acd]|[-?0]"
+)
 _NOTABLE_SHARE = 0.02  # a tail always leaves a few past the end
 
 
@@ -129,7 +134,7 @@ def difference_running_totals(draft: ScenarioDraft) -> None:
 def drop_duplicate_ids(draft: ScenarioDraft) -> None:
     """Keep one of the rows that share an id: if they are the same, or the user has said which."""
     registry, source = draft.tables["registry"], draft.settings.tables.get("registry")
-    if registry["id"].is_unique:
+    if _refuse_spoiled_ids(draft) or registry["id"].is_unique:
         return
     keep = source.duplicates if source else None
     shared = registry[registry["id"].duplicated(keep=False) & registry["id"].notna()]
@@ -142,6 +147,24 @@ def drop_duplicate_ids(draft: ScenarioDraft) -> None:
     draft.log.warn("registry", rows, f"{message}. {counted(len(ids), 'duplicate id')}: {listing(ids)}.")
     draft.log.origins["registry"].skip("a duplicate id", rows)
     draft.tables["registry"] = registry.drop(index=rows.index).reset_index(drop=True)
+
+
+def _refuse_spoiled_ids(draft: ScenarioDraft) -> bool:
+    """Whether different people may have come to share an id, and so must not be taken for duplicates."""
+    ids = draft.tables["registry"]["id"]
+    if ids.empty:
+        return False
+    shared, count = ids.duplicated(keep=False), len(draft.log.problems)
+    remedy = "Export the ids again from their source, into a column that is formatted as text"
+    rounded, lost = ids.str.fullmatch(_ROUNDED_ID), ids.str.fullmatch(_LOST_ID)
+    message = "A spreadsheet has rounded the ids, so that different people may share {}"
+    draft.reject("registry", shared & (rounded | ids.str.fullmatch(_CUT_ID)), "id", message, remedy)
+    draft.reject(
+        "registry", shared & lost, "id", "{} is not an id, so these rows cannot be told apart", remedy
+    )
+    message = f"a spreadsheet has rounded or lost the id, and manifests will show it so. {remedy}."
+    draft.warn("registry", ~shared & (rounded | lost), message)
+    return len(draft.log.problems) > count
 
 
 def order_dates(draft: ScenarioDraft) -> None:

@@ -118,6 +118,10 @@ def _is_flown_to(table: str, column: str, draft: ScenarioDraft) -> bool:
 def _why_lost(name: str) -> str:
     if airport := geography.by_code(name):
         return f"{quote(name)} may be the name of a place, or the code of {geography.describe(airport)}"
+    if geography.successor(name):
+        return f"{quote(name)} is a former code, which is no longer listed"
+    if country := geography.country(name):
+        return f"{quote(name)} is not an airport's code, though it stands for a country, {country.name}"
     return f"{quote(name)} is not an airport's code, so its whereabouts are unknown"
 
 

@@ -14,6 +14,7 @@ from homebound.scenarios.cleaning.consistency import (
     require_tables,
     warn_of_idle_recovery,
 )
+from homebound.scenarios.cleaning.daily_logs import warn_of_names_that_drop_out
 from homebound.scenarios.cleaning.defaults import (
     add_closures,
     fill_defaults,
@@ -23,11 +24,9 @@ from homebound.scenarios.cleaning.defaults import (
 )
 from homebound.scenarios.cleaning.draft import ScenarioDraft, unify_names
 from homebound.scenarios.cleaning.likely_mistakes import (
-    drop_tables_of_other_kinds,
+    warn_of_codes,
     warn_of_dates,
     warn_of_double_counts,
-    warn_of_idle_keys,
-    warn_of_input_for_other_kinds,
     warn_of_misplaced_input,
     warn_of_service,
     warn_of_units,
@@ -41,7 +40,12 @@ from homebound.scenarios.cleaning.people import (
 )
 from homebound.scenarios.cleaning.places import require_whereabouts, settle_places
 from homebound.scenarios.cleaning.sites import scale_rooms, settle_sites
-from homebound.scenarios.cleaning.timetable import check_timetable, warn_of_speeds
+from homebound.scenarios.cleaning.timetable import check_timetable, warn_of_local_times, warn_of_speeds
+from homebound.scenarios.cleaning.unused_input import (
+    drop_tables_of_other_kinds,
+    warn_of_idle_keys,
+    warn_of_input_for_other_kinds,
+)
 from homebound.scenarios.input_log import InputLog
 from homebound.scenarios.overrides import Overrides
 from homebound.scenarios.reading.files import TablesAsRead, empty_table
@@ -57,6 +61,7 @@ _STEPS = (
     unify_names,
     settle_groups,
     warn_of_misplaced_input,
+    warn_of_names_that_drop_out,
     difference_running_totals,
     warn_of_double_counts,
     settle_places,
@@ -64,6 +69,7 @@ _STEPS = (
     check_keys,
     check_order,
     warn_of_speeds,
+    warn_of_local_times,
     order_dates,
     settle_fleet,
     settle_sites,
@@ -71,6 +77,7 @@ _STEPS = (
     check_references,
     check_journeys,
     check_headcount,
+    warn_of_codes,
     warn_of_dates,
     warn_of_service,
     add_expected,

@@ -12,11 +12,13 @@ from homebound.scenarios.errors import Problem, quote
 from homebound.scenarios.geography import distance_nm
 from homebound.scenarios.input_log import MOST_VALUES, locate, show
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
+from homebound.scenarios.settings import LOCAL
 
 # From gate to gate, with any jet stream.
 _FASTEST_BLOCK_KT = 700
 # Of the flights that are too fast, and of the codes that are unknown.
 _TELLING_SHARE = 0.2
+_USUAL_KT, _TAXI_AND_CLIMB_MINUTES = 450, 35
 Words = Callable[[Any], str]
 
 
@@ -50,6 +52,46 @@ def warn_of_speeds(draft: ScenarioDraft) -> None:
             "offset? Or is a code not IATA's?"
         )
         draft.warn("timetable", too_fast, message)
+
+
+def warn_of_local_times(draft: ScenarioDraft) -> None:
+    """Flights between zones whose lengths fit their distances far better if each time is on its airport's clock."""
+    flights, source = draft.tables["timetable"], draft.settings.tables.get("timetable")
+    if (
+        flights.empty
+        or (source and source.timezone == LOCAL)
+        or not draft.log.origins["timetable"].has_bare_times
+    ):
+        return
+    known = flights["origin"].isin(draft.built_in) & flights["destination"].isin(draft.built_in)
+    flights = flights[known].dropna(subset=["departure", "arrival"])
+    if flights.empty:
+        return
+    airports = pd.DataFrame(draft.built_in).T
+    origin, destination = (airports.loc[flights[end]] for end in ("origin", "destination"))
+    typed = ((flights["arrival"] - flights["departure"]) / MINUTE).to_numpy()
+    shift = _offset_minutes(flights["departure"], destination) - _offset_minutes(flights["departure"], origin)
+    distance = distance_nm(origin["lat"], origin["lon"], destination["lat"], destination["lon"])
+    usual = _TAXI_AND_CLIMB_MINUTES + 60 * distance / _USUAL_KT
+    across = shift != 0
+    as_typed, as_local = (np.abs(minutes - usual)[across].sum() for minutes in (typed, typed - shift))
+    if as_local < as_typed / 2:
+        zone = (source and source.timezone) or draft.settings.timezone
+        message = (
+            f"the times look local, each on its airport's own clock, but are all read in {zone}. "
+            'If they are local, add timezone = "local" under [tables.timetable].'
+        )
+        draft.log.warn("timetable", flights["row"][across], message)
+
+
+def _offset_minutes(times: pd.Series, airports: pd.DataFrame) -> Any:
+    offsets, zones = np.zeros(len(times)), airports["tz"].to_numpy()
+    for zone in filter(None, set(zones)):
+        there = times[zones == zone]
+        offsets[zones == zone] = (
+            there.dt.tz_convert(zone).dt.tz_localize(None) - there.dt.tz_convert(None)
+        ) / MINUTE
+    return offsets
 
 
 def _forget_built_in(draft: ScenarioDraft) -> None:
@@ -118,7 +160,8 @@ def _refuse_impossible(draft: ScenarioDraft, flights: pd.DataFrame) -> None:
             f"leaves before its aircraft lands from {quote(flight.last_flight)}, at "
             f"{show(flight.last_arrival)}"
         ),
-        "Correct the times or the aircraft. Times without an offset are all read in the scenario's `timezone`",
+        "Correct the times or the aircraft. If each time is on its airport's own clock, add "
+        'timezone = "local" under [tables.timetable]',
     )
     refuse(
         ~first & (flights["origin"] != flights["last_destination"]),

@@ -29,11 +29,16 @@ _NAMED = [
     re.compile(rf"{_DAY}[-/. ]*(?P<month>[a-z]{{3,9}})[-/., ]*(?P<year>\d{{4}}|\d\d)"),
     re.compile(rf"(?P<month>[a-z]{{3,9}})[-/. ]+{_DAY}[-/., ]+(?P<year>\d{{4}}|\d\d)"),
 ]
+_YEARLESS = re.compile(
+    r"(?i)((?:[a-z]{3,9}\.?,? )??(?:\d\d?[-/.]\d\d?|\d\d?(?:st|nd|rd|th)?[-/. ]*[a-z]{3,9}"
+    r"|[a-z]{3,9}[-/. ]+\d\d?(?:st|nd|rd|th)?))\.?((?:,? at |,? )\d\d?:.*)?"
+)
 _AFTER_HOUR = re.compile(
     r"([0-5]\d)(?::[0-5]\d(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)? ?"
     r"(?:(z|utc|gmt)|(?:utc|gmt)?([-+])([01]?\d):?([0-5]\d)?)?"
 )
 _EXCEL_DAYS_AT_1970 = 25_569
+DAYS_1900_TO_1904 = 1462
 _EXCEL_DAYS = (20_000, 80_000)  # 1954 to 2119
 _UNIX_SECONDS = (3e8, 4.2e9)  # 1979 to 2103
 _MILLISECONDS_FROM = 1e11
@@ -159,7 +164,7 @@ class ZonedTimes:
     repeated: Mask  # by the clocks going back
 
 
-def scan(texts: pd.Series) -> DateParts:
+def scan(texts: pd.Series, *, from_1904: bool = False) -> DateParts:
     size = len(texts)
     scanned = DateParts(
         np.full(size, NO_DAY),
@@ -178,7 +183,7 @@ def scan(texts: pd.Series) -> DateParts:
     if timed.any():
         _scan_times(texts[timed], timed, scanned)
     if numeric.any():
-        _scan_numbers(texts[numeric], numeric, scanned)
+        _scan_numbers(texts[numeric], numeric, scanned, from_1904)
     return scanned
 
 
@@ -214,7 +219,29 @@ def day_starts(times: pd.Series) -> pd.Series:
     )
 
 
+def day_number(date: dt.date) -> int:
+    return (date - _EPOCH).days
+
+
+def with_year(text: str, year: int) -> tuple[str, DayByOrder]:
+    """A date that was typed with no year, as text and as days in this one. Any other text gives no day."""
+    found = _YEARLESS.fullmatch(ascii_digits(text))
+    return (
+        (f"{found[1]} {year}{found[2] or ''}", _read_date(f"{found[1]} {year}"))
+        if found
+        else (text, DayByOrder())
+    )
+
+
 def why_unreadable(text: str) -> str:
+    if with_year(text, 2000)[1] != DayByOrder():
+        return f"The year is missing from {quote(text)}, and the run's dates do not settle it"
+    if re.fullmatch("#+", text):
+        return f"{quote(text)} is what a spreadsheet shows in too narrow a column, and the date is lost"
+    if re.match(r"0$|1899-12-3|1900-01-0|0?[01][/.]0?[01][/.]1900|(?:30.12|12.30).1899", text):
+        return (
+            f"{quote(text)} is a spreadsheet's day zero, as a formula gives for an empty cell, and not a date"
+        )
     is_clock = ":" in text and read_clock(text) is not None
     return f"{quote(text)} is {'a time of day with no date' if is_clock else 'not a date or a time'}"
 
@@ -257,14 +284,18 @@ def _scan_times(texts: pd.Series, where: Mask, scanned: DateParts) -> None:
     scanned.offset_minutes[where] = offset
 
 
-def _scan_numbers(texts: pd.Series, where: Mask, scanned: DateParts) -> None:
+def _scan_numbers(texts: pd.Series, where: Mask, scanned: DateParts, from_1904: bool) -> None:
     """Excel's days, which are local, and Unix seconds or milliseconds, which are UTC."""
     number = texts.str.replace(",", ".", regex=False).astype(float).to_numpy()
     excel = (number >= _EXCEL_DAYS[0]) & (number < _EXCEL_DAYS[1])
     seconds = np.where(number > _MILLISECONDS_FROM, number / 1000, number)
     # 202005311430 is a date without its separators, not milliseconds.
     unix = (seconds >= _UNIX_SECONDS[0]) & (seconds < _UNIX_SECONDS[1])
-    seconds = np.where(excel, np.round((number - _EXCEL_DAYS_AT_1970) * MINUTES_PER_DAY * 60), seconds)
+    seconds = np.where(
+        excel,
+        np.round((number + from_1904 * DAYS_1900_TO_1904 - _EXCEL_DAYS_AT_1970) * MINUTES_PER_DAY * 60),
+        seconds,
+    )
     day, scanned.minute[where] = np.divmod(seconds // 60, MINUTES_PER_DAY)
     scanned.day_first[where] = scanned.month_first[where] = np.where(excel | unix, day, NO_DAY)
     scanned.has_time[where] = unix | (number % 1 != 0)

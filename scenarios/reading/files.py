@@ -4,7 +4,8 @@ import gc
 import hashlib
 import re
 import tomllib
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -17,17 +18,19 @@ import pandas as pd
 from homebound.scenarios import ceilings
 from homebound.scenarios.errors import InputError, Problem, nearest, quote, suggestion
 from homebound.scenarios.input_log import InputLog, TableOrigin
-from homebound.scenarios.reading.columns import ColumnConverter
+from homebound.scenarios.reading.clocks import AirportClocks
+from homebound.scenarios.reading.columns import EMPTY_TOTAL, ColumnConverter
 from homebound.scenarios.reading.grid import Grid, decode, delimited_grids, encoding_warnings
 from homebound.scenarios.reading.header import check_header, find_header, has_header
-from homebound.scenarios.reading.rows import read_rows
+from homebound.scenarios.reading.rows import read_rows, tidy
 from homebound.scenarios.reading.workbook import SIGNATURES, Workbook
-from homebound.scenarios.settings import Settings, TableSource
+from homebound.scenarios.settings import LOCAL, Settings, TableSource
 from homebound.scenarios.spelling import fold, fold_heading
 from homebound.scenarios.tables import ACROSS, TABLES, TEXT_TYPES, TIME_TYPES, Column, Table
 
 # The first that matches the faulty line.
 _REMEDIES = (
+    ("^```", "Remove the lines of backticks, which were copied along with the text"),
     ("[\u201c\u201d\u2018\u2019]", 'Use straight quotes (") instead of curly ones'),
     (r"\\", "Write a path with forward slashes"),
     (r"^\[[\w.]+]$", "Give each section once, with all its keys under it"),
@@ -52,6 +55,7 @@ def parse_toml(data: bytes, file: str) -> tuple[dict[str, Any], list[str]]:
     """The keys as typed, and any warning about the file's encoding."""
     text, encoding = decode(data, file)
     text = re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")  # as pasted from a web page
+    text = unicodedata.normalize("NFC", text)  # as the tables' cells are
     try:
         return tomllib.loads(text), encoding_warnings(file, encoding, "save it with the encoding UTF-8")
     except (ValueError, RecursionError) as error:
@@ -178,8 +182,17 @@ class TableFile:
         return Workbook(self.data, self.name) if self.data.startswith(SIGNATURES) else None
 
 
-def read_table(file: TableFile, table: Table, settings: Settings, log: InputLog) -> pd.DataFrame:
-    """Every declared column, typed, with no defaults yet. Raises InputError if no row can be read."""
+def read_table(
+    file: TableFile,
+    table: Table,
+    settings: Settings,
+    log: InputLog,
+    earlier: Mapping[str, pd.DataFrame] | None = None,
+) -> pd.DataFrame:
+    """Every declared column, typed, with no defaults yet. Raises InputError if no row can be read.
+
+    Of the `earlier` tables, airports and places give the zones of local times.
+    """
     source = settings.tables.get(table.name) or TableSource()
     if unknown := [name for name in source.columns if name not in table.names]:
         key, message = f"tables.{table.name}.columns", f"The {table.name} table has no such column"
@@ -187,6 +200,7 @@ def read_table(file: TableFile, table: Table, settings: Settings, log: InputLog)
         raise InputError(
             log.setting(key, message, f"{suggestion(n, table.names)} {order}", n) for n in unknown
         )
+    _check_values(table, source, log)
     if file.workbook:
         grids = [_choose_sheet(file.workbook.grids(table, source.sheet), file.name, table, source, settings)]
     else:
@@ -198,10 +212,24 @@ def read_table(file: TableFile, table: Table, settings: Settings, log: InputLog)
     notes = [header.grid.note] if header.grid.note else []
     log.origins[table.name] = TableOrigin(header.grid.file, headings, header.unused, notes=notes)
     cells = read_rows(header, table, source, settings.groups, log)
-    frame = ColumnConverter(cells, table, source, settings.timezone, log).convert(header.grid)
+    for name, value in source.values.items():
+        cells[name] = tidy([value]).repeat(len(cells))
+        headings[name] = f"values.{name}"
+    clocks = AirportClocks((earlier or {}) if source.timezone == LOCAL else {}, settings.home)
+    frame = ColumnConverter(cells, table, source, settings, clocks, log).convert(header.grid)
     if header.groups:
         frame = _one_row_for_each_group(frame, list(header.groups), source, log)
     return with_every_column(frame, table, settings.timezone)
+
+
+def _check_values(table: Table, source: TableSource, log: InputLog) -> None:
+    key = f"tables.{table.name}.values"
+    for name in source.values:
+        if name not in table.names:
+            message = f"The {table.name} table has no such column"
+            raise InputError(log.setting(key, message, suggestion(name, table.names), name))
+        if name in source.columns:
+            raise InputError(log.setting(key, "This column is in `columns` too", "Keep one of the two", name))
 
 
 def with_every_column(frame: pd.DataFrame, table: Table, zone: str) -> pd.DataFrame:
@@ -260,7 +288,7 @@ def _one_row_for_each_group(
             long.sort_values("date" if "date" in long else "row").groupby(["city", "group"])["people"].ffill()
         )
         gaps = long["row"][long["people"].isna() & (begun.reindex(long.index) > 0)]
-        log.warn("demand", gaps, "an empty running total is taken as unchanged. Type 0 if everyone withdrew.")
+        log.warn("demand", gaps, EMPTY_TOTAL)
     return long[long["people"].notna()].astype({"group": "str"})
 
 
@@ -280,7 +308,8 @@ class TablesAsRead:
 def read_folder(folder: Path, settings: Settings, settings_file: str) -> TablesAsRead:
     log = InputLog(settings_file)
     files, spare_files = _find_tables(folder, settings, log)
-    tables, digests = {}, {}
+    tables: dict[str, pd.DataFrame] = {}
+    digests, sheets = {}, {}
 
     @cache  # one workbook may hold many tables
     def opened(file: str) -> TableFile:
@@ -291,12 +320,27 @@ def read_folder(folder: Path, settings: Settings, settings_file: str) -> TablesA
     with _without_collecting():
         for name, file in files.items():
             try:
-                tables[name] = read_table(opened(file), TABLES[name], settings, log)
+                tables[name] = read_table(opened(file), TABLES[name], settings, log, tables)
+                sheets[file] = book.sheets if (book := opened(file).workbook) else []
             except InputError as error:
                 log.problems += error.problems
                 log.unread.add(name)
         opened.cache_clear()
+    _question_spare_sheets(sheets, log)
     return TablesAsRead(tables, log, digests, spare_files)
+
+
+def _question_spare_sheets(sheets: dict[str, list[str]], log: InputLog) -> None:
+    absent = {fold_heading(table): table for table in TABLES if table not in (*log.origins, *log.unread)}
+    read = {origin.file for origin in log.origins.values()}
+    for file, names in sheets.items():
+        for name in names:
+            if (table := absent.get(fold_heading(name))) and (
+                sheet := f"{file}, sheet {quote(name)}"
+            ) not in read:
+                log.warnings.append(
+                    f"{sheet} is not read. To use it, give file = {quote(file)} under [tables.{table}]."
+                )
 
 
 @contextmanager

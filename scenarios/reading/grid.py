@@ -5,6 +5,7 @@ import csv
 import datetime as dt
 import io
 import itertools
+import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ _ENCODINGS = [
 ]
 # A short Western file is now and then taken for one of these.
 _DOUBTFUL_SCRIPTS = {"windows-1251": "Cyrillic", "windows-1256": "Arabic"}
+_MOST_CHAOS = 0.2  # charset_normalizer's own threshold
 _SAVE_AGAIN = 'Save it as "CSV UTF-8" or as an Excel workbook'
 _END = "\x00end"
 
@@ -47,6 +49,7 @@ class Grid:
     note: str = ""
     merges: Sequence[Merge] = ()
     is_lossy: bool = False  # errors come as empty cells and midnights as dates, as they do from .xls and .ods
+    counts_from_1904: bool = False  # its days, where a date is a bare number
 
 
 def cell_text(cell: Any) -> str:
@@ -103,17 +106,26 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, st
             raise InputError(Problem("There is no such encoding", remedy, file, value=encoding)) from None
         except UnicodeError:
             raise InputError(_not_in(encoding, file)) from None
-    elif b"\x00" not in data and (text := data.decode("utf-8", "ignore")).encode() == data:
-        encoding = "utf-8"  # charset_normalizer takes UTF-8 with a few short Arabic names for Windows-1252
     else:
         # Not preemptive: a table's `encoding = "cp1256"` in scenario.toml would be taken for that file's own.
-        best = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, preemptive_behaviour=False).best()
-        if best is None:
+        # No threshold: it would drop UTF-8 from the matches for a few short Arabic names between commas.
+        matches = charset_normalizer.from_bytes(
+            data, cp_isolation=_ENCODINGS, preemptive_behaviour=False, threshold=math.inf
+        )
+        best = max(matches, key=_is_utf_8, default=None)
+        if best is None or (best.chaos >= _MOST_CHAOS and not best.bom and not _is_utf_8(best)):
             raise InputError(_not_in("Unicode, or Windows-1252, 1251 or 1256", file))
         text, encoding = str(best), best.encoding.replace("_", "-").replace("cp", "windows-")
     if "\x00" in text:
-        raise InputError(Problem("This is not a text file", _SAVE_AGAIN, file))
+        raise InputError(
+            Problem("This is not a text file, or is damaged: it holds a zero byte", _SAVE_AGAIN, file)
+        )
     return text.lstrip("\ufeff").rstrip("\x1a"), encoding
+
+
+def _is_utf_8(match: charset_normalizer.CharsetMatch) -> bool:
+    """Text is hardly ever valid UTF-8 by chance, except for UTF-16 or UTF-32, which then has zeros in it."""
+    return match.encoding == "utf_8" and "\x00" not in str(match)
 
 
 def encoding_warnings(file: str, encoding: str, remedy: str) -> list[str]:

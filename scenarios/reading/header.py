@@ -4,15 +4,18 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 from homebound.scenarios.errors import InputError, Problem, listing, nearest, quote
 from homebound.scenarios.input_log import InputLog
+from homebound.scenarios.overrides import homes_of_keys
+from homebound.scenarios.reading import form_tools
 from homebound.scenarios.reading.grid import Grid, cell_text
 from homebound.scenarios.reading.numbers import readings
 from homebound.scenarios.reading.totals import is_total
 from homebound.scenarios.settings import TableSource
 from homebound.scenarios.spelling import fold, fold_heading
-from homebound.scenarios.tables import Table
+from homebound.scenarios.tables import TABLES, Table
 
 _SEARCHED_ROWS = 100
 _ROWS_PAST_A_MATCH = 5  # a title may hold a heading or two by chance
@@ -43,6 +46,22 @@ _HINTS = {
     "turnaround_minutes": "turn tat",
     "until": "to end ends expires expiry",
 }
+_RULE_WORDS = {
+    *("max", "maximum", "min", "minimum", "limit", "cap", "quota", "deadline", "curfew", "must", "only"),
+    *("allowed", "banned", "forbidden", "priority", "urgent", "cancelled", "canceled", "closed", "grounded"),
+    *("available", "unavailable", "serviceable", "expires", "expiry"),
+}
+_RULES_OF_ONE_WORD = (
+    "destination",
+    "until",
+    "opens",
+    "closes",
+    "seats",
+    "rooms",
+    "beds",
+    "parking",
+    "weekdays",
+)
 _NUMBER_OF_AIRCRAFT = {"count", "quantity", "qty", "units", "number", "howmany", "numberofaircraft"}
 
 
@@ -54,6 +73,7 @@ class Header:
     columns: dict[str, int] = field(default_factory=dict)  # ours -> position
     groups: dict[str, int] = field(default_factory=dict)  # of demand with groups across the columns
     filters: dict[str, int] = field(default_factory=dict)  # the headings of `where`
+    of_the_form: set[str] = field(default_factory=set)  # headings of a form tool's own columns
 
     @property
     def positions(self) -> list[int]:
@@ -63,6 +83,11 @@ class Header:
     def unused(self) -> list[str]:
         used = set(self.positions)
         return [cell for position, cell in enumerate(self.cells) if cell and position not in used]
+
+    def sample(self, position: int) -> list[str]:
+        """The filled cells of a column, in the first rows."""
+        rows = itertools.islice(self.grid.rows(), self.row, self.row + _SAMPLED_ROWS)
+        return [text for row in rows if len(row) > position and (text := cell_text(row[position]).strip())]
 
     def problem(self, heading: str, message: str, remedy: str) -> Problem:
         return Problem(message, remedy, self.grid.file, self.row, heading)
@@ -122,17 +147,29 @@ def _match(header: Header, table: Table, source: TableSource, groups: Sequence[s
         return {key: position for key, position in found.items() if position is not None}
 
     mapped = positions(source.columns)
-    plain = positions({name: name for name in table.names if name not in source.columns})
+    plain = positions({name: name for name in table.names if name not in source.columns | source.values})
+    header.of_the_form = form_tools.own_headings(header.cells)
+    is_export = "status" in plain and form_tools.is_export(header.cells)
+    if is_export and form_tools.is_status_of_the_form(header.sample(plain["status"])):
+        header.of_the_form.add(header.cells[plain.pop("status")])
     header.columns = {name: at for name, at in plain.items() if at not in mapped.values()} | mapped
     header.filters = positions({heading: heading for heading in source.where})
-    if table.name == "demand" and not {"people", "group"} & {*header.columns, *source.columns}:
+    if table.name == "demand" and not {"people", "group"} & {
+        *header.columns,
+        *source.columns,
+        *source.values,
+    }:
         across = positions({group: group for group in groups})
         header.groups = dict(sorted(across.items(), key=lambda item: item[1]))
     return header
 
 
 def _missing_columns(header: Header, table: Table, source: TableSource) -> list[str]:
-    needed = [c.name for c in table.columns if c.required or c.name in source.columns]
+    needed = [
+        c.name
+        for c in table.columns
+        if (c.required and c.name not in source.values) or c.name in source.columns
+    ]
     missing = [
         name for name in needed if name not in header.columns and not (name == "people" and header.groups)
     ]
@@ -148,8 +185,15 @@ def check_header(header: Header, table: Table, source: TableSource, log: InputLo
     spare = [cell for cell in header.unused if fold_heading(cell) not in ignored]
     missing = _missing_columns(header, table, source)
     absent = [name for name in table.names if name not in header.columns and name not in missing]
+    absent = [name for name in absent if name not in source.values]
+    given = set(map(fold_heading, source.values))
     for heading in spare:
-        _question_spare(heading, header, table, absent, log)
+        if fold_heading(heading) in given:
+            log.warnings.append(
+                f"{header.grid.file}: column {quote(heading)} is not read, since `values` gives it for every row."
+            )
+        elif heading not in header.of_the_form:
+            _question_spare(heading, header, table, absent, log)
     problems = [_missing_column(name, header, table, source, spare) for name in missing]
     problems += _rivals(header, source, spare)
     if problems:
@@ -170,6 +214,8 @@ def _missing_column(
         remedy += (
             f'Add the column, or name yours with columns = {{ {name} = "..." }} under [tables.{table.name}]'
         )
+        if name not in source.columns and name != table.key:
+            remedy += f'. If it is the same in every row, give values = {{ {name} = "..." }} there'
     return header.problem(typed, "This column is missing", remedy)
 
 
@@ -211,7 +257,22 @@ def _doubt(heading: str, header: Header, table: Table, absent: list[str]) -> str
         return "it may be a number of aircraft. Give each aircraft a row of its own, or name it"
     if _holds_the_hours(header, heading, table):
         return "it holds times of day. Put each date and its time in one cell, or name it"
+    if _states_a_rule(heading):
+        return f"it looks like a rule, and the {table.name} table has no such column. See the reference, or name it"
     return None
+
+
+def _states_a_rule(heading: str) -> bool:
+    """Whether a heading is one of our settings or of another table's rules, or is worded as a limit."""
+    return fold_heading(heading) in _rule_names() or bool(
+        _RULE_WORDS & set(re.findall(r"[^\W_]+", fold(heading)))
+    )
+
+
+@cache
+def _rule_names() -> set[str]:
+    names = {*homes_of_keys(), *(name for table in TABLES.values() for name in table.names)}
+    return {fold_heading(name) for name in names if "_" in name or name in _RULES_OF_ONE_WORD}
 
 
 def _related(heading: str, absent: list[str]) -> str | None:
@@ -232,11 +293,11 @@ def _holds_numbers(header: Header, heading: str) -> bool:
 def _holds_the_hours(header: Header, heading: str, table: Table) -> bool:
     """Whether a column holds times of day, beside one of ours that could have them and has only dates."""
 
-    def sample(at: int) -> list[str]:
-        rows = itertools.islice(header.grid.rows(), header.row, header.row + _SAMPLED_ROWS)
-        return [text for row in rows if len(row) > at and (text := cell_text(row[at]).strip())]
-
-    if not any(re.fullmatch(r"\d\d?:\d\d\b.{0,6}", text) for text in sample(header.cells.index(heading))):
+    if not any(
+        re.fullmatch(r"\d\d?:\d\d\b.{0,6}", text) for text in header.sample(header.cells.index(heading))
+    ):
         return False
-    timed = [sample(at) for name, at in header.columns.items() if table[name].type in ("time", "until")]
+    timed = [
+        header.sample(at) for name, at in header.columns.items() if table[name].type in ("time", "until")
+    ]
     return any(texts and not any(":" in text for text in texts) for texts in timed)

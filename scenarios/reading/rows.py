@@ -16,12 +16,13 @@ import pyarrow.compute as pc
 
 from homebound.scenarios.errors import InputError, Problem, quote, suggestion
 from homebound.scenarios.input_log import InputLog, name_rows
+from homebound.scenarios.reading.form_tools import is_hashtag_row, is_import_row
 from homebound.scenarios.reading.grid import cell_text
 from homebound.scenarios.reading.header import Header
 from homebound.scenarios.reading.totals import LABELLED, drop_footnotes, drop_totals, is_total
 from homebound.scenarios.settings import TableSource
 from homebound.scenarios.spelling import INVISIBLE, fold, map_distinct
-from homebound.scenarios.tables import ACROSS, Column, Table
+from homebound.scenarios.tables import ACROSS, NUMERIC_TYPES, Column, Table
 
 _UNSEEN = re.compile(f"\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f{INVISIBLE}]")  # with terminal colours
 _BATCH = 5_000  # rows; small enough to stay in the processor's cache
@@ -51,6 +52,7 @@ def read_rows(
     kept = {"row": "row", LABELLED: LABELLED, **columns}
     cells = pd.DataFrame({name: by_position[at] for name, at in kept.items()})
     _count_merged_once(cells, header, table, columns, log)
+    _refuse_units(cells, header, [declared(table, name) for name in columns])
     if len(columns) > 1:
         cells = drop_footnotes(cells, table.name, list(columns), log)
     cells = drop_totals(cells, table.name, [declared(table, name) for name in columns], groups, log)
@@ -101,7 +103,10 @@ def _filled_rows(
     anchor = min(header.columns.values())
     width = max(at for at, cell in enumerate(header.cells) if cell) + 1
     empty, overlong, suspect, some_fit = [], [], [], False
-    for number, row in itertools.islice(enumerate(header.grid.rows(), start=1), header.row, None):
+    below = enumerate(itertools.islice(header.grid.rows(), header.row, header.row + 2), start=header.row + 1)
+    last_heading = next((number for number, row in below if is_import_row(row)), header.row)
+    log.origins[table.name].skip("the form's further headings", range(header.row + 1, last_heading + 1))
+    for number, row in itertools.islice(enumerate(header.grid.rows(), start=1), last_heading, None):
         if len(row) < width:
             row = row + [""] * (width - len(row))
         elif header.grid.delimiter and len(row) > width and _spills(row, header, width):
@@ -111,7 +116,11 @@ def _filled_rows(
             some_fit = True
         elif header.grid.delimiter == "," and len(row) > len(header.cells) and _has_split_number(row):
             suspect.append(number)
-        if not str(row[anchor]).strip():
+        first = str(row[anchor]).strip()
+        if (not first or first[0] == "#") and is_hashtag_row(row):
+            log.origins[table.name].skip("HXL hashtags", [number])
+            continue
+        if not first:
             if not any(str(cell).strip() for cell in row):
                 empty.append(number)
                 continue
@@ -156,6 +165,17 @@ def _drop_blank_and_headers(cells: pd.DataFrame, header: Header, table: Table, l
     origin.skip("nothing in the columns that are read", rows[blank])
     origin.skip("the header again", rows[repeated])
     return cells[~(blank | repeated)]
+
+
+def _refuse_units(cells: pd.DataFrame, header: Header, columns: list[Column]) -> None:
+    """A row of units is not skipped, since they may not be ours: km/h, or thousands of people."""
+    if len(cells) < 2 or cells["row"].iloc[0] != header.row + 1 or cells[LABELLED].iloc[0]:
+        return
+    filled = [(column, text) for column in columns if (text := cells[column.name].iloc[0])]
+    if filled and all(column.type in NUMERIC_TYPES and not re.search(r"\d", text) for column, text in filled):
+        message = "This row has only words, over the numbers, and looks like a row of units"
+        remedy = "Remove it, and give the numbers in the units that the scenario reference names"
+        raise InputError(Problem(message, remedy, header.grid.file, header.row + 1))
 
 
 def _count_merged_once(

@@ -63,6 +63,11 @@ class _XlsxXml:
     def is_known(self) -> bool:
         return bool(self._parts)
 
+    @cached_property
+    def counts_from_1904(self) -> bool:
+        options = self._tree(_BOOK).find("{*}workbookPr") if self.is_known else None
+        return options is not None and options.get("date1904") in ("1", "true")
+
     def is_blank(self, sheet: str) -> bool:
         return sheet in self._parts and all(_value(cell) is None for _, _, cell in self._cells(sheet))
 
@@ -190,6 +195,10 @@ class Workbook:
             self._xml = _XlsxXml(data, file)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
+    @property
+    def sheets(self) -> list[str]:
+        return self._book.sheet_names
+
     def grids(self, table: Table, sheet: str | None) -> dict[str, Grid]:
         """The sheets that may hold the table, by name."""
         with self._refusing_damage():
@@ -219,6 +228,7 @@ class Workbook:
             rows.__iter__,
             merges=[merge for merge in merges if _fill_merged(rows, merge)],
             is_lossy=not self._xml.is_known,
+            counts_from_1904=self._xml.counts_from_1904,
         )
 
     @contextmanager

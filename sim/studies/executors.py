@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, Protocol
 
 import cloudpickle
 
+from homebound.scenarios import ceilings
 from homebound.scenarios.errors import InputError, Problem
 from homebound.sim.results.folder import plain
 from homebound.sim.studies.design import Design, Policy
@@ -253,8 +254,8 @@ class ThisProcess:
 
 @contextmanager
 def executor_for(design: Design, workers: int | None, scheduler: str | None) -> Iterator[Executor]:
-    if workers is not None and workers < 1:
-        raise InputError(f"--workers is {workers}. Give 1 or more.")
+    if workers is not None and not 1 <= workers <= ceilings.WORKERS:
+        raise InputError(f"--workers is {workers}. Give from 1 to {ceilings.WORKERS:,}.")
     if scheduler is not None:
         with closing(Cluster(design, scheduler)) as cluster:
             yield cluster

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from homebound.scenarios import ceilings
 from homebound.scenarios.disruptions.uncertainty import setting
 from homebound.scenarios.errors import InputError, Problem, quote
 from homebound.scenarios.overrides import read_value
@@ -95,17 +96,19 @@ def _candidate_values(
     present = _present_value(scenario, key)
     if not isinstance(present, int | float) or isinstance(present, bool):
         raise InputError(Problem(f"{quote(key)} is not a number", "Compare its values with --vary", "--size"))
-    if between is not None and not (len(between) == 2 and 0 <= between[0] <= between[1] < math.inf):
+    if between is not None and not (len(between) == 2 and 0 <= between[0] <= between[1] <= ceilings.NUMBER):
         raise InputError(
-            f"--between is {','.join(map(str, between))}. Give LOW,HIGH, from 0 up, the lower first."
+            f"--between is {','.join(map(str, between))}. Give LOW,HIGH, from 0 to 1e12, the lower first."
         )
     lowest, first = between or (0, present or 1)
     if step is None:
         step = 1 if isinstance(present, int) else 10.0 ** (math.floor(math.log10(first or 1)) - 2)
     whole = isinstance(present, int)
-    if not 0 < step < math.inf or (whole and (step % 1 or lowest % 1)):
+    if not 1 / ceilings.NUMBER <= step <= ceilings.NUMBER or (whole and (step % 1 or lowest % 1)):
         kind = "whole numbers" if whole else "numbers"
-        raise InputError(f"--step is {step:g}, from {lowest:g}. {key} needs {kind}, and a step above zero.")
+        raise InputError(
+            f"--step is {step:g}, from {lowest:g}. {key} needs {kind}, and a step above zero, up to 1e12."
+        )
     if between:
         return CandidateValues(key, lowest, step, (math.floor((first - lowest) / step + 1e-9),))
     tops = [first * 2**doublings for doublings in range(_DOUBLINGS + 1)]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from homebound.scenarios import ceilings
 from homebound.scenarios.errors import InputError, counted, listing, quote, suggestion
 from homebound.scenarios.input_log import InputLog, locate
 from homebound.scenarios.reading.dates import read_clock
@@ -284,9 +285,9 @@ def route_day(
     planning = scenario.settings.planning
     method = method_named(method, "--method") if method else method_named(planning.method, "planning.method")
     budget = budget_for(seconds, Budget() if method == "exact" else Budget(planning.budget, planning.seconds))
-    if max_spill is not None and (max_spill < 0 or max_spill != int(max_spill)):
+    if max_spill is not None and (not 0 <= max_spill <= ceilings.NUMBER or max_spill != int(max_spill)):
         raise InputError(
-            f"--max-spill {quote(max_spill)} cannot be used. Give a number of people, zero or more."
+            f"--max-spill {quote(max_spill)} cannot be used. Give a number of people from 0 to {ceilings.NUMBER:,.0f}."
         )
     if plan is None and not improve:
         raise InputError("--no-improve checks a plan of your own. Name its file with --plan.")

@@ -38,7 +38,7 @@ def scenario_with(folder, more="", **tables):
         ("sites", "site,rooms\nInn,5\ninn,6", "site", "twice"),
         ("fleet", "aircraft,speed_kt\nP1,450", "seats", "no seats"),
         ("fleet", "aircraft,seats\nP1,450", "speed_kt", "flight_minutes"),
-        ("fleet", "aircraft,seats,speed_kt\nP1,9,0", "speed_kt", "more than 0"),
+        ("fleet", "aircraft,seats,speed_kt\nP1,9,0", "speed_kt", "at least 1"),
         ("airports", "code,latitude\nX,5", "longitude", "Give both"),
         ("airports", "code,latitude,longitude\nX,95,0", "latitude", "at most 90"),
         ("airports", "code,flight_minutes\nDEL,5\nVIDP,6", "code", "more than one row"),
@@ -121,7 +121,7 @@ def test_a_timetable_needs_nothing_else(tmp_path):
     assert scenario.calendar.days == 30
     assert scenario.tables["fleet"][["aircraft", "location"]].to_numpy().tolist() == [["M1", "Y"]]
     assert scenario.tables["timetable"]["flight"].is_unique
-    same_day = TIMETABLE + rows.replace("05-01", "05-02")
+    same_day = TIMETABLE + rows.replace("Y,X,2020-05-01", "X,Y,2020-05-01").replace("05-01", "05-02")
     assert problems(tmp_path, top=top, demand=None, fleet=None, timetable=same_day)[0].column == "flight"
 
 

@@ -52,7 +52,8 @@ def test_what_is_meant_gets_none(tmp_path, toml, tables):
 def test_quarantine_and_registrations_belong_to_a_repatriation(tmp_path):
     more = "[quarantine]\nrooms = 5\n[registrations]\npeople = 9"
     scenario = loaded(tmp_path, more, 'kind = "timetable"\n' + TOP, timetable=TIMETABLE, demand=None)
-    assert [warning.split("`")[1] for warning in scenario.warnings] == [
+    (warning,) = scenario.warnings
+    assert warning.split("`")[1::2] == [
         "quarantine.rooms",
         "registrations.people",
     ]

@@ -31,7 +31,8 @@ def test_what_only_another_kind_reads_is_named(tmp_path):
 
 def test_a_key_of_the_air_service_is_ignored_only_elsewhere(tmp_path):
     assert warnings(tmp_path, {"service.cost_cap": 9}) == []
-    [warning] = warnings(tmp_path, {"service.cost_cap": 9, "kind": "dial-a-flight"})
+    changes = {"service.cost_cap": 9, "service.separation_minutes": 0, "kind": "dial-a-flight"}
+    [warning] = warnings(tmp_path, changes)
     assert "`service.cost_cap` is not used" in warning
 
 

@@ -112,7 +112,8 @@ def test_dates_that_excel_half_converted(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "cell", ["31/04/2020", "2020-05-01 25:00", "soon", "2020", "12:00", "1 May", "0001-01-01", "202005011200"]
+    "cell",
+    ["31/04/2020", "2020-05-01 25:00", "soon", "2020", "12:00", "1 July", "0001-01-01", "202005011200"],
 )
 def test_what_is_no_date(tmp_path, cell):
     (problem,) = problems(tmp_path, demand=dated(cell))
