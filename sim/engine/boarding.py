@@ -45,8 +45,8 @@ class BoardingOrder:
         if (origin, destination, by_time) not in self._orders:
             world, parties = self._state.world, self._state.world.parties
             bound = HOME if world.brings_home(origin, destination) else world.airport_index[destination]
-            here = (parties.origin == world.airport_index[origin]) & (parties.destination == bound)
-            order = np.flatnonzero(here[: parties.queued])
+            here = parties.origin[: parties.queued] == world.airport_index[origin]
+            order = np.flatnonzero(here & (parties.destination[: parties.queued] == bound))
             if not by_time:
                 # Everyone ages at one rate, so the order never changes.
                 head_start = (

@@ -92,10 +92,10 @@ def pack(problem: Problem, *, ghosts: bool = False) -> Network:
         outages,
         needs,
         stops,
-        # Fresh copies have one layout whatever was passed, so the kernels compile once.
+        # These have one layout whatever was passed, so the kernels compile once.
         np.array(problem.legs.flight_minutes, np.int64, order="C"),
         np.array(fleet.turnaround_minutes, np.int64, order="C"),
-        np.array(problem.trips.may_fly, np.bool_, order="C"),
+        np.require(problem.trips.may_fly, np.bool_, ["C", "W"]),
         meets_need,
         1,
         int(problem.swap_cost),
@@ -225,14 +225,19 @@ def _set_earliest(net: Network, leg: int, time: int) -> None:
 def _earliest(net: Network, empty_tally: Ints, leg: int) -> int:
     """When the leg could leave if every aircraft that may fly it were free for its trip."""
     node, before, heads = net.nodes[leg], net.nodes[leg - 1], len(net.aircraft)
-    earliest = NEVER
+    earliest, group, group_ready = NEVER, -1, 0
     for aircraft in range(net.may_fly.shape[1]):
-        if earliest > node.scheduled and net.may_fly[node.trip, aircraft]:
+        if earliest <= node.scheduled:
+            break
+        if net.may_fly[node.trip, aircraft]:
             ready = net.aircraft[aircraft].ready
             if leg > heads and not before.is_stop:
                 ready = before.earliest + net.turnaround_minutes[aircraft, node.origin]
                 ready += net.flight_minutes[leg - 1 - heads, net.aircraft[aircraft].speed_class]
-            earliest = min(earliest, first_departure(net, empty_tally, leg, aircraft, ready))
+            # One that is like the last tried, and ready no sooner, cannot leave sooner.
+            if ready < earliest and (net.aircraft[aircraft].group != group or ready < group_ready):
+                earliest = min(earliest, first_departure(net, empty_tally, leg, aircraft, ready))
+                group, group_ready = net.aircraft[aircraft].group, ready
     return earliest
 
 

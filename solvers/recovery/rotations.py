@@ -329,8 +329,9 @@ def schedule(
         if not broken:
             return Schedule(problem, net, chains, floor)
         by_time = sorted(broken, key=lambda leg: -chains.links["departure"][leg])
+        ends = _ends(problem)
         for aircraft, leg in {int(chains.links["aircraft"][leg]): leg for leg in by_time}.items():
-            _cancel_around(problem, rotations[aircraft], int(net.nodes["trip"][leg]))
+            _cancel_around(problem, ends, rotations[aircraft], int(net.nodes["trip"][leg]))
 
 
 def _rotations(problem: Problem, plan: Plan) -> list[list[int]]:
@@ -364,12 +365,14 @@ def _drop_unreachable(problem: Problem, rotations: list[list[int]]) -> None:
             raise NoPlanError(trip)
 
 
-def _cancel_around(problem: Problem, rotation: list[int], trip: int) -> None:
+def _cancel_around(
+    problem: Problem, ends: tuple[list[int], list[int]], rotation: list[int], trip: int
+) -> None:
     """Remove the cheapest run of trips that holds `trip`, and is a round trip or the end of the rotation."""
     cost, under_way = problem.trips.cancel_cost, problem.trips.under_way
     if cost is None or under_way[trip]:
         raise NoPlanError(trip)
-    origin, destination = _ends(problem)
+    origin, destination = ends
     at = rotation.index(trip)
     paid = [0, *np.cumsum(cost[rotation]).tolist()]
     _, _, first, last = min(
@@ -413,32 +416,54 @@ def _link(chains: Chains, rotations: Sequence[Sequence[int]], first_legs: list[i
     chains.links["next"], chains.links["aircraft"] = following, owner
 
 
+# When an aircraft with no leg left is due.
+_DONE = 2**62
+
+
+@inner
+def _sift_down(heap: Ints, size: int, due: Ints, at: int) -> None:
+    """Restore a binary heap of aircraft, in which the one due first, and then the first in the fleet, is on top."""
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        if child + 1 < size and (due[heap[child + 1]], heap[child + 1]) < (due[heap[child]], heap[child]):
+            child += 1
+        if (due[heap[at]], heap[at]) < (due[heap[child]], heap[child]):
+            return
+        heap[at], heap[child], at = heap[child], heap[at], child
+
+
+@inner
+def _next_due(net: Network, links: Records, node: int, not_before: Ints) -> int:
+    stop = links[node]
+    if stop.next == END:
+        return _DONE
+    return int(max(stop.ready, net.nodes[stop.next].earliest, not_before[stop.next]))
+
+
 @lean
 def _time(net: Network, chains: Chains, not_before: Ints) -> None:
     """Time every leg, in order of departure, so that movement limits are first come, first served."""
     net, chains = by_reference(net), by_reference(chains)
     links, tally, real = chains.links, chains.tally, net.may_fly.shape[1]
-    at = chains.touched
+    # These three are not in use yet.
+    at, heap, due = chains.touched, chains.held, chains.changed
     for aircraft in range(real):
         at[aircraft], links[aircraft].ready = aircraft, net.aircraft[aircraft].ready
-    while True:
-        turn, soonest = END, 2 * NEVER
-        for aircraft in range(real):
-            stop = links[at[aircraft]]
-            if stop.next != END:
-                time = max(stop.ready, net.nodes[stop.next].earliest, not_before[stop.next])
-                if turn == END or time < soonest:
-                    turn, soonest = aircraft, time
-        if turn == END:
-            break
+        heap[aircraft], due[aircraft] = aircraft, _next_due(net, links, aircraft, not_before)
+    for parent in range(real // 2, -1, -1):
+        _sift_down(heap, real, due, parent)
+    while real > 0 and due[heap[0]] < _DONE:
+        turn = heap[0]
         leg = at[turn] = links[at[turn]].next
         link = links[leg]
-        link.departure = first_departure(net, tally, leg, turn, soonest)
+        link.departure = first_departure(net, tally, leg, turn, due[turn])
         link.arrival = (
             link.departure + net.flight_minutes[leg - len(net.aircraft), net.aircraft[turn].speed_class]
         )
         link.ready = link.arrival + net.turnaround_minutes[turn, net.nodes[leg].place]
         _count_leg(net, tally, leg, link.departure, link.arrival, 1)
+        due[turn] = _next_due(net, links, leg, not_before)
+        _sift_down(heap, real, due, 0)
     for aircraft in range(real):
         _count_needs(net, tally, aircraft, net.nodes[at[aircraft]].place, links[at[aircraft]].ready, 1)
     excess = shortfall_cost(net, tally)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from homebound.solvers.arrays import Ints
+from homebound.solvers.arrays import Bools, Ints
 from homebound.solvers.budget import Budget, Meter
 from homebound.solvers.jit import inner, lean
 from homebound.solvers.numba_internals import by_reference
@@ -289,6 +289,9 @@ class _Incumbent(NamedTuple):
     tally: Ints
     best_links: Records
     best_excess: Ints
+    # The aircraft whose chains differ from the best: a flag for each, and a list with its length in front.
+    is_unsaved: Bools
+    unsaved: Ints
 
 
 def vns(
@@ -394,7 +397,12 @@ def _search(
     totals["work"] = meter.work
     work_limit, seconds_limit = int(share * meter.work_limit), share * meter.seconds_limit
     incumbent = _Incumbent(
-        chains.links.copy(), chains.tally.copy(), chains.links.copy(), np.array([totals["excess"]])
+        chains.links.copy(),
+        chains.tally.copy(),
+        chains.links.copy(),
+        np.array([totals["excess"]]),
+        np.zeros(len(net.aircraft), np.bool_),
+        np.zeros(len(net.aircraft) + 1, np.int64),
     )
     late = chains.links["excess"][chains.links["excess"] > 0]
     hottest = heat * float(np.median(late)) if len(late) else 0.0
@@ -428,6 +436,27 @@ def _copy_touched(chains: Chains, source: Records, source_tally: Ints, links: Re
         tally[counter] = source_tally[counter]
 
 
+@inner
+def _note_unsaved(chains: Chains, incumbent: _Incumbent) -> None:
+    for index in range(chains.totals[0].touched):
+        aircraft = chains.touched[index]
+        if not incumbent.is_unsaved[aircraft]:
+            incumbent.is_unsaved[aircraft] = True
+            incumbent.unsaved[0] += 1
+            incumbent.unsaved[incumbent.unsaved[0]] = aircraft
+
+
+@inner
+def _save_best(chains: Chains, incumbent: _Incumbent) -> None:
+    for index in range(1, incumbent.unsaved[0] + 1):
+        node = incumbent.unsaved[index]
+        incumbent.is_unsaved[node] = False
+        while node != END:
+            incumbent.best_links[node] = chains.links[node]
+            node = chains.links[node].next
+    incumbent.unsaved[0] = 0
+
+
 @lean
 def _iterate(
     net: Network, chains: Chains, incumbent: _Incumbent, rng: Rng, until: int, temperature: float
@@ -451,9 +480,9 @@ def _iterate(
             _copy_touched(chains, incumbent.links, incumbent.tally, chains.links, chains.tally)
             totals.excess = before
             continue
+        _note_unsaved(chains, incumbent)
         _copy_touched(chains, chains.links, chains.tally, incumbent.links, incumbent.tally)
         if totals.excess < incumbent.best_excess[0]:
             incumbent.best_excess[0] = totals.excess
-            for node in range(len(chains.links)):
-                incumbent.best_links[node] = chains.links[node]
+            _save_best(chains, incumbent)
     return iterations

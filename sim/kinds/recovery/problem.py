@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -65,26 +66,44 @@ def eligible(
         [-(airports[code].runway_m or np.inf) for leg in trip.legs for code in (leg.origin, leg.destination)]
         for trip in trips
     )
-    may = ~(load[:, None] > _figures(aircraft.seats for aircraft in fleet))
-    may &= ~(longest[:, None] > _figures(aircraft.range_nm for aircraft in fleet))
-    may &= ~(shortest_runway[:, None] < _figures(aircraft.runway_m for aircraft in fleet))
-    may &= np.array([snapshot.positions[aircraft.name].airport is not None for aircraft in fleet], np.bool_)
     types = np.array([aircraft.type for aircraft in fleet], np.str_)
-    of_type = {name: types == name for name in set(types.tolist())}
-    crews = {crew.name: np.isin(types, crew.types) for crew in snapshot.crews}
+    placed = np.array([snapshot.positions[aircraft.name].airport is not None for aircraft in fleet], np.bool_)
+    seats, range_nm, runway_m = (
+        _figures(getattr(aircraft, name) for aircraft in fleet) for name in ("seats", "range_nm", "runway_m")
+    )
+    # Rounded to the fleet's own figures, so that most trips ask the same and share one answer.
+    asks = zip(
+        _at_least(load, seats),
+        _at_least(longest, range_nm),
+        _at_least(-shortest_runway, -runway_m),
+        strict=True,
+    )
+    crews = {crew.name: crew.types for crew in snapshot.crews}
+    any_type = snapshot.settings.recovery.type_swap_cost is not None
+
+    @cache
+    def suited(ask: tuple[float, float, float], type_: str | None, rated: tuple[str, ...] | None) -> Bools:
+        fits = placed & ~(ask[0] > seats) & ~(ask[1] > range_nm) & ~(ask[2] > -runway_m)
+        fits &= True if type_ is None else types == type_
+        return np.asarray(fits & (True if rated is None else np.isin(types, rated)), np.bool_)
+
+    may = np.zeros((len(trips), len(fleet)), np.bool_)
     number = {aircraft.name: index for index, aircraft in enumerate(fleet)}
-    for row, trip in zip(may, trips, strict=True):
+    for row, trip, ask in zip(may, trips, asks, strict=True):
         own = number[str(trip.aircraft)]
-        row &= not trip.started
-        if snapshot.settings.recovery.type_swap_cost is None:
-            row &= of_type[fleet[own].type]
-        if trip.crew in crews:
-            row &= crews[trip.crew]
+        if not trip.started:
+            row[:] = suited(ask, None if any_type else fleet[own].type, crews.get(trip.crew or ""))
         row[own] = False
         if narrow is not None:
             row[row] = [narrow(snapshot, trip, fleet[index]) for index in np.flatnonzero(row)]
         row[own] = True
     return may
+
+
+def _at_least(needed: Floats, offered: Floats) -> list[float]:
+    """For each need, the least on offer that meets it. A need that is not given is met by all."""
+    steps = np.append(np.unique(offered[np.isfinite(offered)]), np.inf)
+    return list(np.where(np.isnan(needed), -np.inf, steps[np.searchsorted(steps[:-1], needed)]).tolist())
 
 
 def _figures(values: Iterable[float | None]) -> Floats:
@@ -262,10 +281,13 @@ def _fleet(snapshot: Snapshot, speed_class: Ints) -> Fleet:
     positions = [snapshot.positions[aircraft.name] for aircraft in snapshot.fleet]
     nowhere = len(snapshot.airports)
     turnaround = np.zeros((len(snapshot.fleet), nowhere + 1), np.int64)
+    alike = {aircraft.turnaround_minutes: aircraft.name for aircraft in snapshot.fleet}
+    by_airport = {
+        minutes: _ints(snapshot.airspace.turnaround_minutes(name, each.code) for each in snapshot.airports)
+        for minutes, name in alike.items()
+    }
     for row, aircraft in zip(turnaround, snapshot.fleet, strict=True):
-        row[:-1] = [
-            snapshot.airspace.turnaround_minutes(aircraft.name, each.code) for each in snapshot.airports
-        ]
+        row[:-1] = by_airport[aircraft.turnaround_minutes]
     return Fleet(
         _ints(snapshot.airport_index.get(position.airport or "", nowhere) for position in positions),
         _ints(max(position.ready, snapshot.now) for position in positions),

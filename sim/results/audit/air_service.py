@@ -186,10 +186,10 @@ def _contracts(stored: StoredRun) -> Iterator[str]:
     table, legs = stored.run.tables["contracts"], stored.departed
     names, hours = table["aircraft"], (legs["arrival"] - legs["departure"]) / MINUTE / 60
     day, first = stored.day(legs["departure"]), stored.day(table["month"])
-    flown = pd.Series(
-        hours[(legs["aircraft"] == name) & (day >= since) & (day < since + days)].sum()
-        for name, since, days in zip(names, first, table["days_in_month"], strict=True)
-    )
+    flown = pd.Series(0.0, table.index)
+    for (since, days), month in names.groupby([first, table["days_in_month"]]):
+        within = hours.where((day >= since) & (day < since + days), 0)
+        flown[month.index] = month.map(within.groupby(legs["aircraft"]).sum()).astype(float).fillna(0)
     guaranteed = stored.aircraft(names, "guaranteed_hours")
     # Folders of earlier releases lack the column.
     if "hours_this_month" in stored.input("fleet"):

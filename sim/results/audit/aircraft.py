@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach, differs
+from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach, differs, lookup
 
+Bools = NDArray[np.bool_]
 _LEFT = ("flown", "diverted", "airborne")
 
 
@@ -104,25 +106,36 @@ def _flight_times(stored: StoredRun) -> Iterator[str]:
 def _stoppages(stored: StoredRun) -> Iterator[str]:
     legs = stored.departed[~(stored.departed["departure"] < stored.began)]
     ground_stop = stored.settings["recovery"]["inbound"] == "ground-stop"
-    closed = pd.Series(False, index=legs.index)
-    explained = closed.copy()
-    for row in stored.rows("closures"):
-        until = min(row["until"], row["reopened"]) if pd.notna(row.get("reopened")) else row["until"]
-        leaves, lands = (
-            legs[when].between(row["from"], until, inclusive="left") for when in ("departure", "arrival")
-        )
-        closed |= leaves & (legs["origin"] == row["airport"])
-        closed |= lands & (legs["landed_at"] == row["airport"])
-        closed |= leaves & (legs["destination"] == row["airport"]) & ground_stop
-        explained |= (legs["destination"] == row["airport"]) & (legs["departure"] < row["until"])
+    closures, outages = stored.input("closures"), stored.input("outages")
+    if "reopened" in closures:
+        closures = closures.assign(ends=closures[["until", "reopened"]].min(axis=1))
+    closed = _during(legs, "origin", "departure", closures, "airport")
+    closed |= _during(legs, "landed_at", "arrival", closures, "airport")
+    if ground_stop:
+        closed |= _during(legs, "destination", "departure", closures, "airport")
     yield from breach("Leg {} uses an airport while it is closed", legs["leg"], closed)
     off_course = (legs["hold_minutes"] > 0) | legs["diverted_to"].notna()
-    yield from breach("Leg {} holds or diverts with no closure", legs["leg"], off_course & ~explained)
-    for row in stored.rows("outages"):
-        out = (legs["aircraft"] == row["aircraft"]) & legs["departure"].between(
-            row["from"], row["until"], inclusive="left"
-        )
-        yield from breach("Leg {} leaves while its aircraft is out of service", legs["leg"], out)
+    if len(closures):
+        last_closed = lookup(legs["destination"], closures.groupby("airport")["until"].max())
+        off_course &= ~(legs["departure"] < last_closed)
+    yield from breach("Leg {} holds or diverts with no closure", legs["leg"], off_course)
+    out = _during(legs, "aircraft", "departure", outages, "aircraft")
+    yield from breach("Leg {} leaves while its aircraft is out of service", legs["leg"], out)
+
+
+def _during(legs: pd.DataFrame, column: str, when: str, stoppages: pd.DataFrame, subject: str) -> Bools:
+    """Whether each leg's time falls in a stoppage of what its `column` names."""
+    if stoppages.empty:
+        return np.zeros(len(legs), np.bool_)
+    spans = {
+        "name": stoppages[subject],
+        "from": stoppages["from"],
+        "ends": stoppages.get("ends", stoppages["until"]),
+    }
+    moves = {"name": legs[column].astype("str"), "time": legs[when], "position": np.arange(len(legs))}
+    pairs = pd.DataFrame(moves).merge(pd.DataFrame(spans), on="name")
+    inside = (pairs["from"] <= pairs["time"]) & (pairs["time"] < pairs["ends"])
+    return np.isin(np.arange(len(legs)), pairs["position"][inside])
 
 
 def _opening_hours(stored: StoredRun) -> Iterator[str]:
@@ -131,11 +144,17 @@ def _opening_hours(stored: StoredRun) -> Iterator[str]:
     legs = legs[~agreed & ~_is_history(stored, legs)]
     # An aircraft that has held or diverted lands when it can.
     planned = legs[(legs["status"] == "flown") & (legs["hold_minutes"] == 0)]
-    for row in stored.rows("airports"):
-        opens, closes = np.nan_to_num(row["opens"], nan=0), np.nan_to_num(row["closes"], nan=1440)
-        if (closes - opens) % 1440:
-            for movements, end, when in ((legs, "origin", "departure"), (planned, "destination", "arrival")):
-                here = movements[movements[end] == row["code"]]
-                local = here[when].dt.tz_convert(row["timezone"]).dt
-                shut = (local.hour * 60 + local.minute - opens) % 1440 > (closes - opens) % 1440
-                yield from breach(f"Leg {{}} uses {row['code']} outside its opening hours", here["leg"], shut)
+    airports = stored.input("airports")
+    airports = airports.assign(opens=airports["opens"].fillna(0), closes=airports["closes"].fillna(1440))
+    limited = airports[(airports["closes"] - airports["opens"]) % 1440 > 0]
+    for (zone, opens, closes), alike in limited.fillna({"timezone": stored.settings["timezone"]}).groupby(
+        ["timezone", "opens", "closes"]
+    ):
+        for movements, end, when in ((legs, "origin", "departure"), (planned, "destination", "arrival")):
+            here = movements[movements[end].isin(alike["code"])]
+            local = here[when].dt.tz_convert(zone).dt
+            shut = (local.hour * 60 + local.minute - opens) % 1440 > (closes - opens) % 1440
+            for code, own in here[shut].groupby(end):
+                yield from breach(
+                    f"Leg {{}} uses {code} outside its opening hours", own["leg"], shut[own.index]
+                )

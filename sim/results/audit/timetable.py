@@ -69,15 +69,16 @@ def _movements(stored: StoredRun) -> Iterator[str]:
     closures = closures.assign(until=closures["reopened"].fillna(closures["until"]))
     last_news = pd.concat([closures["announced"], closures["reopened"]]).max()
     interval = rules["movement_interval_minutes"]
+    leaving, landing = (legs.groupby(end).indices for end in ("origin", "landed_at"))
     for airport, reopening in zip(closures["airport"], closures["until"], strict=True):
         here = closures[closures["airport"] == airport]
         if ((here["from"] <= reopening) & (reopening < here["until"])).any():
             continue
         times = pd.concat(
-            [legs["departure"][legs["origin"] == airport], legs["arrival"][legs["landed_at"] == airport]]
+            [legs["departure"].iloc[leaving.get(airport, [])], legs["arrival"].iloc[landing.get(airport, [])]]
         )
         slots = (times - reopening) / MINUTE // interval
-        metered = (legs["departure"] >= last_news)[times.index].to_numpy()
+        metered = (legs["departure"][times.index] >= last_news).to_numpy()
         crowded = slots.map(slots.value_counts()) > rules["max_movements"]
         limited = (slots >= 0) & (slots * interval < rules["movement_limit_minutes"])
         wrong = (crowded & limited).to_numpy() & metered
