@@ -9,6 +9,7 @@ import pandas as pd
 from homebound.scenarios.errors import InputError, counted
 from homebound.scenarios.scenario import Scenario
 from homebound.sim import record
+from homebound.sim.engine.caps import caps_passed
 from homebound.sim.engine.history import as_of, first_state
 from homebound.sim.engine.processes import Engine, Progress
 from homebound.sim.engine.run_tables import (
@@ -85,7 +86,7 @@ def finished(
         {**tables, **extras.tables},
         options=options,
         details={"began": began, "ended": ended},
-        warnings=[*_failures(tables["replans"]), *state.log.warnings, *extras.warnings],
+        warnings=[*_failures(tables["replans"]), *state.log.warnings, *caps_passed(state), *extras.warnings],
     )
 
 

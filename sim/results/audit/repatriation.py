@@ -1,13 +1,14 @@
 """A programme's own rules: phases, caps, permits, crews, range, and flights agreed or chartered.
 
-A trip that a closure or an outage has delayed is excused from the rules that count by the day.
+A trip that a closure or an outage has delayed is excused from the rules that count by the day. One that an earlier
+plan had already sent out needs no phase, crew or range from today's tables.
 """
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach, differs
+from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach, differs, lookup
 from homebound.sim.results.output import Output
 
 
@@ -17,6 +18,7 @@ def check(run: Output) -> Iterator[str]:
     legs = legs.assign(
         agreed=legs["trip"].isin(stored.input("flights").get("flight", ())),
         excused=legs["trip"].isin(stored.disrupted_trips),
+        under_way=legs["trip"].isin(run.record["details"].get("trips_under_way", ())),
         day=stored.day(legs["arrival"]),
     )
     homeward = legs[legs["purpose"] == "homeward"]
@@ -32,19 +34,20 @@ def _phases(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
     if phases.empty:
         return
     fetching = legs[legs["trip"].isin(legs["trip"][legs["purpose"] != "positioning"])]
-    yield from breach("Leg {} belongs to no phase", fetching["leg"], ~fetching["phase"].isin(phases["name"]))
+    outside = ~fetching["phase"].isin(phases["name"]) & ~fetching["under_way"]
+    yield from breach("Leg {} belongs to no phase", fetching["leg"], outside)
     groups = stored.parties.drop_duplicates("party").set_index("party")["group"]
     for phase in stored.rows("phases"):
         own = fetching[fetching["phase"] == phase["name"]]
         first = own.drop_duplicates("trip")
-        first = first[(first["purpose"] == "outbound") | first["charter"].notna()]
+        first = first[((first["purpose"] == "outbound") | first["charter"].notna()) & ~first["under_way"]]
         inside = first["scheduled_departure"].between(
             max(phase["from"], phase["announced"]), phase["until"], inclusive="left"
         )
         yield from breach(f"Trip {{}} leaves outside phase {phase['name']}", first["trip"], ~inside)
         own = own[own["purpose"] == "homeward"]
         if len(phase["cities"]):
-            outside = ~own["origin"].isin(phase["cities"])
+            outside = ~own["origin"].isin(phase["cities"]) & ~own["under_way"]
             yield from breach(f"Leg {{}} serves a city outside phase {phase['name']}", own["leg"], outside)
         rides = stored.boarded[stored.boarded["leg"].isin(own["leg"][own["diverted_to"] != own["origin"]])]
         if len(phase["groups"]):
@@ -58,6 +61,7 @@ def _phases(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
 
 def _reach(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
     legs = legs[legs["aircraft"].notna() & (legs["purpose"] != "positioning") & legs["diverted_to"].isna()]
+    legs = legs[~legs["under_way"]]
     too_far = legs["distance_nm"] > stored.aircraft(legs["aircraft"], "range_nm").astype(float) + 1e-6
     yield from breach("Leg {} is beyond its aircraft's range", legs["leg"], too_far)
     runway = stored.airport(legs["destination"], "runway_m").astype(float)
@@ -77,6 +81,7 @@ def _crews(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
         departure=("departure", "first"),
         arrival=("arrival", "last"),
         excused=("excused", "first"),
+        under_way=("under_way", "first"),
     )
     home = legs[legs["purpose"] == "homeward"].groupby("trip")["day"].last()
     types = stored.aircraft(trips["aircraft"], "type")
@@ -84,10 +89,12 @@ def _crews(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
         crew in crews.index and kind in list(crews["types"][crew])
         for crew, kind in zip(trips["crew"], types, strict=True)
     ]
-    yield from breach("Trip {} has no crew for its type", trips.index, ~pd.Series(rated))
+    yield from breach(
+        "Trip {} has no crew for its type", trips.index, ~(trips["under_way"] | pd.Series(rated, trips.index))
+    )
     trips = trips.assign(day=home)[rated]
     before = trips.groupby("crew")[["arrival", "day", "excused"]].shift()
-    excused = trips["excused"] | before["excused"].fillna(False).astype(bool)
+    excused = trips["excused"] | trips["under_way"] | before["excused"].fillna(False).astype(bool)
     yield from breach(
         "The crew of trip {} is still on another",
         trips.index,
@@ -99,23 +106,24 @@ def _crews(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
     tired = trips["day"] - last_day < stored.settings["crews"]["days_between_trips"]
     yield from breach("The crew of trip {} has not had its rest", trips.index, tired & ~excused)
     free = pd.to_datetime(trips["crew"].map(crews["available_from"].to_dict()), utc=True)
-    early = (trips["departure"] < free) & (trips["departure"] >= stored.began)
+    early = (trips["departure"] < free) & (trips["departure"] >= stored.began) & ~trips["under_way"]
     yield from breach("The crew of trip {} is not yet available", trips.index, early)
 
 
 def _caps(stored: StoredRun, legs: pd.DataFrame) -> Iterator[str]:
     # Only a flight already in the air, or agreed with its own people, can pass a cap.
     legs = legs[(legs["status"] == "flown") & (legs["hold_minutes"] == 0)]
-    imposed = legs["agreed"] & legs["seats"].isna()
+    own = stored.boarded[stored.boarded["party"].isin(stored.input("flights").get("flight", ()))]
+    imposed = lookup(legs["leg"], own.groupby("leg")["people"].sum()).fillna(0)
+    legs = legs.assign(chosen=legs["people"] - imposed, foreseen=imposed.where(~_unforeseen(stored, legs), 0))
     for cap in stored.rows("caps"):
         first = 0 if pd.isna(cap["from"]) else stored.day(cap["from"])
         last = float("inf") if pd.isna(cap["until"]) else stored.day(cap["until"] - MINUTE)
         here = legs[(legs["destination"] == cap["airport"]) & legs["day"].between(first, last)]
         step = 7 if cap["per"] == "week" else 1
         period = ((here["day"] - first) // step * step + first + 1).astype(int)
-        landed = here["people"].where(~_unforeseen(stored, here) | ~imposed, 0).groupby(period).sum()
-        chosen = here["people"].where(~imposed, 0).groupby(period).sum()
-        over = (landed > cap["people"]) & (chosen > 0)
+        landed = (here["chosen"] + here["foreseen"]).groupby(period).sum()
+        over = (landed > cap["people"]) & (here["chosen"].groupby(period).sum() > 0)
         yield from breach(
             f"The cap at {cap['airport']} is passed in the period from day {{}}", landed.index, over
         )

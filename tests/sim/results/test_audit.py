@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import homebound
+from homebound.sim.kinds.registry import kind_of
 from homebound.sim.results import folder
 from tests.sim.builders import play, small, write
 from tests.sim.programmes import TOML, programme
@@ -153,3 +154,17 @@ def test_runs_with_next_to_nothing_in_them_pass(tmp_path, tables):
     }
     run = homebound.run(write(tmp_path, **limits | tables))
     assert (run.summary["failed_solves"], homebound.audit(run).breaches) == (0, ())
+
+
+@pytest.mark.parametrize("seats", ["", 30, 50])
+def test_an_agreed_flight_may_pass_a_cap_and_is_warned_of(tmp_path, seats):
+    flights = f"flight,origin,arrival,people,seats\nF1,EAST,2030-01-03 14:00,30,{seats}"
+    scenario = small(
+        tmp_path, {"planning.method": "greedy"}, flights=flights, caps="airport,people,per\nHOME,10,day"
+    )
+    run = play(scenario, kind_of(scenario).planner)
+    assert homebound.audit(run).breaches == ()
+    assert [each for each in run.warnings if "The cap" in each] == [
+        "The cap of 10 at HOME is passed on 2030-01-03, when 30 land. "
+        "Agreed flights are flown as given, whatever the cap: F1."
+    ]
