@@ -26,8 +26,9 @@ def check(run: Output) -> Iterator[str]:
     else:
         kg = pd.Series(dtype=float)
     legs = legs.assign(kg=legs["leg"].map(kg).fillna(0.0), day=stored.day(legs["departure"]))
+    rows_of = legs.groupby("aircraft").indices
     for aircraft in stored.rows("fleet"):
-        own = legs[legs["aircraft"] == aircraft["aircraft"]]
+        own = legs.iloc[rows_of.get(aircraft["aircraft"], [])]
         yield from _nights_at_base(stored, aircraft, own)
         if len(own):
             yield from _fuel_and_weight(stored, aircraft, own)
@@ -123,7 +124,7 @@ def _runways_and_legs(stored: StoredRun, aircraft: dict[str, Any], legs: pd.Data
 
 
 def _nights_at_base(stored: StoredRun, aircraft: dict[str, Any], legs: pd.DataFrame) -> Iterator[str]:
-    """An aircraft is excused on a day when it is out of service, or a strip that it needs is closed."""
+    """An aircraft is excused on a day when it is out of service, a strip that it needs is closed, or it is cut off."""
     every = stored.settings["service"]["home_every_days"]
     if every is None or pd.isna(aircraft["base"]):
         return
@@ -134,8 +135,9 @@ def _nights_at_base(stored: StoredRun, aircraft: dict[str, Any], legs: pd.DataFr
         place = ends.get(day, place)
         if place == aircraft["base"]:
             home_day = day
-        elif day - home_day >= every and not _is_held_up(
-            stored, aircraft, legs[legs["day"] == day], place, day
+        elif day - home_day >= every and not (
+            _is_held_up(stored, aircraft, legs[legs["day"] == day], place, day)
+            or _is_cut_off(stored, aircraft, legs[legs["day"] <= day], place, day)
         ):
             date = pd.Timestamp(stored.settings["start"]) + pd.Timedelta(days=day)
             nights = f", which makes {day - home_day} nights in a row" if day - home_day > 1 else ""
@@ -153,3 +155,46 @@ def _is_held_up(
     return unavailable or any(
         stored.day(row["from"]) <= day <= stored.day(row["until"] - MINUTE) for row in stoppages
     )
+
+
+def _is_cut_off(
+    stored: StoredRun, aircraft: dict[str, Any], legs: pd.DataFrame, place: str, day: int
+) -> bool:
+    """It cannot fly straight home, and no plan is to blame: it began there, or a closure may bar the way round."""
+    closed = (
+        stored.day(row["from"]) <= day <= stored.day(row["until"] - MINUTE) + 1
+        for row in stored.rows("closures")
+    )
+    if len(legs) and not any(closed):
+        return False
+    airports = stored.input("airports").set_index("code")
+    here, base = airports.loc[place], airports.loc[aircraft["base"]]
+    distance_nm = stored.distance_nm(pd.Series([place]), pd.Series([aircraft["base"]])).iloc[0]
+    minutes = np.ceil(distance_nm / aircraft["speed_kt"] * 60 - 1e-6)
+    fuel_l, used_nm = aircraft["fuel_capacity_l"], 0.0
+    if not here["fuel"] and len(legs):
+        last = legs.iloc[-1]
+        fuel_l = last.get("fuel_l", 0.0) - _burn_l(aircraft, (last["arrival"] - last["departure"]) / MINUTE)
+        pumps = stored.airport(legs["origin"], "fuel").astype(bool).cumsum()
+        used_nm = legs["distance_nm"][pumps == pumps.iloc[-1]].sum()
+    elif not here["fuel"]:
+        fuel_l = aircraft["start_fuel_l"]
+    # At a base with no fuel, it must be able to reach some the next morning.
+    pumps = airports.index[airports["fuel"].astype(bool)].to_series()
+    onward_nm = np.nan_to_num(stored.distance_nm(pd.Series(aircraft["base"], pumps.index), pumps).min())
+    reserve_l = max(
+        _reserves_l(stored, aircraft).get(aircraft["base"], 0),
+        _burn_l(aircraft, onward_nm / aircraft["speed_kt"] * 60),
+    )
+    if (
+        fuel_l < _burn_l(aircraft, minutes) + reserve_l
+        or used_nm + distance_nm + onward_nm > aircraft["range_nm"]
+    ):
+        return True
+    if here["runway_m"] < aircraft["runway_m"] or base["runway_m"] < aircraft["runway_m"]:
+        return True
+    notice = pd.Timedelta(hours=stored.settings["planning"]["notice_hours"])
+    midnight = pd.Timestamp(stored.settings["start"]) + pd.Timedelta(days=day)
+    free = ((stored.began + notice).tz_localize(None) - midnight) / MINUTE
+    leaves = max(free, np.nan_to_num(here["opens"]), np.nan_to_num(base["opens"]) - minutes)
+    return bool(leaves > np.fmin(here["closes"], 1439) or leaves + minutes > np.fmin(base["closes"], 1439))
