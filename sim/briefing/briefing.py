@@ -11,6 +11,7 @@ from homebound.scenarios.scenario import Scenario
 from homebound.sim.briefing.carry_over import CarriedOver, carry_over
 from homebound.sim.briefing.changes import TableChanges, TripChanges, news_since
 from homebound.sim.briefing.previous_plan import BRIEFING_MINUTES, PreviousPlan, previous_plan
+from homebound.sim.briefing.requests import TYPED_COLUMNS, still_to_fly
 from homebound.sim.engine.history import as_of, first_state
 from homebound.sim.engine.people import NO_ROWS
 from homebound.sim.engine.plan import Plan
@@ -40,9 +41,11 @@ def brief(
 ) -> Output:
     calendar, begin = scenario.calendar, minute_in_run(scenario, at) or 0
     scenario = as_of(scenario, begin)
-    kind = kind or kind_of(scenario)
-    state = first_state(scenario, begin)
+    typed_requests = scenario.tables["requests"][TYPED_COLUMNS]
     previous = None if earlier is None else previous_plan(scenario, earlier, begin)
+    scenario = scenario if previous is None else still_to_fly(scenario, previous, begin)
+    kind = kind or kind_of(scenario)
+    state = first_state(scenario, begin, requests_traced=previous is not None)
     carried = CarriedOver() if previous is None else carry_over(state, previous, kind)
     engine = Engine(state, kind, planner, progress)
     plan = engine.run_to_plan()
@@ -60,11 +63,13 @@ def brief(
         "planned_bookings": pd.concat(
             [*_still_in_the_air(state, previous, bookings), bookings], ignore_index=True
         ),
+        **({"typed_requests": typed_requests} if len(typed_requests) else {}),
     }
     details = {
         "news": news.sentences(),
         "previous_at": None if previous is None else calendar.time(previous.at),
         "assumed_in_the_air": carried.assumed_in_the_air,
+        "trips_under_way": [trip.id for trip in carried.under_way],
         "positions": {name: (at.airport, calendar.time(at.ready)) for name, at in state.positions.items()},
         "last_trip_number": state.last_trip_number,
     }

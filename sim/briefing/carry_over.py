@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from homebound.scenarios.calendar import MINUTES_PER_HOUR
-from homebound.sim.briefing.previous_plan import PreviousPlan, request_warnings
+from homebound.sim.briefing.previous_plan import PreviousPlan
 from homebound.sim.engine.entities import NEVER, Position
 from homebound.sim.engine.flights import propagate_delays
 from homebound.sim.engine.history import EarlierArrivals
@@ -158,6 +158,21 @@ class CarriedOver:
     lost: dict[str, str] = field(default_factory=dict)
     assumed_in_the_air: list[str] = field(default_factory=list)
 
+    @property
+    def under_way(self) -> list[Trip]:
+        return [trip for trip in self.trips.values() if trip.started and trip.id not in self.lost]
+
+
+def legs_since(state: State, previous: PreviousPlan) -> list[Flown]:
+    """The legs that have left since the last plan was made, in order. This changes `state`."""
+    state.airspace = state.world.airspace_at(state.now)
+    overnight = LegsSinceLastPlan(state, previous)
+    for trip in previous.trips:
+        if _unknown(state, trip) is None:
+            overnight.play(trip)
+    since = (each for each in state.flown if each.leg.departure >= previous.at)
+    return sorted(since, key=lambda each: each.leg.departure)
+
 
 def carry_over(state: State, previous: PreviousPlan, kind: Kind) -> CarriedOver:
     state.airspace = state.world.airspace_at(state.now)
@@ -176,11 +191,16 @@ def carry_over(state: State, previous: PreviousPlan, kind: Kind) -> CarriedOver:
     for leg in (flight.trip.legs[0] for flight in state.world.given if flight.trip.aircraft is None):
         if leg.departure < state.now < leg.arrival:
             overnight.put_aboard(leg, state.airspace.reopening(leg.destination, leg.arrival))
-    state.log.warnings.extend(request_warnings(state, previous))
     kept = _flyable(state, carried)
     if in_breach := _in_breach(state, kept, kind):
         carried.lost.update(in_breach)
         kept = _flyable(state, carried)
+    for trip in carried.under_way:
+        if lacking := _lacking(state, trip):
+            state.log.warnings.append(
+                f"Trip {trip.id} is under way, so it flies on, although {' and '.join(lacking)}. To stop it, give "
+                f"the location of {trip.aircraft} in the fleet table, or close {trip.legs[0].origin}."
+            )
     state.schedule.set_trips(kept)
     state.schedule.set_bookings(_bookings(kept, previous, overnight.party_index))
     state.announced = {trip.id: trip for trip in kept}
@@ -201,6 +221,27 @@ def _unknown(state: State, trip: Trip) -> str | None:
         return f"charter {trip.charter} is no longer on offer"
     gone = [code for leg in trip.legs for code in (leg.origin, leg.destination) if code not in known]
     return f"{gone[0]} is no longer in the tables" if gone else None
+
+
+def _lacking(state: State, trip: Trip) -> list[str]:
+    """What a trip set out with, and today's tables would not give it."""
+    world, lacking = state.world, []
+    aircraft = None if trip.aircraft is None else world.fleet[world.aircraft_index[trip.aircraft]]
+    if aircraft is None or not any(world.brings_home(leg.origin, leg.destination) for leg in trip.legs):
+        return []
+    crew, phase = state.crews.get(trip.crew or ""), world.phase.get(trip.phase or "")
+    if state.crews and crew is None:
+        lacking.append("no crew of the crews table is on it")
+    elif crew and (aircraft.type not in crew.types or crew.available_from > trip.departure):
+        lacking.append(f"its crew, {crew.name}, is no longer rated or free for it")
+    if phase is None and len(world.tables["phases"]) and trip.phase is not None:
+        lacking.append(f"its phase, {trip.phase}, is no longer in the phases table")
+    elif phase and not phase.serves(stops(trip)):
+        lacking.append(f"its phase, {phase.name}, no longer serves its city")
+    distances_nm = (state.airspace.distance_nm(leg.origin, leg.destination) or 0 for leg in trip.legs)
+    if aircraft.range_nm is not None and max(distances_nm) > aircraft.range_nm:
+        lacking.append(f"it is beyond the range of {aircraft.name}")
+    return lacking
 
 
 def _flyable(state: State, carried: CarriedOver) -> list[Trip]:

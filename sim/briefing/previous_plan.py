@@ -1,7 +1,6 @@
 """An earlier morning's plan, read back from its folder."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -9,17 +8,15 @@ from typing import Any
 import pandas as pd
 
 from homebound.scenarios.calendar import MINUTES_PER_HOUR
-from homebound.scenarios.errors import InputError, listing
+from homebound.scenarios.errors import InputError
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.entities import Position
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.snapshot import last_trip_number
-from homebound.sim.engine.state import State
 from homebound.sim.engine.world import records, whole
 from homebound.sim.results.output import Output
 
 BRIEFING_MINUTES = 72 * MINUTES_PER_HOUR
-_MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
@@ -96,40 +93,3 @@ def _trip(rows: list[dict[str, Any]], details: list[str], briefed_until: int) ->
     seats = whole(first["seats"]) if first["aircraft"] is None else None
     crewed = (first["crew"], first["phase"], seats, first["charter"])
     return Trip(first["trip"], first["aircraft"], legs, *crewed, briefed=legs[0].departure < briefed_until)
-
-
-# Requests have no status, so a briefing goes by their dates. This says where the last plan tells otherwise.
-
-
-def request_warnings(state: State, previous: PreviousPlan) -> Iterator[str]:
-    """Call it once the last plan's legs have been played."""
-    calendar = state.world.calendar
-    left_from: Counter[tuple[str, str]] = Counter()
-    bound_for: Counter[tuple[str, str]] = Counter()
-    for flown in state.flown:
-        for name, people in previous.manifests.get(flown.leg.id, {}).items():
-            left_from[name, flown.leg.origin] += people
-            bound_for[name, flown.leg.destination] += people
-    forgotten, repeated = [], []
-    for row in records(state.world.tables["requests"], calendar):
-        name, day = row["request"], calendar.day(row["date"])
-        if row["cancelled"] is not None and row["cancelled"] <= state.now:
-            continue
-        if day >= calendar.day(state.now):
-            if gone := left_from[name, row["origin"]]:
-                repeated.append(f"{name} ({gone:,})")
-        elif (
-            day >= calendar.day(previous.at)
-            and (short := row["people"] - bound_for[name, row["destination"]]) > 0
-        ):
-            forgotten.append(f"{name} ({short:,})")
-    if forgotten:
-        yield (
-            f"The last plan had not carried these people, whose day has passed: {listing(forgotten, _MOST_NAMED)}. "
-            "They are left out. If they are still waiting, give them today's date."
-        )
-    if repeated:
-        yield (
-            f"By the last plan, these people have left already: {listing(repeated, _MOST_NAMED)}. They are planned "
-            "again. If they did leave, take them out of the requests table."
-        )

@@ -188,16 +188,40 @@ def _spread(state: State, left: Residents) -> None:
 
 
 def as_of(scenario: Scenario, at: int) -> Scenario:
-    """Up to `at`, the user's own tables say who has registered, so nobody is expected on top of them."""
-    demand = scenario.tables["demand"]
+    """Up to `at`, the user's own tables say who has registered, so nobody is expected on top of them.
+
+    An expected row stands for its whole day, so the share of that day which is still to come is kept. They register
+    a minute after `at`, which keeps them off the manifests and out of the news of a plan made then.
+    """
+    demand, calendar = scenario.tables["demand"], scenario.calendar
     if demand["generated"].all() and scenario.tables["registry"].empty:
         return scenario
-    past = demand["generated"] & (scenario.calendar.minutes(demand["date"], 0) <= at)
-    return scenario.with_tables(demand=demand[~past].reset_index(drop=True)) if past.any() else scenario
+    minutes = calendar.minutes(demand["date"], 0)
+    due = demand["generated"].to_numpy(bool) & (minutes <= at)
+    if not due.any():
+        return scenario
+    midnight, next_midnight = (calendar.day_start(calendar.day(at) + days) for days in (0, 1))
+    share = np.where(due & (minutes >= midnight), (next_midnight - at) / (next_midnight - midnight), 0)
+    # Rounding the running total keeps small rows from all being lost, or all kept.
+    to_come = np.diff(np.cumsum(share * demand["people"].to_numpy(float)).round(), prepend=0).astype(np.int64)
+    expected = demand.assign(
+        people=demand["people"].mask(due, to_come), date=demand["date"].mask(due, calendar.time(at + 1))
+    )
+    scenario = scenario.with_tables(demand=expected[~due | (to_come > 0)].reset_index(drop=True))
+    if not (left_out := int(demand["people"][due].sum() - to_come.sum())):
+        return scenario
+    warning = (
+        f"[registrations] expected {left_out:,} more by --at. They are left out, since your tables say who has "
+        "really registered. If the tables are not up to date, the figures are too low."
+    )
+    return replace(scenario, warnings=(*scenario.warnings, warning))
 
 
-def first_state(scenario: Scenario, at: int | None = None) -> State:
-    """Without `at`, the programme is played from its start, whatever the tables say has happened since."""
+def first_state(scenario: Scenario, at: int | None = None, *, requests_traced: bool = False) -> State:
+    """Without `at`, the programme is played from its start, whatever the tables say has happened since.
+
+    `requests_traced` says that an earlier plan has told which of today's requests have flown.
+    """
     state = empty_state(world_of(scenario, at or 0))
     tables, arrivals = scenario.tables, EarlierArrivals(state)
     has_flown = flown_in_registry(tables["registry"])
@@ -223,7 +247,7 @@ def first_state(scenario: Scenario, at: int | None = None) -> State:
             )
     _counts(state, arrivals, scenario, flown, roomless)
     _given_flights(state, arrivals, roomless)
-    _requests(state)
+    _requests(state, requests_traced)
     with agreed_rooms_set_aside(state):
         arrivals.fill_sites()
         fill_sites_with(state, residents)
@@ -337,13 +361,14 @@ def _given_flights(state: State, arrivals: EarlierArrivals, roomless: bool) -> N
         )
 
 
-def _requests(state: State) -> None:
+def _requests(state: State, traced: bool) -> None:
     """The table does not say who has flown, so the dates must."""
     world, calendar = state.world, state.world.calendar
     if not world.begin:
         return
     today = calendar.day(world.begin)
-    days = calendar.days_of(calendar.minutes(world.tables["requests"]["date"], 0))
+    requests = world.tables["requests"]
+    days = calendar.days_of(calendar.minutes(requests["date"][requests["people"] > 0], 0))
     if earlier := int((days < today).sum()):
         state.log.warnings.append(
             f"Requests dated before {calendar.date(today)} are taken to have flown, and are left out: "
@@ -352,7 +377,7 @@ def _requests(state: State) -> None:
     opened = any(
         after(airport.curfews, calendar.day_start(today)) < world.begin for airport in world.airports
     )
-    if opened and (days == today).any():
+    if opened and not traced and (days == today).any():
         state.log.warnings.append(
             f"Every request dated {calendar.date(today)} is taken to be still waiting at --at. "
             "Take those who have flown out of the table."

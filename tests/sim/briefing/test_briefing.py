@@ -268,3 +268,37 @@ def test_dial_a_flight_carries_its_fuel_on():
     first = homebound.plan("safari", at="2027-07-05 05:00", set=settings)
     morning = homebound.plan("safari", at="2027-07-06 05:00", previous=first, set=settings)
     assert homebound.audit(morning).breaches == ()
+
+
+@pytest.mark.parametrize(
+    ("table", "was", "now", "said"),
+    [
+        ("crews", "crew,types\nK1,jet", "crew,types\nK2,jet", "no crew of the crews table is on it"),
+        (
+            "crews",
+            "crew,types,available_from\nK1,jet,",
+            "crew,types,available_from\nK1,jet,2030-01-03",
+            "K1, is no longer",
+        ),
+        (
+            "phases",
+            "name,from,until\nOne,2030-01-01,2030-01-09",
+            "name,from,until\nTwo,2030-01-03,2030-01-09",
+            "One, is no longer",
+        ),
+        (
+            "phases",
+            "name,from,until\nOne,2030-01-01,2030-01-09",
+            "name,from,until,cities\nOne,2030-01-01,2030-01-09,WEST",
+            "no longer serves",
+        ),
+    ],
+)
+def test_a_trip_under_way_brings_its_people_home_whatever_is_deleted(tmp_path, table, was, now, said):
+    last, settings = None, {"planning.method": "greedy", "days": 4}
+    for at, text in (("1 00:00", was), ("1 02:00", now), ("1 04:00", now)):
+        scenario = small(tmp_path / at[2:4], settings, fleet=JET, demand=CROWD, **{table: text})
+        last = brief(scenario, time(at), last)
+        assert (homebound.audit(last).breaches, last.summary["failed_solves"]) == ((), 0)
+        assert first_landing(last) == (time("1 07:30"), 100)
+        assert at != "1 02:00" or any("flies on" in each and said in each for each in last.warnings)

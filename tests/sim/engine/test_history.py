@@ -219,3 +219,20 @@ def test_the_audit_recounts_what_had_happened(tmp_path):
 def test_more_withdrawals_than_people_are_warned_of(tmp_path):
     run = play(small(tmp_path, withdrawals="city,group,date,people\nEAST,other,2030-01-01,900"))
     assert "only 150" in run.warnings[0]
+
+
+@pytest.mark.parametrize("table", ["demand", "registry"])
+@pytest.mark.parametrize(("clock", "today"), [("00:00", 960), ("06:00", 720), ("23:00", 40)])
+def test_the_rest_of_the_day_is_still_expected(tmp_path, table, clock, today):
+    wave = {"from": "2030-01-02", "days": 1, "people": 960, "cities": {"EAST": 1}, "groups": {"other": 1}}
+    real = {
+        "demand": "city,group,people\nEAST,other,1",
+        "registry": "id,city,group,registered\nA,EAST,other,2030-01-01",
+    }
+    scenario = small(tmp_path, {"registrations": {"waves": [wave]}}, **{"demand": None, table: real[table]})
+    planner = Shuttle()
+    run = play(scenario, planner, at=time(f"2 {clock}"))
+    assert run.summary["registered"] == 1 + today
+    assert planner.snapshots[0].queue.people.tolist() == [1]
+    assert any(f"expected {960 - today} more" in each for each in run.warnings) == (today < 960)
+    assert homebound.audit(run).ok

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import homebound
+from tests.sim.builders import time
 from tests.sim.kinds.air_service.builders import TABLES, audited_run, service
 
 CONTRACTS = """
@@ -48,12 +49,47 @@ def test_what_is_assumed_of_requests_is_said(tmp_path):
     assert said(late, "Every request dated 2030-01-02 is taken to be still waiting")
 
 
-def test_a_briefing_names_those_of_whom_the_last_plan_knows_better(tmp_path):
+def mornings(folder, *times, last=None):
+    for at in times:
+        last = homebound.plan(folder, at=time(at), previous=last)
+        assert (homebound.audit(last).breaches, last.summary["failed_solves"]) == ((), 0)
+    return last
+
+
+def still_to_fly(plan):
+    return plan.parties.groupby(["party", "city"])["people"].sum().to_dict()
+
+
+def test_the_last_plan_says_who_has_flown(tmp_path):
     folder = service(tmp_path / "in", "A,1,HUB,MID,25 B,1,MID,HUB,3 C,2,HUB,MID,2")
-    first = homebound.plan(folder, at="2030-01-01T05:00", out=tmp_path / "first").folder
-    later, tomorrow = (
-        homebound.plan(folder, at=time, previous=first) for time in ("2030-01-01T07:00", "2030-01-02T05:00")
-    )
-    assert said(later, "have left already: A (10). They")
-    assert said(tomorrow, "whose day has passed: A (5). They")
-    assert not said(later, "had not carried") + said(tomorrow, "have left already")
+    homebound.plan(folder, at="2030-01-01T05:00", out=tmp_path / "first")
+    later = mornings(folder, "1 07:00", last=tmp_path / "first")
+    assert still_to_fly(later)["A", "HUB"] == 15
+    assert said(later, "they are left out: A (10). If") and not said(later, "Every request")
+    for tomorrow in (
+        mornings(folder, "1 07:30", "2 05:00", last=later),
+        mornings(folder, "1 05:00", "2 05:00"),
+    ):
+        assert still_to_fly(tomorrow) == {("A", "HUB"): 5, ("C", "HUB"): 2}
+        assert said(tomorrow, "given today's date: A (5).")
+    assert still_to_fly(mornings(folder, "3 05:00", last=tomorrow)) == {}
+
+
+def test_a_changed_row_wins_over_the_last_plan(tmp_path):
+    first = mornings(service(tmp_path, "A,1,HUB,MID,25"), "1 05:00")
+    later = mornings(service(tmp_path, "A,1,HUB,MID,16"), "1 07:00", last=first)
+    assert still_to_fly(later) == {("A", "HUB"): 16}
+    assert said(later, "have left already: A (10). Their rows have changed")
+
+
+def test_people_part_of_the_way_go_on_from_there(tmp_path):
+    later = mornings(service(tmp_path, "A,1,HUB,BUSH,5"), "1 05:00", "1 07:00", "1 07:10")
+    assert still_to_fly(later) == {("A", "MID"): 5}
+    assert later.parties["landed_at"].notna().all()
+    assert later.legs["departure"][later.legs["people"] > 0].min() >= time("1 08:16")
+
+
+def test_a_plan_says_nothing_of_a_day_that_it_did_not_reach(tmp_path):
+    later = mornings(service(tmp_path, "A,1,HUB,MID,5 B,2,HUB,MID,4"), "1 05:00", "3 05:00")
+    assert still_to_fly(later) == {}
+    assert said(later, "whose day has passed: B (4).")
