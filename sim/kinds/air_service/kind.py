@@ -12,6 +12,7 @@ from homebound.sim.engine.entities import Aircraft
 from homebound.sim.engine.plan import Trip
 from homebound.sim.engine.snapshot import Kind, KindResults, Snapshot
 from homebound.sim.kinds.air_service.contracts import contract_warnings, contracts_table
+from homebound.sim.kinds.air_service.outcomes import waiting_warnings
 from homebound.sim.kinds.air_service.planner import DailyPlanner, breaches, method_named
 from homebound.sim.kinds.daily import unplaced
 from homebound.sim.kinds.recovery.planner import RecoveryStep
@@ -59,9 +60,12 @@ def _unknown_names(scenario: Scenario) -> Iterator[Problem]:
 
 
 def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], began: int) -> KindResults:
+    waiting = list(waiting_warnings(scenario, tables))
     if scenario.tables["fleet"]["guaranteed_hours"].isna().all():
-        return KindResults()
+        return KindResults(warnings=waiting)
     contracts = contracts_table(scenario, tables, began)
     bill = None if contracts["bill"].isna().any() else float(contracts["bill"].sum())
     summary = {"overtime_hours": float(contracts["overtime_hours"].sum()), "bill": bill}
-    return KindResults({"contracts": contracts}, summary, list(contract_warnings(scenario, contracts, began)))
+    return KindResults(
+        {"contracts": contracts}, summary, [*waiting, *contract_warnings(scenario, contracts, began)]
+    )
