@@ -29,6 +29,10 @@ _BESIDE_THEM = {
     *("locationlatitude", "locationlongitude", "reviewstatus"),
 }
 _OUR_STATUSES = {fold_heading(word) for status, also in STATUSES.items() for word in (status, *also)}
+_STATES_OF_A_SUBMISSION = {
+    *("submittedviaweb", "submitted", "ipaddress", "surveypreview", "surveytest", "imported", "offline"),
+    *("notdecrypted", "responsetype", "importidstatus"),
+}
 _HASHTAG = re.compile(r"#[A-Za-z]\w*(?: *\+ *\w+)*")
 
 
@@ -46,6 +50,11 @@ def is_status_of_the_form(cells: Iterable[str]) -> bool:
     """Whether an export's status column tells of the submission, as `submitted_via_web` does, and not of people."""
     # Some tools call a submission completed, which must not release everyone from quarantine.
     return not {fold_heading(cell) for cell in cells} & (_OUR_STATUSES - {"completed"})
+
+
+def is_surely_of_the_form(heading: str, cells: Iterable[str]) -> bool:
+    """If not, such a column may still be the user's own, in words that we do not know."""
+    return heading.startswith("_") or {fold_heading(cell) for cell in cells} <= _STATES_OF_A_SUBMISSION
 
 
 def is_hashtag_row(row: Sequence[Any]) -> bool:

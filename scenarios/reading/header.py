@@ -194,10 +194,20 @@ def check_header(header: Header, table: Table, source: TableSource, log: InputLo
             )
         elif heading not in header.of_the_form:
             _question_spare(heading, header, table, absent, log)
+        elif fold_heading(heading) == "status" and "status" in absent:
+            _question_status(heading, header, log)
     problems = [_missing_column(name, header, table, source, spare) for name in missing]
     problems += _rivals(header, source, spare)
     if problems:
         raise InputError(problems)
+
+
+def _question_status(heading: str, header: Header, log: InputLog) -> None:
+    if not form_tools.is_surely_of_the_form(heading, header.sample(header.cells.index(heading))):
+        log.warnings.append(
+            f"{header.grid.file}: column {quote(heading)} is taken for the form tool's own, and is not read. "
+            "Name it in `columns` or in `ignore` under [tables.registry]."
+        )
 
 
 def _missing_column(

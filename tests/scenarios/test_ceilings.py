@@ -2,6 +2,7 @@
 
 import pytest
 
+import homebound
 from homebound.scenarios import ceilings
 from homebound.scenarios.settings import Settings
 from homebound.scenarios.tables import NUMERIC_TYPES, TABLES
@@ -54,3 +55,16 @@ def test_a_number_past_its_limit_is_refused(tmp_path, line):
 def test_an_aircraft_that_hardly_moves_is_refused(tmp_path):
     (problem,) = problems(tmp_path, fleet="aircraft,seats,speed_kt\nP1,9,0.000001")
     assert "at least 1" in str(problem)
+
+
+@pytest.mark.parametrize(
+    ("command", "example", "options", "flag"),
+    [
+        ("assign", "five-cities", {"seconds": 1e12}, "--seconds"),
+        ("route", "south-sudan-day", {"max_spill": 10**30}, "--max-spill"),
+        ("stress", "timetable", {"workers": 10**6}, "--workers"),
+    ],
+)
+def test_a_flag_past_its_ceiling_is_refused(command, example, options, flag):
+    with pytest.raises(homebound.InputError, match=flag):
+        getattr(homebound, command)(example, **options)

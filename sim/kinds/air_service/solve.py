@@ -287,7 +287,7 @@ def route_day(
     budget = budget_for(seconds, Budget() if method == "exact" else Budget(planning.budget, planning.seconds))
     if max_spill is not None and (not 0 <= max_spill <= ceilings.NUMBER or max_spill != int(max_spill)):
         raise InputError(
-            f"--max-spill {quote(max_spill)} cannot be used. Give a number of people from 0 to {ceilings.NUMBER:,.0f}."
+            f"--max-spill {quote(max_spill)} cannot be used. Give a number of people, zero or more, up to 1e12."
         )
     if plan is None and not improve:
         raise InputError("--no-improve checks a plan of your own. Name its file with --plan.")

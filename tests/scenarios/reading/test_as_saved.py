@@ -150,7 +150,6 @@ def test_an_empty_running_total_is_unchanged(tmp_path, cell):
         ("_status,Status", "submitted_via_web,withdrawn", "withdrawn"),
         ("_status", "withdrawn", "withdrawn"),
         ("ResponseId,Status,EndDate", "R_1,IP Address,2020-05-02", None),
-        ("Submission ID,Status", "1,Completed", None),
     ],
 )
 def test_a_form_tools_columns_are_its_own(tmp_path, headings, cells, status):
@@ -256,3 +255,12 @@ def test_a_code_may_be_typed_in_wide_letters(tmp_path):
 
 def test_settings_copied_with_their_code_fence_say_so(tmp_path):
     assert "backticks" in str(problems(tmp_path, top="```toml\n")[0])
+
+
+@pytest.mark.parametrize("word", ["Completed", "Annulé"])
+def test_a_status_that_may_be_the_users_own_gets_a_warning(tmp_path, word):
+    scenario = loaded(
+        tmp_path, registry=f"id,city,registered,Submission ID,Status\nA,CAI,2020-05-02,1,{word}"
+    )
+    assert scenario.tables["registry"]["status"].isna().all()
+    assert said(scenario, "form tool's own")
