@@ -119,6 +119,10 @@ def successor(code: str, year: int | None = None) -> Airport | None:
     return by_code(new) if year is None or since < year else None
 
 
+def is_a_place(name: str) -> bool:
+    return _key(name) in _places() or _key(name) in _metropolitan()
+
+
 def candidates(place: str, most: int = 6) -> list[Airport]:
     """Airports that a typed place may mean, the likelier first. Only the user can say which."""
     if (new := successor(place)) and not by_code(place):

@@ -105,6 +105,10 @@ TimeOfDay = Annotated[str, BeforeValidator(_time_of_day)]
 Zone = Annotated[str, AfterValidator(zone_name)]
 
 
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else (value,)
+
+
 class Behaviour(Section):
     cancel_per_day: float = Field(
         default=0.0,
@@ -126,6 +130,10 @@ class Behaviour(Section):
     retest_days: int = Field(
         default=14, ge=0, le=DAYS, description="Days out of the queue after a failed test."
     )
+    standby: bool = Field(
+        default=True,
+        description="Whether a seat freed by a failed test or a refusal goes to the next in line.",
+    )
 
 
 class Fleet(Section):
@@ -144,6 +152,22 @@ class Crews(Section):
         le=ceilings.DAYS,
         description="A crew that lands at home on day d can next land there on day d plus this.",
     )
+    max_duty_hours: float | None = Field(
+        default=None,
+        gt=0,
+        le=1000,
+        description="The longest duty, from reporting for its first take-off to its last landing. Default: unlimited.",
+    )
+    report_minutes: int = Field(
+        default=0, ge=0, le=1440, description="A duty begins so long before its first take-off."
+    )
+    min_rest_hours: float = Field(
+        default=0.0,
+        ge=0,
+        le=1000,
+        description="From a duty's last landing to the next duty. Without a crews table, a fresh crew is ready at "
+        "the aircraft's base.",
+    )
 
 
 class Planning(Section):
@@ -156,13 +180,13 @@ class Planning(Section):
         default=None,
         ge=1,
         le=DAYS,
-        description="Days that a plan looks ahead. Default: the longest stay plus 7.",
+        description="Days that a plan looks ahead. Default: the kind's own.",
     )
     forecast_days: int = Field(
         default=0,
         ge=0,
         le=DAYS,
-        description="For so many days, `bvns` expects people to go on registering as they have lately.",
+        description="If set, `bvns` expects just so many more days like the last three, in place of its own forecast.",
     )
     notice_hours: float = Field(
         default=0.0, ge=0, le=24 * DAYS, description="Flights that leave within this many hours are frozen."
@@ -172,19 +196,50 @@ class Planning(Section):
     )
     min_load: float = Field(default=0.0, ge=0, le=1, description="The least share of seats worth a trip.")
     trip_cost: float = Field(
-        default=0.0, ge=0, le=ceilings.NUMBER, description="The cost of a trip, in weighted days."
+        default=0.0,
+        ge=0,
+        le=ceilings.NUMBER,
+        description="If set, the price of every trip in weighted days, in place of what it costs.",
     )
     patience_days: float | None = Field(
         default=None,
         ge=0,
         le=DAYS,
-        description="People who have waited this long are worth a trip, however few. Default: never.",
+        description="People who have waited this long are worth a trip at once, however few.",
     )
     change_cost: float = Field(
         default=0.0,
         ge=0,
         le=ceilings.NUMBER,
-        description="The cost of changing an announced trip, in weighted days.",
+        description="If set, the price of changing an announced trip, in weighted days, in place of the planner's own.",
+    )
+    day_value: float | None = Field(
+        default=None,
+        ge=1e-6,
+        le=ceilings.NUMBER,
+        description="What it is worth, in money, to bring one person of weight 1 home a day sooner. Default: the "
+        "average person's day is worth the average seat's cost.",
+    )
+    max_cost: float | None = Field(
+        default=None, ge=0, le=1e15, description="The most that the programme may spend. Default: unlimited."
+    )
+    announce_days: float = Field(
+        default=3.0,
+        ge=0,
+        le=DAYS,
+        description="Trips that leave within so many days, or within the notice, are announced. Only these count as "
+        "changed. A trip may still leave at once.",
+    )
+    max_pickups: int = Field(default=1, ge=1, le=8, description="The most cities on one trip.")
+    max_dropoffs: int = Field(default=1, ge=1, le=8, description="The most home airports on one trip.")
+    fuel_stops: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = Field(
+        default=(), max_length=100, description="Airports at which a trip may stop only to refuel."
+    )
+    overbook: float = Field(
+        default=0.0,
+        ge=0,
+        le=1,
+        description="The share of extra people called to a flight. Whoever is turned away is first on the next.",
     )
     budget: int | None = Field(
         default=None,
@@ -597,10 +652,6 @@ class TableSource(Section):
         return {heading: str(cell) if isinstance(cell, bool) else cell for heading, cell in value.items()}
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else (value,)
-
-
 def _numbers(value: Any) -> Any:
     numbers = _as_list(value)
     if not 1 <= len(numbers) <= 3 or not all(type(number) in (int, float) for number in numbers):
@@ -731,11 +782,16 @@ class Settings(Section):
     )
     synthetic: bool = Field(default=False, description="Whether the data are made up. Reports then say so.")
     credit: str = Field(default="", description="Where the data come from.")
+    currency: str = Field(default="", max_length=20, description="Shown with every sum of money.")
 
     groups: dict[str, Weight] = Field(
         default={},
         description="Priority groups, as `name = weight`. A day's wait counts that many times. "
         "Without this section, everyone weighs 1.",
+    )
+    max_wait_days: dict[str, Annotated[float, Field(gt=0, le=DAYS)]] = Field(
+        default={},
+        description="The longest acceptable wait of a group, as `name = days`. Misses are reported.",
     )
     reasons: dict[str, str] = Field(
         default={}, description='The group for each reason in the registry, as `"reason as typed" = "group"`.'
@@ -743,7 +799,7 @@ class Settings(Section):
     quarantine: Quarantine = Field(default_factory=Quarantine, description="Rooms and stays at home.")
     planning: Planning = Field(default_factory=Planning, description="How and when flights are planned.")
     fleet: Fleet = Field(default_factory=Fleet, description="The size of the fleet.")
-    crews: Crews = Field(default_factory=Crews, description="Rest between trips.")
+    crews: Crews = Field(default_factory=Crews, description="Duty and rest.")
     recovery: Recovery = Field(default_factory=Recovery, description="What is done when an airport closes.")
     service: Service = Field(default_factory=Service, description="Operating hours, ground times and prices.")
     behaviour: Behaviour = Field(default_factory=Behaviour, description="What people do by chance.")

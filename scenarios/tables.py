@@ -25,6 +25,7 @@ Name = Literal["airport", "group", "site", "aircraft", "type"]
 TEXT_TYPES = ("text", "list", "choice", "zone")
 NUMERIC_TYPES = ("count", "number")
 TIME_TYPES = ("date", "time", "until", "window")
+AIRPORT_SEPARATOR = "; "
 ACROSS = "across:"  # before a group's name, for its column in wide demand
 _AMOUNTS = ("people", "party_size", "rooms", "rooms_used", "other_use", "weight_kg")
 REPATRIATION = ("repatriation",)
@@ -53,6 +54,7 @@ class Column:
     positive: bool = False
     coarse: bool = False  # never given to three decimals, so 1,200 is not 1.2
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # each with its synonyms
+    several: bool = False  # a cell may name several airports, which `airports_in` parts
 
     @property
     def is_amount(self) -> bool:
@@ -92,6 +94,11 @@ class Table:
         return [column.name for column in self.columns]
 
 
+def airports_in(cell: str | None) -> tuple[str, ...]:
+    """The airports in a cleaned cell that may name several."""
+    return tuple(cell.split(AIRPORT_SEPARATOR)) if cell else ()
+
+
 def period(what: str, *, required: bool = True) -> tuple[Column, Column]:
     return (
         Column("from", "time", f"When {what} begins.", required=required),
@@ -108,18 +115,27 @@ ANNOUNCED = Column("announced", "time", "When it becomes known. Default: `from`.
 _CITY = Column("city", "text", "The airport that they leave from.", required=True, names="airport")
 _GROUP = Column("group", "text", "Their priority group. Needed if there are several.", names="group")
 _PEOPLE = Column("people", "count", "How many.", required=True, high=PEOPLE)
+_HOMES = Column(
+    "destination", "text", "The home airports that will do. Default: any.", names="airport", several=True
+)
 
 DEMAND = Table(
     "demand",
     "People as counts. Groups may instead stand across the columns, where an empty cell is zero.",
-    (_CITY, _GROUP, _PEOPLE, Column("date", "time", "When they register. Default: waiting at the start.")),
+    (
+        _CITY,
+        _GROUP,
+        _PEOPLE,
+        Column("date", "time", "When they register. Default: waiting at the start."),
+        _HOMES,
+    ),
     kinds=REPATRIATION,
 )
 
 WITHDRAWALS = Table(
     "withdrawals",
     "People who leave the queue, as counts.",
-    (_CITY, _GROUP, Column("date", "time", "When they withdraw.", required=True), _PEOPLE),
+    (_CITY, _GROUP, Column("date", "time", "When they withdraw.", required=True), _PEOPLE, _HOMES),
     kinds=REPATRIATION,
 )
 
@@ -138,6 +154,7 @@ REGISTRY = Table(
         Column("landed", "time", "When they landed at home."),
         Column("site", "text", "Where they stay.", names="site"),
         Column("released", "time", "When they left quarantine, or will."),
+        _HOMES,
     ),
     key="id",
     kinds=REPATRIATION,
@@ -146,7 +163,7 @@ REGISTRY = Table(
 FLOWN = Table(
     "flown",
     "People already brought home, as counts.",
-    (Column("date", "time", "When they landed.", required=True), _CITY, _GROUP, _PEOPLE),
+    (Column("date", "time", "When they landed.", required=True), _CITY, _GROUP, _PEOPLE, _HOMES),
     kinds=REPATRIATION,
 )
 
@@ -201,7 +218,7 @@ FLEET = Table(
             "Least time on the ground. Default: `service.turnaround_minutes`.",
             high=ceilings.MINUTES,
         ),
-        Column("max_trips_per_day", "count", "Counted by the day of landing at home."),
+        Column("max_trips_per_day", "count", "Counted by the day of the trip's last landing."),
         Column(
             "guaranteed_hours", "number", "Flying hours that its contract pays for in any case.", coarse=True
         ),
@@ -225,6 +242,20 @@ FLEET = Table(
         Column("burn_later_l", "number", "Dial-a-flight: fuel burnt in each later hour.", coarse=True),
         Column("daily_cost", "number", "Dial-a-flight: the price of a day on which it flies."),
         Column("start_fuel_l", "number", "Dial-a-flight: fuel on board at first.", coarse=True),
+        Column(
+            "may_land_at",
+            "text",
+            "Repatriation: the only airports that it may use. Default: any that its range and runway allow.",
+            names="airport",
+            several=True,
+        ),
+        Column(
+            "max_duty_hours",
+            "number",
+            "Repatriation: replaces `crews.max_duty_hours`.",
+            positive=True,
+            high=1000,
+        ),
     ),
     key="aircraft",
     max_rows=ceilings.AIRCRAFT,
@@ -290,6 +321,23 @@ AIRPORTS = Table(
             "The least time on the ground here, instead of the aircraft's.",
             high=ceilings.MINUTES,
         ),
+        Column(
+            "parking", "count", "Repatriation: the most of our aircraft on the ground at once.", high=100_000
+        ),
+        Column(
+            "separation_minutes", "count", "Repatriation: replaces `service.separation_minutes`.", high=10_080
+        ),
+        Column("layover", "flag", "Repatriation: whether a crew may rest here.", default=True),
+        Column(
+            "danger",
+            "number",
+            "Repatriation: to the planner, a day's wait here counts so many times. It is in no reported wait.",
+            default=1,
+            positive=True,
+            high=1000,
+        ),
+        Column("no_show", "number", "Replaces `behaviour.no_show` for those who board here.", high=1),
+        Column("fail_test", "number", "Replaces `behaviour.fail_test` for those who board here.", high=1),
     ),
     key="code",
     planner_sees=PlannerSees(
@@ -323,7 +371,14 @@ CAPS = Table(
     "caps",
     "Limits on arrivals.",
     (
-        Column("airport", "text", "The home airport.", required=True, names="airport"),
+        Column(
+            "airport",
+            "text",
+            "The home airport, or several that share the cap.",
+            required=True,
+            names="airport",
+            several=True,
+        ),
         Column("people", "count", "The most who may land.", required=True),
         Column(
             "per",
@@ -360,7 +415,13 @@ SITES = Table(
     (
         Column("site", "text", "Its name.", required=True, names="site"),
         Column("rooms", "count", "Its rooms.", required=True),
-        Column("airport", "text", "The home airport that it serves. Default: the first.", names="airport"),
+        Column(
+            "airport",
+            "text",
+            "The home airports that it serves. Default: the first.",
+            names="airport",
+            several=True,
+        ),
         Column("date", "date", "The day from which the row holds. Default: from the start."),
         Column("other_use", "count", "Rooms taken by others.", default=0),
         Column("announced", "time", "When the row becomes known. Default: from the start."),
@@ -457,13 +518,97 @@ CHARTERS = Table(
         Column("max_flights", "count", "The most flights on offer."),
         Column("lead_days", "count", "Days from booking to flying.", default=0, high=DAYS),
         Column("cost", "number", "The price of one flight."),
-        _DESTINATION,
+        Column("destination", "text", "A home airport or a hub. Default: the first home.", names="airport"),
     ),
     key="charter",
     kinds=REPATRIATION,
     planner_sees=PlannerSees(
         "always", "charter city seats from until max_flights lead_days cost destination"
     ),
+)
+
+_KNOWN_FROM = Column("announced", "time", "When the row becomes known. Default: from the start.")
+
+SERVICES = Table(
+    "services",
+    "Other airlines' scheduled flights, on which some seats are ours to fill.",
+    (
+        Column("flight", "text", "Its number.", required=True),
+        Column("origin", "text", "A city or a hub.", required=True, names="airport"),
+        Column("destination", "text", "A home airport or a hub.", required=True, names="airport"),
+        Column(
+            "weekdays",
+            "text",
+            "The days on which it leaves, as `Mon Wed Fri`, `135` or `daily`.",
+            required=True,
+        ),
+        Column("departure", "clock", "When it leaves, on the origin's own clock.", required=True),
+        Column("seats", "count", "The seats that are ours on each flight.", required=True, high=1_000_000),
+        Column(
+            "flight_minutes",
+            "number",
+            "Default: that of the route.",
+            coarse=True,
+            positive=True,
+            high=100_000,
+        ),
+        *period("the service", required=False),
+        Column("cost_per_seat", "number", "The price of each seat that is filled."),
+        _KNOWN_FROM,
+    ),
+    kinds=REPATRIATION,
+)
+
+ROUTES = Table(
+    "routes",
+    "Your own block times and distances, and pairs that may not be flown. A row wins over the great circle, and holds "
+    "both ways unless the reverse has its own.",
+    (
+        Column("origin", "text", "From where.", required=True, names="airport"),
+        Column("destination", "text", "To where.", required=True, names="airport"),
+        Column("flight_minutes", "number", "From gate to gate.", coarse=True, positive=True, high=100_000),
+        Column("distance_nm", "number", "What counts for range and cost.", coarse=True, high=100_000),
+        Column(
+            "type", "text", "Only for this type of aircraft. Such a row wins over one for all.", names="type"
+        ),
+        Column("allowed", "flag", "Whether it may be flown.", default=True),
+    ),
+    kinds=REPATRIATION,
+)
+
+HUBS = Table(
+    "hubs",
+    "Airports at which people wait to fly on, with a row for each change. A hub has no beds before its first row.",
+    (
+        Column("airport", "text", "The hub.", required=True, names="airport"),
+        Column(
+            "beds",
+            "count",
+            "A person holds one from landing until they take off again.",
+            required=True,
+            high=PEOPLE,
+        ),
+        Column(
+            "processing_hours",
+            "number",
+            "Nobody flies on sooner. Default: as in the row before, or 0.",
+            high=24 * DAYS,
+        ),
+        Column("date", "time", "When the row begins to hold. Default: from the start."),
+        _KNOWN_FROM,
+    ),
+    kinds=REPATRIATION,
+)
+
+DEADLINES = Table(
+    "deadlines",
+    "Nothing takes off from the city later, and no aircraft is left there. Of several rows, the last announced holds.",
+    (
+        Column("city", "text", "The airport abroad.", required=True, names="airport"),
+        Column("last_departure", "until", "The last take-off. A date includes that day.", required=True),
+        _KNOWN_FROM,
+    ),
+    kinds=REPATRIATION,
 )
 
 TIMETABLE = Table(
@@ -495,5 +640,6 @@ TABLES: dict[str, Table] = {
         *(DEMAND, WITHDRAWALS, REGISTRY, FLOWN, REQUESTS),
         *(SITES, STAYS, IN_QUARANTINE, OBSERVED),
         *(PHASES, FLIGHTS, CHARTERS, TIMETABLE),
+        *(ROUTES, HUBS, DEADLINES, SERVICES),
     )
 }

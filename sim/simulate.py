@@ -13,6 +13,7 @@ from homebound.sim.engine.caps import caps_passed
 from homebound.sim.engine.history import as_of, first_state
 from homebound.sim.engine.processes import Engine, Progress
 from homebound.sim.engine.run_tables import (
+    beds_table,
     bookings_table,
     changes_table,
     events_table,
@@ -99,6 +100,7 @@ def run_tables(state: State) -> dict[str, pd.DataFrame]:
         "replans": replans_table(state),
         "changes": changes_table(state),
         "events": events_table(state),
+        **({"beds": beds_table(state)} if state.world.sites else {}),
     }
     return {**tables, "residents": residents_table(state)} if state.quarantine.residents else tables
 

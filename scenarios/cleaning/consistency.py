@@ -1,23 +1,27 @@
 """Whether tables and settings agree: names that must be defined, what aircraft need, and rows that contradict."""
 
+from functools import partial
+
 import pandas as pd
 
 from homebound.scenarios import ceilings, geography
 from homebound.scenarios.cleaning.draft import ScenarioDraft, reject_unknown, rows_naming
+from homebound.scenarios.cleaning.network import timed_airports
 from homebound.scenarios.cleaning.places import cities_served
 from homebound.scenarios.errors import InputError, Problem, listing, quote, suggestion
 from homebound.scenarios.reading.dates import day_starts, read_time
 from homebound.scenarios.spelling import fold, map_distinct
-from homebound.scenarios.tables import TABLES
+from homebound.scenarios.tables import TABLES, airports_in
 
 # Tables that only restrict an airport. One that nothing else mentions is probably mistyped.
-_RESTRICTING = ("closures", "permits", "phases", "stays", "withdrawals")
+_RESTRICTING = ("closures", "permits", "phases", "stays", "withdrawals", "deadlines")
 _AT_HOME = (
     ("sites", "airport"),
     ("caps", "airport"),
     ("flights", "destination"),
-    ("charters", "destination"),
+    *((table, "destination") for table in ("demand", "registry", "withdrawals", "flown")),
 )
+_AT_HOME_OR_A_HUB = (("charters", "destination"), ("services", "destination"))
 # In any table that has both columns: the later, the earlier, and whether they may be equal.
 _ORDER = (
     ("until", "from", False),
@@ -73,36 +77,34 @@ def _check_crews(draft: ScenarioDraft) -> None:
 
 def _check_homes(draft: ScenarioDraft) -> None:
     homes = listing(draft.homes, 10)
-    for table, column in _AT_HOME:
-        airports = draft.tables[table][column]
-        if len(airports):
-            elsewhere = airports.notna() & ~airports.isin(draft.homes)
-            draft.reject(
-                table,
-                elsewhere,
-                column,
-                "{} is not a home airport",
-                f"Use one of {homes}, or add it to `home`",
-            )
-    served = draft.tables["sites"]["airport"]
-    if (
-        len(served)
-        and served.notna().all()
-        and (bare := [home for home in draft.homes if home not in set(served)])
-    ):
+    for table, column in (*_AT_HOME, *_AT_HOME_OR_A_HUB):
+        or_hub = (table, column) in _AT_HOME_OR_A_HUB
+        ends = {*draft.homes, *(draft.tables["hubs"]["airport"] if or_hub else ())}
+        rows = rows_naming(draft.tables[table], TABLES[table][column], partial(_is_not_in, ends))
+        if rows is not None:
+            message = "{} is not a home airport" + " or a hub" * or_hub
+            draft.log.reject(table, rows, column, message, f"Use one of {homes}, or add it to `home`")
+    cells = draft.tables["sites"]["airport"]
+    served = {code for cell in cells.dropna() for code in airports_in(cell)}
+    if len(cells) and cells.notna().all() and (bare := [home for home in draft.homes if home not in served]):
         draft.log.warn("sites", [0], f"no site serves {listing(bare)}, so it has no rooms.")
+
+
+def _is_not_in(codes: set[str], code: str) -> bool:
+    return code not in codes
 
 
 def _check_offers(draft: ScenarioDraft) -> None:
     """Seats from a city in which nobody waits stay empty: most likely it is typed in two ways."""
     flights, charters = draft.tables["flights"], draft.tables["charters"]
-    if flights.empty and charters.empty:
+    if flights.empty and charters.empty and draft.tables["services"].empty:
         return
     plan = draft.settings.registrations
-    served = cities_served(draft).union(plan.named_cities() if plan else ())
+    served = cities_served(draft).union(plan.named_cities() if plan else (), draft.tables["hubs"]["airport"])
     for table, cities in (
         ("flights", flights["origin"].where(flights["people"].isna())),
         ("charters", charters["city"]),
+        ("services", draft.tables["services"]["origin"]),
     ):
         idle = cities.notna() & ~cities.isin(served)
         draft.warn(table, idle, f"nobody waits in {listing(cities[idle].unique())} to take these seats.")
@@ -114,6 +116,7 @@ def _check_restrictions(draft: ScenarioDraft) -> None:
     airports = draft.tables["airports"]
     used = {*draft.homes, *airports["code"][airports["row"] > 0].dropna()}
     used.update(alternate.airport for alternate in draft.settings.recovery.alternates)
+    used.update(draft.settings.planning.fuel_stops)
     if plan := draft.settings.registrations:
         used.update(plan.named_cities())
     for table, frame, column in draft.naming("airport"):
@@ -162,7 +165,7 @@ def require_tables(draft: ScenarioDraft) -> None:
     given = found.origins.keys() | found.unread
     if settings.kind == "repatriation":
         has_queue = bool({"demand", "registry"} & given or settings.registrations)
-        needed = ["fleet"] if has_queue and not {"flights", "charters"} & given else []
+        needed = ["fleet"] if has_queue and not {"flights", "charters", "services"} & given else []
         if not has_queue and not {"flights", "in_quarantine"} & given:
             found.warnings.append(
                 "There is no demand, registry or flights table, so there is nobody to bring home."
@@ -184,9 +187,14 @@ def require_aircraft_data(draft: ScenarioDraft) -> None:
     if kind == "repatriation":
         airports = draft.tables["airports"]
         by_distance = airports["code"][airports["flight_minutes"].isna() & airports["latitude"].notna()]
-        untimed = sorted(
-            set(by_distance) & {*cities_served(draft), *fleet["location"].dropna()} - {*draft.homes}
+        routes = draft.tables["routes"]
+        only_distance = routes[routes["flight_minutes"].isna() & routes["distance_nm"].notna()]
+        far = (
+            set(by_distance)
+            .difference(timed_airports(draft))
+            .union(only_distance["origin"], only_distance["destination"])
         )
+        untimed = sorted(far & {*cities_served(draft), *fleet["location"].dropna()} - {*draft.homes})
         if not untimed:
             return
         remedy += f", or give flight_minutes in the airports table for {listing(untimed)}"
@@ -263,7 +271,7 @@ def check_order(draft: ScenarioDraft) -> None:
                     remedy += f'. If each is on its airport\'s own clock, add timezone = "local" under [tables.{name}]'
                 draft.reject(name, faulty, later, message, remedy)
         begins = "arrival" if name == "flights" else "from"
-        if "announced" in frame and begins in frame:
+        if "announced" in frame and begins in frame and name != "services":
             remedy = "Nothing can be announced after it has begun: correct one of the two"
             draft.reject(
                 name, frame["announced"] > frame[begins], "announced", f"{{}} is after `{begins}`", remedy
@@ -275,14 +283,13 @@ def check_order(draft: ScenarioDraft) -> None:
 
 def check_journeys(draft: ScenarioDraft) -> None:
     for name, frame in draft.filled():
-        if name in ("requests", "flights"):
+        if name in ("requests", "flights", "routes", "services"):
             same = frame["origin"] == frame["destination"]
             draft.reject(name, same, "destination", "{} is also the origin", "Correct one of the two")
-        if name in ("demand", "registry", "charters"):
-            at_home = frame["city"].isin(draft.homes)
-            draft.reject(
-                name, at_home, "city", "{} is a home airport", "Give the city abroad that they leave from"
-            )
+        if name in ("demand", "registry", "charters", "services"):
+            city = "origin" if name == "services" else "city"
+            remedy = "Give the city abroad that they leave from"
+            draft.reject(name, frame[city].isin(draft.homes), city, "{} is a home airport", remedy)
         if name == "flights":
             neither = frame["people"].isna() & frame["seats"].isna()
             remedy = "Give `people` for those from outside the queue, or `seats` to fill from it"

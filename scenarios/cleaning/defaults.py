@@ -96,7 +96,7 @@ def fill_defaults(draft: ScenarioDraft) -> None:
             if column.default is not None:
                 blank = column.default if isinstance(column.default, str) else float(column.default)
                 frame[column.name] = frame[column.name].fillna(blank)
-        if "announced" in frame and "from" in frame:
+        if "announced" in frame and "from" in frame and name != "services":
             frame["announced"] = frame["announced"].fillna(frame["from"])
         if name in ("flights", "charters"):
             if draft.homes:

@@ -14,7 +14,7 @@ from homebound.scenarios.overrides import Overrides
 from homebound.scenarios.reading.files import with_every_column
 from homebound.scenarios.settings import Settings
 from homebound.scenarios.spelling import fold, map_distinct
-from homebound.scenarios.tables import TABLES, Column, Name
+from homebound.scenarios.tables import AIRPORT_SEPARATOR, TABLES, Column, Name
 
 
 @dataclass
@@ -103,11 +103,18 @@ def unify_names(draft: ScenarioDraft) -> None:
 
 def respell(draft: ScenarioDraft, what: Name, spell: Callable[[str], str], known: Collection[str]) -> None:
     """Pass every such name in every table through `spell`. `known` holds the folded names so far."""
-    columns = sorted(draft.naming(what), key=lambda found: found[2].type == "list")
+    columns = sorted(draft.naming(what), key=lambda found: found[2].type == "list" or found[2].several)
     for _, frame, column in columns:
         if column.type == "list":
             lists = [_split_names(text, known) for text in frame[column.name].fillna("")]
             frame[column.name] = pd.Series([list(dict.fromkeys(map(spell, n))) for n in lists], dtype=object)
+        elif column.several:
+            frame[column.name] = map_distinct(
+                frame[column.name],
+                lambda text: (
+                    AIRPORT_SEPARATOR.join(dict.fromkeys(map(spell, _split_names(text, known)))) or None
+                ),
+            )
         else:
             frame[column.name] = map_distinct(frame[column.name], spell)
 
@@ -135,6 +142,11 @@ def _split_names(text: str, known: Collection[str]) -> list[str]:
 def rows_naming(frame: pd.DataFrame, column: Column, chosen: Callable[[str], bool]) -> pd.DataFrame | None:
     """The rows, one for each name, in which a column has a chosen name. None if there are none."""
     rows = frame[[column.name, "row"]].explode(column.name) if column.type == "list" else frame
+    if column.several:
+        rows = frame[[column.name, "row"]].dropna()
+        rows = rows.assign(**{column.name: rows[column.name].str.split(AIRPORT_SEPARATOR)}).explode(
+            column.name
+        )
     names = [name for name in rows[column.name].unique().tolist() if isinstance(name, str) and chosen(name)]
     return rows[rows[column.name].isin(names)] if names else None
 

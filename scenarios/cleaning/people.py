@@ -101,7 +101,10 @@ def difference_running_totals(draft: ScenarioDraft) -> None:
     demand, source = draft.tables["demand"], draft.settings.tables.get("demand")
     if not (source and source.cumulative) or demand.empty:
         return
-    keys = demand[["date"]].assign(city=demand["city"].str.casefold(), group=demand["group"].fillna(""))
+    keys = demand[["date"]].assign(
+        city=demand["city"].str.casefold() + ">" + demand["destination"].fillna("").str.casefold(),
+        group=demand["group"].fillna(""),
+    )
     twice = keys.duplicated() & demand["city"].notna()
     remedy = "Keep one for each city, group and date"
     draft.reject(

@@ -5,9 +5,12 @@ import pandas as pd
 
 from homebound.scenarios import geography
 from homebound.scenarios.cleaning.draft import ScenarioDraft, respell, rows_naming
+from homebound.scenarios.cleaning.network import timed_airports
 from homebound.scenarios.errors import nearest, quote
 from homebound.scenarios.reading.dates import read_clock
 from homebound.scenarios.spelling import fold, map_distinct
+
+_FLOWN_FROM = (("demand", "city"), ("registry", "city"), ("charters", "city"), ("services", "origin"))
 
 
 class Places:
@@ -56,8 +59,10 @@ def settle_places(draft: ScenarioDraft) -> None:
     draft.homes = tuple(dict.fromkeys(map(places, [home] if isinstance(home, str) else home)))
     known = {*places.confirmed, *places.codes}
     for _, frame, column in draft.naming("airport"):
-        if column.type != "list":
+        if column.type != "list" and not column.several:
             known.update(map(fold, frame[column.name].dropna().unique()))
+        elif column.several:
+            known.update(fold(cell) for cell in frame[column.name].dropna().unique() if _is_one_place(cell))
     respell(draft, "airport", places, known)
     _respell_settings(draft, places)
     listed = set(draft.tables["airports"]["code"])
@@ -69,6 +74,11 @@ def settle_places(draft: ScenarioDraft) -> None:
     _fill_airports(draft)
 
 
+def _is_one_place(cell: str) -> bool:
+    """Such as New Delhi, whose first word is also the code of an airport in Louisiana."""
+    return " " in cell and geography.is_a_place(cell)
+
+
 def require_whereabouts(draft: ScenarioDraft) -> None:
     """Every airport that is flown to needs coordinates or `flight_minutes`, unless times are given."""
     if draft.settings.kind == "timetable" or {"airports", "places"} & draft.log.unread:
@@ -77,7 +87,11 @@ def require_whereabouts(draft: ScenarioDraft) -> None:
     located = airports["latitude"].notna()
     usable = located
     if draft.settings.kind == "repatriation":
-        usable = located | airports["flight_minutes"].notna() | airports.index.isin(draft.homes)
+        usable = (
+            located
+            | airports["flight_minutes"].notna()
+            | airports.index.isin({*draft.homes, *timed_airports(draft)})
+        )
     lost = set(airports.index[~usable])
     own = list(airports.index[usable & (airports["row"] > 0)])
     for table, frame, column in draft.naming("airport"):
@@ -94,7 +108,9 @@ def require_whereabouts(draft: ScenarioDraft) -> None:
             draft.log.obstacles += found
     expected = draft.settings.registrations.named_cities() if draft.settings.registrations else []
     needed = {city: "registrations" for city in expected if city in lost}
-    if (located & airports["flight_minutes"].isna() & airports.index.isin(cities_served(draft))).any():
+    needed |= {stop: "planning.fuel_stops" for stop in draft.settings.planning.fuel_stops if stop in lost}
+    by_distance = cities_served(draft) - timed_airports(draft)
+    if (located & airports["flight_minutes"].isna() & airports.index.isin(by_distance)).any():
         needed |= {home: "home" for home in draft.homes if not located[home]}
     for name, key in needed.items():
         draft.unplaced.append(name)
@@ -112,7 +128,7 @@ def cities_served(draft: ScenarioDraft) -> set[str]:
 def _is_flown_to(table: str, column: str, draft: ScenarioDraft) -> bool:
     if draft.settings.kind != "repatriation":
         return table in ("requests", "fleet")
-    return table in ("demand", "registry", "fleet") or (table, column) == ("charters", "city")
+    return table in ("fleet", "hubs") or (table, column) in _FLOWN_FROM
 
 
 def _why_lost(name: str) -> str:
@@ -164,6 +180,8 @@ def _respell_settings(draft: ScenarioDraft, places: Places) -> None:
     )
     recovery = settings.recovery.model_copy(update={"alternates": alternates, "aircraft_needed": needs})
     changes: dict[str, object] = {"recovery": recovery}
+    if stops := settings.planning.fuel_stops:
+        changes["planning"] = settings.planning.model_copy(update={"fuel_stops": tuple(map(places, stops))})
 
     def shares(cities: dict[str, float]) -> dict[str, dict[str, float]]:
         merged: dict[str, float] = {}
@@ -191,6 +209,10 @@ def _fill_airports(draft: ScenarioDraft) -> None:
     points = np.array([(a["lat"], a["lon"]) if a else (np.nan, np.nan) for a in found]).reshape(-1, 2)
     for name, degrees in zip(("latitude", "longitude"), points.T, strict=True):
         airports[name] = np.where(airports[name].isna(), degrees, airports[name])
+    zones = pd.Series(
+        [airport["tz"] if airport else draft.settings.timezone for airport in found], dtype="str"
+    )
+    airports["local_timezone"] = airports["timezone"].fillna(zones)
     airports["timezone"] = airports["timezone"].fillna(draft.settings.timezone)
     for name, text in (("opens", service.opens), ("closes", service.closes)):
         if text is not None:

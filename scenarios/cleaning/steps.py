@@ -31,6 +31,7 @@ from homebound.scenarios.cleaning.likely_mistakes import (
     warn_of_service,
     warn_of_units,
 )
+from homebound.scenarios.cleaning.network import settle_network
 from homebound.scenarios.cleaning.people import (
     add_expected,
     difference_running_totals,
@@ -74,6 +75,7 @@ _STEPS = (
     settle_fleet,
     settle_sites,
     fill_defaults,
+    settle_network,
     check_references,
     check_journeys,
     check_headcount,

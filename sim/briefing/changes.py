@@ -233,7 +233,7 @@ class TripChanges:
         if not self._state.world.brings_home(leg.origin, leg.destination):
             return None
         empty = Flight(trip, leg, "cancelled", leg.destination, leg.arrival)
-        return _NOBODY_COULD_BOARD.get(limited_by(self._state, self._line, empty) or "")
+        return _NOBODY_COULD_BOARD.get(limited_by(self._state, self._line, empty, leg) or "")
 
 
 def _change(old: Trip, new: Trip | None) -> str | None:

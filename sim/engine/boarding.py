@@ -1,11 +1,14 @@
 """The gate: who of those booked gets on, and who takes the seats that fall free."""
 
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import dropwhile
+
 import numpy as np
 
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
-from homebound.sim.engine.entities import HOME
 from homebound.sim.engine.people import NO_ROWS, NONE, Rows, Status
-from homebound.sim.engine.plan import Leg, Trip
+from homebound.sim.engine.plan import Booking, Leg, Trip
 from homebound.sim.engine.state import Event, SeatOffers, State
 
 # The settings of [behaviour] that apply when a seat is offered, in the order in which they would strike.
@@ -26,58 +29,120 @@ class BoardingOrder:
         self._state = state
         self._orders: dict[tuple[str, str, bool], Rows] = {}
 
-    def parties(self, leg: Leg) -> Rows:
-        """The parties with people waiting to make this leg's journey, next in line first."""
-        state = self._state
-        order = self._order(leg.origin, leg.destination, state.schedule.standby == "time")
-        return order[(order < state.registered) & (state.people.waiting[order] > 0)]
-
-    def eligible(self, trip: Trip, leg: Leg) -> Rows:
-        """Those of them whom the trip's phase serves."""
-        world, parties = self._state.world, self.parties(leg)
-        phase = None if trip.given else world.phase.get(trip.phase or "")
-        if phase is None or not phase.groups:
-            return parties
-        served = np.array([group in phase.groups for group in world.groups])
-        return parties.compress(served[world.parties.group[parties]])
-
-    def _order(self, origin: str, destination: str, by_time: bool) -> Rows:
+    def parties(self, origin: str, destination: str) -> Rows:
+        """The parties with people waiting to make this journey, next in line first."""
+        state, by_time = self._state, self._state.schedule.standby == "time"
         if (origin, destination, by_time) not in self._orders:
-            world, parties = self._state.world, self._state.world.parties
-            bound = HOME if world.brings_home(origin, destination) else world.airport_index[destination]
-            here = parties.origin[: parties.queued] == world.airport_index[origin]
-            order = np.flatnonzero(here & (parties.destination[: parties.queued] == bound))
-            if not by_time:
-                # Everyone ages at one rate, so the order never changes.
-                head_start = (
-                    world.settings.planning.ageing_per_day * parties.registered[order] / MINUTES_PER_DAY
-                )
-                order = order[np.argsort(head_start - world.weights[parties.group[order]], kind="stable")]
-            self._orders[origin, destination, by_time] = order
-        return self._orders[origin, destination, by_time]
+            parties = state.world.parties
+            here = np.flatnonzero(parties.origin[: parties.queued] == state.world.airport_index[origin])
+            self._orders[origin, destination, by_time] = self._in_order(here, destination, by_time)
+        order = self._orders[origin, destination, by_time]
+        return order.compress((order < state.registered) & (state.people.waiting[order] > 0))
+
+    def eligible(self, trip: Trip, origin: str, destination: str) -> Rows:
+        """Those of them whom the trip's phase serves, behind those who have come this far and hold a bed."""
+        state, world, parties = self._state, self._state.world, self.parties(origin, destination)
+        phase = None if trip.given or not world.sites else world.phase.get(trip.phase or "")
+        if phase is not None and phase.groups:
+            served = np.array([group in phase.groups for group in world.groups])
+            parties = parties.compress(served[world.parties.group[parties]])
+        if world.sites and not trip.given and not (phase and phase.serves([origin])):
+            parties = NO_ROWS
+        if origin not in state.hubs:
+            return parties
+        in_beds = np.unique(
+            state.people.party[state.people.where(state.people.bound, world.airport_index[origin])]
+        )
+        return np.append(self._in_order(in_beds, destination, state.schedule.standby == "time"), parties)
+
+    def _in_order(self, parties: Rows, destination: str, by_time: bool) -> Rows:
+        world, everyone, end = (
+            self._state.world,
+            self._state.world.parties,
+            self._state.world.airport_index[destination],
+        )
+        if not world.sites:
+            parties = parties[everyone.destination[parties] == end]
+        elif destination in world.homes:
+            parties = parties[world.accepts[everyone.homes[parties], end]]
+        if by_time:
+            return parties
+        # Everyone ages at one rate, so the order never changes.
+        head_start = world.settings.planning.ageing_per_day * everyone.registered[parties] / MINUTES_PER_DAY
+        return parties[np.argsort(head_start - world.weights[everyone.group[parties]], kind="stable")]
+
+
+def free_beds(state: State, hub: str, landing: int) -> int:
+    """For those who land then, for as long as anyone who has boarded for the hub is still to come.
+
+    Whoever is booked to fly on is taken to do so. If they are missing, the next in line takes their seat.
+    """
+    people, schedule, changes = state.people, state.schedule, Counter[int]({landing: 0})
+    rows = people.where(people.bound, state.world.airport_index[hub])
+    direct = rows[(people.trip[rows] == NONE) & (people.airport[rows] == state.world.airport_index[hub])]
+    lands = (people.ready[direct] - state.hubs[hub].processing_minutes).clip(landing)
+    for minute in np.unique(lands).tolist():
+        changes[minute] += people.total(direct[lands == minute])
+    # Those at this gate.
+    changes[landing] += people.total(rows[(people.trip[rows] == NONE)]) - people.total(direct)
+    leaving = []
+    for trip in schedule.trips.values():
+        if trip.started and trip.id in state.trip_numbers and (legs := trip.legs_to(hub)):
+            changes[max(landing, legs[-1].arrival)] += people.total(
+                rows[people.trip[rows] == state.trip_numbers[trip.id]]
+            )
+        for index, leg in enumerate(trip.legs):
+            for booking in schedule.manifest(leg.id) if leg.origin == hub else ():
+                if not index or trip.legs[index - 1].id not in booking.legs:
+                    leaving.append((leg.departure, int(booking.people.sum())))
+    held = (
+        sum(count for at, count in changes.items() if at <= minute)
+        - sum(count for at, count in leaving if at <= minute)
+        for minute in changes
+    )
+    return state.hubs[hub].beds_at(landing) - max(0, *held)
+
+
+@dataclass
+class _Seats:
+    """The seats that are booked from this gate to one stop of the trip."""
+
+    # The legs that lead there, and where their people stay.
+    legs: tuple[Leg, ...]
+    site: str | None
+    booked: int = 0
+    taken: int = 0
+    # Booked for people who did not come, and told nobody in time.
+    lost: int = 0
+    boarded: list[Rows] = field(default_factory=lambda: [NO_ROWS])
+    # Whether rooms, a cap or beds have run out.
+    closed: bool = False
 
 
 class Gate:
-    """One leg's boarding."""
+    """One leg's boarding. In a repatriation, people board for the stop at which their booking leaves the trip."""
 
-    def __init__(self, state: State, order: BoardingOrder, trip: Trip, leg: Leg, arrival: int) -> None:
+    def __init__(self, state: State, order: BoardingOrder, trip: Trip, leg: Leg) -> None:
         world = state.world
-        self._state, self._order_of_boarding, self._trip, self._leg = state, order, trip, leg
+        self._state, self._order, self._trip, self._leg = state, order, trip, leg
         self._origin = world.airport_index[leg.origin]
         self._aircraft = NONE if trip.aircraft is None else world.aircraft_index[trip.aircraft]
-        self._homeward = world.brings_home(leg.origin, leg.destination)
-        self._day = world.calendar.day(arrival)
-        self._aboard: list[Rows] = [NO_ROWS]
+        self._trip_number = state.trip_numbers.get(trip.id)
+        self._seats: dict[int, _Seats] = {}
+        self._own = NO_ROWS
+        # Those who leave their city, and those whose seat flies empty.
         self.from_queue = 0
         self.no_shows = 0
-        self.turned_away = False
         self.missed = False
 
     def board(self) -> Rows:
         state = self._state
         self._board_own_party()
-        manifest = state.schedule.manifest(self._leg.id)
-        for booking in manifest:
+        manifest = [(booking, self._seats_for(booking)) for booking in state.schedule.manifest(self._leg.id)]
+        overbook = state.world.settings.planning.overbook if state.world.sites else 0
+        for seats in self._seats.values() if overbook else ():
+            self._call_those_turned_away(seats)
+        for booking, seats in manifest:
             found = [
                 self._find(*each)
                 for each in zip(booking.parties.tolist(), booking.people.tolist(), strict=True)
@@ -86,75 +151,199 @@ class Gate:
             owners = np.repeat(np.arange(len(found)), [len(rows) for rows in found])
             present = np.bincount(owners, state.people.count[rows], len(found)).astype(np.int64)
             self._log_absent(booking.parties, booking.people - present)
-            self._offer(rows, booking.site, standby=False)
-        if manifest and state.schedule.standby != "nobody":
-            self._refill(sum(int(booking.people.sum()) for booking in manifest), manifest[0].site)
-        return np.concatenate(self._aboard)
+            self._offer(rows, seats, booking.site, standby=False)
+        for seats in self._seats.values():
+            if state.schedule.standby != "nobody":
+                self._refill(seats)
+            if overbook and not seats.closed:
+                self._offer(
+                    self._next_in_line(seats, int(overbook * seats.booked + 1e-9)),
+                    seats,
+                    seats.site,
+                    standby=True,
+                )
+        if state.world.sites:
+            self._book_onward([booking for booking, _ in manifest])
+        self.no_shows = sum(min(seats.lost, seats.booked - seats.taken) for seats in self._seats.values())
+        return np.concatenate(
+            [self._own, *(rows for seats in self._seats.values() for rows in seats.boarded)]
+        )
+
+    @property
+    def end(self) -> Leg:
+        """The leg on which the first who were booked get off."""
+        return next((seats.legs[-1] for seats in self._seats.values()), self._leg)
+
+    def _seats_for(self, booking: Booking) -> _Seats:
+        count = 1
+        while (
+            self._state.world.sites
+            and count < len(self._trip.legs)
+            and self._trip.legs[count].id in booking.legs
+        ):
+            count += 1
+        seats = self._seats.setdefault(count, _Seats(self._trip.legs[:count], booking.site))
+        seats.booked += int(booking.people.sum())
+        return seats
 
     def _board_own_party(self) -> None:
         state, party = self._state, self._state.own_party.get(self._leg.id)
-        if party is None:
-            return
-        rows = np.array(self._find(party, int(state.world.parties.size[party])), dtype=np.int64)
-        self._aboard.append(rows)
-        self._log("boarded", rows, standby=False)
+        if party is not None:
+            self._own = np.array(self._find(party, int(state.world.parties.size[party])), dtype=np.int64)
+            state.people.bound[self._own] = state.world.airport_index[self._leg.destination]
+            self._log("boarded", self._own, standby=False)
 
-    def _refill(self, booked: int, site: str | None) -> None:
-        """Offer each seat that fell free in time to the next in line. Seats that the planner left empty stay so."""
-        parties, line = self._state.world.parties, None
-        while not self.turned_away and (free := booked - self.from_queue - self.no_shows) > 0:
-            rows: list[int] = []
-            line = self._order_of_boarding.eligible(self._trip, self._leg) if line is None else line
-            for party in map(int, line):
-                if parties.splittable[party] or parties.size[party] <= free:
-                    found = self._find(party, free)
-                    rows += found
-                    free -= self._state.people.total(np.array(found, dtype=np.int64)) if found else 0
-                if free == 0:
-                    break
-            if not rows:
-                return
-            self._offer(np.array(rows, dtype=np.int64), site, standby=True)
-
-    def _find(self, party: int, wanted: int) -> list[int]:
+    def _call_those_turned_away(self, seats: _Seats) -> None:
         state, people = self._state, self._state.people
-        transfer_minutes = state.world.settings.service.transfer_minutes
-        rows = people.find(party, wanted, self._origin, state.now, self._aircraft, transfer_minutes)
+        rows = people.where(people.turned_away, 1)
+        line = self._order.eligible(self._trip, self._leg.origin, seats.legs[-1].destination)
+        here = (people.airport[rows] == self._origin) & (people.status[rows] == Status.WAITING)
+        rows = rows[here & np.isin(people.party[rows], line) & (people.ready[rows] <= state.now)]
+        people.move(rows, Status.TRAVELLING)
+        self._offer(rows, seats, seats.site, standby=True)
+
+    def _refill(self, seats: _Seats) -> None:
+        """Offer each seat that fell free in time to the next in line. Seats that the planner left empty stay so."""
+        while not seats.closed and len(
+            rows := self._next_in_line(seats, seats.booked - seats.taken - seats.lost)
+        ):
+            self._offer(rows, seats, seats.site, standby=True)
+
+    def _next_in_line(self, seats: _Seats, wanted: int) -> Rows:
+        state, parties, rows = self._state, self._state.world.parties, []
+        # Nobody is called at a stop where the trip was only to refuel, or to let others off.
+        if wanted > 0 and (self._trip_number is None or self._is_pickup):
+            for party in map(
+                int, self._order.eligible(self._trip, self._leg.origin, seats.legs[-1].destination)
+            ):
+                if parties.splittable[party] or parties.size[party] <= wanted:
+                    found = self._find(party, wanted, aboard=False)
+                    rows += found
+                    wanted -= sum(state.people.count.item(row) for row in found)
+                if wanted == 0:
+                    break
+        return np.array(rows, dtype=np.int64)
+
+    @property
+    def _is_pickup(self) -> bool:
+        booked = sum(seats.booked for seats in self._seats.values())
+        return booked > self._state.people.total(self._state.in_transit(self._trip))
+
+    def _find(self, party: int, wanted: int, *, aboard: bool = True) -> list[int]:
+        """Those who have stayed `aboard` come first."""
+        state, people, rows = self._state, self._state.people, []
+        if aboard and self._trip_number is not None:
+            rows = people.find(party, wanted, self._origin, state.now, trip=self._trip_number)
+            wanted -= sum(people.count.item(row) for row in rows)
+        transfer_minutes = 0 if state.world.sites else state.world.settings.service.transfer_minutes
+        rows += people.find(party, wanted, self._origin, state.now, self._aircraft, transfer_minutes)
         # As `People.move`, which costs more than it saves on so few rows.
         for row in rows:
             people.status[row] = _TRAVELLING
-            people.waiting[party] -= people.count[row]
+            people.waiting[party] -= 0 if people.under_way.item(row) else people.count.item(row)
         return rows
 
-    def _offer(self, rows: Rows, site: str | None, *, standby: bool) -> None:
-        state, airport = self._state, self._leg.destination
-        if self._homeward and len(rows):
-            rows, over_cap = state.quarantine.under_cap(rows, airport, self._day)
-            rows, no_room = state.quarantine.admit(rows, airport, self._day, site)
-            for outcome, refused in (("over_cap", over_cap), ("no_room", no_room)):
-                if len(refused):
-                    state.people.move(refused, Status.WAITING)
-                    self._log(outcome, refused, standby)
-                    self.turned_away = True
-                    self.missed |= not standby
-        for setting, outcome in _CHANCES:
-            chance = getattr(state.world.settings.behaviour, setting)
-            if chance and len(rows):
-                owners, persons = state.people.deciders(rows)
-                rows, struck = state.people.split_by(
-                    owners, persons, state.draw(setting, owners, persons) < chance
-                )
-                if struck.any():
-                    self._drop_out(rows[struck], outcome, standby)
-                rows = rows[~struck]
-        self._aboard.append(rows)
-        self.from_queue += state.people.total(rows)
-        self._log("boarded", rows, standby)
+    def _offer(self, rows: Rows, seats: _Seats, site: str | None, *, standby: bool) -> None:
+        state, people, end = self._state, self._state.people, seats.legs[-1]
+        aboard = people.trip[rows] != NONE
+        through = rows[aboard]
+        rows = rows[~aboard]
+        if len(through):
+            self._stay_aboard(through, end)
+            seats.taken += people.total(through)
+        overbooked = (
+            state.world.settings.planning.overbook and people.total(rows) > seats.booked - seats.taken
+        )
+        if overbooked:
+            # Only those who turn up can be turned away.
+            rows = self._admitted(
+                self._within(self._turning_up(rows, seats, standby), seats, standby), seats, site, standby
+            )
+        else:
+            rows = self._turning_up(self._admitted(rows, seats, site, standby), seats, standby)
+        if state.world.sites:
+            in_beds = rows[people.bound[rows] == self._origin]
+            if len(in_beds) and self._leg.origin in state.hubs:
+                state.log.beds.append((state.now, self._origin, -people.total(in_beds)))
+            people.bound[rows], people.turned_away[rows] = state.world.airport_index[end.destination], 0
+        self.from_queue += people.total(rows[people.under_way[rows] == 0])
+        seats.taken += people.total(rows)
+        seats.boarded += [through, rows]
+        self._log("boarded", np.append(through, rows), standby)
 
-    def _drop_out(self, rows: Rows, outcome: str, standby: bool) -> None:
+    def _stay_aboard(self, rows: Rows, end: Leg) -> None:
+        """They are not turned back at a stop on their way, so their rooms follow their landing."""
+        state, world = self._state, self._state.world
+        if end.destination in world.homes:
+            state.quarantine.redirect(rows, end.destination, world.calendar.day(end.arrival))
+        elif self._trip.legs[-1] is end or end.destination in state.hubs:
+            state.quarantine.give_up_on_the_way(rows)
+            state.people.bound[rows] = world.airport_index[end.destination]
+
+    def _admitted(self, rows: Rows, seats: _Seats, site: str | None, standby: bool) -> Rows:
+        """Those for whom there is a place where they get off: under the cap and in a room, or in a bed."""
+        state, end, refused = self._state, seats.legs[-1], {}
+        if len(rows) and state.world.sites and end.destination in state.world.homes:
+            day = state.world.calendar.day(end.arrival)
+            rows, refused["over_cap"] = state.quarantine.under_cap(rows, end.destination, day)
+            rows, refused["no_room"] = state.quarantine.admit(rows, end.destination, day, site)
+        elif len(rows) and end.destination in state.hubs:
+            rows, refused["no_bed"] = state.people.first_of(
+                rows, free_beds(state, end.destination, end.arrival)
+            )
+        for outcome, others in refused.items():
+            if len(others):
+                state.people.move(others, Status.WAITING)
+                self._log(outcome, others, standby)
+                seats.closed = True
+                self.missed |= not standby
+        return rows
+
+    def _turning_up(self, rows: Rows, seats: _Seats, standby: bool) -> Rows:
+        """Chance strikes only in people's own city."""
+        state, people, airport = self._state, self._state.people, self._state.world.airports[self._origin]
+        under_way = people.under_way[rows] == 1
+        sure, rows = rows[under_way], rows[~under_way]
+        for setting, outcome in _CHANCES:
+            chance = getattr(airport, setting, None)
+            chance = getattr(state.world.settings.behaviour, setting) if chance is None else chance
+            if chance and len(rows):
+                owners, persons = people.deciders(rows)
+                rows, struck = people.split_by(owners, persons, state.draw(setting, owners, persons) < chance)
+                if struck.any():
+                    self._drop_out(rows[struck], seats, outcome, standby)
+                rows = rows[~struck]
+        return np.append(sure, rows)
+
+    def _within(self, rows: Rows, seats: _Seats, standby: bool) -> Rows:
+        people = self._state.people
+        rows, others = people.first_of(rows, seats.booked - seats.taken)
+        people.move(others, Status.WAITING)
+        people.turned_away[others] = 1
+        self._log("turned_away", others, standby)
+        return rows
+
+    def _book_onward(self, manifest: list[Booking]) -> None:
+        """Book on the trip's later legs those who are really on board, and keep what a booking has beyond the trip."""
+        schedule, people, own = self._state.schedule, self._state.people, {leg.id for leg in self._trip.legs}
+        for booking in (each for each in manifest if each.legs[-1] != self._leg.id):
+            schedule.unbook(booking)
+            ahead = booking.legs[booking.legs.index(self._leg.id) :]
+            if onward := tuple(dropwhile(own.__contains__, ahead)):
+                schedule.book(booking.on(onward))
+        for seats in self._seats.values():
+            rows = np.concatenate(seats.boarded)
+            if len(seats.legs) > 1 and len(rows):
+                parties, which = np.unique(people.party[rows], return_inverse=True)
+                counts = np.bincount(which, people.count[rows])
+                schedule.book(Booking([leg.id for leg in seats.legs[1:]], parties, counts, seats.site))
+
+    def _drop_out(self, rows: Rows, seats: _Seats, outcome: str, standby: bool) -> None:
         state, people, behaviour = self._state, self._state.people, self._state.world.settings.behaviour
-        if self._homeward:
-            state.quarantine.give_up(rows, self._leg.destination)
+        if state.world.sites and seats.legs[-1].destination in state.world.homes:
+            state.quarantine.give_up(rows, seats.legs[-1].destination)
+        people.turned_away[rows] = 0
+        seats.lost += people.total(rows) if outcome == "no_show" or not behaviour.standby else 0
         self._log(outcome, rows, standby)
         if outcome == "cancelled":
             people.move(rows, Status.WITHDRAWN)
@@ -166,7 +355,6 @@ class Gate:
         people.attempt[rows] += 1
         days = behaviour.retest_days if outcome == "failed_test" else behaviour.retry_days
         people.ready[rows] = state.now + max(1, days * MINUTES_PER_DAY)
-        self.no_shows += people.total(rows) if outcome == "no_show" else 0
 
     def _log_absent(self, parties: Rows, absent: Rows) -> None:
         state, parties, absent = self._state, parties[absent > 0], absent[absent > 0]
@@ -174,6 +362,8 @@ class Gate:
             sites = np.full(len(parties), NONE)
             state.log.offers.append(SeatOffers(self._leg.id, "absent", False, parties, absent, sites))
             changing = parties[state.world.parties.origin[parties] != self._origin]
+            # Whoever stands in at one gate leaves a seat at a hub's, which the next in line takes.
+            changing = NO_ROWS if self._leg.origin in state.hubs else changing
             self.missed |= any(state.people.unfinished(party) for party in changing.tolist())
 
     def _log(self, outcome: str, rows: Rows, standby: bool) -> None:

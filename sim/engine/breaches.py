@@ -122,6 +122,10 @@ def _leg_breaches(
         yield f"Leg {leg.id!r} belongs to a trip under way, so it cannot change aircraft."
     if leg.departure < (earliest := max(snapshot.now, (at.landed or 0) if history else at.ready)):
         yield f"Leg {leg.id!r} leaves at minute {leg.departure}, but cannot before minute {earliest}."
+    elif airspace.deadlines and airspace.misses_deadline(
+        trip.aircraft, leg.origin, leg.departure, leg.destination, leg.arrival
+    ):
+        yield f"Leg {leg.id!r} leaves after a deadline, or lands too late for its aircraft to leave before one."
     elif not history and airspace.earliest(*judged, leg.departure) > leg.departure:
         yield f"Leg {leg.id!r} meets a closed airport, or its aircraft is out of service."
     least = airspace.flight_minutes(trip.aircraft, leg.origin, leg.destination) or 1
@@ -152,6 +156,9 @@ def _loads(snapshot: Snapshot, plan: Plan, legs: Legs) -> Iterator[str]:
         people.update(dict.fromkeys(booking.legs, int(booking.people.sum())))
         for (trip, leg), (next_trip, next_leg) in pairwise(legs[id_] for id_ in booking.legs):
             least = 0 if craft_of(trip) == craft_of(next_trip) else transfer_minutes
+            if snapshot.sites:
+                hub = snapshot.hubs.get(leg.destination)
+                least = hub.processing_minutes if hub and trip.id != next_trip.id else 0
             if leg.destination != next_leg.origin or next_leg.departure < leg.arrival + least:
                 yield f"Leg {next_leg.id!r} does not connect with leg {leg.id!r}."
     for id_, count in people.items():
@@ -197,22 +204,42 @@ def _queue_breaches(snapshot: Snapshot, plan: Plan, legs: Legs) -> Iterator[str]
 # The rooms that a plan's bookings would hold, and where there are too few.
 
 
+def unhoused(snapshot: Snapshot, plan: Plan, legs: Legs) -> list[tuple[Booking, NDArray[np.int64]]]:
+    """The bookings that end at home, each with its people but those aboard, who hold their rooms and places already."""
+    queue, homes = snapshot.queue, snapshot.homes
+    housed: Counter[tuple[str, int]] = Counter()
+    for row in np.flatnonzero(queue.aboard >= 0).tolist():
+        if snapshot.airports[queue.bound[row]].code in homes:
+            housed[snapshot.plan.trips[queue.aboard[row]].id, int(queue.party[row])] += int(queue.people[row])
+    found = []
+    for booking in (
+        each for each in plan.bookings if snapshot.sites and legs[each.legs[-1]][1].destination in homes
+    ):
+        trip, people = legs[booking.legs[0]][0], booking.people
+        if housed and booking.legs[0] == trip.legs[0].id:
+            people = people.copy()
+            for index, party in enumerate(booking.parties.tolist()):
+                aboard = min(housed[trip.id, party], int(people[index]))
+                people[index], housed[trip.id, party] = (
+                    people[index] - aboard,
+                    housed[trip.id, party] - aboard,
+                )
+        found.append((booking, people))
+    return found
+
+
 def planned_rooms(snapshot: Snapshot, plan: Plan, legs: Legs) -> NDArray[np.float64]:
     """[site, night]: the rooms that a plan's bookings would hold."""
-    homeward = [
-        each
-        for each in plan.bookings
-        if snapshot.sites and legs[each.legs[-1]][1].destination in snapshot.homes
-    ]
-    if not homeward:
+    if not (found := unhoused(snapshot, plan, legs)):
         return np.zeros(snapshot.free_rooms.shape)
+    homeward, people = zip(*found, strict=True)
     lasts = [legs[booking.legs[-1]][1] for booking in homeward]
     lengths = [len(booking.parties) for booking in homeward]
     rows = np.searchsorted(snapshot.queue.party, np.concatenate([booking.parties for booking in homeward]))
     sites = np.repeat([_site(snapshot, *pair) for pair in zip(homeward, lasts, strict=True)], lengths)
     days = np.repeat(snapshot.calendar.days_of([leg.arrival for leg in lasts]), lengths)
     nights = snapshot.stays.nights(snapshot.queue.origin[rows], snapshot.queue.group[rows], days)
-    rooms = np.concatenate([booking.people for booking in homeward]) * snapshot.queue.rooms_per_person[rows]
+    rooms = np.concatenate(people) * snapshot.queue.rooms_per_person[rows]
     # One row more, for those who need a room and have no site.
     shape = (len(snapshot.sites) + 1, snapshot.free_rooms.shape[1])
     until = days + nights + snapshot.settings.quarantine.cleaning_days

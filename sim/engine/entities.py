@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from homebound.scenarios.tables import airports_in
 
 # Later than any run, and safe to add to.
 NEVER = 2**40
@@ -39,6 +42,34 @@ class Airport:
     ground_minutes: int | None = None
     # Outside opening hours, as [from, until) minutes, in order.
     curfews: tuple[tuple[int, int], ...] = ()
+    fuel: bool = True
+    parking: int | None = None
+    separation_minutes: int = 0
+    layover: bool = True
+    danger: float = 1.0
+    # Replace the chances of [behaviour].
+    no_show: float | None = None
+    fail_test: float | None = None
+
+
+@dataclass(frozen=True)
+class Route:
+    """A row of the `routes` table."""
+
+    flight_minutes: int | None
+    distance_nm: float | None
+    allowed: bool
+
+
+@dataclass(frozen=True)
+class Hub:
+    airport: str
+    processing_minutes: int
+    # Each minute from which it has so many beds, in order.
+    beds: tuple[tuple[int, int], ...]
+
+    def beds_at(self, minute: int) -> int:
+        return next((beds for start, beds in reversed(self.beds) if start <= minute), 0)
 
 
 @dataclass(frozen=True)
@@ -53,6 +84,9 @@ class Aircraft:
     runway_m: float | None = None
     cost_per_nm: float | None = None
     max_trips_per_day: int | None = None
+    # None of them means anywhere.
+    may_land_at: tuple[str, ...] = ()
+    max_duty_minutes: int | None = None
 
 
 @dataclass(frozen=True)
@@ -77,11 +111,15 @@ class Crew:
 @dataclass(frozen=True)
 class Site:
     name: str
-    # None where it serves every home airport.
+    # None where it serves every home airport. Several are parted by semicolons.
     airport: str | None
 
+    @cached_property
+    def airports(self) -> tuple[str, ...]:
+        return airports_in(self.airport)
+
     def serves(self, airport: str) -> bool:
-        return self.airport in (None, airport)
+        return self.airport is None or airport in self.airports
 
 
 @dataclass(frozen=True)
@@ -117,10 +155,15 @@ class Stoppage:
 class Cap:
     """At most `people` land at `airport` on the days [first_day, until_day). In a snapshot, so many more."""
 
+    # Several that share the cap are parted by semicolons.
     airport: str
     first_day: int
     until_day: int
     people: int
+
+    @cached_property
+    def airports(self) -> tuple[str, ...]:
+        return airports_in(self.airport)
 
 
 # How many nights of quarantine a landing brings.

@@ -1,13 +1,15 @@
 """A leg's life: it is delayed or cancelled, it leaves, it holds or diverts, and it lands."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from homebound.scenarios.calendar import MINUTES_PER_HOUR
 from homebound.sim.engine.airspace import Airspace
-from homebound.sim.engine.boarding import BoardingOrder, Gate
-from homebound.sim.engine.entities import HOME
+from homebound.sim.engine.boarding import BoardingOrder, Gate, free_beds
+from homebound.sim.engine.clearance import Duties, Slots, first_stand
+from homebound.sim.engine.entities import NEVER, Position
 from homebound.sim.engine.people import NO_ROWS, NONE, Rows, Status
 from homebound.sim.engine.plan import Booking, Leg, Trip, stops
 from homebound.sim.engine.quarantine import ROOM_TOLERANCE
@@ -16,6 +18,7 @@ from homebound.sim.engine.state import Craft, Event, Flight, SeatOffers, State, 
 
 # To an alternate whose distance is not known.
 _HOP_MINUTES = 30
+_LONGEST_HOLD_MINUTES = 24 * MINUTES_PER_HOUR
 
 
 # Why a leg left late, or with empty seats.
@@ -40,16 +43,18 @@ def direct_delay(airspace: Airspace, trip: Trip, leg: Leg) -> tuple[str | None, 
     return "curfew" if direct else None, direct
 
 
-def limited_by(state: State, order: BoardingOrder, flight: Flight, no_shows: int = 0) -> str | None:
+def limited_by(state: State, order: BoardingOrder, flight: Flight, end: Leg, no_shows: int = 0) -> str | None:
+    """`end` is the leg on which those who board get off."""
     world, trip, leg = state.world, flight.trip, flight.leg
-    seats, homeward = world.all_seats(trip), world.brings_home(leg.origin, leg.destination)
-    if seats is None or leg.positioning or (world.sites and not homeward):
+    seats, homeward = world.all_seats(trip), bool(world.sites)
+    ends_a_journey = end.destination in world.homes or end.destination in state.hubs
+    if seats is None or leg.positioning or (homeward and (leg.origin in world.homes or not ends_a_journey)):
         return None
     if flight.people + no_shows >= seats:
         return "no_show" if no_shows else "seats"
-    eligible = order.eligible(trip, leg)
+    eligible = order.eligible(trip, leg.origin, end.destination)
     if not len(eligible):
-        return "phase" if len(order.parties(leg)) else "demand"
+        return "phase" if len(order.parties(leg.origin, end.destination)) else "demand"
     if _first_ready(state, eligible, leg) is None:
         # On the way home they dropped out at a gate. Elsewhere their own day or hour has yet to come.
         return "not_ready" if homeward else "demand"
@@ -58,7 +63,9 @@ def limited_by(state: State, order: BoardingOrder, flight: Flight, no_shows: int
     # The smallest step by which the load could have grown.
     step = np.where(world.parties.splittable[eligible], 1, world.parties.size[eligible])
     party = _first_ready(state, eligible[step <= seats - flight.people - no_shows], leg)
-    return "party_size" if party is None else _shared_limit(state, flight, party)
+    if party is not None and end.destination in state.hubs:
+        return "plan" if free_beds(state, end.destination, end.arrival) >= step.min() else "beds"
+    return "party_size" if party is None else _shared_limit(state, flight, end, party)
 
 
 def _first_ready(state: State, parties: Rows, leg: Leg) -> int | None:
@@ -72,11 +79,11 @@ def _first_ready(state: State, parties: Rows, leg: Leg) -> int | None:
     return None
 
 
-def _shared_limit(state: State, flight: Flight, party: int) -> str:
+def _shared_limit(state: State, flight: Flight, end: Leg, party: int) -> str:
     """The limit, shared with the flights still planned, that has no place left for the next in line."""
-    world, airport = state.world, flight.leg.destination
+    world, airport = state.world, end.destination
     size = 1 if world.parties.splittable[party] else int(world.parties.size[party])
-    day = world.calendar.day(flight.arrival)
+    day = world.calendar.day(end.arrival)
     nights = int(state.quarantine.stay(np.array([party]), day)[0])
     if nights:
         span = slice(day, day + nights + world.settings.quarantine.cleaning_days)
@@ -91,11 +98,12 @@ def _shared_limit(state: State, flight: Flight, party: int) -> str:
         for trip in (state.schedule.trips.values() if world.caps or _has_limit(state, flight) else ())
         for leg in trip.legs
         for booking in state.schedule.manifest(leg.id)
+        if booking.legs[-1] == leg.id
     ]
     for cap in world.caps:
-        if cap.airport == airport and cap.first_day <= day < cap.until_day:
+        if airport in cap.airports and cap.first_day <= day < cap.until_day:
             start, until = world.calendar.day_start(cap.first_day), world.calendar.day_start(cap.until_day)
-            coming = sum(people for _, to, at, people in booked if to == airport and start <= at < until)
+            coming = sum(people for _, to, at, people in booked if to in cap.airports and start <= at < until)
             if state.quarantine.left(cap) - coming < size:
                 return "cap"
     if _has_limit(state, flight):
@@ -122,8 +130,11 @@ def cancel(state: State, trip: Trip, legs: tuple[Leg, ...], cause: str | None = 
         causes = [delay_cause(state, trip, leg) for leg in legs]
         late = any(leg.departure > leg.scheduled for leg in legs)
         cause = next((name for name, direct in causes if direct), "knock_on" if late else "recovery")
+    _set_down(state, state.in_transit(trip))
     for leg in legs:
         state.used_legs.add(leg.id)
+        if trip.service and not state.schedule.manifest(leg.id):
+            continue
         state.log.flights.append(Flight(trip, leg, "cancelled", leg.destination, leg.arrival, cause=cause))
         state.log.events.append(
             Event(
@@ -139,42 +150,138 @@ def cancel(state: State, trip: Trip, legs: tuple[Leg, ...], cause: str | None = 
             state.quarantine.give_up(state.own_people(leg), leg.destination)
 
 
+def _set_down(state: State, rows: Rows) -> None:
+    """Those who were to stay aboard get off where the aircraft next stands, and wait there."""
+    if not len(rows):
+        return
+    people = state.people
+    state.quarantine.give_up_on_the_way(rows)
+    people.trip[rows], people.bound[rows] = NONE, people.airport[rows]
+    _take_beds(state, rows[people.status[rows] == Status.WAITING])
+
+
+def _take_beds(state: State, rows: Rows) -> None:
+    people = state.people
+    for code, hub in state.hubs.items():
+        airport = state.world.airport_index[code]
+        here = rows[(people.airport[rows] == airport) & (people.bound[rows] == airport)]
+        if len(here):
+            people.ready[here] = state.now + hub.processing_minutes
+            state.log.beds.append((state.now, airport, people.total(here)))
+
+
 # Keeping the plan in force flyable: after any news, each leg is put back just as far as it must be.
 
 
 def propagate_delays(state: State) -> None:
-    trips = [trip for craft in state.schedule.crafts() for trip in _delayed_rotation(state, craft)]
-    state.schedule.set_trips(trips)
-    move_own_rooms(state)
+    """Rotations that nothing has touched keep their slots, and the others find theirs around them."""
+    airspace, crafts = state.airspace, state.schedule.crafts()
+    duties = Duties(airspace, state.world.settings.crews, bool(state.crews), state.flown, state.now)
+    slots, trips, touched = Slots(airspace, state.flown, state.now), [], []
+    for craft in sorted(crafts, key=lambda craft: not state.schedule.rotation(craft)[0].given):
+        rotation = state.schedule.rotation(craft)
+        legs = [leg for trip in rotation for leg in trip.legs]
+        if not airspace.separation_minutes or rotation[0].given:
+            trips += _delayed_rotation(state, craft, None, duties, slots)
+        elif _keeps_its_times(state, craft) and all(
+            slots.first_free(leg, leg.departure) == leg.departure for leg in legs
+        ):
+            trips += rotation
+            for leg in legs:
+                slots.take(leg)
+        else:
+            touched.append(craft)
+    for craft in touched:
+        trips += _delayed_rotation(state, craft, slots, duties, slots)
+    order = {craft: index for index, craft in enumerate(crafts)}
+    state.schedule.set_trips(sorted(trips, key=lambda trip: order[craft_of(trip)]))
+    move_held_rooms(state)
 
 
-def move_own_rooms(state: State) -> None:
-    """The rooms held for an agreed flight's people follow its time of landing."""
+def move_held_rooms(state: State) -> None:
+    """The rooms held for an agreed flight's people, and for those who stay aboard at a stop, follow their landing."""
+    world, people = state.world, state.people
     for trip in state.schedule.trips.values():
         leg = trip.legs[0]
-        if leg.id in state.own_party and state.world.brings_home(leg.origin, leg.destination):
-            day = state.world.calendar.day(leg.arrival)
-            state.quarantine.postpone(state.own_people(leg), leg.destination, day)
+        if leg.id in state.own_party and world.brings_home(leg.origin, leg.destination):
+            state.quarantine.postpone(state.own_people(leg), leg.destination, world.calendar.day(leg.arrival))
+        rows = state.in_transit(trip) if trip.started else NO_ROWS
+        for bound in np.unique(people.bound[rows]).tolist() if len(rows) else ():
+            legs = trip.legs_to(world.airports[bound].code)
+            if not legs:
+                _set_down(state, rows[people.bound[rows] == bound])
+            elif legs[-1].destination in world.homes:
+                day = world.calendar.day(legs[-1].arrival)
+                state.quarantine.redirect(rows[people.bound[rows] == bound], legs[-1].destination, day)
 
 
-def _delayed_rotation(state: State, craft: Craft) -> list[Trip]:
-    airspace, (in_fleet, name) = state.airspace, craft
+def _ready(state: State, craft: Craft) -> Position:
     flight = state.airborne.get(craft)
-    position = state.position(name) if in_fleet else flight and state.position_after(flight)
-    landed, ready = (position.landed or 0, position.ready) if position else (0, 0)
+    position = state.position(craft[1]) if craft[0] else flight and state.position_after(flight)
+    return position or Position(None, 0)
+
+
+def _keeps_its_times(state: State, craft: Craft) -> bool:
+    rotation = state.schedule.rotation(craft)
+    position = _ready(state, craft)
+    in_time = rotation[0].departure >= position.ready and position.airport in (
+        None,
+        rotation[0].legs[0].origin,
+    )
+    legs = [(trip, leg) for trip in rotation for leg in trip.legs]
+    turning = state.airspace.turnaround_minutes
+    return (
+        in_time
+        and all(state.airspace.earliest(trip, leg, leg.departure) == leg.departure for trip, leg in legs)
+        and all(
+            leg.departure >= last.arrival + turning(trip.aircraft, leg.origin)
+            and leg.origin == last.destination
+            for (_, last), (trip, leg) in pairwise(legs)
+        )
+    )
+
+
+def _delayed_rotation(
+    state: State, craft: Craft, others: Slots | None, duties: Duties, slots: Slots
+) -> list[Trip]:
+    """It keeps clear of the `others`. A trip that a deadline has overtaken is cancelled, with those that it led to."""
+    airspace, position = state.airspace, _ready(state, craft)
+    at, landed, ready = position.airport, position.landed or 0, position.ready
     trips = []
     for trip in state.schedule.rotation(craft):
         legs = []
-        for leg in trip.legs:
+        for leg in trip.legs if trip.given or at in (None, trip.legs[0].origin) else ():
             if not (airspace.is_history(trip, leg) and leg.departure >= landed):
                 # Nothing else retimes another airline's flight, so it may also come forward again.
-                planned = leg.departure if in_fleet or not trip.given else leg.scheduled
-                leg = leg.delayed_to(airspace.earliest(trip, leg, max(planned, ready, state.now)))
+                planned = leg.departure if craft[0] or not trip.given else leg.scheduled
+                minute, last = max(planned, ready, state.now), None
+                while minute != last and minute < NEVER:
+                    last, minute = minute, airspace.earliest(trip, leg, duties.rested(trip, leg, minute))
+                    minute = others.first_free(leg, minute) if others else minute
+                if minute >= NEVER:
+                    break
+                leg = leg.delayed_to(minute)
             legs.append(leg)
+            slots.take(leg)
             landed = airspace.reopening(leg.destination, leg.arrival)
             ready = landed + airspace.turnaround_minutes(trip.aircraft, leg.destination)
-        trips.append(trip if tuple(legs) == trip.legs else replace(trip, legs=tuple(legs)))
+            duties.fly(trip, leg, landed)
+        if len(legs) == len(trip.legs):
+            trips.append(trip if tuple(legs) == trip.legs else replace(trip, legs=tuple(legs)))
+            at = legs[-1].destination
+        else:
+            state.called_off.add(trip.id)
+            cancel(state, trip, trip.legs, "deadline" if at in (None, trip.legs[0].origin) else "knock_on")
+            position = position if not trips else _after(state, trips[-1])
+            landed, ready = position.landed or 0, position.ready
     return trips
+
+
+def _after(state: State, trip: Trip) -> Position:
+    airport = trip.legs[-1].destination
+    return Position(
+        airport, trip.arrival + state.airspace.turnaround_minutes(trip.aircraft, airport), trip.arrival
+    )
 
 
 # An aircraft in the air hears that its destination will be closed: it holds, or diverts.
@@ -185,11 +292,18 @@ def reroute(state: State, flight: Flight) -> None:
     leg, airspace = flight.leg, state.airspace
     due = leg.arrival if flight.due is None else flight.due
     landing = airspace.reopening(flight.airport, max(due, state.now))
-    if landing == flight.arrival:
+    trapped = not flight.diverted and _would_be_trapped(state, flight, landing)
+    if landing == flight.arrival and not trapped:
         return
+    if landing > due and airspace.separation_minutes:
+        others = [each for each in state.flown if each is not state.flown[flight.number]]
+        landing = Slots(airspace, others, state.now).first_landing(flight.airport, landing)
+        if landing == flight.arrival:
+            return
     limits = (state.world.settings.recovery.max_hold_minutes, leg.max_hold_minutes)
     limit = min((minutes for minutes in limits if minutes is not None), default=None)
-    if not flight.diverted and limit is not None and landing - due > limit and leg.origin != leg.destination:
+    too_long = limit is not None and landing - due > limit
+    if not flight.diverted and (too_long or trapped) and leg.origin != leg.destination:
         _divert(state, flight, max(due, state.now))
     else:
         flight.hold_minutes += landing - flight.arrival
@@ -198,6 +312,15 @@ def reroute(state: State, flight: Flight) -> None:
     _move_people(state, flight)
     state.flown[flight.number] = replace(
         state.flown[flight.number], arrival=flight.arrival, landed_at=flight.airport
+    )
+
+
+def _would_be_trapped(state: State, flight: Flight, landing: int) -> bool:
+    """Whether it could not leave again before a deadline, or would hold for a closure that outlasts the run."""
+    world, leg = state.world, flight.leg
+    late = state.airspace.misses_deadline(flight.trip.aircraft, leg.origin, -NEVER, flight.airport, landing)
+    return late or bool(
+        world.sites and landing >= world.calendar.end and landing - leg.arrival > _LONGEST_HOLD_MINUTES
     )
 
 
@@ -271,9 +394,10 @@ def _fly_on(state: State, flight: Flight) -> None:
     minutes = (
         _hop_minutes(state, trip.aircraft, *route) if by_road or flight.airport != leg.origin else leg.minutes
     )
-    departure = state.airspace.earliest_departure(
-        trip.aircraft, *route, minutes, state.position_after(flight).ready
-    )
+    ready = state.position_after(flight).ready
+    departure = state.airspace.earliest_departure(trip.aircraft, *route, minutes, ready)
+    # A leg that a deadline forbids is cancelled with the other delays.
+    departure = ready if departure == NEVER else departure
     onward = Leg(f"{leg.id}+", *route, departure, departure + minutes, departure, by_road or leg.positioning)
     resumed = replace(trip, legs=(onward, *(rest.legs if rest else ())), started=True)
     schedule.set_trips([resumed, *(other for other in schedule.trips.values() if other.id != trip.id)])
@@ -284,24 +408,51 @@ def _fly_on(state: State, flight: Flight) -> None:
             state.own_party[onward.id] = own
         if len(rows):
             schedule.book(Booking(onward.id, people.party[rows], people.count[rows]))
-        if trip.phase in state.phase_people and not trip.given:
-            state.phase_people[trip.phase] -= people.total(rows)
 
 
 def _move_people(state: State, flight: Flight) -> None:
     """Their rooms move with them."""
     world, people, rows, leg = state.world, state.people, flight.aboard, flight.leg
-    homeward = world.brings_home(leg.origin, leg.destination)
     people.ready[rows] = flight.arrival + (flight.road_minutes or 0)
     if flight.diverted and flight.road_minutes is None:
         people.airport[rows] = world.airport_index[flight.airport]
         people.final[rows] = world.parties.destination[people.party[rows]] == people.airport[rows]
-        if homeward:
-            # An agreed flight's own people are still coming, so their rooms are only moved, with its next leg.
-            state.quarantine.give_up(rows[people.party[rows] < world.parties.queued], leg.destination)
-    elif homeward:
+        if world.sites:
+            _turn_back(state, flight)
+    elif world.sites and leg.destination in world.homes:
         day = world.calendar.day(flight.arrival + (flight.road_minutes or 0))
-        state.quarantine.postpone(rows, leg.destination, day)
+        state.quarantine.postpone(rows[people.final[rows] == 1], leg.destination, day)
+    _allow_for_processing(state, rows)
+
+
+def _turn_back(state: State, flight: Flight) -> None:
+    """Those who are back in their own city join its queue again. The others stay aboard.
+
+    An agreed flight's own people are still coming, so their rooms are only moved, with its next leg.
+    """
+    world, people, trip = state.world, state.people, flight.trip
+    rows = flight.aboard[people.party[flight.aboard] < world.parties.queued]
+    people.final[rows] = 0
+    back = world.parties.origin[people.party[rows]] == people.airport[rows]
+    home, others = rows[back & (people.left[rows] < NEVER)], rows[~back]
+    state.quarantine.give_up_on_the_way(home)
+    people.under_way[home], people.left[home], people.bound[home], people.trip[home] = 0, NEVER, NONE, NONE
+    if trip.phase in state.phase_people and not trip.given:
+        state.phase_people[trip.phase] -= people.total(home)
+    people.under_way[others] = 1
+    if len(others):
+        people.trip[others] = state.trip_numbers.setdefault(trip.id, len(state.trip_numbers))
+    if trip.id not in state.schedule.trips:
+        _set_down(state, others)
+
+
+def _allow_for_processing(state: State, rows: Rows) -> None:
+    people = state.people
+    for code, hub in state.hubs.items():
+        airport = state.world.airport_index[code]
+        people.ready[rows[(people.airport[rows] == airport) & (people.bound[rows] == airport)]] += (
+            hub.processing_minutes
+        )
 
 
 def _log(state: State, flight: Flight, kind: str, detail: str) -> None:
@@ -313,11 +464,15 @@ def _log(state: State, flight: Flight, kind: str, detail: str) -> None:
 
 
 def depart(state: State, order: BoardingOrder, trip: Trip) -> bool:
-    """Board the trip's next leg and send it off. Returns whether anyone lost a flight that they were booked on."""
-    if _nobody_to_fetch(state, order, trip):
+    """Board the trip's next leg and send it off. Returns whether the plan in force has gone wrong."""
+    if (trip.service and not state.schedule.manifest(trip.legs[0].id)) or _nobody_to_fetch(
+        state, order, trip
+    ):
         state.schedule.remove(trip)
         cancel(state, trip, trip.legs, "nobody_to_fetch")
         return False
+    if _waits_for_a_stand(state, trip):
+        return True
     world = state.world
     if trip.given:
         trip = replace(trip, phase=world.phase_at(state.now, state.now, stops(trip)))
@@ -327,12 +482,17 @@ def depart(state: State, order: BoardingOrder, trip: Trip) -> bool:
         flight.cause, direct = delay_cause(state, trip, leg)
         flight.direct_delay_minutes = min(direct, leg.departure - leg.scheduled)
 
-    gate = Gate(state, order, trip, leg, leg.arrival)
+    gate = Gate(state, order, trip, leg)
     flight.aboard = gate.board()
+    _set_down(
+        state,
+        np.setdiff1d(state.in_transit(trip), flight.aboard) if trip.id in state.trip_numbers else NO_ROWS,
+    )
     _seat(state, flight)
     if trip.phase is not None and not trip.given:
         state.phase_people[trip.phase] = state.phase_people.get(trip.phase, 0) + gate.from_queue
-    flight.limited_by = limited_by(state, order, flight, gate.no_shows)
+    flight.limited_by = limited_by(state, order, flight, gate.end, gate.no_shows)
+    state.spent += cost_of(state, flight) or 0.0
 
     state.airborne[craft_of(trip)] = flight
     state.used_legs.add(leg.id)
@@ -348,14 +508,70 @@ def depart(state: State, order: BoardingOrder, trip: Trip) -> bool:
     return gate.missed
 
 
+def _waits_for_a_stand(state: State, trip: Trip) -> bool:
+    """After a delay, another aircraft may be on a leg's stand. The leg then leaves later, or not at all."""
+    leg, schedule = trip.legs[0], state.schedule
+    if trip.aircraft is None or leg.destination not in state.airspace.parking:
+        return False
+    others = []
+    for aircraft in state.world.fleet:
+        position, following = state.position(aircraft.name), schedule.next_trip((True, aircraft.name))
+        if position.airport == leg.destination:
+            others.append((position.landed or -NEVER, NEVER if following is None else following.departure))
+    later = [each.departure for own in schedule.rotation(craft_of(trip)) for each in own.legs][1:]
+    stay = later[0] - leg.arrival if later else NEVER
+    landing = first_stand(others, state.airspace.parking[leg.destination], leg.arrival, stay)
+    if landing == leg.arrival or (landing == NEVER and trip.started):
+        return False
+    if landing == NEVER:
+        schedule.remove(trip)
+        state.called_off.add(trip.id)
+        cancel(state, trip, trip.legs, "parking")
+    else:
+        schedule.trips[trip.id] = replace(trip, legs=(leg.delayed_to(landing - leg.minutes), *trip.legs[1:]))
+    propagate_delays(state)
+    return True
+
+
+def distance_flown_nm(state: State, flight: Flight) -> float | None:
+    leg, distance_nm = flight.leg, state.airspace.distance_nm
+    direct = distance_nm(leg.origin, leg.destination, flight.trip.aircraft)
+    if direct is None or flight.due is None:
+        return direct
+    if flight.road_minutes is None and flight.airport == leg.origin:
+        # Out and back, at the speed of the leg as planned.
+        return direct * min(2.0, (flight.due - leg.departure) / max(1, leg.minutes))
+    return direct + (distance_nm(leg.destination, flight.airport) or 0.0)
+
+
+def cost_of(state: State, flight: Flight) -> float | None:
+    trip, world = flight.trip, state.world
+    if "cost" in flight.leg.details:
+        return flight.leg.details["cost"]
+    if trip.aircraft is None:
+        seats = None if trip.seat_cost is None else trip.seat_cost * flight.people
+        return None if trip.started else world.charter_costs.get(trip.charter or "", seats)
+    price = world.fleet[world.aircraft_index[trip.aircraft]].cost_per_nm
+    distance_nm = None if price is None else distance_flown_nm(state, flight)
+    return None if price is None or distance_nm is None else price * distance_nm
+
+
 def _seat(state: State, flight: Flight) -> None:
     world, people, rows, leg = state.world, state.people, flight.aboard, flight.leg
     airport = world.airport_index[leg.destination]
-    bound = world.parties.destination[people.party[rows]]
-    people.final[rows] = (bound == airport) | (
-        (bound == HOME) & world.brings_home(leg.origin, leg.destination)
-    )
     people.airport[rows], people.ready[rows] = airport, flight.arrival
+    people.left[rows] = np.minimum(people.left[rows], state.now)
+    if not world.sites:
+        people.final[rows] = world.parties.destination[people.party[rows]] == airport
+    elif len(rows):
+        getting_off = people.bound[rows] == airport
+        people.final[rows] = getting_off & (leg.destination in world.homes)
+        people.under_way[rows], people.trip[rows] = people.party[rows] < world.parties.queued, NONE
+        if not getting_off.all():
+            people.trip[rows[~getting_off]] = state.trip_numbers.setdefault(
+                flight.trip.id, len(state.trip_numbers)
+            )
+        _allow_for_processing(state, rows)
     people.aircraft[rows] = (
         NONE if flight.trip.aircraft is None else world.aircraft_index[flight.trip.aircraft]
     )
@@ -365,38 +581,56 @@ def _seat(state: State, flight: Flight) -> None:
 
 def _nobody_to_fetch(state: State, order: BoardingOrder, trip: Trip) -> bool:
     """Whether a trip that would bring people home, and could stay where it is, would come back empty."""
-    world, schedule = state.world, state.schedule
-    homeward = [
-        leg for leg in trip.legs if world.brings_home(leg.origin, leg.destination) and not leg.positioning
-    ]
-    round_trip = trip.aircraft is None or trip.legs[0].origin == trip.legs[-1].destination
-    if trip.given or trip.started or not homeward or not round_trip:
+    world, schedule, first = state.world, state.schedule, trip.legs[0]
+    stays = trip.aircraft is None or (
+        first.origin == trip.legs[-1].destination and first.origin not in state.airspace.parking
+    )
+    if (
+        not world.sites
+        or trip.given
+        or trip.started
+        or not stays
+        or all(leg.positioning for leg in trip.legs)
+    ):
         return False
-    if any(schedule.manifest(leg.id) for leg in trip.legs if leg not in homeward):
-        return False
-    for leg in (leg for leg in homeward if schedule.manifest(leg.id)):
+    legs = {leg.id: leg for leg in trip.legs}
+    for booking in {booking: None for leg in trip.legs for booking in schedule.manifest(leg.id)}:
+        own = [legs[name] for name in booking.legs if name in legs]
+        if (
+            own[0].origin in state.hubs
+            or (world.parties.origin[booking.parties] != world.airport_index[own[0].origin]).any()
+        ):
+            return False
         if schedule.standby == "nobody":
-            booked = np.concatenate([booking.parties for booking in schedule.manifest(leg.id)])
-            there = state.people.waiting[booked].sum()
+            there = state.people.waiting[booking.parties].sum()
         else:
-            there = state.people.waiting[order.eligible(trip, leg)].sum() - _spoken_for(state, trip, leg)
+            line = order.eligible(trip, own[0].origin, own[-1].destination)
+            there = state.people.waiting[line].sum() - _spoken_for(state, trip, own[0], line)
         if there > 0:
             return False
     return True
 
 
-def _spoken_for(state: State, trip: Trip, leg: Leg) -> int:
-    """The seats, out of the same city, of aircraft that are already on their way and will board first."""
-    firsts = (state.schedule.next_trip(craft) for craft in state.schedule.crafts())
-    bookings = [
-        booking
-        for other in firsts
-        if other is not None and other.started and other.phase == trip.phase
-        for ahead in other.legs
-        if ahead.origin == leg.origin and ahead.departure <= leg.departure
-        for booking in state.schedule.manifest(ahead.id)
-    ]
-    return sum(int(booking.people.sum()) for booking in bookings)
+def _spoken_for(state: State, trip: Trip, leg: Leg, line: Rows) -> int:
+    """The seats, for the same line, of aircraft that are already on their way and will board first."""
+    waiting, seats = int(state.people.waiting[line].sum()), 0
+    if waiting > state.world.all_fleet_seats:
+        return 0
+    for other in state.schedule.trips.values():
+        if other.started and other.phase == trip.phase:
+            for ahead in (
+                each for each in other.legs if each.origin == leg.origin and each.departure <= leg.departure
+            ):
+                for booking in state.schedule.manifest(ahead.id):
+                    # A seat whose holder has withdrawn goes to the next in line.
+                    parties = state.world.parties
+                    alike = np.isin(parties.homes[booking.parties], parties.homes[line])
+                    seats += int(
+                        booking.people[
+                            alike & (parties.origin[booking.parties] == state.world.airport_index[leg.origin])
+                        ].sum()
+                    )
+    return seats
 
 
 # A leg lands, and its people get off.
@@ -408,7 +642,7 @@ def land(state: State, flight: Flight) -> None:
     flight.status, flight.aboard = "diverted" if flight.diverted else "flown", NO_ROWS
     if trip.aircraft is not None:
         state.positions[trip.aircraft] = state.position_after(flight)
-    if trip.crew is not None and trip.id not in state.schedule.trips:
+    if trip.crew in state.crews and trip.crew is not None and trip.id not in state.schedule.trips:
         state.crews[trip.crew] = replace(state.crews[trip.crew], last_landed=state.now)
     what = (flight.airport, trip.aircraft, flight.leg.id)
     state.log.events.append(Event(state.now, "landing", *what, phase=trip.phase, people=flight.people))
@@ -433,5 +667,6 @@ def arrive(state: State, rows: Rows, minute: int | Rows) -> None:
     free = done[people.nights[done] == 0]
     people.released[free] = people.landed[free]
     people.move(rows[~final], Status.WAITING)
+    _take_beds(state, rows[~final])
     people.move(done, Status.QUARANTINED)
     people.move(free, Status.RELEASED)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from homebound.scenarios.errors import InputError, counted
 from homebound.scenarios.scenario import Scenario
+from homebound.scenarios.tables import airports_in
 from homebound.sim.engine import news
 from homebound.sim.engine.airspace import after
 from homebound.sim.engine.entities import NEVER, Position
@@ -54,12 +55,21 @@ class EarlierArrivals:
         people.final[rows], people.ready[rows], people.day[rows] = True, landed, days
         people.nights[rows] = state.quarantine.stay(people.party[rows], days) if nights is None else nights
         _count_in_phases(state, rows)
-        if site == NONE and len(world.sites) > 1 and not roomless:
-            self._without_site.setdefault((airport,) if airport else world.homes, []).append(rows)
-            return
-        airport = airport or (None if roomless else world.sites[max(site, 0)].airport) or world.homes[0]
+        lists = world.parties.homes[people.party[rows]]
+        for number in np.unique(lists).tolist():
+            homes = (airport,) if airport else world.parties.home_lists[number]
+            if site == NONE and len(world.sites) > 1 and not roomless:
+                self._without_site.setdefault(homes, []).append(rows[lists == number])
+            else:
+                self._house(rows[lists == number], homes, site, roomless)
+
+    def _house(self, rows: Rows, homes: tuple[str, ...], site: int, roomless: bool) -> None:
+        state, people = self._state, self._state.people
+        airport = next(
+            (home for home in homes if roomless or state.world.sites[max(site, 0)].serves(home)), homes[0]
+        )
         site = state.quarantine.sites_for(airport, spare=True)[0] if site == NONE else site
-        state.quarantine.impose(rows, airport, days, site, people.nights[rows])
+        state.quarantine.impose(rows, airport, people.day[rows], site, people.nights[rows])
         if roomless:
             state.quarantine.hold(rows, -1)
             people.site[rows] = NONE
@@ -318,7 +328,7 @@ def _counts(
             continue
         # A date alone is read as midnight, but they may have registered later that day.
         latest = min(world.begin, world.calendar.day_start(world.calendar.day(row["date"]) + 1) - 1)
-        rows = news.find_counted(state, row["city"], row["group"], row["people"], latest)
+        rows = news.find_counted(state, row, latest)
         if state.people.total(rows) < row["people"]:
             message = f"{row['people']:,} flew, but {state.people.total(rows):,} of that city and group were waiting"
             remedy = (
@@ -328,7 +338,8 @@ def _counts(
         landed = np.maximum(
             row["date"], np.minimum(world.parties.registered[state.people.party[rows]], latest)
         )
-        arrivals.enter(rows, landed, NONE, roomless=roomless)
+        homes = airports_in(row["destination"])
+        arrivals.enter(rows, landed, NONE, airport=homes[0] if len(homes) == 1 else None, roomless=roomless)
     if flown and not roomless:
         state.log.warnings.append("Those in flown are assumed to leave quarantine when their stay ends.")
 

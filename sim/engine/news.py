@@ -1,5 +1,6 @@
 """What happens to a programme from outside: people register, withdraw and are released, and changes are announced."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -9,14 +10,17 @@ import numpy as np
 
 from homebound.scenarios.calendar import MINUTES_PER_HOUR
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
+from homebound.scenarios.tables import airports_in
 from homebound.sim.engine.entities import NEVER, EventOrder, Stoppage
 from homebound.sim.engine.flights import propagate_delays, reroute
 from homebound.sim.engine.people import NONE, Rows, Status
 from homebound.sim.engine.state import Event, State
-from homebound.sim.engine.world import GivenFlight, World, ended, records
+from homebound.sim.engine.world import GivenFlight, World, ended, given, records
 
 # So many people are drawn for at a time, which bounds the memory that it takes.
 _BATCH = 1_000_000
+# A weekly service must always be in view.
+_SERVICE_DAYS = 10
 # `People.extended`: whether a stay may still be extended, was, or is known not to be.
 UNDECIDED, EXTENDED, FINAL = 0, 1, 2
 
@@ -84,7 +88,7 @@ def cancel(state: State, rows: Rows, sizes: Rows) -> int:
             [row for party in split.tolist() for row in people.unfinished(party)], dtype=np.int64
         )
         rows = np.union1d(rows, pieces[people.cancels[pieces] == state.now])
-    rows = rows[people.status[rows] == Status.WAITING.value]
+    rows = rows[(people.status[rows] == Status.WAITING.value) & (people.under_way[rows] == 0)]
     return _withdraw(state, rows, people.cancels[rows])
 
 
@@ -99,7 +103,7 @@ def withdraw_count(state: State, row: dict[str, Any]) -> int:
     """So many of a city and group withdraw, the last to have registered first."""
     if row.get("share") is not None:
         return _withdraw(state, _swept_by(state, row), row["date"])
-    rows = find_counted(state, row["city"], row["group"], row["people"], row["date"], newest=True)
+    rows = find_counted(state, row, row["date"], newest=True)
     if (found := state.people.total(rows)) < row["people"]:
         state.log.warnings.append(
             f"{row['people']:,} of {row['group']} in {row['city']} withdraw on "
@@ -112,7 +116,7 @@ def _swept_by(state: State, wave: dict[str, Any]) -> Rows:
     """Those who withdraw in a study's wave, whose row has a share instead of a count. Each has their own draw."""
     people, parties = state.people, state.world.parties
     rows = people.having(Status.WAITING)
-    rows = rows[parties.registered[people.party[rows]] <= wave["date"]]
+    rows = rows[(parties.registered[people.party[rows]] <= wave["date"]) & (people.under_way[rows] == 0)]
     if wave["city"] is not None:
         rows = rows[parties.origin[people.party[rows]] == state.world.airport_index[wave["city"]]]
     owners, persons = people.deciders(rows)
@@ -121,17 +125,27 @@ def _swept_by(state: State, wave: dict[str, Any]) -> Rows:
     return np.compress(goes, pieces)
 
 
-def find_counted(
-    state: State, city: str, group: str, wanted: int, minute: int, *, newest: bool = False
-) -> Rows:
-    """Up to `wanted` people of a city and group who are waiting at `minute`."""
+def find_counted(state: State, row: dict[str, Any], minute: int, *, newest: bool = False) -> Rows:
+    """Up to the row's `people` of its city and group, who are waiting at `minute`.
+
+    If it names homes, they would go to one of those: first whoever would go nowhere else.
+    """
     world, people, parties = state.world, state.people, state.world.parties
-    matching = (parties.origin == world.airport_index[city]) & (parties.group == world.groups.index(group))
+    city, wanted = row["city"], row["people"]
+    matching = (parties.origin == world.airport_index[city]) & (
+        parties.group == world.groups.index(row["group"])
+    )
     candidates = np.flatnonzero(
         matching & (parties.registered <= minute) & (parties.cancelled > minute) & (people.waiting > 0)
-    )
+    )[:: -1 if newest else 1]
+    if named := set(airports_in(row["destination"])):
+        others = np.array(
+            [len(set(each) ^ named) if named & set(each) else NEVER for each in parties.home_lists]
+        )
+        candidates = candidates[others[parties.homes[candidates]] < NEVER]
+        candidates = candidates[np.argsort(others[parties.homes[candidates]], kind="stable")]
     rows: list[int] = []
-    for party in candidates[::-1] if newest else candidates:
+    for party in candidates:
         if wanted <= 0:
             break
         found = people.find(int(party), wanted, world.airport_index[city], NEVER)
@@ -241,10 +255,27 @@ def announce(state: State, bulletin: Bulletin) -> None:
         return
     state.airspace = state.world.airspace_at(state.now)
     state.quarantine.learn(state.now)
+    state.hubs = state.world.hubs_at(state.now)
     _take_in(state, bulletin.flights)
     for flight in list(state.airborne.values()):
         reroute(state, flight)
     propagate_delays(state)
+
+
+def offer_services(state: State) -> None:
+    """Put the services' next flights into the plan in force. One that nobody takes is never logged."""
+    planning = state.world.settings.planning
+    days = (
+        max(state.world.window_days, _SERVICE_DAYS) + planning.notice_hours / 24 + planning.replan_hours / 24
+    )
+    ahead = bisect_right(
+        state.services_to_come, state.now + days * MINUTES_PER_DAY, key=lambda each: each.trip.departure
+    )
+    near = [each for each in state.services_to_come[:ahead] if each.trip.departure >= state.now]
+    state.services_to_come[:ahead] = [each for each in near if each.announced > state.now]
+    if trips := [each.trip for each in near if each.announced <= state.now]:
+        state.schedule.set_trips([*state.schedule.trips.values(), *trips])
+        propagate_delays(state)
 
 
 def _take_in(state: State, flights: list[GivenFlight]) -> None:
@@ -278,6 +309,17 @@ def _items(world: World) -> Iterator[tuple[Event, EventOrder, str | None]]:
                 EventOrder.ANNOUNCEMENT,
                 "news",
             )
+    for row in world.hub_rows:
+        if given(row["announced"], -NEVER) > world.begin:
+            event = Event(row["announced"], "beds_announced", row["airport"], detail=f"{row['beds']} beds")
+            yield event, EventOrder.ANNOUNCEMENT, "news"
+    for row in world.deadline_rows:
+        when = world.calendar.time(row["last_departure"]).isoformat()
+        event = Event(given(row["announced"], -NEVER), "deadline_announced", row["city"], detail=when)
+        yield event, EventOrder.ANNOUNCEMENT, "recovery"
+    for announced, service in sorted({(each.announced, each.trip.service) for each in world.services}):
+        if announced > world.begin:
+            yield Event(announced, "service_announced", detail=service), EventOrder.ANNOUNCEMENT, "news"
     for closure in world.closures:
         yield from _stoppage(world, closure, Event(0, "closure", airport=closure.name), "reopening")
     for outage in world.outages:

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from homebound.scenarios.scenario import Scenario
+from homebound.scenarios.tables import airports_in
 from homebound.sim.engine.entities import HOME, NEVER
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -64,7 +65,10 @@ class Parties:
     index: NDArray[np.int64]
     size: NDArray[np.int64]
     origin: NDArray[np.int64]
+    # HOME where several home airports will do. `homes` is an index into `home_lists`, which says which.
     destination: NDArray[np.int64]
+    homes: NDArray[np.int64]
+    home_lists: tuple[tuple[str, ...], ...]
     group: NDArray[np.int64]
     # NEVER for the people of an agreed flight, who count as registered once they land.
     registered: NDArray[np.int64]
@@ -94,6 +98,9 @@ def parties_of(scenario: Scenario, airports: Mapping[str, int], begin: int) -> P
     splittable = table["splittable"].to_numpy(bool)
     per_room = scenario.settings.quarantine.people_per_room
     groups = {name: index for index, name in enumerate(scenario.groups)}
+    homes, cells = pd.factorize(table["homes"].fillna(""))
+    home_lists = tuple(airports_in(cell) or scenario.homes for cell in cells)
+    only = np.array([airports[cell] if len(airports_in(cell)) == 1 else HOME for cell in cells], np.int64)
     return Parties(
         queued=len(queue),
         id=ids,
@@ -102,7 +109,9 @@ def parties_of(scenario: Scenario, airports: Mapping[str, int], begin: int) -> P
         index=whole("index"),
         size=size,
         origin=indices("origin", airports, HOME),
-        destination=indices("destination", airports, HOME),
+        destination=np.maximum(indices("destination", airports, HOME), only[homes]),
+        homes=homes.astype(np.int64),
+        home_lists=home_lists,
         group=indices("group", groups, 0 if len(groups) == 1 else NO_GROUP),
         registered=whole("registered"),
         ready=whole("ready"),
@@ -113,7 +122,7 @@ def parties_of(scenario: Scenario, airports: Mapping[str, int], begin: int) -> P
 
 
 def _rows(table: pd.DataFrame, **columns: Any) -> pd.DataFrame:
-    defaults = {"destination": None, "group": None, "cancelled": NEVER, "splittable": True}
+    defaults = {"destination": None, "homes": None, "group": None, "cancelled": NEVER, "splittable": True}
     return pd.DataFrame(
         {"index": np.arange(len(table)), "ready": columns["registered"], **defaults, **columns},
         index=table.index,
@@ -127,6 +136,7 @@ def _demand(scenario: Scenario) -> pd.DataFrame:
     texts = [date.strftime("/%Y-%m-%dT%H:%M").removesuffix("T00:00") for date in dates]
     when = pd.Series(np.array([*texts, ""], dtype=object)[codes], index=table.index, dtype="str")
     ids = table["city"] + "/" + table["group"] + when
+    ids += (" to " + table["destination"]).fillna("")
     ids = ids.where(~table["generated"], ids + "/generated")
     repeat = ids.groupby(ids).cumcount()
     return _rows(
@@ -135,6 +145,7 @@ def _demand(scenario: Scenario) -> pd.DataFrame:
         source=np.where(table["generated"], "generated", "demand"),
         size=table["people"],
         origin=table["city"],
+        homes=table["destination"],
         group=table["group"],
         registered=scenario.calendar.minutes(table["date"], 0),
     )
@@ -151,6 +162,7 @@ def _registry(scenario: Scenario) -> pd.DataFrame:
         source="registry",
         size=table["party_size"],
         origin=table["city"],
+        homes=table["destination"],
         group=table["group"],
         registered=registered,
         cancelled=np.where(undated, registered, np.maximum(cancelled, registered)),

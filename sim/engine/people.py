@@ -38,6 +38,15 @@ class People:
     # Whether the leg that they are on ends their journey.
     final: Rows
     aircraft: Rows
+    # When they took off from where they registered.
+    left: Rows
+    # In a repatriation: whether they have left their city; where their booking sets them down, which is also where
+    # their rooms or their bed are; and the number of the trip on which they stay aboard until then.
+    under_way: Rows
+    bound: Rows
+    trip: Rows
+    # Whether they were called to a flight and found no seat.
+    turned_away: Rows
     # Their last leg, as its place in the log.
     leg: Rows
     attempt: Rows
@@ -54,9 +63,11 @@ class People:
     def __init__(self, parties: Parties) -> None:
         self.size = len(parties)
         start = {
-            **dict.fromkeys(("first", "status", "final", "attempt", "nights", "extended"), 0),
-            **dict.fromkeys(("next", "aircraft", "leg", "site"), NONE),
-            **dict.fromkeys(("withdrawn", "landed", "released", "day"), NEVER),
+            **dict.fromkeys(
+                ("first", "status", "final", "attempt", "nights", "extended", "under_way", "turned_away"), 0
+            ),
+            **dict.fromkeys(("next", "aircraft", "leg", "site", "bound", "trip"), NONE),
+            **dict.fromkeys(("withdrawn", "landed", "released", "day", "left"), NEVER),
             "party": np.arange(self.size),
             "count": parties.size,
             "airport": parties.origin,
@@ -69,17 +80,23 @@ class People:
         self._splittable = parties.splittable
         # Each party's first fragment that may still need a flight.
         self._head = np.arange(self.size)
+        # By party: those who wait, and are not yet under way.
         self.waiting = parties.size.copy()
 
     def having(self, status: Status) -> Rows:
         return np.flatnonzero(self.status[: self.size] == status)
+
+    def where(self, column: Rows, value: int) -> Rows:
+        """Those who are not yet home, and have this value in that column."""
+        rows = np.flatnonzero(column[: self.size] == value)
+        return rows.compress(self.status[rows] <= Status.TRAVELLING)
 
     def total(self, rows: Rows) -> int:
         return int(self.count[rows].sum())
 
     def move(self, rows: Rows, status: Status) -> None:
         change = int(status == Status.WAITING) - (self.status[rows] == Status.WAITING)
-        np.add.at(self.waiting, self.party[rows], change * self.count[rows])
+        np.add.at(self.waiting, self.party[rows], change * self.count[rows] * (1 - self.under_way[rows]))
         self.status[rows] = status
 
     def unfinished(self, party: int) -> list[int]:
@@ -92,9 +109,19 @@ class People:
         return rows
 
     def find(
-        self, party: int, wanted: int, airport: int, now: int, aircraft: int = NONE, transfer_minutes: int = 0
+        self,
+        party: int,
+        wanted: int,
+        airport: int,
+        now: int,
+        aircraft: int = NONE,
+        transfer_minutes: int = 0,
+        trip: int = NONE,
     ) -> list[int]:
-        """The first `wanted` of a party who stand ready at `airport`, split off if need be."""
+        """The first `wanted` of a party who stand ready at `airport`, split off if need be.
+
+        They are on board that `trip`, or by default on none.
+        """
         rows, row, last, travelling = [], self._head.item(party), NONE, Status.TRAVELLING.value
         while row != NONE and wanted > 0:
             status = self.status.item(row)
@@ -108,7 +135,8 @@ class People:
                 last = row
                 changing = transfer_minutes and self.aircraft.item(row) not in (NONE, aircraft)
                 latest = now - transfer_minutes if changing else now
-                if not status and self.ready.item(row) <= latest and self.airport.item(row) == airport:
+                here = self.airport.item(row) == airport and self.trip.item(row) == trip
+                if not status and here and self.ready.item(row) <= latest:
                     if self.count.item(row) > wanted:
                         if not self._splittable[party]:
                             break
@@ -128,6 +156,26 @@ class People:
         self.count[rest] -= keep
         self.count[row], self.next[row] = keep, rest
         return rest
+
+    def first_of(self, rows: Rows, places: int) -> tuple[Rows, Rows]:
+        """Those who get one of so many places, in order, and the others. A family that does not fit is passed over."""
+        if self.total(rows) <= places:
+            return rows, NO_ROWS
+        taken: list[int] = []
+        refused: list[int] = []
+        for row in rows.tolist():
+            places -= self.take(row, places, taken, refused)
+        return np.array(taken, np.int64), np.array(refused, np.int64)
+
+    def take(self, row: int, places: int, taken: list[int], refused: list[int]) -> int:
+        """Put as much of a fragment as has a place into `taken`, and return how many people that is."""
+        if self.count[row] > places:
+            if places <= 0 or not self._splittable[self.party[row]]:
+                refused.append(row)
+                return 0
+            refused.append(self.cut(row, places))
+        taken.append(row)
+        return int(self.count[row])
 
     def deciders(self, rows: Rows) -> tuple[Rows, Rows]:
         """The row and person number of each who decides alone: a family once, anyone else for themselves."""

@@ -62,6 +62,9 @@ class Trip:
     briefed: bool = False
     # Where an agreed flight's people must stay, if the user has said.
     site: str | None = None
+    # The scheduled service of which this is one flight, and the price of each seat that is filled.
+    service: str | None = None
+    seat_cost: float | None = None
 
     @property
     def departure(self) -> int:
@@ -70,6 +73,11 @@ class Trip:
     @property
     def arrival(self) -> int:
         return self.legs[-1].arrival
+
+    def legs_to(self, airport: str) -> tuple[Leg, ...]:
+        """Its legs as far as its first landing there; none if it does not land there."""
+        ends = [leg.destination for leg in self.legs]
+        return self.legs[: ends.index(airport) + 1] if airport in ends else ()
 
 
 def stops(trip: Trip) -> tuple[str, ...]:
@@ -124,6 +132,8 @@ class Solve:
     objective: float | None = None
     iterations: int = 0
     evaluations: int = 0
+    # The money that a weighted day was taken to be worth.
+    day_value: float | None = None
 
 
 @dataclass(frozen=True)

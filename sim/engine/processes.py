@@ -10,7 +10,7 @@ from homebound.sim.engine import news
 from homebound.sim.engine.boarding import BoardingOrder
 from homebound.sim.engine.entities import NEVER, EventOrder
 from homebound.sim.engine.flights import arrive_by_road, depart, land
-from homebound.sim.engine.news import announce, bulletins, release
+from homebound.sim.engine.news import announce, bulletins, offer_services, release
 from homebound.sim.engine.plan import Plan
 from homebound.sim.engine.replanning import Replanner
 from homebound.sim.engine.snapshot import Kind, Planner, Snapshot
@@ -70,6 +70,7 @@ class Engine:
         self.env.run(OrderedTimeout(self.env, minute, EventOrder.REPLAN, -1))
         state = self.state
         state.now = minute
+        offer_services(state)
         recovering = "recovery" in state.pending.due.get(minute, ()) and state.schedule.trips
         first = state.pending.planned_at is None
         return self._replanner.snapshots.snapshot(
@@ -94,6 +95,7 @@ class Engine:
             elif (trip := state.schedule.next_trip(craft)) and depart(state, self._order_of_boarding, trip):
                 self._replanner.ask_soon("missed", state.now + 1)
                 self._wake("planning")
+                self._wake_aircraft()
         del self._sleepers[craft]
 
     def _planning(self) -> Story:

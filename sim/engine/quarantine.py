@@ -52,7 +52,7 @@ class Quarantine:
 
     def cap_left(self, airport: str, day: int) -> int:
         caps = (cap for cap in self._world.caps if cap.first_day <= day < cap.until_day)
-        return min((self.left(cap) for cap in caps if cap.airport == airport), default=NEVER)
+        return min((self.left(cap) for cap in caps if airport in cap.airports), default=NEVER)
 
     def stay(self, parties: Rows, day: int | Rows) -> Rows:
         everyone = self._world.parties
@@ -60,14 +60,7 @@ class Quarantine:
 
     def under_cap(self, rows: Rows, airport: str, day: int) -> tuple[Rows, Rows]:
         """Those who may still land that day, and the others."""
-        left = self.cap_left(airport, day)
-        if self._people.total(rows) <= left:
-            return rows, NO_ROWS
-        taken: list[int] = []
-        refused: list[int] = []
-        for row in rows.tolist():
-            left -= self._take(row, left, taken, refused)
-        return _rows(taken), _rows(refused)
+        return self._people.first_of(rows, self.cap_left(airport, day))
 
     def admit(
         self, rows: Rows, airport: str, day: int, site: str | None, nights: Rows | None = None
@@ -122,6 +115,23 @@ class Quarantine:
             chosen = self.sites_for(airport, spare=True)[0] if site == NONE else site
             self.impose(rows[sites == site], airport, day, chosen)
 
+    def redirect(self, rows: Rows, airport: str, day: int) -> None:
+        """Those who hold rooms on their way now land there on that day. They are coming in any case."""
+        people, world = self._people, self._world
+        rows = rows[(people.bound[rows] != world.airport_index[airport]) | (people.day[rows] != day)]
+        serving = self.sites_for(airport, spare=True)
+        sites = np.where(np.isin(people.site[rows], serving), people.site[rows], serving[0])
+        self.give_up_on_the_way(rows)
+        for site in np.unique(sites).tolist():
+            self.impose(rows[sites == site], airport, day, site)
+        people.bound[rows] = world.airport_index[airport]
+
+    def give_up_on_the_way(self, rows: Rows) -> None:
+        rows = rows[self._people.day[rows] != NEVER]
+        bound = self._people.bound[rows]
+        for home in np.unique(bound).tolist():
+            self.give_up(rows[bound == home], self._world.airports[home].code)
+
     def hold(self, rows: Rows, sign: float = 1) -> None:
         self.held += sign * self.profile(rows)
 
@@ -152,25 +162,12 @@ class Quarantine:
         refused: list[int] = []
         for row, length, each in zip(rows.tolist(), nights.tolist(), share.tolist(), strict=True):
             places = int(min(NEVER, max(0.0, free[:length].min()) / each))
-            free[:length] -= each * self._take(row, places, taken, refused)
+            free[:length] -= each * people.take(row, places, taken, refused)
         return _rows(taken), _rows(refused)
 
-    def _take(self, row: int, places: int, taken: list[int], refused: list[int]) -> int:
-        """Put as much of a fragment as has a place into `taken`, and return how many people that is."""
-        people = self._people
-        if people.count[row] > places:
-            if places <= 0 or not self._world.parties.splittable[people.party[row]]:
-                refused.append(row)
-                return 0
-            refused.append(people.cut(row, places))
-        taken.append(row)
-        return int(people.count[row])
-
     def left(self, cap: Cap) -> int:
-        arrived = (
-            self.arrivals[cap.airport][cap.first_day : cap.until_day] if cap.airport in self.arrivals else 0
-        )
-        return max(0, cap.people - int(np.sum(arrived)))
+        arrived = (self.arrivals[airport][cap.first_day : cap.until_day].sum() for airport in cap.airports)
+        return max(0, cap.people - int(sum(arrived)))
 
     def _count(self, rows: Rows, airport: str, sign: int) -> None:
         days = self._people.day[rows]

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from homebound.scenarios.calendar import MINUTES_PER_HOUR, Calendar
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
 from homebound.sim.engine.breaches import Verdict, judge, trip_breaches, trips_in_force
-from homebound.sim.engine.flights import cancel, move_own_rooms
+from homebound.sim.engine.entities import NEVER
+from homebound.sim.engine.flights import cancel, move_held_rooms
+from homebound.sim.engine.news import offer_services
 from homebound.sim.engine.plan import Plan, Solve, Trip, stops
 from homebound.sim.engine.snapshot import Kind, Planner, Snapshot, last_trip_number
 from homebound.sim.engine.state import Change, Event, Replan, State
@@ -42,13 +44,15 @@ def scheduled_replans(calendar: Calendar, every_hours: float, now: int) -> tuple
 # How a trip differs from the one that was announced.
 
 
-def log_changes(state: State) -> int:
+def log_changes(state: State, announced_until: int) -> int:
     """Compare the plan in force with what was last announced, and return how many trips count as changed."""
     trips = state.schedule.trips
     promised = [
         old
         for old in state.announced.values()
-        if not old.started and (old.legs[0].id not in state.used_legs or old.id in state.called_off)
+        if not old.started
+        and not old.service
+        and (old.legs[0].id not in state.used_legs or old.id in state.called_off)
     ]
     offered = Counter(_promise(state, trip) for trip in trips.values() if not trip.started)
     changed = 0
@@ -64,7 +68,12 @@ def log_changes(state: State) -> int:
             change = _change(state, old, new)
         if change:
             state.log.changes.append(Change(len(state.log.replans), change, old, new))
-    state.announced, state.called_off = dict(trips), set()
+    state.announced = {
+        name: trip
+        for name, trip in trips.items()
+        if trip.departure < announced_until or trip.given or trip.briefed
+    }
+    state.called_off = set()
     return changed
 
 
@@ -101,7 +110,7 @@ def adopt(state: State, snapshot: Snapshot, plan: Plan, rooms: NDArray[np.float6
             state.called_off.add(old.id)
             cancel(state, old, lost, None if snapshot.trigger == "recovery" else "nobody_to_fetch")
     schedule.set_trips(trips)
-    move_own_rooms(state)
+    move_held_rooms(state)
     state.last_trip_number = max(state.last_trip_number, last_trip_number(trips))
     if rooms is not None:
         schedule.set_bookings(booking for booking in plan.bookings if len(booking.parties))
@@ -139,7 +148,17 @@ def _stamped(state: State, snapshot: Snapshot, trip: Trip, recovering: bool) -> 
         old.phase if old and binding else state.world.phase_at(trip.departure, state.now, stops(trip))
     )
     given, started, briefed = (old.given, old.started, old.briefed) if old else (False, False, False)
-    return replace(trip, legs=tuple(legs), phase=phase, given=given, started=started, briefed=briefed)
+    service, seat_cost = (old.service, old.seat_cost) if old else (None, None)
+    return replace(
+        trip,
+        legs=tuple(legs),
+        phase=phase,
+        given=given,
+        started=started,
+        briefed=briefed,
+        service=service,
+        seat_cost=seat_cost,
+    )
 
 
 # When to plan, and what happens when a solve fails.
@@ -173,6 +192,7 @@ class Replanner:
     def replan(self) -> None:
         state, pending = self._state, self._state.pending
         triggers, first = pending.due.pop(state.now), pending.planned_at is None
+        offer_services(state)
         flying = any(trip.aircraft is not None for trip in state.schedule.trips.values())
         disrupted, heeded = "recovery" in triggers and flying, self._planning.on_news
         if disrupted and not heeded and self._kind.unflyable is not None:
@@ -197,7 +217,12 @@ class Replanner:
         open_phase = any(phase.announced <= state.now < phase.until for phase in state.world.phases)
         waiting = state.people.waiting[: state.registered].any() or state.airborne or state.on_road
         away = any(state.position(each.name).airport != each.base for each in state.world.fleet)
-        return bool(state.schedule.trips or (open_phase and (waiting or away)))
+        under_way = len(state.people.where(state.people.under_way, 1))
+        trapped = any(
+            state.position(each.name).airport in state.airspace.deadlines for each in state.world.fleet
+        )
+        flights = any(waiting or not trip.service for trip in state.schedule.trips.values())
+        return bool(flights or under_way or trapped or (open_phase and (waiting or away)))
 
     def _solve(self, planner: Planner, trigger: str, stage: str) -> None:
         state, error = self._state, None
@@ -218,7 +243,13 @@ class Replanner:
             adopt(state, snapshot, plan, verdict.rooms)
             self._log_notices(plan)
         phase = self._phase_being_planned()
-        counts = (len(state.schedule.trips), log_changes(state))
+        counts = (
+            sum(
+                not each.service or bool(state.schedule.manifest(each.id))
+                for each in state.schedule.trips.values()
+            ),
+            log_changes(state, snapshot.announced_until if state.world.sites else NEVER),
+        )
         state.log.replans.append(Replan(state.now, phase, trigger, stage, solve, *counts, error))
         state.log.events.append(
             Event(state.now, "failed_solve" if error else "replan", phase=phase, detail=error or trigger)

@@ -1,6 +1,7 @@
 """A finished run as tables: its legs, its people, and what was decided when."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from homebound.scenarios.calendar import Calendar
 from homebound.sim.engine.entities import NEVER
-from homebound.sim.engine.flights import delay_cause
+from homebound.sim.engine.flights import cost_of, delay_cause, distance_flown_nm
 from homebound.sim.engine.news import EXTENDED
 from homebound.sim.engine.people import NO_ROWS, NONE, Status
 from homebound.sim.engine.plan import Trip, stops
 from homebound.sim.engine.quarantine import ROOM_TOLERANCE, nightly
 from homebound.sim.engine.state import Event, Flight, State
-from homebound.sim.engine.world import records, rooms_known
+from homebound.sim.engine.world import rooms_known
 
 # Engine values as table columns.
 
@@ -63,8 +64,6 @@ def flights_table(state: State, flights: list[Flight]) -> pd.DataFrame:
     arrival = numbers(
         flight.arrival if landed else None for flight, landed in zip(flights, down, strict=True)
     )
-    prices = {row["charter"]: row["cost"] for row in records(world.tables["charters"], calendar)}
-    distances = [_distance_nm(state, flight) for flight in flights]
     table = pd.DataFrame(
         {
             "leg": text(leg.id for leg in legs),
@@ -85,7 +84,7 @@ def flights_table(state: State, flights: list[Flight]) -> pd.DataFrame:
             "delay_minutes": numbers(_delay_minutes(state, flight) for flight in flights),
             "cause": text(flight.cause for flight in flights),
             "status": text(flight.status for flight in flights),
-            "purpose": text(_purpose(state, flight) for flight in flights),
+            "purpose": text(_purposes(state, flights)),
             "scheduled_aircraft": text(
                 state.scheduled_aircraft.get(flight.leg.id, flight.trip.aircraft) for flight in flights
             ),
@@ -95,11 +94,11 @@ def flights_table(state: State, flights: list[Flight]) -> pd.DataFrame:
             "hold_minutes": whole(flight.hold_minutes for flight in flights),
             "diverted_to": text(flight.airport if flight.diverted else None for flight in flights),
             "charter": text(trip.charter for trip in trips),
-            "distance_nm": numbers(distances),
+            "distance_nm": numbers(distance_flown_nm(state, flight) for flight in flights),
             "cost": numbers(
-                _cost(state, flight, distance, prices) if gone else None
-                for flight, distance, gone in zip(flights, distances, left, strict=True)
+                cost_of(state, flight) if gone else None for flight, gone in zip(flights, left, strict=True)
             ),
+            "service": text(trip.service for trip in trips),
         }
     )
     for name in sorted({name for leg in legs for name in leg.details} - set(table.columns)):
@@ -112,7 +111,7 @@ def _grounded(state: State) -> list[Flight]:
     overdue = []
     for trip in state.schedule.trips.values():
         for leg in trip.legs:
-            if leg.scheduled < state.now:
+            if leg.scheduled < state.now and (not trip.service or state.schedule.manifest(leg.id)):
                 flight = Flight(trip, leg, "grounded", leg.destination, leg.arrival)
                 flight.cause, direct = delay_cause(state, trip, leg)
                 flight.direct_delay_minutes = min(direct, state.now - leg.scheduled)
@@ -126,36 +125,21 @@ def _delay_minutes(state: State, flight: Flight) -> int | None:
     return (state.now if flight.status == "grounded" else flight.leg.departure) - flight.leg.scheduled
 
 
-def _purpose(state: State, flight: Flight) -> str:
-    leg = flight.leg
-    if leg.positioning:
-        return "positioning"
-    if not state.world.sites:
-        return "service"
-    return "homeward" if state.world.brings_home(leg.origin, leg.destination) else "outbound"
-
-
-def _distance_nm(state: State, flight: Flight) -> float | None:
-    leg, distance_nm = flight.leg, state.airspace.distance_nm
-    direct = distance_nm(leg.origin, leg.destination)
-    if direct is None or flight.due is None:
-        return direct
-    if flight.road_minutes is None and flight.airport == leg.origin:
-        # Out and back, at the speed of the leg as planned.
-        return direct * min(2.0, (flight.due - leg.departure) / max(1, leg.minutes))
-    return direct + (distance_nm(leg.destination, flight.airport) or 0.0)
-
-
-def _cost(
-    state: State, flight: Flight, distance_nm: float | None, charters: dict[str, float | None]
-) -> float | None:
-    trip, world = flight.trip, state.world
-    if "cost" in flight.leg.details:
-        return flight.leg.details["cost"]
-    if trip.aircraft is None:
-        return None if trip.started else charters.get(trip.charter or "")
-    price = world.fleet[world.aircraft_index[trip.aircraft]].cost_per_nm
-    return None if price is None or distance_nm is None else price * distance_nm
+def _purposes(state: State, flights: list[Flight]) -> Iterator[str]:
+    """A trip is homeward from the first leg on which anyone is booked, and in any case on its last."""
+    world, booked, loaded = state.world, {offer.leg for offer in state.log.offers}, set()
+    for flight in flights:
+        trip, leg = flight.trip, flight.leg
+        last = leg.id == trip.legs[-1].id
+        if leg.positioning or not world.sites:
+            yield "positioning" if leg.positioning else "service"
+        elif (
+            trip.id in loaded or flight.people or leg.id in booked or (last and leg.origin not in world.homes)
+        ):
+            loaded.add(trip.id)
+            yield "homeward"
+        else:
+            yield "outbound"
 
 
 # The tables about people: parties, bookings and occupancy.
@@ -172,7 +156,7 @@ def parties_table(state: State) -> pd.DataFrame:
     fate = {
         **{
             name: getattr(people, name)[rows]
-            for name in ("party", "landed", "withdrawn", "status", "released", "leg")
+            for name in ("party", "landed", "withdrawn", "status", "released", "leg", "left")
         },
         "airport": np.where(people.status[rows] == Status.TRAVELLING, NONE, people.airport[rows]),
         "site": np.where(home, people.site[rows], NONE),
@@ -185,6 +169,8 @@ def parties_table(state: State) -> pd.DataFrame:
         merged[name].to_numpy() for name in ("party", "status", "airport", "site")
     )
     home, codes = merged["landed"].to_numpy() < NEVER, [each.code for each in world.airports]
+    deadlines = world.deadlines_at(state.now)
+    cut_off = np.array([*(deadlines.get(code, NEVER) < state.now for code in codes), False])
     return pd.DataFrame(
         {
             "party": named(party, parties.id),
@@ -205,6 +191,8 @@ def parties_table(state: State) -> pd.DataFrame:
             "extended": merged["extended"],
             "whole": ~parties.splittable[party],
             "source": named(party, parties.source),
+            "left_at": times(world.calendar, merged["left"]),
+            "left_behind": (status == Status.WAITING) & cut_off[airport],
         }
     )
 
@@ -232,6 +220,32 @@ def bookings_table(state: State) -> pd.DataFrame:
             "outcome": named(kind, [outcome for _, outcome, _ in kinds]),
             "site": named(seats["site"].to_numpy(), [site.name for site in world.sites]),
             "standby": np.array([standby for _, _, standby in kinds], dtype=bool)[kind],
+        }
+    )
+
+
+def beds_table(state: State) -> pd.DataFrame:
+    """A row for each hub at the start, and for each minute in which its people or its beds change."""
+    world, rows = state.world, []
+    for code, hub in world.hubs_at(state.now - 1).items():
+        changes = Counter(
+            {minute: 0 for minute, _ in hub.beds if world.begin < minute < state.now} | {world.begin: 0}
+        )
+        for minute, airport, people in state.log.beds:
+            changes[max(minute, world.begin)] += people if world.airports[airport].code == code else 0
+        held, last = 0, None
+        for minute, people in sorted(changes.items()):
+            held += people
+            if (held, hub.beds_at(minute)) != last:
+                last = held, hub.beds_at(minute)
+                rows.append((minute, code, *last))
+    minutes, codes, held_beds, beds = zip(*sorted(rows), strict=True) if rows else ((), (), (), ())
+    return pd.DataFrame(
+        {
+            "time": times(world.calendar, minutes),
+            "airport": text(codes),
+            "people": whole(held_beds),
+            "beds": whole(beds),
         }
     )
 
@@ -299,6 +313,7 @@ def replans_table(state: State) -> pd.DataFrame:
             "stage": text(each.stage for each in replans),
             "status": text("failed" if each.error else "adopted" for each in replans),
             "error": text(each.error for each in replans),
+            "day_value": numbers(each.solve.day_value for each in replans),
         }
     )
 

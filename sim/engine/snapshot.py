@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,18 @@ from numpy.typing import NDArray
 from homebound.scenarios.calendar import MINUTES_PER_HOUR, Calendar
 from homebound.scenarios.settings import Settings
 from homebound.sim.engine.airspace import Airspace
-from homebound.sim.engine.entities import Aircraft, Airport, Cap, Crew, Phase, Position, Site, Stays, Stoppage
+from homebound.sim.engine.entities import (
+    Aircraft,
+    Airport,
+    Cap,
+    Crew,
+    Hub,
+    Phase,
+    Position,
+    Site,
+    Stays,
+    Stoppage,
+)
 from homebound.sim.engine.plan import Leg, Plan, Trip
 
 _NUMBERED = re.compile(r"T(\d{1,15})")
@@ -44,6 +55,14 @@ class Queue:
     splittable: NDArray[np.bool_]
     # A family's rooms are whole, so its members take more than strangers would.
     rooms_per_person: NDArray[np.float64]
+    # An index into `snapshot.home_lists`: the home airports that will do.
+    homes: NDArray[np.int64]
+    # Whether they have left their city, and so need no phase.
+    under_way: NDArray[np.bool_]
+    # The index into `snapshot.plan.trips` of the trip on which they stay aboard at `airport`, or -1; and the airport
+    # where they get off, or where they hold a bed, or -1. Those aboard for home hold their rooms already.
+    aboard: NDArray[np.int64]
+    bound: NDArray[np.int64]
 
     def __post_init__(self) -> None:
         for column in fields(self):
@@ -51,6 +70,16 @@ class Queue:
 
     def __len__(self) -> int:
         return len(self.party)
+
+
+class Registrations(NamedTuple):
+    """Parties as they registered, whether or not they have flown since."""
+
+    registered: NDArray[np.int64]
+    airport: NDArray[np.int64]
+    homes: NDArray[np.int64]
+    group: NDArray[np.int64]
+    people: NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -105,6 +134,15 @@ class Snapshot:
     # The ids that past legs have used up, and the highest n of any trip "Tn".
     used_legs: frozenset[str]
     last_trip_number: int
+    # The ids of the trips in force that passengers have been told of.
+    announced: frozenset[str]
+    home_lists: tuple[tuple[str, ...], ...]
+    hubs: Mapping[str, Hub]
+    # Those of the last few weeks; and [airport, group]: how many have registered in all.
+    registrations: Registrations
+    ever_registered: NDArray[np.int64]
+    # On the flights that have left, and on the rooms of all who have boarded.
+    spent: float
     # The kind's own check of a plan.
     rules: Callable[["Snapshot", Plan], list[str]] | None = None
     # The minute at which the run began: 0, or that of `--at`.
@@ -120,6 +158,13 @@ class Snapshot:
         return self.now + round(self.settings.planning.notice_hours * MINUTES_PER_HOUR)
 
     @cached_property
+    def announced_until(self) -> int:
+        """Trips that leave before this minute are announced."""
+        return max(
+            self.open_from, self.now + round(self.settings.planning.announce_days * 24 * MINUTES_PER_HOUR)
+        )
+
+    @cached_property
     def airport_index(self) -> Mapping[str, int]:
         return {airport.code: index for index, airport in enumerate(self.airports)}
 
@@ -133,6 +178,15 @@ class Snapshot:
 
     def seats(self, trip: Trip) -> int | None:
         return trip.seats if trip.aircraft is None else self.aircraft[trip.aircraft].seats
+
+    def cost(self, trip: Trip, leg: Leg) -> float:
+        """Of flying one of our aircraft's legs; 0 where that is not known."""
+        price = None if trip.aircraft is None else self.aircraft[trip.aircraft].cost_per_nm
+        return (
+            price * (self.airspace.distance_nm(leg.origin, leg.destination, trip.aircraft) or 0)
+            if price
+            else 0.0
+        )
 
     def new_trip_id(self, count: int) -> str:
         """An unused id for the `count`-th new trip of a plan, counted from 0."""

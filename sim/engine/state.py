@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from homebound.sim.engine import parties
 from homebound.sim.engine.airspace import Airspace
-from homebound.sim.engine.entities import Crew, Position
+from homebound.sim.engine.entities import Crew, Hub, Position
 from homebound.sim.engine.people import NO_ROWS, People, Rows
 from homebound.sim.engine.plan import Booking, Leg, Plan, Solve, Trip
 from homebound.sim.engine.quarantine import Quarantine
 from homebound.sim.engine.snapshot import Flown
-from homebound.sim.engine.world import World
+from homebound.sim.engine.world import GivenFlight, World
 
 # An aircraft of the fleet is known by its name, and another airline's by the id of its one trip.
 Craft = tuple[bool, str]
@@ -103,6 +103,8 @@ class Log:
     changes: list[Change] = field(default_factory=list)
     notices: set[tuple[object, ...]] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
+    # The minute and airport at which so many people took a bed, or if negative gave one up.
+    beds: list[tuple[int, int, int]] = field(default_factory=list)
 
 
 # The plan in force: the legs that have not left yet, and who is booked on them.
@@ -117,7 +119,7 @@ class Schedule:
         self.trips: dict[str, Trip] = {}
         self.standby = "priority"
         self._rotations: dict[Craft, list[str]] = {}
-        self._bookings: list[Booking] = []
+        self._bookings: dict[Booking, None] = {}
         self._manifests: dict[str, list[Booking]] = defaultdict(list)
 
     def set_trips(self, trips: Iterable[Trip]) -> None:
@@ -129,14 +131,19 @@ class Schedule:
             self._rotations.setdefault(craft_of(trip), []).append(trip.id)
 
     def set_bookings(self, bookings: Iterable[Booking]) -> None:
-        self._bookings, self._manifests = [], defaultdict(list)
+        self._bookings, self._manifests = {}, defaultdict(list)
         for booking in bookings:
             self.book(booking)
 
     def book(self, booking: Booking) -> None:
-        self._bookings.append(booking)
+        self._bookings[booking] = None
         for leg in booking.legs:
             self._manifests[leg].append(booking)
+
+    def unbook(self, booking: Booking) -> None:
+        del self._bookings[booking]
+        for leg in booking.legs:
+            self._manifests[leg].remove(booking)
 
     def manifest(self, leg: str) -> list[Booking]:
         return self._manifests.get(leg, [])
@@ -210,6 +217,12 @@ class State:
     # The party that comes with each given leg.
     own_party: dict[str, int] = field(default_factory=dict)
     phase_people: dict[str, int] = field(default_factory=dict)
+    # The hubs that have been announced, and the number of each trip on which people have stayed aboard at a stop.
+    hubs: dict[str, Hub] = field(default_factory=dict)
+    trip_numbers: dict[str, int] = field(default_factory=dict)
+    # The services' flights that are not yet in the plan in force, and what the flights so far have cost.
+    services_to_come: list[GivenFlight] = field(default_factory=list)
+    spent: float = 0.0
     # The trips as last told to the passengers, those since called off, and each leg's aircraft before recovery.
     announced: dict[str, Trip] = field(default_factory=dict)
     called_off: set[str] = field(default_factory=set)
@@ -231,6 +244,11 @@ class State:
     def own_people(self, leg: Leg) -> Rows:
         """The fragments that come with a given leg."""
         return np.array(self.people.unfinished(self.own_party[leg.id]), dtype=np.int64)
+
+    def in_transit(self, trip: Trip) -> Rows:
+        """Those who stay aboard the trip at its next stop."""
+        number = self.trip_numbers.get(trip.id)
+        return NO_ROWS if number is None else self.people.where(self.people.trip, number)
 
     def ask_for_plan(self, trigger: str, minute: int | None = None) -> None:
         self.pending.due.setdefault(self.now if minute is None else minute, set()).add(trigger)
@@ -258,4 +276,6 @@ def empty_state(world: World) -> State:
         dict(world.positions),
         {crew.name: crew for crew in world.crews},
         quarantine.rooms.copy(),
+        hubs=world.hubs_at(world.begin),
+        services_to_come=[each for each in world.services if each.trip.departure >= world.begin],
     )

@@ -8,15 +8,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
-from homebound.scenarios.tables import TABLES
+from homebound.scenarios.tables import TABLES, PlannerSees
 from homebound.sim.engine.entities import NEVER, Phase
 from homebound.sim.engine.parties import key
 from homebound.sim.engine.people import NONE, Status
-from homebound.sim.engine.snapshot import Kind, Queue, Snapshot
+from homebound.sim.engine.plan import Plan
+from homebound.sim.engine.snapshot import Kind, Queue, Registrations, Snapshot
 from homebound.sim.engine.state import State
 from homebound.sim.engine.world import known_stoppages
 
 _RECENT_DAYS = 3
+_FORECAST_HISTORY_DAYS = 14
 
 
 class SnapshotTaker:
@@ -28,11 +30,17 @@ class SnapshotTaker:
         self._settings = settings.model_copy(update={**hidden, "seed": 0})
         self._solver_seed = settings.seed if settings.planning.seed is None else settings.planning.seed
         self._requests = self._requests_by_party(state.world.tables["requests"])
+        self._shown = {
+            name: table[[each for each in table.columns if each in (*sees.columns.split(), "row", "party")]]
+            for name, table in {**state.world.tables, "requests": self._requests}.items()
+            if (sees := TABLES[name].planner_sees)
+        }
 
     def snapshot(self, trigger: str) -> Snapshot:
         state, world, now = self._state, self._state.world, self._state.now
         airports = world.airports_at(now)
         sites = len({change.site for change in world.room_changes if change.announced <= now})
+        plan, parties = state.schedule.plan(), world.parties
         return Snapshot(
             now=now,
             trigger=trigger,
@@ -55,13 +63,19 @@ class SnapshotTaker:
             free_rooms=self._free_rooms(sites),
             stays=replace(world.stays, by_airport=world.stays.by_airport[: len(airports)]),
             window_days=world.window_days,
-            queue=self._queue(),
+            queue=self._queue(plan),
             lately_registered=self._lately_registered(len(airports)),
-            plan=state.schedule.plan(),
+            plan=plan,
             flown=tuple(state.flown),
             tables=MappingProxyType(self._tables(len(airports))),
             used_legs=frozenset(state.used_legs),
             last_trip_number=state.last_trip_number,
+            announced=frozenset(state.announced),
+            home_lists=parties.home_lists[: parties.homes[: state.registered].max(initial=NONE) + 1],
+            hubs=MappingProxyType(state.hubs),
+            registrations=self._registrations(),
+            ever_registered=self._ever_registered(len(airports)),
+            spent=state.spent + self._spent_on_rooms(),
             rules=self._kind.check,
             began=world.begin,
         )
@@ -87,7 +101,7 @@ class SnapshotTaker:
         free.flags.writeable = False
         return free
 
-    def _queue(self) -> Queue:
+    def _queue(self, plan: Plan) -> Queue:
         """Fragments are merged, since where a party was split would give away who is going to cancel."""
         state, people, parties = self._state, self._state.people, self._state.world.parties
         status, party = people.status[: people.size], people.party[: people.size]
@@ -96,20 +110,32 @@ class SnapshotTaker:
         usual = (people.leg[rows] == NONE) & (people.ready[rows] <= state.now)
         counts = np.bincount(party[rows[usual]], people.count[rows[usual]]).astype(np.int64)
         party = np.flatnonzero(counts)
-        columns = [party, parties.origin[party], np.full(len(party), state.now), np.full(len(party), NONE)]
+        columns = [
+            party,
+            parties.origin[party],
+            np.full(len(party), state.now),
+            *np.full((4, len(party)), NONE),
+        ]
         counts = counts[party]
         if len(rows := rows[~usual]):
             changing = people.airport[rows] != parties.origin[people.party[rows]]
             aircraft = np.where(changing | (status[rows] == Status.TRAVELLING), people.aircraft[rows], NONE)
             ready = np.where(aircraft == NONE, np.maximum(people.ready[rows], state.now), people.ready[rows])
-            keys = np.stack([people.party[rows], people.airport[rows], ready, aircraft])
+            # Those on their way keep the time at which they are ready, which says since when they hold a bed.
+            ready = np.where(people.under_way[rows], people.ready[rows], ready)
+            numbers = np.full(len(state.trip_numbers) + 1, NONE)
+            for index, trip in enumerate(plan.trips):
+                if trip.started and trip.id in state.trip_numbers:
+                    numbers[state.trip_numbers[trip.id]] = index
+            on_the_way = (people.under_way[rows] - 1, numbers[people.trip[rows]], people.bound[rows])
+            keys = np.stack([people.party[rows], people.airport[rows], ready, aircraft, *on_the_way])
             keys, inverse = np.unique(keys, axis=1, return_inverse=True)
             order = np.argsort(np.append(party, keys[0]), kind="stable")
             columns = [np.append(column, more)[order] for column, more in zip(columns, keys, strict=True)]
             counts = np.append(counts, np.bincount(inverse.ravel(), people.count[rows]).astype(np.int64))[
                 order
             ]
-        party, airport, ready, aircraft = columns
+        party, airport, ready, aircraft, under_way, aboard, bound = columns
         return Queue(
             party=party,
             people=counts,
@@ -122,6 +148,41 @@ class SnapshotTaker:
             aircraft=aircraft,
             splittable=parties.splittable[party],
             rooms_per_person=parties.rooms_per_person[party],
+            homes=parties.homes[party],
+            under_way=under_way != NONE,
+            aboard=aboard,
+            bound=bound,
+        )
+
+    def _registrations(self) -> Registrations:
+        state, parties = self._state, self._state.world.parties
+        since = max(0, state.now - _FORECAST_HISTORY_DAYS * MINUTES_PER_DAY)
+        rows = slice(
+            np.searchsorted(parties.registered[: state.registered], since, "right"), state.registered
+        )
+        columns = (parties.registered, parties.origin, parties.homes, parties.group, parties.size)
+        return Registrations(*(column[rows].copy() for column in columns))
+
+    def _ever_registered(self, airports: int) -> NDArray[np.int64]:
+        parties, groups, rows = (
+            self._state.world.parties,
+            len(self._state.world.groups),
+            slice(self._state.registered),
+        )
+        cells = parties.origin[rows] * groups + parties.group[rows].clip(0)
+        return (
+            np.bincount(cells, parties.size[rows], airports * groups)
+            .astype(np.int64)
+            .reshape(airports, groups)
+        )
+
+    def _spent_on_rooms(self) -> float:
+        state = self._state
+        price = state.world.settings.quarantine.cost_per_night
+        return (
+            price * float(np.ceil(state.quarantine.held[:, state.first_night :] - 1e-5).sum())
+            if price
+            else 0.0
         )
 
     def _lately_registered(self, airports: int) -> NDArray[np.int64]:
@@ -142,18 +203,18 @@ class SnapshotTaker:
         """The rows and columns that each table's schema lets a planner see by now."""
         state, world = self._state, self._state.world
         tables = {}
-        for name, table in world.tables.items():
-            if (sees := TABLES[name].planner_sees) is None:
-                continue
-            if sees.when == "named":
-                table = table.iloc[:airports]
-            elif sees.when == "booked":
-                table = self._requests.iloc[: np.searchsorted(self._requests["party"], state.registered)]
-            elif sees.when == "announced":
-                table = table[world.calendar.minutes(table["announced"], -NEVER) <= state.now]
-            shown = {*sees.columns.split(), "row", "party"}
-            hidden = [column for column in table.columns if column not in shown]
-            tables[name] = table.drop(columns=hidden) if hidden else table.copy(deep=False)
+        for name, table in self._shown.items():
+            when = (TABLES[name].planner_sees or PlannerSees("always", "")).when
+            if when == "named":
+                tables[name] = table.iloc[:airports]
+            elif when == "booked" and len(table):
+                tables[name] = table.iloc[: np.searchsorted(table["party"], state.registered)]
+            elif when == "announced":
+                tables[name] = table[
+                    world.calendar.minutes(world.tables[name]["announced"], -NEVER) <= state.now
+                ]
+            else:
+                tables[name] = table.copy(deep=False)
         return tables
 
     def _requests_by_party(self, table: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The scenario in engine terms, the future included. It never changes, and no planner sees it."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,11 +11,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from homebound.scenarios.calendar import Calendar
+from homebound.scenarios.calendar import MINUTES_PER_HOUR, Calendar
+from homebound.scenarios.errors import InputError
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
 from homebound.scenarios.scenario import Scenario
 from homebound.scenarios.settings import Settings
-from homebound.sim.engine.airspace import Airspace, Intervals, merged
+from homebound.scenarios.tables import airports_in
+from homebound.sim.engine.airspace import Airspace, Intervals, Routes, merged
 from homebound.sim.engine.entities import (
     ANY,
     NEVER,
@@ -22,8 +25,10 @@ from homebound.sim.engine.entities import (
     Airport,
     Cap,
     Crew,
+    Hub,
     Phase,
     Position,
+    Route,
     Site,
     StayRule,
     Stays,
@@ -41,6 +46,9 @@ _NEWS = {
     "closures": (("airport",), "announced"),
     "phases": (("cities",), "announced"),
     "flights": (("origin", "destination"), "announced"),
+    "services": (("origin", "destination"), "announced"),
+    "hubs": (("airport",), "announced"),
+    "deadlines": (("city",), "announced"),
 }
 WHOLE_RUN = "all"
 # Nights kept in the ledgers past the last window's last stay, for trips that land long after they leave.
@@ -66,6 +74,10 @@ def records(table: pd.DataFrame, calendar: Calendar) -> list[dict[str, Any]]:
 
 def whole(value: float | None) -> int | None:
     return None if value is None else int(value)
+
+
+def _whole_minutes(minutes: float | None) -> int | None:
+    return None if minutes is None else max(1, math.ceil(minutes))
 
 
 def given(value: int | None, default: int) -> int:
@@ -96,18 +108,27 @@ def ordered_airports(scenario: Scenario) -> tuple[pd.DataFrame, NDArray[np.int64
     return airports.drop(columns="known"), airports["known"].to_numpy(np.int64)
 
 
-def airports_of(table: pd.DataFrame, calendar: Calendar, days: int) -> tuple[Airport, ...]:
+def airports_of(table: pd.DataFrame, scenario: Scenario, days: int) -> tuple[Airport, ...]:
+    calendar = scenario.calendar
     curfews: dict[tuple[Any, ...], Intervals] = {}
     airports = []
     for row in records(table, calendar):
         hours = (row["opens"], row["closes"], row["timezone"] or calendar.timezone)
         if hours not in curfews:
             curfews[hours] = _curfews(*hours, calendar, days)
-        minutes = None if row["flight_minutes"] is None else max(1, math.ceil(row["flight_minutes"]))
-        place = (row["code"], row["latitude"], row["longitude"])
-        airports.append(
-            Airport(*place, minutes, row["runway_m"], whole(row["ground_minutes"]), curfews[hours])
-        )
+        place = (row["code"], row["latitude"], row["longitude"], _whole_minutes(row["flight_minutes"]))
+        airport = Airport(*place, row["runway_m"], whole(row["ground_minutes"]), curfews[hours], row["fuel"])
+        # The other kinds keep movements apart by rules of their own.
+        if scenario.settings.kind == "repatriation":
+            airport = replace(
+                airport,
+                parking=whole(row["parking"]),
+                separation_minutes=given(
+                    whole(row["separation_minutes"]), scenario.settings.service.separation_minutes
+                ),
+                **{name: row[name] for name in ("layover", "danger", "no_show", "fail_test")},
+            )
+        airports.append(airport)
     return tuple(airports)
 
 
@@ -115,6 +136,7 @@ def _standing(scenario: Scenario) -> set[str]:
     """Airports that are named by something that is known from the start."""
     tables = scenario.tables
     codes = {*scenario.homes, *(alternate.airport for alternate in scenario.settings.recovery.alternates)}
+    codes.update(scenario.settings.planning.fuel_stops)
     codes.update(tables["airports"].loc[tables["airports"]["row"] > 0, "code"])
     for name, table in tables.items():
         if name not in _NEWS and name != "places":
@@ -280,6 +302,41 @@ def given_flights(scenario: Scenario, parties: Parties, airspace: Airspace) -> t
     return tuple(flights)
 
 
+def service_flights(
+    scenario: Scenario, airports: pd.DataFrame, airspace: Airspace, days: int
+) -> tuple[GivenFlight, ...]:
+    """Each flight of each scheduled service, in the order of departure."""
+    calendar, flights, names = scenario.calendar, [], Counter[str]()
+    zones = dict(zip(airports["code"], airports["local_timezone"], strict=True))
+    dates = pd.date_range(calendar.date(-1), periods=days + 2, freq="D")
+    for row in records(scenario.tables["services"], calendar):
+        ends = row["origin"], row["destination"]
+        minutes = _whole_minutes(row["flight_minutes"]) or airspace.flight_minutes(None, *ends)
+        if minutes is None:
+            message, remedy = "The length of this flight is not known", "Give it here, or in the routes table"
+            raise InputError(scenario.problem("services", row["row"], "flight_minutes", message, remedy))
+        first, until = _days(scenario, row["from"], row["until"], -NEVER, NEVER)
+        day = np.arange(len(dates)) - 1
+        flies = dates[
+            np.isin(dates.dayofweek + 1, list(map(int, row["weekdays"]))) & (first <= day) & (day < until)
+        ]
+        leaves = (flies + pd.Timedelta(minutes=row["departure"])).tz_localize(
+            zones[row["origin"]], ambiguous=np.ones(len(flies), bool), nonexistent="shift_forward"
+        )
+        for date, minute in zip(flies.date, calendar.minutes(pd.Series(leaves)).tolist(), strict=True):
+            name = f"{row['flight']} {date}"
+            names[name] += 1
+            name += f" ({names[name]})" * (names[name] > 1)
+            leg = Leg(name, *ends, minute, minute + minutes, minute)
+            terms = {"seats": row["seats"], "service": row["flight"], "seat_cost": row["cost_per_seat"]}
+            flights.append(
+                GivenFlight(
+                    Trip(name, None, (leg,), given=True, **terms), given(row["announced"], -NEVER), None
+                )
+            )
+    return tuple(sorted(flights, key=lambda flight: flight.trip.departure))
+
+
 # Putting a scenario's tables together as a world.
 
 
@@ -309,7 +366,40 @@ class World:
     room_changes: tuple[RoomChange, ...]
     stays: Stays
     parties: Parties
+    routes: Routes
+    # The rows of these two tables, in the order in which they hold, and in which they are announced.
+    hub_rows: tuple[dict[str, Any], ...]
+    deadline_rows: tuple[dict[str, Any], ...]
     given: tuple[GivenFlight, ...] = ()
+    services: tuple[GivenFlight, ...] = ()
+
+    @cached_property
+    def accepts(self) -> NDArray[np.bool_]:
+        """[home list, airport]: whether those people are home there."""
+        rows = [[airport.code in homes for airport in self.airports] for homes in self.parties.home_lists]
+        return np.array(rows, bool).reshape(-1, len(self.airports))
+
+    @cached_property
+    def all_fleet_seats(self) -> int:
+        return sum(aircraft.seats or 0 for aircraft in self.fleet)
+
+    @cached_property
+    def charter_costs(self) -> Mapping[str, float | None]:
+        return {row["charter"]: row["cost"] for row in records(self.tables["charters"], self.calendar)}
+
+    def hubs_at(self, now: int) -> dict[str, Hub]:
+        hubs: dict[str, Hub] = {}
+        for row in (row for row in self.hub_rows if given(row["announced"], -NEVER) <= now):
+            code, start = row["airport"], given(row["date"], -NEVER)
+            before, minutes = hubs.get(code), round(row["processing_hours"] * MINUTES_PER_HOUR)
+            # A longer wait that is still to come is allowed for at once.
+            minutes = max(minutes, before.processing_minutes) if before and start > now else minutes
+            hubs[code] = Hub(code, minutes, (*(before.beds if before else ()), (start, row["beds"])))
+        return hubs
+
+    def deadlines_at(self, now: int) -> dict[str, int]:
+        known = (row for row in self.deadline_rows if given(row["announced"], -NEVER) <= now)
+        return {row["city"]: row["last_departure"] for row in known}
 
     @cached_property
     def aircraft_index(self) -> Mapping[str, int]:
@@ -356,6 +446,8 @@ class World:
             closures,
             outages,
             ground_stop,
+            self.routes,
+            self.deadlines_at(now),
         )
 
     def brings_home(self, origin: str, destination: str) -> bool:
@@ -398,7 +490,7 @@ def world_of(scenario: Scenario, begin: int = 0) -> World:
         groups=tuple(scenario.groups),
         weights=weights,
         homes=scenario.homes,
-        airports=airports_of(airport_table, calendar, nights),
+        airports=airports_of(airport_table, scenario, nights),
         airport_known=airport_known,
         airport_index=airport_index,
         fleet=tuple(
@@ -413,6 +505,7 @@ def world_of(scenario: Scenario, begin: int = 0) -> World:
                 row["runway_m"],
                 row["cost_per_nm"],
                 whole(row["max_trips_per_day"]),
+                *(_repatriation_limits(row, settings) if settings.kind == "repatriation" else ((), None)),
             )
             for row in fleet
         ),
@@ -431,8 +524,33 @@ def world_of(scenario: Scenario, begin: int = 0) -> World:
         room_changes=room_changes,
         stays=stays,
         parties=parties_of(scenario, airport_index, begin),
+        routes={
+            (row["origin"], row["destination"], row["type"]): Route(
+                _whole_minutes(row["flight_minutes"]), row["distance_nm"], row["allowed"]
+            )
+            for row in records(tables["routes"], calendar)
+        },
+        hub_rows=tuple(records(tables["hubs"], calendar)),
+        # Of two that are announced together, the earlier holds.
+        deadline_rows=tuple(
+            sorted(
+                records(tables["deadlines"], calendar),
+                key=lambda row: (given(row["announced"], -NEVER), -row["last_departure"]),
+            )
+        ),
     )
-    return replace(world, given=given_flights(scenario, world.parties, world.airspace_at(NEVER)))
+    airspace = world.airspace_at(NEVER)
+    services = (
+        service_flights(scenario, airport_table, airspace, calendar.days) if len(tables["services"]) else ()
+    )
+    return replace(world, given=given_flights(scenario, world.parties, airspace), services=services)
+
+
+def _repatriation_limits(row: dict[str, Any], settings: Settings) -> tuple[tuple[str, ...], int | None]:
+    hours = row["max_duty_hours"] or settings.crews.max_duty_hours
+    return airports_in(row["may_land_at"]), None if hours is None else math.floor(
+        hours * MINUTES_PER_HOUR + 1e-9
+    )
 
 
 def _stoppages(table: pd.DataFrame, subject: str, calendar: Calendar) -> tuple[Stoppage, ...]:

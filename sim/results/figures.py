@@ -48,13 +48,27 @@ def summary_of(
         "cost": _cost(legs, nights, settings["quarantine"]["cost_per_night"]),
         "replans": len(replans),
         "failed_solves": int((replans["status"] == "failed").sum()),
+        **(_network_figures(tables) if "beds" in tables else {}),
+    }
+
+
+def _network_figures(tables: Mapping[str, pd.DataFrame]) -> dict[str, int]:
+    parties, bookings, beds = (tables[name] for name in ("parties", "bookings", "beds"))
+    held = beds.pivot_table("people", "time", "airport").ffill().sum(axis=1)
+    return {
+        "left_behind": int(parties["people"][parties["left_behind"]].sum()),
+        "peak_beds": int(held.to_numpy().max(initial=0)),
+        "turned_away": int(bookings["people"][bookings["outcome"] == "turned_away"].sum()),
     }
 
 
 def carrying(legs: pd.DataFrame) -> pd.DataFrame:
-    """The legs that count as flights: those that bring people home, or all where there is no home."""
-    homeward = legs["purpose"].isin(["homeward", "outbound"]).any()
-    return legs[legs["purpose"] == "homeward"] if homeward else legs
+    """The legs that count as flights: each homeward trip's fullest, or all where there is no home."""
+    if not legs["purpose"].isin(["homeward", "outbound"]).any():
+        return legs
+    homeward = legs[legs["purpose"] == "homeward"]
+    fullest = homeward["people"].where(homeward["departure"].notna(), -1).groupby(homeward["trip"]).idxmax()
+    return homeward[homeward.index.isin(fullest)]
 
 
 def nights_from(occupancy: pd.DataFrame, time: pd.Timestamp) -> pd.DataFrame:

@@ -1,173 +1,144 @@
-"""The search's objective: the loading rule applied to counts of people, and to cells in place of trips."""
+"""The queue as the solver boards it: in ranks, and for the search pooled into cohorts of people who are alike."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from homebound.solvers.arrays import Floats, Ints
-from homebound.solvers.jit import inner
-from homebound.solvers.window.capacity import (
-    Capacity,
-    copied,
-    free_rooms,
-    housed,
-    may_use,
-    rooms_at,
-    take_caps,
-    take_rooms,
-    under_caps,
+from homebound.solvers.window.problem import NEVER, NONE, PARTY, Table, Window, columns
+
+# `row` is its party, and `growth` its row of `Queues.expected`. At a hub it has `hub_rank`. The rest is the seating's.
+COHORT = columns(
+    "market origin group people ready whole under_way due place homes rank hub_rank row growth after taken next",
+    "weight rooms late beyond value",
 )
-from homebound.solvers.window.daily_loads import DailyLoads, stages
-from homebound.solvers.window.problem import NONE, Row, Table, Window, columns
-from homebound.solvers.window.queues import Queues
-
-# The means of one class of people in one city.
-COHORT = columns("", "weight rooms")
-
-
-class Cohorts(NamedTuple):
-    """A class is the people of one tier whose groups have the same stays and phases. Heaviest first."""
-
-    # [class]: one of its groups.
-    group: Ints
-    # [class, city, stage]: how many are ready by then; and [class, city].
-    people: Ints
-    means: Table
-    # [class]: how many there are in all.
-    sizes: Ints
-    # What the promises have left, and scratch for an evaluation.
-    rooms: Floats
-    quotas: Ints
-    space: Capacity
-    seated: Ints
+# Ageing gives each day's registrations a weight of their own. They compete for rooms in so many tiers.
+_TIERS = 6
+# The search tells apart about so many single parties, in the markets that have fewest.
+_SINGLE_PARTIES = 240
+# A deadline for landing that is this near puts people ahead in the queue.
+_PRESSING_DAYS = 4
 
 
-def new_cohorts(window: Window, queues: Queues) -> Cohorts:
-    """The people who are still in `queues`."""
-    parties, left, airports = queues.parties, queues.left, window.airports
-    sizes = np.diff(queues.starts, axis=1)
-    tier = np.repeat(np.tile(np.arange(sizes.shape[1]), airports), sizes.ravel())
-    alike = _first_alike(window)
-    code = tier * len(alike) + alike[parties["group"]]
-    weights = left * parties["weight"]
-    counts = np.bincount(code, left)
-    codes = np.flatnonzero(counts)
-    codes = codes[np.argsort(-np.bincount(code, weights)[codes] / counts[codes], kind="stable")]
-    number = np.zeros(len(counts), np.int64)
-    number[codes] = np.arange(len(codes))
-    shape, stage_count = (max(1, len(codes)), airports), stages(window)
-    cohort, size = number[code] * airports + parties["city"], shape[0] * airports
-    # People count from the first day at whose start they are ready.
-    stage = np.searchsorted(window.day_starts[:stage_count], parties["ready"])
-    people = np.bincount(cohort * (stage_count + 1) + stage, left, size * (stage_count + 1))
-    people = people.reshape(*shape, -1).cumsum(axis=2)
-    means = np.zeros(shape, COHORT)
-    for name, sums in (("weight", weights), ("rooms", left * parties["rooms"])):
-        means[name] = np.bincount(cohort, sums, size).reshape(shape) / people[:, :, -1].clip(1)
-    space = queues.space
-    return Cohorts(
-        codes % len(alike),
-        np.ascontiguousarray(people[:, :, :-1], np.int64),
-        means,
-        people[:, :, -1].sum(axis=1).astype(np.int64),
-        space.rooms,
-        space.quotas,
-        copied(space),
-        np.zeros(airports, np.int64),
+class Queues(NamedTuple):
+    # By rank, then by place, then in the order of boarding.
+    cohorts: Table
+    ranks: int
+    # [growth, day]
+    expected: Ints
+
+
+def party_queues(window: Window, *, by_time: bool = False) -> Queues:
+    """Each party on its own: heaviest first and then by registration; or, `by_time`, by registration alone."""
+    cohorts, ranks = _ranked(window, by_time)
+    return Queues(_in_order(cohorts[: len(window.parties)]), ranks, np.zeros((0, 1), np.int64))
+
+
+def queues_of(window: Window) -> tuple[Queues, Queues]:
+    """Each party on its own, and the cohorts that the search boards, among which are the people to be expected."""
+    cohorts, ranks = _ranked(window, False)
+    parties, newcomers = cohorts[: len(window.parties)], cohorts[len(window.parties) :]
+    expected = window.expected[newcomers["market"], newcomers["group"]]
+    newcomers["people"], newcomers["growth"] = 0, np.arange(len(newcomers))
+    pooled = np.concatenate([_pooled(window, parties), newcomers]).view(COHORT)
+    return (
+        Queues(_in_order(parties), ranks, np.zeros((0, 1), np.int64)),
+        Queues(_in_order(pooled), ranks, np.ascontiguousarray(expected)),
     )
 
 
-def _first_alike(window: Window) -> Ints:
-    seen: dict[bytes, int] = {}
-    groups = range(window.phase_groups.shape[1])
-    keys = (window.nights[:, group].tobytes() + window.phase_groups[:, group].tobytes() for group in groups)
-    return np.array([seen.setdefault(key, group) for group, key in enumerate(keys)], np.int64)
+def unit_weight(window: Window) -> float:
+    """The scale against which a tie-break is small."""
+    weights = window.parties["weight"]
+    return float(weights.min(initial=1.0, where=weights > 0))
 
 
-@inner
-def _reset(cohorts: Cohorts, board: DailyLoads) -> None:
-    source, rooms, cells = cohorts.rooms, cohorts.space.rooms, board.cells
-    for site in range(len(rooms)):
-        for night in range(rooms.shape[1]):
-            rooms[site, night] = source[site, night]
-    for quota in range(len(cohorts.quotas)):
-        cohorts.space.quotas[quota] = cohorts.quotas[quota]
-    for day in range(len(board.length)):
-        for index in range(board.length[day]):
-            cells[day, index].load = 0
+def _ranked(window: Window, by_time: bool) -> tuple[Table, int]:
+    """The parties, and then a cohort for each market and group that expects more. Those who are doomed come first."""
+    markets, groups = np.nonzero(window.expected[:, :, -1])
+    newcomers = window.newcomers[groups]
+    newcomers["market"], newcomers["people"] = markets, window.expected[markets, groups, -1]
+    newcomers["origin"], newcomers["beyond"] = (
+        window.markets["place"][markets],
+        window.newcomers_beyond[markets, groups],
+    )
+    newcomers["doomed"] = window.markets["lost"][markets] > 0
+    parties = np.concatenate([window.parties, newcomers])
+    cohorts = np.zeros(len(parties), COHORT)
+    for name in set(PARTY.names or ()) - {"doomed"}:
+        cohorts[name] = parties[name]
+    for name in ("place", "homes"):
+        cohorts[name] = window.markets[name][parties["market"]]
+    cohorts["row"], cohorts["growth"], cohorts["after"] = np.arange(len(parties)), NONE, NONE
+    # People of weight 0 count for a trifle, so that they are fetched when that costs nothing.
+    cohorts["weight"] = np.maximum(parties["weight"], 1e-3 * unit_weight(window))
+    if by_time:
+        return cohorts, 1
+    pressing = parties["due"] < window.day_starts[min(_PRESSING_DAYS, len(window.day_starts) - 1)]
+    urgency = cohorts["weight"] * window.airports["danger"][cohorts["place"]] + pressing * parties["late"]
+    tier, tiers = _tiers(urgency, parties["people"], max(_TIERS, len(window.newcomers)))
+    cohorts["value"] = -urgency
+    doomed = parties["doomed"] > 0
+    cohorts["hub_rank"] = tier + tiers * doomed.any()
+    cohorts["rank"] = np.where(doomed, tier, cohorts["hub_rank"])
+    return cohorts, int(tiers * (1 + doomed.any()))
 
 
-@inner
-def _check_in(space: Capacity, cell: Row, day: int, nights: int, people: int, rooms: float) -> None:
-    take_caps(space, cell.home, day, people)
-    last = len(space.rooms) - 1
-    for site in range(last + 1):
-        if may_use(space, site, cell.home, cell.site):
-            here = rooms if site == last else min(rooms, free_rooms(space, site, day, nights))
-            take_rooms(space, site, day, nights, here)
-            rooms -= here
+def _in_order(cohorts: Table) -> Table:
+    """`value` holds the order within a rank until the seating works it out."""
+    return cohorts[
+        np.lexsort((cohorts["value"], cohorts["growth"] != NONE, cohorts["place"], cohorts["rank"]))
+    ]
 
 
-@inner
-def _board_day(cohorts: Cohorts, cells: Table, count: int, day: int, rank: int) -> tuple[int, float, float]:
-    """Load one class on one day's cells. Returns its people, their weight, and weight times minute of landing.
+def _tiers(weights: Floats, people: Ints, most: int) -> tuple[Ints, int]:
+    """The tier of each weight, heaviest first, and how many tiers there are.
 
-    Neighbouring cells mostly draw on the same rooms, which are then looked up and taken once for them all.
+    Each cut is made where it removes most variance, so groups are parted before any group is parted by age.
     """
-    space, group, boarded, weight, minutes = cohorts.space, cohorts.group[rank], 0, 0.0, 0.0
-    ready, means, seated = cohorts.people[rank], cohorts.means[rank], cohorts.seated
-    admitted, stays, quotas = space.phase_groups, space.nights, space.quotas
-    lead, nights, places, rooms, people, taken = cells[0], NONE, 0, 0.0, 0, 0.0
-    for index in range(count):
-        cell = cells[index]
-        if cell.load == cell.seats:
-            continue
-        city = cell.city
-        wanted = min(cell.seats - cell.load, ready[city, cell.stage] - seated[city])
-        if wanted <= 0 or not admitted[cell.phase, group]:
-            continue
-        if stays[city, group, day] != nights or cell.home != lead.home or cell.site != lead.site:
-            if people > 0:
-                _check_in(space, lead, day, nights, people, taken)
-            lead, nights, people, taken = cell, stays[city, group, day], 0, 0.0
-            places = under_caps(space, cell.home, day)
-            rooms = rooms_at(space, cell.home, cell.site, day, nights)
-        boarding = housed(min(wanted, places - people, quotas[cell.phase]), rooms - taken, means[city].rooms)
-        if boarding == 0:
-            continue
-        cell.load += boarding
-        seated[city] += boarding
-        quotas[cell.phase] -= boarding
-        people, taken = people + boarding, taken + boarding * means[city].rooms
-        boarded, weight = boarded + boarding, weight + boarding * means[city].weight
-        minutes += boarding * means[city].weight * cell.seat_minutes / cell.seats
-    if people > 0:
-        _check_in(space, lead, day, nights, people, taken)
-    return boarded, weight, minutes
+    distinct, which = np.unique(-weights, return_inverse=True)
+    if len(distinct) <= most:
+        return which, max(1, len(distinct))
+    heads = np.bincount(which, people)
+    counts, sums = (np.append(0, each.cumsum()) for each in (heads, heads * distinct))
+    cuts, others = np.array([0, len(distinct)]), np.arange(1, len(distinct))
+    while len(cuts) <= most:
+        following = np.searchsorted(cuts, others)
+        first, last = cuts[following - 1], cuts[following]
+        above, below = counts[others] - counts[first], counts[last] - counts[others]
+        apart = (sums[others] - sums[first]) / above - (sums[last] - sums[others]) / below
+        best = np.argmax(apart**2 * above * below / (above + below))
+        cuts, others = np.insert(cuts, following[best], others[best]), np.delete(others, best)
+    return np.searchsorted(cuts, which, side="right") - 1, most
 
 
-@inner
-def evaluate(cohorts: Cohorts, board: DailyLoads) -> tuple[float, float, int, int, int]:
-    """The weighted days that the cells save, and the weighted minutes of those days that pass before landing;
-    the trips that this takes, the announced trips that it does not take, and the people short of `min_load`.
-    """
-    _reset(cohorts, board)
-    days, saved, late, trips, lost, short = len(board.length), 0.0, 0.0, 0, 0, 0
-    for rank in range(len(cohorts.group)):
-        for city in range(len(cohorts.seated)):
-            cohorts.seated[city] = 0
-        left = cohorts.sizes[rank]
-        for day in range(days):
-            if left > 0 and board.length[day]:
-                people, weight, minutes = _board_day(cohorts, board.cells[day], board.length[day], day, rank)
-                left, saved, late = left - people, saved + (days - day) * weight, late + minutes
-    for day in range(days):
-        for index in range(board.length[day]):
-            cell = board.cells[day, index]
-            needed = cell.trips
-            if cell.load < cell.seats:
-                needed = math.ceil(cell.load * cell.trips / cell.seats)
-            trips, lost = trips + needed, lost + max(0, cell.announced - needed)
-            short += max(0, cell.least - cell.load)
-    return saved, late, trips, lost, short
+def _pooled(window: Window, parties: Table) -> Table:
+    """A pool is a fluid, so a family stays single where its size may decide what flies."""
+    if len(parties) <= _SINGLE_PARTIES // 4:
+        return parties
+    markets, starts = len(window.markets), window.day_starts
+    families = np.bincount(parties["market"], parties["whole"], markets)
+    few = families <= max(8, _SINGLE_PARTIES // max(1, int(np.count_nonzero(families))))
+    smallest = window.carriers["seats"].min(initial=NEVER, where=window.carriers["seats"] > 0)
+    large = 2 * parties["people"] > smallest
+    single = (parties["whole"] > 0) & (few[parties["market"]] | (large & (large.sum() <= _SINGLE_PARTIES)))
+    pooled = parties[~single]
+    # In a city, people count from the first day at whose start they are ready. At a hub, minutes matter.
+    by_day = starts[np.searchsorted(starts, pooled["ready"]).clip(max=len(starts) - 1)]
+    pooled["ready"] = np.where(pooled["under_way"], pooled["ready"].clip(starts[0]), by_day)
+    key = np.zeros(len(pooled), np.int64)
+    for part in (
+        pooled["market"],
+        pooled["rank"],
+        pooled["group"],
+        pooled["under_way"] * (pooled["origin"] + 1),
+        np.searchsorted(starts, pooled["due"]),
+        pooled["ready"] - starts[0],
+    ):
+        key = key * (part.max(initial=0) + 1) + part
+    _, first, which = np.unique(key, return_index=True, return_inverse=True)
+    cohorts = pooled[first]
+    cohorts["people"], cohorts["whole"] = np.bincount(which, pooled["people"]), 0
+    for name in ("weight", "rooms", "late", "beyond"):
+        cohorts[name] = np.bincount(which, pooled["people"] * pooled[name]) / cohorts["people"]
+    return np.concatenate([cohorts, parties[single]]).view(COHORT)

@@ -6,124 +6,109 @@ import numpy as np
 
 from homebound.solvers.budget import Budget, Meter
 from homebound.solvers.result import Result, metered
-from homebound.solvers.window.construct import Aim, extend, remove, replay
-from homebound.solvers.window.problem import Schedule, Table, Window
-from homebound.solvers.window.queues import Queues, new_queues
-from homebound.solvers.window.quotas import Quotas, guide_for, no_guide
-from homebound.solvers.window.rotations import Rotations, new_rota, planned
+from homebound.solvers.window.cohorts import Queues, party_queues, queues_of
+from homebound.solvers.window.construct import FIRST_COME, MOST_GAIN, MOST_WEIGHT, extend, prune, replay
+from homebound.solvers.window.problem import Schedule, Trips, Window
+from homebound.solvers.window.rotations import Rotations, new_rotations, new_rows, trips_at
 from homebound.solvers.window.search import RotationSearch
-from homebound.solvers.window.seating import Seating, fresh, load, objective, promised, seat, too_empty
+from homebound.solvers.window.seating import ANYONE, GAINERS, Seating, new_seating, seat_everyone
 
 _DEFAULT = Budget()
+# An evaluation's time grows with the trips, so the default work is about this many trips' worth.
+_TRIPS_EVALUATED = 250_000
+# A plan of so few trips is quickly made again from nothing.
+_FEW_TRIPS = 30
 
 
 class Method(Protocol):
     def __call__(
-        self, problem: Window, *, budget: Budget = ..., seed: int = ..., start: Table | None = None
+        self, problem: Window, *, budget: Budget = ..., seed: int = ..., start: Trips | None = None
     ) -> Result[Schedule]: ...
 
 
 def bvns(
-    problem: Window, *, budget: Budget = _DEFAULT, seed: int = 0, start: Table | None = None
+    problem: Window, *, budget: Budget = _DEFAULT, seed: int = 0, start: Trips | None = None
 ) -> Result[Schedule]:
     """Algorithm 2 of Al-Shihabi and Mladenović (2022), on timed trips in place of one phase's assignments.
 
-    `start` is the trips in force, of which only carrier, city, phase, crew, depart and day are read.
-    Unlike the paper's, a descent draws its moves at random, and keeps near what the shake disturbed; and a
-    first plan starts from the better of two constructions.
+    `start` is the trips in force, in the order of their departure. Unlike the paper's, a descent draws its moves at
+    random, and keeps near what the shake disturbed; and the search starts from the best of several constructions.
     """
-    meter = Meter(budget)
-    queues, rota = new_queues(problem), new_rota(problem)
+    meter, rotations = Meter(budget), new_rotations(problem)
+    parties, cohorts = queues_of(problem)
+    seating = new_seating(problem, cohorts, len(rotations.trips))
     if start is not None:
-        replay(rota, start[np.argsort(start["depart"], kind="stable")])
-    first = _completed(problem, queues, rota)
-    if start is None and not len(problem.announced) and (guide := guide_for(problem)):
-        guided_rota = new_rota(problem)
-        guided = _completed(problem, queues, guided_rota, guide)
-        if objective(problem, guided) < objective(problem, first):
-            first, rota = guided, guided_rota
+        replay(rotations, start)
+    value = _extended(rotations, seating, MOST_GAIN)
+    if start is None or problem.afresh or rotations.length.sum() <= _FEW_TRIPS:
+        for aim in (MOST_WEIGHT,) if start is None else (MOST_GAIN, MOST_WEIGHT):
+            other = new_rotations(problem)
+            value, rotations = min(
+                (value, rotations), (_extended(other, seating, aim), other), key=lambda each: each[0]
+            )
     if budget.work is None and budget.seconds is None:
-        meter.work_limit = default_work(problem, len(first.trips) - len(problem.fixed))
-    best = objective(problem, first), first
-    meter.note(best[0])
-    RotationSearch(problem, queues, rota, seed).improve(meter, best[0])
-    if len(meter.trace) > 1:
-        found = _completed(problem, queues, rota)
-        # The search does not see single families, so its best can turn out worse once they are seated.
-        best = min((objective(problem, found), found), best, key=lambda each: each[0])
-        meter.trace[1:] = [point for point in meter.trace[1:-1] if point[1] > best[0]]
-        meter.note(best[0])
-    return metered(meter, best[1], best[0])
+        meter.work_limit = default_work(
+            int(rotations.totals["flying"][0]), first=start is None or problem.afresh
+        )
+    meter.note(value)
+    if len(problem.carriers) and seating.everyone["people"].any():
+        value = RotationSearch(rotations, seating, seed).improve(meter, value)
+    whom = GAINERS
+    if len(cohorts.expected) or problem.min_load:
+        # Seats that were planned for people who are only expected go to those next in line.
+        seat_everyone(rotations, seating, False, GAINERS)
+        rows = rotations.sequence[: rotations.totals["flying"][0]]
+        rotations.calls["limit"][rows], whom = rotations.calls["load"][rows], ANYONE
+    return metered(meter, _booked(rotations, parties, False, whom)[0], value)
 
 
-def default_work(problem: Window, trips: int) -> int:
+def default_work(trips: int, *, first: bool) -> int:
     """Evaluations. A first plan gets more, since every later one starts from it or is held to it."""
-    return (300 + 20 * trips) * (1 if len(problem.announced) else 5)
+    return min(400 + 300 * trips, max(300, _TRIPS_EVALUATED // (trips + 20))) * (5 if first else 1)
 
 
 def greedy(
-    problem: Window, *, budget: Budget = _DEFAULT, seed: int = 0, start: Table | None = None
+    problem: Window, *, budget: Budget = _DEFAULT, seed: int = 0, start: Trips | None = None
 ) -> Result[Schedule]:
     """Send each free aircraft, day by day, where the most weight can board."""
-    return _baseline(problem, budget, by_time=False)
+    return _baseline(problem, budget, MOST_WEIGHT)
 
 
 def first_come(
-    problem: Window, *, budget: Budget = _DEFAULT, seed: int = 0, start: Table | None = None
+    problem: Window, *, budget: Budget = _DEFAULT, seed: int = 0, start: Trips | None = None
 ) -> Result[Schedule]:
     """Send each free aircraft to whoever has waited longest, and board by time alone."""
-    return _baseline(problem, budget, by_time=True)
+    return _baseline(problem, budget, FIRST_COME)
 
 
 METHODS: dict[str, Method] = {"bvns": bvns, "greedy": greedy, "first-come": first_come}
 
 
-def _baseline(window: Window, budget: Budget, *, by_time: bool) -> Result[Schedule]:
-    meter = Meter(budget)
-    queues, rota, fixed = new_queues(window, by_time=by_time), new_rota(window), window.fixed
-    frozen = seat(queues, fixed, np.argsort(fixed["land"], kind="stable"), promised(fixed), fixed["seats"])
-    _extend(rota, frozen.queues, Aim(by_time, 0.0, no_guide(window)))
-    while True:
-        trips = np.concatenate([fixed, planned(rota)]).view(fixed.dtype)
-        loads = np.concatenate([frozen.loads, trips["promised"][len(fixed) :]])
-        trips["promised"][len(fixed) :] = 0
-        seating = seat(queues, trips, np.argsort(trips["pickup"], kind="stable"), loads, trips["seats"])
-        if not _pruned(window, rota, seating):
-            return metered(meter, seating.schedule, objective(window, seating.schedule))
+def _baseline(window: Window, budget: Budget, aim: int) -> Result[Schedule]:
+    meter, rotations = Meter(budget), new_rotations(window)
+    parties = party_queues(window, by_time=aim == FIRST_COME)
+    _extended(rotations, new_seating(window, parties, len(rotations.trips)), aim)
+    return metered(meter, *_booked(rotations, parties, True, GAINERS))
 
 
-def _extend(rota: Rotations, queues: Queues, aim: Aim) -> int:
-    slots, days = np.zeros((2, len(rota.length)), np.int64)
-    return extend(rota, fresh(queues, 1), aim, slots, days)
+def _extended(rotations: Rotations, seating: Seating, aim: int) -> float:
+    heap, clocks = np.zeros((2, len(rotations.length)), np.int64)
+    extend(rotations, seating, aim, heap, clocks)
+    return seat_everyone(rotations, seating, False, GAINERS)
 
 
-def _completed(window: Window, queues: Queues, rota: Rotations, guide: Quotas | None = None) -> Schedule:
-    """Load the rota, and add greedily whatever trips still pay."""
-    seating = _loaded(window, queues, rota)
-    if _extend(rota, seating.queues, Aim(False, float(window.trip_cost), guide or no_guide(window))):
-        rota.trips["promised"] = 0
-        schedules = seating.schedule, _loaded(window, queues, rota).schedule
-        return min(reversed(schedules), key=lambda schedule: objective(window, schedule))
-    return seating.schedule
-
-
-def _loaded(window: Window, queues: Queues, rota: Rotations) -> Seating:
-    while True:
-        trips = np.concatenate([window.fixed, planned(rota)]).view(window.fixed.dtype)
-        seating = load(window, queues, trips)
-        if not _pruned(window, rota, seating):
-            return seating
-
-
-def _pruned(window: Window, rota: Rotations, seating: Seating) -> bool:
-    """Drop the empty trips, and each city's emptiest under `min_load`, whose people may fill the others."""
-    short = too_empty(window, seating)
-    if not len(short):
-        return False
-    short = short[np.argsort(seating.loads[short], kind="stable")]
-    doomed = seating.loads[short] == 0
-    doomed[np.unique(seating.trips["city"][short], return_index=True)[1]] = True
-    rows = np.sort(short[doomed])
-    carriers = np.ascontiguousarray(seating.trips["carrier"][rows])
-    remove(rota, carriers, rows - len(window.fixed) - (rota.length.cumsum() - rota.length)[carriers])
-    return True
+def _booked(rotations: Rotations, parties: Queues, in_turn: bool, whom: int) -> tuple[Schedule, float]:
+    """Seat each party and family, without the trips that are then too empty."""
+    window = rotations.window
+    seating = new_seating(window, parties, int(rotations.totals["flying"][0]))
+    value = seat_everyone(rotations, seating, in_turn, whom)
+    while prune(rotations, np.empty(len(window.airports), np.int64)):
+        value = seat_everyone(rotations, seating, in_turn, whom)
+    rows = np.append(np.arange(len(window.fixed.trips)), new_rows(rotations))
+    seats, numbers = (
+        seating.seats[: seating.totals["seats"][0]].copy(),
+        np.zeros(len(rotations.trips), np.int64),
+    )
+    numbers[rows] = np.arange(len(rows))
+    seats["trip"] = numbers[seats["trip"]]
+    return Schedule(trips_at(rotations, rows), seats), value

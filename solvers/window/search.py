@@ -1,6 +1,4 @@
-"""Shake and descent over a rota, for the BVNS loop."""
-
-from typing import NamedTuple
+"""Shake and descent over the rotations, for the BVNS loop."""
 
 import numpy as np
 
@@ -8,170 +6,151 @@ from homebound.solvers.arrays import Ints
 from homebound.solvers.budget import Meter
 from homebound.solvers.jit import inner, lean
 from homebound.solvers.numba_internals import by_reference
-from homebound.solvers.rng import Rng, below, new_rng
-from homebound.solvers.vns import K_MAX, vns
-from homebound.solvers.window.cohorts import Cohorts, evaluate, new_cohorts
-from homebound.solvers.window.daily_loads import DailyLoads, add_seats
-from homebound.solvers.window.moves import make_move
-from homebound.solvers.window.problem import MINUTES_PER_DAY, Table, Window
-from homebound.solvers.window.queues import Queues, search_weights, unit_weight
-from homebound.solvers.window.rotations import Rotations, undo
-from homebound.solvers.window.seating import promised, seat
+from homebound.solvers.rng import below, new_rng
+from homebound.solvers.vns import vns
+from homebound.solvers.window import moves
+from homebound.solvers.window.moves import Choices, make_move
+from homebound.solvers.window.problem import MINUTES_PER_DAY, NEVER, NONE, Window
+from homebound.solvers.window.rotations import MOST_EDITS, Rotations, commit, undo
+from homebound.solvers.window.seating import GAINERS, Seating, evaluate
 
+# The largest shake. The paper's 10 is for one phase, whose moves are smaller.
+_K_MAX = 4
 # Moves drawn before giving up on one that can be flown.
 _DRAWS = 8
 # The first descent reports back after so many evaluations.
-_STRETCH = 500
-# The largest tie-break, as a share of the lightest weight.
-_TIE = 1e-4
-
-
-class Costs(NamedTuple):
-    # Of leaving everybody behind.
-    base: float
-    trip: float
-    change: float
-    # For each person short of `min_load`; more than any plan can save.
-    shortfall: float
-    # Tie-breaks: for a step in a carrier's price, and for a weighted minute on the day of landing.
-    price_rank: float
-    minute: float
-
-
-class SearchState(NamedTuple):
-    rng: Rng
-    costs: Costs
-    # Where somebody waits.
-    cities: Ints
-    # The carrier and day of each place that the shake disturbed.
-    spots: Ints
+_STRETCH = 1000
+_NEAR_MARKETS = 8
 
 
 @inner
-def _value(rota: Rotations, cohorts: Cohorts, costs: Costs) -> float:
-    saved, minutes, trips, lost, short = evaluate(cohorts, rota.board)
-    # An empty trip will be dropped, so keeping it avoids no change.
-    changes = costs.change * (rota.totals[0].changed + lost)
-    ties = costs.price_rank * rota.totals[0].price_rank + costs.minute * minutes
-    return float(costs.base - saved + costs.trip * trips + changes + costs.shortfall * short + ties)
+def _draw_place(
+    rotations: Rotations, choices: Choices, spots: Ints, count: int, near: int
+) -> tuple[int, int]:
+    """One of the first `count` spots, or any carrier: mostly within two days of `near`, unless that is NONE."""
+    rng, window = choices.rng, rotations.window
+    if count > 0 and below(rng, 4) > 0:
+        spot = below(rng, count)
+        return spots[spot, 0], spots[spot, 1] + below(rng, MINUTES_PER_DAY) - MINUTES_PER_DAY // 2
+    carrier = below(rng, len(rotations.length))
+    if near != NONE and below(rng, 4) > 0:
+        return carrier, near + below(rng, 2 * MINUTES_PER_DAY) - below(rng, 2 * MINUTES_PER_DAY)
+    first, last = min(window.carriers[carrier].ready, window.day_starts[-1]), window.day_starts[-1]
+    if rotations.length[carrier] and below(rng, 4) > 0:
+        last = (
+            rotations.trips[rotations.rows[carrier, rotations.length[carrier] - 1]].land
+            + MINUTES_PER_DAY // 2
+        )
+    # Nearer times are drawn more often: later re-plans will have more chances at the far ones.
+    return carrier, first + min(below(rng, last - first + 1), below(rng, 2 * (last - first) + 1))
 
 
 @inner
-def _draw_place(rota: Rotations, walk: SearchState, spots: int, near: int) -> tuple[int, int]:
-    """One of the first `spots`, or any carrier: mostly within two days of `near`, unless that is negative."""
-    rng, days = walk.rng, len(rota.board.length)
-    if spots > 0 and below(rng, 4) > 0:
-        spot = below(rng, spots)
-        return walk.spots[spot, 0], walk.spots[spot, 1]
-    carrier = below(rng, len(rota.length))
-    if near >= 0 and below(rng, 4) > 0:
-        return carrier, max(0, min(days - 1, near + below(rng, 3) - below(rng, 3)))
-    # Nearer days are drawn more often: later re-plans will have more chances at the far ones.
-    return carrier, min(below(rng, days), below(rng, 2 * days))
-
-
-@inner
-def _step(rota: Rotations, walk: SearchState, spots: int, near: int, spot: int) -> bool:
+def _step(
+    rotations: Rotations, seating: Seating, choices: Choices, spots: Ints, count: int, near: int, spot: int
+) -> bool:
     """Make a random move that can be flown, and note its two places from `spot` on."""
-    mark = rota.totals[0].edits
+    mark = rotations.totals[0].edits
     for _ in range(_DRAWS):
-        carrier, day = _draw_place(rota, walk, spots, near)
-        other, other_day = _draw_place(rota, walk, spots if below(walk.rng, 2) else 0, day)
-        city = walk.cities[below(walk.rng, len(walk.cities))]
-        if make_move(rota, walk.rng, carrier, day, city, other, other_day):
-            walk.spots[spot, 0], walk.spots[spot, 1] = carrier, day
-            walk.spots[spot + 1, 0], walk.spots[spot + 1, 1] = other, other_day
+        carrier, minute = _draw_place(rotations, choices, spots, count, near)
+        other, other_minute = _draw_place(
+            rotations, choices, spots, count if below(choices.rng, 2) else 0, minute
+        )
+        if make_move(rotations, seating, choices, carrier, minute, other, other_minute):
+            spots[spot, 0], spots[spot, 1], spots[spot + 1, 0], spots[spot + 1, 1] = (
+                carrier,
+                minute,
+                other,
+                other_minute,
+            )
             return True
-        undo(rota, mark)
+        undo(rotations, mark)
     return False
-
-
-@inner
-def _journal_full(rota: Rotations) -> bool:
-    """Whether the next move, which may retime two carriers' trips, might not fit."""
-    return bool(rota.totals[0].edits + 4 * rota.trips.shape[1] + 8 > len(rota.journal))
 
 
 @lean
 def _iterate(
-    rota: Rotations, cohorts: Cohorts, walk: SearchState, revert: bool, k: int, patience: int, work_left: int
+    rotations: Rotations,
+    seating: Seating,
+    choices: Choices,
+    spots: Ints,
+    revert: bool,
+    k: int,
+    patience: int,
+    work_left: int,
 ) -> tuple[float, int, int]:
-    """Settle the last trial, shake by k moves, then take random improving moves near the shake.
-
-    Ends after `patience` failures in a row. Returns the value, the evaluations, and those last failures.
-    """
-    rota, cohorts, walk = by_reference(rota), by_reference(cohorts), by_reference(walk)
+    """Settle the last trial, shake by k moves, and descend. Returns the value, the work and the last failures."""
+    rotations, seating, choices = by_reference(rotations), by_reference(seating), by_reference(choices)
     if revert:
-        undo(rota, 0)
-    rota.totals[0].edits = 0
-    spots, near = 0, below(walk.rng, len(rota.board.length)) if k > 0 else -1
+        undo(rotations, 0)
+    commit(rotations)
+    count, near, totals = 0, NONE, rotations.totals[0]
     for _ in range(k):
-        if not _journal_full(rota) and _step(rota, walk, 0, near, spots):
-            spots += 2
-    value, work, failures = _value(rota, cohorts, walk.costs), 1, 0
-    while work < work_left and failures < patience and not _journal_full(rota):
-        mark = rota.totals[0].edits
+        if totals.edits < MOST_EDITS and _step(rotations, seating, choices, spots, 0, near, count):
+            count, near = count + 2, spots[0, 1]
+    value, work, failures = evaluate(rotations, seating, False, GAINERS), 1, 0
+    while work < work_left and failures < patience and totals.edits < MOST_EDITS:
+        mark = totals.edits
         work, failures = work + 1, failures + 1
-        if _step(rota, walk, spots, near, 2 * K_MAX):
-            trial = _value(rota, cohorts, walk.costs)
+        if _step(rotations, seating, choices, spots, count, near, 2 * _K_MAX):
+            trial = evaluate(rotations, seating, False, GAINERS)
             if trial < value - 1e-13 * abs(value):
                 failures = 0
-            # Equal moves are taken, since a trip that is empty now may be what a later move needs.
+            # Equal moves are taken, since a trip that gains nothing now may be what a later move needs.
             if trial <= value:
                 value = trial
             else:
-                undo(rota, mark)
+                undo(rotations, mark)
+            if k == 0:
+                commit(rotations)
     return value, work, failures
 
 
-@lean
-def _offer_seats(board: DailyLoads, trips: Table, seats: Ints) -> None:
-    board = by_reference(board)
-    for index in range(len(trips)):
-        if seats[index] > 0:
-            add_seats(board, trips[index], seats[index], 0, False)
-
-
-def _costs(window: Window, base: float) -> Costs:
-    """Ties go to fewer trips, then to fewer changes, lower prices and earlier hours.
-
-    For any one trip, each of these weighs more than those after it together.
-    """
-    tie, carriers = _TIE * unit_weight(window), window.carriers
-    trip, change = window.trip_cost + tie, window.change_cost + tie / 2
-    price_rank = tie / 4 / carriers["price_rank"].max(initial=1)
-    heaviest_load = carriers["seats"].max(initial=1) * search_weights(window).max(initial=1)
-    return Costs(
-        base,
-        trip,
-        change,
-        base + trip + change * (len(window.announced) + 1),
-        float(price_rank),
-        float(price_rank / 2 / (heaviest_load * MINUTES_PER_DAY)),
+def _choices(window: Window, seating: Seating, seed: int) -> Choices:
+    airports, markets, everyone = window.airports, window.markets, seating.everyone
+    often = {moves.INSERT: 3, moves.REROUTE: 4, moves.DROP: 1, moves.RETIME: 3, moves.EXCHANGE: 4}
+    often |= {
+        moves.HAND_OVER: 2,
+        moves.REPLACE: 1,
+        moves.CHANGE_CALL: int(window.accepts.sum(axis=1).max() > 1),
+    }
+    if window.most_pickups > 1 or window.most_dropoffs > 1:
+        often |= {moves.CHANGE_CALL: 3, moves.MERGE: 2, moves.SPLIT: 1}
+        often |= {
+            moves.ADD_PICKUP: 4 * (window.most_pickups > 1),
+            moves.ADD_DROPOFF: 2 * (window.most_dropoffs > 1),
+        }
+    often[moves.POSITION] = int(
+        ((airports["parking"] < NEVER) | (airports["deadline"] < NEVER) | (airports["layover"] == 0)).any()
+    )
+    size = np.sqrt(everyone["weight"].clip(0))
+    size = np.where(airports["hub"][markets["place"]] == NONE, size, np.maximum(size, size.mean()))
+    used = np.flatnonzero(size > 0)
+    minutes = np.where(window.network.minutes == NONE, NEVER, window.network.minutes).min(axis=0)
+    np.fill_diagonal(minutes, 0)
+    most_ends = max(1, window.accepts.sum(axis=1).max())
+    return Choices(
+        new_rng(seed),
+        np.repeat(list(often), list(often.values())),
+        np.repeat(used, np.ceil(6 * size[used] / size.max()).astype(np.int64)),
+        np.array([np.resize(np.flatnonzero(row), 2 * most_ends) for row in window.accepts]),
+        used[np.argsort(minutes[:, markets["place"][used]], axis=1, kind="stable")[:, :_NEAR_MARKETS]].copy(),
     )
 
 
 class RotationSearch:
-    """The rota is the trial, and the incumbent is what its journal leads back to."""
+    """The rotations are the trial, and the incumbent is what their journal leads back to."""
 
-    def __init__(self, window: Window, queues: Queues, rota: Rotations, seed: int) -> None:
-        fixed = window.fixed
-        kept = seat(queues, fixed, np.argsort(fixed["land"], kind="stable"), promised(fixed))
-        _offer_seats(rota.board, fixed, fixed["seats"] - kept.loads)
-        parties, left = queues.parties, kept.queues.left
-        base = float(window.days * (parties["weight"] * left).sum())
-        cities = np.flatnonzero(np.bincount(parties["city"], left) > 0)
-        self._walk = SearchState(
-            new_rng(seed), _costs(window, base), cities, np.zeros((2 * K_MAX + 2, 2), np.int64)
-        )
-        self._rota, self._cohorts, self._revert = rota, new_cohorts(window, kept.queues), False
+    def __init__(self, rotations: Rotations, seating: Seating, seed: int) -> None:
+        self._state = rotations, seating, _choices(rotations.window, seating, seed)
+        self._spots, self._revert = np.zeros((2 * _K_MAX + 2, 2), np.int64), False
 
     def _run(self, k: int, patience: int, work_left: int) -> tuple[float, int, int]:
         revert, self._revert = self._revert, False
-        return _iterate(self._rota, self._cohorts, self._walk, revert, k, patience, work_left)
+        return _iterate(*self._state, self._spots, revert, k, patience, work_left)
 
     def shake_and_descend(self, k: int, work_left: int) -> tuple[float, int]:
-        return self._run(k, 40 + 10 * k, min(work_left, 4 * _STRETCH))[:2]
+        return self._run(k, 50 + 15 * k, min(work_left, 2 * _STRETCH))[:2]
 
     def keep(self) -> None:
         self._revert = False
@@ -179,22 +158,16 @@ class RotationSearch:
     def revert(self) -> None:
         self._revert = True
 
-    def improve(self, meter: Meter, start_objective: float) -> None:
-        """Descend over the whole rota, then run BVNS. Leaves the rota at the best that was found."""
-        if meter.spent or not len(self._walk.cities) or not len(self._rota.length):
-            return
-        value = self._run(0, 0, 0)[0]
-        shift, first = start_objective - value, len(meter.trace)
-        patience, failures = 100 + 10 * int(self._rota.length.sum()), 0
+    def improve(self, meter: Meter, value: float) -> float:
+        """Descend over all the rotations, then run BVNS. Leaves them at the best that was found."""
+        patience, failures = 100 + 15 * int(self._state[0].length.sum()), 0
         while not meter.spent and failures < patience:
             trial, work, last_failures = self._run(0, patience, min(meter.work_left, _STRETCH))
             meter.work += work
-            failures = failures + work if trial == value else last_failures
+            failures = failures + work if last_failures == work - 1 else last_failures
             if trial < value:
                 value = trial
                 meter.note(value)
         meter.iterations += 1
-        vns(self, value, meter)
-        self._run(0, 0, 0)
-        # The search counts by cohorts and leaves out the promised; the trace is on the objective's scale.
-        meter.trace[first:] = [(work, value + shift) for work, value in meter.trace[first:]]
+        vns(self, value, meter, k_max=_K_MAX, keep_equal=True)
+        return self._run(0, 0, 0)[0]

@@ -1,22 +1,21 @@
-"""The permits, charters, landings and crews' rest that a programme is allowed, and what is used up so far."""
+"""The permits, charters, landings, slots and crews that a programme is allowed, and what is used up so far."""
 
-from collections import Counter
+from bisect import insort
+from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
+from homebound.sim.engine.clearance import Duties, Slots, lately_flown
 from homebound.sim.engine.entities import NEVER
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.engine.world import given, records, whole
-from homebound.sim.kinds.repatriation.routes import without_fuel
-
-# No leg that left longer ago than this is still in the air.
-_LONGEST_LEG_MINUTES = 30 * MINUTES_PER_DAY
 
 
 @dataclass(frozen=True)
 class Charter:
-    """Its flights leave `city` in [start, until)."""
+    """Its flights leave `city` in [start, until), for a home or a hub."""
 
     name: str
     city: str
@@ -54,68 +53,104 @@ def charters_of(snapshot: Snapshot) -> list[Charter]:
     ]
 
 
-def permits_of(snapshot: Snapshot) -> list[Permit]:
-    return [
-        Permit(
-            row["city"],
-            given(row["from"], -NEVER),
-            given(row["until"], NEVER),
-            given(whole(row["max_flights"]), NEVER),
-        )
-        for row in records(snapshot.tables["permits"], snapshot.calendar)
+def pickups(snapshot: Snapshot, trip: Trip, booked: Collection[str] = ()) -> list[Leg]:
+    """The legs on which people join the trip: those `booked`, and any from a stop that has no other reason."""
+    legs = [leg for leg in trip.legs if not leg.positioning and leg.origin not in snapshot.homes]
+    fuel_stops = snapshot.settings.planning.fuel_stops
+    found = [
+        leg
+        for leg in trip.legs
+        if leg.id in booked
+        or (leg in legs and leg.origin not in fuel_stops and (trip.started or leg is not trip.legs[0]))
     ]
+    return found if found or trip.started else legs[-1:]
 
 
-def visit(snapshot: Snapshot, trip: Trip, leg: Leg) -> tuple[int, str] | None:
-    """When and where a leg calls on a permit: our landing abroad, or a charter's departure."""
-    if trip.charter is not None:
-        return leg.departure, leg.origin
-    if trip.aircraft is None or leg.positioning or leg.destination in snapshot.homes:
-        return None
-    return leg.arrival, leg.destination
+def fetches(trip: Trip) -> bool:
+    """Whether it is more than an empty flight that puts an aircraft in its place."""
+    return not all(leg.positioning for leg in trip.legs)
 
 
 class PermitBook:
-    """The flights left on each permit. A visit uses, of the permits that cover it, the first to end."""
+    """The visits made under each city's permits. Each uses, of the permits that cover it, the first to end."""
 
     def __init__(self, snapshot: Snapshot) -> None:
-        self.permits = permits_of(snapshot)
-        self.left = [permit.max_flights for permit in self.permits]
-        self.of_city: dict[str, list[int]] = {}
-        for index, permit in sorted(enumerate(self.permits), key=lambda each: each[1].until):
-            self.of_city.setdefault(permit.city, []).append(index)
-        flown = snapshot.flown if self.permits else ()
-        visits = (
-            visit(snapshot, each.trip, each.leg) for each in flown if each.landed_at == each.leg.destination
+        self._snapshot = snapshot
+        permits = (
+            Permit(
+                row["city"],
+                given(row["from"], -NEVER),
+                given(row["until"], NEVER),
+                given(whole(row["max_flights"]), NEVER),
+            )
+            for row in records(snapshot.tables["permits"], snapshot.calendar)
         )
-        for minute, city in sorted(filter(None, visits)):
-            self.use(minute, city)
+        self.permits = sorted(permits, key=lambda permit: permit.until)
+        self._visits: dict[str, list[int]] = {permit.city: [] for permit in self.permits}
+        for each in snapshot.flown if self.permits else ():
+            if each.landed_at == each.leg.destination:
+                self.enter(replace(each.trip, legs=(each.leg,)))
 
-    def covering(self, minute: int, city: str) -> int | None:
-        for index in self.of_city.get(city, ()):
-            if self.left[index] > 0 and self.permits[index].start <= minute < self.permits[index].until:
-                return index
+    @property
+    def cities(self) -> Collection[str]:
+        return self._visits.keys()
+
+    def left(self) -> list[int]:
+        """The flights left on each permit."""
+        left = [permit.max_flights for permit in self.permits]
+        for city, visits in self._visits.items():
+            self._uncovered(city, visits, left)
+        return left
+
+    def lacking(self, trip: Trip) -> str | None:
+        """A city where the trip needs a permit, and none is left for its time."""
+        for city, minutes in self._visits_of(trip).items():
+            before, after = (
+                self._uncovered(city, sorted(visits), [permit.max_flights for permit in self.permits])
+                for visits in (self._visits[city], self._visits[city] + minutes)
+            )
+            if after > before:
+                return city
         return None
 
-    def use(self, minute: int, city: str) -> None:
-        if (index := self.covering(minute, city)) is not None:
-            self.left[index] -= 1
+    def enter(self, trip: Trip) -> None:
+        for city, minutes in self._visits_of(trip).items():
+            for minute in minutes:
+                insort(self._visits[city], minute)
+
+    def _visits_of(self, trip: Trip) -> dict[str, list[int]]:
+        """Our landings abroad, or a charter's departure."""
+        visits = defaultdict(list)
+        for leg in trip.legs if self.permits and not trip.given else ():
+            city, minute = (
+                (leg.origin, leg.departure) if trip.aircraft is None else (leg.destination, leg.arrival)
+            )
+            if city in self._visits and city not in self._snapshot.homes and not leg.positioning:
+                visits[city].append(minute)
+        return visits
+
+    def _uncovered(self, city: str, visits: list[int], left: list[int]) -> int:
+        own = [(index, permit) for index, permit in enumerate(self.permits) if permit.city == city]
+        count = 0
+        for minute in visits:
+            index = next(
+                (at for at, permit in own if left[at] > 0 and permit.start <= minute < permit.until), None
+            )
+            if index is None:
+                count += 1
+            else:
+                left[index] -= 1
+        return count
 
 
 @dataclass
 class Rest:
-    """A crew may set out from `ready`, and land from `first_day`."""
+    """A crew last `landed` then, flying that `aircraft`. It may land again from `first_day`."""
 
-    ready: int
+    available_from: int
+    landed: int = -NEVER
+    aircraft: str | None = None
     first_day: int = -NEVER
-
-
-def is_homeward(snapshot: Snapshot, leg: Leg) -> bool:
-    return leg.destination in snapshot.homes and leg.origin not in snapshot.homes and not leg.positioning
-
-
-def homeward_leg(snapshot: Snapshot, trip: Trip) -> Leg | None:
-    return next((leg for leg in reversed(trip.legs) if is_homeward(snapshot, leg)), None)
 
 
 class Usage:
@@ -125,76 +160,71 @@ class Usage:
         self._snapshot = snapshot
         self.in_force = {trip.id: trip for trip in snapshot.plan.trips}
         self.offers = {charter.name: charter for charter in charters_of(snapshot)}
-        self.without_fuel = without_fuel(snapshot)
         self.permits = PermitBook(snapshot)
+        self.slots = Slots(snapshot.airspace, snapshot.flown, snapshot.now)
+        self.duties = Duties(
+            snapshot.airspace, snapshot.settings.crews, bool(snapshot.crews), snapshot.flown, snapshot.now
+        )
+        flown = snapshot.flown if self.offers else ()
         self.charters = Counter(
-            each.trip.charter for each in snapshot.flown if each.trip.charter and each.final
+            each.trip.charter for each in flown if each.trip.charter and not each.trip.started
         )
         self.landings: Counter[tuple[str, int]] = Counter()
         self.rests = {crew.name: Rest(crew.available_from) for crew in snapshot.crews}
+        self._types = {crew.name: crew.types for crew in snapshot.crews}
         for crew in snapshot.crews:
             if crew.last_landed is not None:
-                self._rest(crew.name, crew.last_landed)
+                self._rest(crew.name, None, crew.last_landed)
         midnight = snapshot.calendar.day_start(snapshot.today)
-        for each in reversed(snapshot.flown):
-            if each.leg.departure < midnight - _LONGEST_LEG_MINUTES:
-                break
-            if each.arrival >= midnight and each.trip.aircraft is not None:
-                if is_homeward(snapshot, each.leg):
+        counted = bool(self.rests) or any(each.max_trips_per_day is not None for each in snapshot.fleet)
+        for each in lately_flown(snapshot.flown, snapshot.now) if counted else ():
+            under_way = each.trip.id in self.in_force
+            if each.arrival >= midnight - MINUTES_PER_DAY and each.trip.aircraft is not None:
+                if each.final and not under_way and not each.leg.positioning:
                     self.landings[each.trip.aircraft, snapshot.calendar.day(each.arrival)] += 1
-                if each.final and each.trip.crew is not None:
-                    self._rest(each.trip.crew, each.arrival)
+                if not under_way and each.trip.crew in self.rests and each.trip.crew is not None:
+                    self._rest(each.trip.crew, each.trip.aircraft, each.arrival)
 
-    def _rest(self, crew: str, landed: int) -> None:
+    def _rest(self, crew: str, aircraft: str | None, landed: int) -> None:
         rest, snapshot = self.rests[crew], self._snapshot
-        rest.ready = max(rest.ready, landed)
-        rest.first_day = max(
-            rest.first_day, snapshot.calendar.day(landed) + snapshot.settings.crews.days_between_trips
-        )
+        if landed >= rest.landed:
+            rest.landed, rest.aircraft = landed, aircraft
+            rest.first_day = snapshot.calendar.day(landed) + snapshot.settings.crews.days_between_trips
 
     def can_fly(self, crew: str | None, trip: Trip) -> bool:
-        """Whether the crew is rated for a trip, and rested after all that has been entered."""
+        """Whether the crew is rated for a trip, and free for it after all that has been entered.
+
+        Where duty has a limit, a crew may go on without a rest, and that limit is what holds it back.
+        """
         rest = self.rests.get(crew or "")
         if rest is None or trip.aircraft is None:
             return False
-        types = next(each.types for each in self._snapshot.crews if each.name == crew)
-        rested = rest.ready <= trip.departure and rest.first_day <= self._snapshot.calendar.day(trip.arrival)
-        return rested and self._snapshot.aircraft[trip.aircraft].type in types
+        aircraft = self._snapshot.aircraft[trip.aircraft]
+        gap = self.duties.break_minutes if aircraft.max_duty_minutes is None else 0
+        free = max(rest.available_from, rest.landed + gap) <= trip.departure
+        rested = rest.first_day <= self._snapshot.calendar.day(trip.arrival)
+        return free and rested and aircraft.type in self._types[crew or ""]
 
     def needs_crew(self, trip: Trip) -> bool:
-        fetches = homeward_leg(self._snapshot, trip) is not None
-        return bool(self.rests) and trip.aircraft is not None and fetches and not trip.started
+        return bool(self.rests) and trip.aircraft is not None and fetches(trip) and not trip.started
 
     def crewed(self, trip: Trip) -> Trip:
         """The trip with a relief crew, if its own cannot fly it and another can."""
-        if not self.needs_crew(trip) or self.can_fly(trip.crew, trip):
+        if not self.needs_crew(trip):
             return trip
-        return replace(trip, crew=next((crew for crew in self.rests if self.can_fly(crew, trip)), trip.crew))
-
-    def lacks_permit(self, trip: Trip) -> str | None:
-        """A city where the trip needs a permit, and none is left for its time."""
-        book = self.permits
-        return next(
-            (
-                city
-                for at, city in self._visits(trip)
-                if city in book.of_city and book.covering(at, city) is None
-            ),
-            None,
-        )
-
-    def _visits(self, trip: Trip) -> list[tuple[int, str]]:
-        legs = trip.legs if self.permits.permits else ()
-        return list(filter(None, (visit(self._snapshot, trip, leg) for leg in legs)))
+        crews = (replace(trip, crew=crew) for crew in (trip.crew, *self.rests) if self.can_fly(crew, trip))
+        found = next((each for each in crews if self.duties.first_too_long(each) is None), trip)
+        return trip if found.crew == trip.crew else found
 
     def enter(self, trip: Trip) -> None:
-        """Count a trip that is still to fly. Trips are entered in the order of their departure."""
-        leg = homeward_leg(self._snapshot, trip)
-        for each in self._visits(trip):
-            self.permits.use(*each)
-        if trip.charter is not None:
+        """Count a trip that is still to fly. Each crew's and aircraft's are entered in the order of their departure."""
+        self.permits.enter(trip)
+        for leg in trip.legs:
+            self.slots.take(leg)
+            self.duties.fly(trip, leg)
+        if trip.charter is not None and not trip.started:
             self.charters[trip.charter] += 1
-        if trip.aircraft is not None and leg is not None:
-            self.landings[trip.aircraft, self._snapshot.calendar.day(leg.arrival)] += 1
+        if trip.aircraft is not None and fetches(trip):
+            self.landings[trip.aircraft, self._snapshot.calendar.day(trip.arrival)] += 1
         if trip.crew in self.rests and trip.crew is not None:
-            self._rest(trip.crew, trip.arrival)
+            self._rest(trip.crew, trip.aircraft, trip.arrival)

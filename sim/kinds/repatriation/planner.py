@@ -7,190 +7,275 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from homebound.sim.engine.plan import Booking, Leg, Notice, Plan, Solve, Trip
+from homebound.scenarios.reading.dates import MINUTES_PER_DAY
+from homebound.sim.engine.airspace import Intervals, after
+from homebound.sim.engine.plan import Booking, Leg, Notice, Plan, Solve, Trip, stops
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.repatriation.allowances import homeward_leg
-from homebound.sim.kinds.repatriation.forecast import with_forecast
-from homebound.sim.kinds.repatriation.problem import WindowProblem, frame_of, most_seats
-from homebound.sim.kinds.repatriation.routes import Routes, home_of, obstacle, routes_of, without_fuel
-from homebound.sim.kinds.repatriation.rules import can_be_called_off
+from homebound.sim.kinds.repatriation.markets import Journeys
+from homebound.sim.kinds.repatriation.pricing import priced
+from homebound.sim.kinds.repatriation.problem import WindowProblem, problem_of
+from homebound.sim.kinds.repatriation.routes import RouteFinder, obstacle, refuels_at
 from homebound.solvers.budget import Budget
 from homebound.solvers.window.methods import METHODS
-from homebound.solvers.window.problem import NONE, Schedule, Table
-from homebound.solvers.window.seating import with_stand_ins
+from homebound.solvers.window.problem import NONE, Schedule
 
-# The carrier, city and day of departure.
-Key = tuple[int, int, int]
+DEFAULT_METHOD = "bvns"
+# The aircraft or charter, the stops, and the day of departure.
+_Key = tuple[str | None, tuple[str, ...], int]
 # A new trip takes the id of the one that it most resembles: the same, rerouted, swapped, or moved.
-_RESEMBLANCES: tuple[Callable[[Key], Hashable], ...] = (
+_RESEMBLANCES: tuple[Callable[[_Key], Hashable], ...] = (
     lambda key: key,
     lambda key: (key[0], key[2]),
     lambda key: key[1:],
     lambda key: key[:2],
 )
-DEFAULT_METHOD = "bvns"
 
 
-# Telling the user about people whom no plan can bring home, and aircraft that cannot be used.
+class RollingPlanner:
+    def __init__(self) -> None:
+        self._finder = RouteFinder()
 
-
-def notices(snapshot: Snapshot, frame: WindowProblem) -> Iterator[Notice]:
-    queue, seats = snapshot.queue, most_seats(frame.window)
-    for city in np.flatnonzero((np.bincount(queue.airport, minlength=len(seats)) > 0) & (seats == 0)):
-        code = snapshot.airports[city].code
-        yield Notice("unreachable", f"No aircraft can reach {code}: {_reasons(snapshot, code)}.", code)
-    most = seats[queue.airport]
-    for row in np.flatnonzero(~queue.splittable & (queue.people > most) & (most > 0)):
-        code = snapshot.airports[queue.airport[row]].code
-        detail = f"A family of {queue.people[row]} is larger than any aircraft that can reach {code}."
-        yield Notice("unservable", detail, code, int(queue.party[row]))
-    for name, detail in frame.commitments.stranded.items():
-        yield Notice("away_from_base", detail, snapshot.positions[name].airport, aircraft=name)
-
-
-def _reasons(snapshot: Snapshot, code: str) -> str:
-    if code in snapshot.homes:
-        return "it is a home airport"
-    refuels = code not in without_fuel(snapshot)
-    found = (
-        obstacle(snapshot, each, home_of(snapshot, each), code, refuels=refuels) for each in snapshot.fleet
-    )
-    return ", or ".join(sorted(set(filter(None, found)))) or "the fleet has no seats"
+    def plan(self, snapshot: Snapshot) -> Plan:
+        settings = snapshot.settings.planning
+        method = settings.method or DEFAULT_METHOD
+        whole = problem_of(snapshot, self._finder)
+        problem, journeys, day_value = priced(snapshot, whole, plain=method != "bvns")
+        warm = method == "bvns" and settings.warm_start and len(problem.start.trips) > 0
+        result = METHODS[method](
+            problem.window,
+            budget=Budget(settings.budget, settings.seconds),
+            seed=snapshot.seed,
+            start=problem.start if warm else None,
+        )
+        work = (result.start_objective, result.objective, result.iterations, result.work)
+        return replace(
+            _plan_of(snapshot, problem, result.solution),
+            standby="time" if method == "first-come" else "priority",
+            solve=Solve(method, warm, *work, day_value),
+            notices=list(_notices(snapshot, whole, journeys)),
+        )
 
 
 # From the solver's schedule to a plan: trips with ids, and bookings.
 
 
-def plan_of(snapshot: Snapshot, frame: WindowProblem, schedule: Schedule) -> Plan:
-    fresh_ids = map(snapshot.new_trip_id, count())
-    rows = schedule.trips[len(frame.fixed) :]
-    olds = _predecessors(frame, rows)
-    new: list[Trip] = [Trip("", None, ())] * len(rows)
-    values = rows.tolist()
-    for index in np.argsort(rows["depart"], kind="stable").tolist():
-        old = olds.get(index)
-        new[index] = _trip(snapshot, frame, values[index], old, next(fresh_ids) if old is None else old.id)
-    loads = dict(zip(map(id, frame.fixed), schedule.loads.tolist(), strict=False))
-    busy = {trip.aircraft for trip in new}
-    ferries = {
-        id(ferry): _ferry(frame, ferry, bool(loads.get(id(ferry))), fresh_ids)
-        for ferry in frame.commitments.ferries
-        if ferry.aircraft in busy or loads.get(id(ferry))
-    }
-    idle = {trip.id for trip in frame.fixed if not loads[id(trip)] and can_be_called_off(trip)}
-    kept = [trip for trip in frame.commitments.fixed if trip.id not in idle]
-    called_off = [trip.id for trip in frame.commitments.fixed if trip.id in idle and snapshot.is_frozen(trip)]
+def _plan_of(snapshot: Snapshot, problem: WindowProblem, schedule: Schedule) -> Plan:
+    found, first = problem.commitments, len(problem.fixed)
+    new = _named(snapshot, found.movable, _new_trips(snapshot, problem, schedule))
+    bookings = _bookings(snapshot, problem, [*problem.fixed, *new], schedule)
+    loads = dict(
+        zip((trip.id for trip in problem.fixed), schedule.trips.trips["load"][:first].tolist(), strict=True)
+    )
+    idle = [trip for trip in found.fixed if loads.get(trip.id) == 0 and _can_stay(snapshot, trip)]
     return Plan(
-        trips=[*kept, *ferries.values(), *new],
-        bookings=_bookings(
-            snapshot, [*(ferries.get(id(trip), trip) for trip in frame.fixed), *new], schedule.seats
-        ),
-        cancelled=[*frame.commitments.cancelled, *called_off],
+        trips=[*(trip for trip in found.fixed if trip not in idle), *new],
+        bookings=bookings,
+        cancelled=[trip.id for trip in (*found.cancelled, *idle) if snapshot.is_frozen(trip)],
     )
 
 
-def _predecessors(frame: WindowProblem, rows: Table) -> dict[int, Trip]:
-    """The trip in force, if any, that each new trip continues."""
-    days = np.searchsorted(frame.window.day_starts, rows["depart"], side="right") - 1
-    new = dict(enumerate(zip(rows["carrier"].tolist(), rows["city"].tolist(), days.tolist(), strict=True)))
-    old = dict(enumerate(frame.window.announced.tolist()))
-    found = {}
+def _can_stay(snapshot: Snapshot, trip: Trip) -> bool:
+    """Whether calling it off changes nothing for any other trip."""
+    origin = trip.legs[0].origin
+    returns = origin == trip.legs[-1].destination and origin not in snapshot.airspace.parking
+    return (trip.aircraft is None or returns) and not (trip.given or trip.started)
+
+
+def _new_trips(snapshot: Snapshot, problem: WindowProblem, schedule: Schedule) -> list[Trip]:
+    """They have no ids yet. One that carries nobody is only there to move its aircraft."""
+    first, codes, trips = len(problem.fixed), [airport.code for airport in snapshot.airports], []
+    rows = schedule.trips.trips[first:][["carrier", "legs", "phase", "crew", "load", "seats"]].tolist()
+    legs = schedule.trips.legs[first:][["origin", "destination", "depart", "land"]]
+    for (carrier, length, phase, crew, load, seats), own in zip(rows, legs.tolist(), strict=True):
+        flights = tuple(
+            Leg("", codes[a], codes[b], leaves, lands, positioning=not load)
+            for a, b, leaves, lands in own[:length]
+        )
+        name = snapshot.phases[phase].name if phase < len(snapshot.phases) else None
+        if carrier < len(snapshot.fleet):
+            crewed = None if crew == NONE else snapshot.crews[crew].name
+            trips.append(Trip("", snapshot.fleet[carrier].name, flights, crewed, name))
+        else:
+            charter = problem.charters[carrier - len(snapshot.fleet)].name
+            trips.append(Trip("", None, flights, phase=name, seats=seats, charter=charter))
+    return trips
+
+
+def _named(snapshot: Snapshot, in_force: list[Trip], trips: list[Trip]) -> list[Trip]:
+    def key_of(trip: Trip) -> _Key:
+        return trip.aircraft or trip.charter, stops(trip), snapshot.calendar.day(trip.departure)
+
+    order = sorted(range(len(trips)), key=lambda index: trips[index].departure)
+    new, old, olds = (
+        {index: key_of(trips[index]) for index in order},
+        dict(enumerate(map(key_of, in_force))),
+        {},
+    )
     for resemblance in _RESEMBLANCES:
         waiting = defaultdict(list)
         for index, key in reversed(old.items()):
             waiting[resemblance(key)].append(index)
         for index, key in list(new.items()):
             if alike := waiting.get(resemblance(key)):
-                match = alike.pop()
-                found[index] = frame.announced[match]
-                del new[index], old[match]
-    return found
+                olds[index] = in_force[alike[-1]]
+                del new[index], old[alike.pop()]
+    fresh_ids, named = map(snapshot.new_trip_id, count()), list(trips)
+    for index in order:
+        trip, before = trips[index], olds.get(index)
+        if before is not None and _substance(before) == _substance(trip):
+            named[index] = before
+        else:
+            name = next(fresh_ids) if before is None else before.id
+            legs = (replace(leg, id=f"{name}-{number}") for number, leg in enumerate(trip.legs, 1))
+            named[index] = replace(trip, id=name, legs=tuple(legs))
+    return named
 
 
-def _trip(
-    snapshot: Snapshot, frame: WindowProblem, row: tuple[int, ...], old: Trip | None, name: str
-) -> Trip:
-    carrier, city_index, home_index, phase_index, seats, depart, pickup, land, _, crew_index, *_ = row
-    city, home = snapshot.airports[city_index].code, snapshot.airports[home_index].code
-    phase, crew = (
-        snapshot.phases[phase_index].name,
-        None if crew_index == NONE else snapshot.crews[crew_index].name,
+def _substance(trip: Trip) -> tuple[object, ...]:
+    legs = [(leg.origin, leg.destination, leg.departure, leg.arrival, leg.positioning) for leg in trip.legs]
+    return trip.aircraft, trip.charter, trip.crew, trip.phase, legs
+
+
+def _bookings(
+    snapshot: Snapshot, problem: WindowProblem, trips: list[Trip], schedule: Schedule
+) -> list[Booking]:
+    """One for each way through the plan and site. Those who change at a hub are booked through."""
+    seats, calls, queue = schedule.seats, schedule.trips.calls, snapshot.queue
+    width = calls.shape[1]
+    codes = (seats["trip"] * width + seats["pickup"]) * width + seats["dropoff"]
+    distinct, way = np.unique(codes, return_inverse=True)
+    times = calls["time"]
+    ways = []
+    for code in distinct.tolist():
+        trip, pickup, dropoff = code // width**2, code // width % width, code % width
+        leaves, lands = times[trip, pickup], times[trip, dropoff]
+        ways.append(
+            tuple(leg.id for leg in trips[trip].legs if leaves <= leg.departure and leg.arrival <= lands)
+        )
+    rows, people, left = (
+        problem.rows[seats["party"]],
+        seats["people"].copy(),
+        dict.fromkeys(problem.aboard, 0),
     )
-    if carrier >= len(snapshot.fleet):
-        charter = frame.charters[carrier - len(snapshot.fleet)]
-        leg = Leg(f"{name}-1", city, home, pickup, land)
-        trip = Trip(name, None, (leg,), phase=phase, seats=seats, charter=charter.name)
-        same = old is not None and (old.charter, old.departure, old.phase) == (charter.name, pickup, phase)
-        return old if old is not None and same else trip
-    aircraft = snapshot.fleet[carrier].name
-    if old is not None:
-        back = old.legs[-1]
-        before = (old.aircraft, old.crew, old.phase, old.departure, back.origin, back.departure, back.arrival)
-        if before == (aircraft, crew, phase, depart, city, pickup, land):
-            return old
-    legs = (
-        Leg(f"{name}-1", home, city, depart, depart + land - pickup),
-        Leg(f"{name}-2", city, home, pickup, land),
-    )
-    return Trip(name, aircraft, legs, crew, phase)
-
-
-def _ferry(frame: WindowProblem, ferry: Trip, loaded: bool, fresh_ids: Iterator[str]) -> Trip:
-    same = (
-        trip.id
-        for trip in frame.commitments.movable
-        if trip.aircraft == ferry.aircraft and len(trip.legs) == 1
-    )
-    name = next(same, None) or next(fresh_ids)
-    leg = replace(ferry.legs[0], id=f"{name}-1", positioning=not loaded)
-    return replace(ferry, id=name, legs=(leg,), crew=ferry.crew if loaded else None)
-
-
-def _bookings(snapshot: Snapshot, trips: list[Trip], seats: Table) -> list[Booking]:
-    """One for each trip and site."""
-    keys = seats["trip"] * (len(snapshot.sites) + 1) + seats["site"] + 1
-    order = np.argsort(keys, kind="stable")
-    parties, people = snapshot.queue.party[seats["party"][order]], seats["people"][order]
-    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-    heads = seats[order[firsts]]
-    bookings = []
-    spans = pairwise([*firsts.tolist(), len(order)])
-    for (first, last), trip, site in zip(spans, heads["trip"].tolist(), heads["site"].tolist(), strict=True):
-        leg = homeward_leg(snapshot, trips[trip]) or trips[trip].legs[-1]
+    number = {legs: index for index, legs in enumerate(ways)}
+    for at in np.flatnonzero((seats["after"] != NONE) | np.isin(rows, list(problem.aboard))).tolist():
+        earlier = int(seats["after"][at])
+        before = ways[way[earlier]] if earlier != NONE else tuple(leg.id for leg in problem.aboard[rows[at]])
+        through = before + ways[way[at]]
+        way[at] = number.setdefault(through, len(ways))
+        ways += [through] * int(way[at] == len(ways))
+        if earlier != NONE:
+            people[earlier] -= seats["people"][at]
+        else:
+            left[int(rows[at])] += int(seats["people"][at])
+    bookings = [
+        Booking([leg.id for leg in legs], queue.party[row], queue.people[row] - left[row])
+        for row, legs in problem.aboard.items()
+        if queue.people[row] > left[row]
+    ]
+    used = np.flatnonzero(people)
+    keys = way[used] * (len(snapshot.sites) + 1) + seats["site"][used] + 1
+    order = used[np.argsort(keys, kind="stable")]
+    firsts = np.flatnonzero(np.diff(np.sort(keys), prepend=-1)).tolist()
+    parties, people = queue.party[rows[order]], people[order]
+    for first, last in pairwise([*firsts, len(order)]):
+        site = seats["site"][order[first]]
         name = None if site == NONE else snapshot.sites[site].name
-        bookings.append(Booking(leg.id, parties[first:last], people[first:last], name))
+        bookings.append(Booking(ways[way[order[first]]], parties[first:last], people[first:last], name))
     return bookings
 
 
-class RollingPlanner:
-    def __init__(self) -> None:
-        self._routes: tuple[object, Routes] | None = None
+# Telling the user about people whom no plan can bring home, and aircraft that cannot be used.
 
-    def frame(self, snapshot: Snapshot) -> WindowProblem:
-        geography = (snapshot.airports, snapshot.fleet, snapshot.homes)
-        if self._routes is None or self._routes[0] != geography:
-            self._routes = geography, routes_of(snapshot)
-        return frame_of(snapshot, self._routes[1])
 
-    def plan(self, snapshot: Snapshot) -> Plan:
-        settings, frame = snapshot.settings.planning, self.frame(snapshot)
-        method = settings.method or DEFAULT_METHOD
-        warm = method == "bvns" and settings.warm_start and len(frame.start) > 0
-        window = with_forecast(snapshot, frame.window) if method == "bvns" else frame.window
-        result = METHODS[method](
-            window,
-            budget=Budget(settings.budget, settings.seconds),
-            seed=snapshot.seed,
-            start=frame.start if warm else None,
+def _notices(snapshot: Snapshot, problem: WindowProblem, journeys: Journeys) -> Iterator[Notice]:
+    window, markets, parties = problem.window, problem.markets, problem.window.parties
+    waiting = np.bincount(parties["market"], minlength=len(markets)) > 0
+    offered = {each.city for each in problem.charters} | {trip.legs[0].origin for trip in snapshot.plan.trips}
+    offered |= (
+        {each.leg.origin for each in snapshot.flown if each.trip.given}
+        if (waiting & (journeys.seats == 0)).any()
+        else set()
+    )
+    for market in np.flatnonzero(waiting).tolist():
+        code, homes = (
+            snapshot.airports[markets.place[market]].code,
+            snapshot.home_lists[markets.homes[market]],
         )
-        schedule = result.solution
-        if len(window.parties) > len(frame.window.parties):
-            schedule = with_stand_ins(frame.window, schedule)
-        return replace(
-            plan_of(snapshot, frame, schedule),
-            standby="time" if method == "first-come" else "priority",
-            solve=Solve(
-                method, warm, result.start_objective, result.objective, result.iterations, result.work
-            ),
-            notices=list(notices(snapshot, frame)),
+        if journeys.seats[market] == 0 and code not in offered:
+            route = code if len(homes) == len(snapshot.homes) else f"{' or '.join(homes)} from {code}"
+            yield Notice(
+                "unreachable", f"No aircraft can reach {route}: {_reasons(snapshot, code, homes)}.", code
+            )
+        elif window.airports["hub"][markets.place[market]] == NONE and _hours_never_fit(
+            snapshot, problem, market
+        ):
+            detail = (
+                f"No flight to or from {code} can both leave and land within the airports' opening hours."
+            )
+            yield Notice(
+                "unreachable", f"{detail} Check `opens`, `closes` and `timezone` in the airports table.", code
+            )
+    most = journeys.seats[parties["market"]]
+    for row in np.flatnonzero((parties["whole"] > 0) & (parties["people"] > most) & (most > 0)):
+        code = snapshot.airports[markets.place[parties["market"][row]]].code
+        detail = f"A family of {parties['people'][row]} is larger than any aircraft that can reach {code}."
+        yield Notice("unservable", detail, code, int(snapshot.queue.party[problem.rows[row]]))
+    ends = (window.airports["home"] > 0) | (window.airports["hub"] != NONE)
+    fleet = window.carriers[: len(snapshot.fleet)]
+    stuck = ~(window.network.journey_minutes[0, fleet["type"], fleet["start"]][:, ends] >= 0).any(axis=1)
+    for index in np.flatnonzero(stuck & (fleet["seats"] > 0)).tolist():
+        aircraft, place, home = (
+            snapshot.fleet[index],
+            snapshot.airports[fleet["start"][index]].code,
+            snapshot.homes[0],
         )
+        reason = obstacle(snapshot.airspace, aircraft, place, home, snapshot.settings.crews.report_minutes)
+        detail = f"{aircraft.name} stands at {place} and cannot fly to {home}: {reason}."
+        yield Notice("away_from_base", detail, place, aircraft=aircraft.name)
+
+
+def _reasons(snapshot: Snapshot, code: str, homes: tuple[str, ...]) -> str:
+    report_minutes, dry = (
+        snapshot.settings.crews.report_minutes,
+        "it has no fuel, and the round trip is out of range",
+    )
+    found = {
+        obstacle(snapshot.airspace, aircraft, home, code, report_minutes)
+        or obstacle(snapshot.airspace, aircraft, code, home, report_minutes)
+        or ("no aircraft that could has a crew, or can get there" if refuels_at(snapshot, code) else dry)
+        for aircraft in snapshot.fleet
+        for home in homes
+        if aircraft.seats
+    }
+    return ", or ".join(sorted(found)) or "the fleet has no seats"
+
+
+def _hours_never_fit(snapshot: Snapshot, problem: WindowProblem, market: int) -> bool:
+    """Whether opening hours alone forbid all the fleet's flights to the market's city, or all from it."""
+    window, place = problem.window, snapshot.airports[problem.markets.place[market]]
+    if not place.curfews or snapshot.settings.planning.fuel_stops or not snapshot.fleet:
+        return False
+    here = snapshot.airport_index[place.code]
+    ends = np.flatnonzero(window.accepts[problem.markets.homes[market]]).tolist()
+    fleet = window.network.minutes[np.unique(problem.routes.type_of[: len(snapshot.fleet)])]
+
+    def fits(origin: int, to: int) -> bool:
+        own = (snapshot.airports[origin].curfews, snapshot.airports[to].curfews)
+        return any(
+            _open_at_both_ends(*own, snapshot.now, minutes)
+            for minutes in set(fleet[:, origin, to].tolist()) - {NONE}
+        )
+
+    flyable = (fleet[:, here, ends] != NONE).any()
+    starts = np.flatnonzero((window.airports["home"] > 0) | (window.airports["hub"] != NONE)).tolist()
+    return bool(
+        flyable and not (any(fits(each, here) for each in starts) and any(fits(here, each) for each in ends))
+    )
+
+
+def _open_at_both_ends(leaving: Intervals, landing: Intervals, now: int, minutes: int) -> bool:
+    minute, last = now, None
+    while minute != last and minute < now + 3 * MINUTES_PER_DAY:
+        last, minute = minute, after(landing, after(leaving, minute) + minutes) - minutes
+    return minute == last

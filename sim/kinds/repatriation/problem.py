@@ -1,111 +1,287 @@
-"""A snapshot as the solver's window."""
+"""A snapshot as the solver's window, with nothing yet priced: its rules, carriers, trips in force and people."""
 
-from collections import Counter
-from dataclasses import dataclass, field, replace
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from itertools import dropwhile, groupby
 from typing import Any
 
 import numpy as np
 
+from homebound.scenarios.calendar import MINUTES_PER_HOUR
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
-from homebound.scenarios.settings import Planning
-from homebound.sim.engine.entities import NEVER, Aircraft
+from homebound.sim.engine.airspace import merged
+from homebound.sim.engine.clearance import stands_of
+from homebound.sim.engine.entities import NEVER
 from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.repatriation.allowances import Charter, Usage, charters_of, homeward_leg
-from homebound.sim.kinds.repatriation.routes import Routes, home_of, obstacle
-from homebound.sim.kinds.repatriation.rules import TIMED_RULES, can_be_called_off, first_breach
+from homebound.sim.engine.world import given
+from homebound.sim.kinds.repatriation.allowances import Charter, Usage, fetches, pickups
+from homebound.sim.kinds.repatriation.commitments import Commitments, commitments_of
+from homebound.sim.kinds.repatriation.markets import Markets, last_departures, markets_of
+from homebound.sim.kinds.repatriation.routes import RouteFinder, Routes, refuels_at
+from homebound.sim.kinds.repatriation.rules import flying_cost
 from homebound.solvers.arrays import Bools, Ints
 from homebound.solvers.window import problem
-from homebound.solvers.window.problem import NONE, Table, Window, rows_of, table
+from homebound.solvers.window.problem import NONE, Table, Trips, Window, empty_trips, rows_of, table
 
 Fields = dict[str, Any]
+# By default a plan looks so far ahead, since prices stand for what comes after; or less, if it would hold more trips.
+_WINDOW_DAYS = 10
+_MOST_TRIPS = 320
+_FEWEST_DAYS = 3
+# The fuel stops that a trip may make on the way out, and on the way home.
+_MOST_FUEL_STOPS = 4
 
 
-# The trips that this re-plan may not move, and where they leave each aircraft.
+@dataclass(frozen=True)
+class WindowProblem:
+    """A window, and what its rows stand for. Its carriers are the fleet followed by the charters."""
+
+    window: Window
+    # No new trip sets out after this minute.
+    closes: int
+    # The movable trips in force, as the warm start.
+    start: Trips
+    # The trip behind each of the window's fixed ones, and the row of the queue behind each of its parties.
+    fixed: list[Trip]
+    rows: Ints
+    # The rows of the queue that stay aboard a fixed trip, each with the legs that take it where it is bound.
+    aboard: dict[int, tuple[Leg, ...]]
+    markets: Markets
+    commitments: Commitments
+    charters: list[Charter]
+    routes: Routes
 
 
-@dataclass
-class Commitments:
-    usage: Usage
-    # Frozen trips, and charters that can no longer be ordered anew.
-    fixed: list[Trip] = field(default_factory=list)
-    movable: list[Trip] = field(default_factory=list)
-    # Frozen trips that a delay has put beyond a permit, a crew's rest or a limit on landings.
-    cancelled: list[str] = field(default_factory=list)
-    # For aircraft that stand away from home: the flight there, which has no id yet. And why some have none.
-    ferries: list[Trip] = field(default_factory=list)
-    stranded: dict[str, str] = field(default_factory=dict)
-    # When each aircraft can next leave its home.
-    ready: list[int] = field(default_factory=list)
+def open_minutes(snapshot: Snapshot, window_days: int) -> int:
+    """For how long after the notice period trips may set out. Notice takes at most half the window."""
+    minutes = window_days * MINUTES_PER_DAY
+    return max(minutes - (snapshot.open_from - snapshot.now), minutes // 2, MINUTES_PER_DAY)
 
 
-def commitments_of(snapshot: Snapshot, charters: list[Charter]) -> Commitments:
-    found = Commitments(Usage(snapshot))
-    lead_minutes = {charter.name: charter.lead_minutes for charter in charters}
-    for trip in sorted(snapshot.plan.trips, key=lambda trip: (not trip.started, trip.departure)):
-        if snapshot.is_frozen(trip) or trip.departure < snapshot.now + lead_minutes.get(
-            trip.charter or "", 0
-        ):
-            _commit(snapshot, found, trip)
-        else:
-            found.movable.append(trip)
-    last = {trip.aircraft: trip for trip in found.fixed}
-    found.ready = [_ready_at_home(snapshot, found, each, last.get(each.name)) for each in snapshot.fleet]
-    return found
-
-
-def _commit(snapshot: Snapshot, found: Commitments, planned: Trip) -> None:
-    trip = found.usage.crewed(planned)
-    may_cancel = snapshot.trigger == "recovery" and can_be_called_off(trip)
-    if may_cancel and first_breach(snapshot, found.usage, trip, TIMED_RULES):
-        found.cancelled.append(trip.id)
-    else:
-        found.usage.enter(trip)
-        found.fixed.append(trip)
-
-
-def _ready_at_home(snapshot: Snapshot, found: Commitments, aircraft: Aircraft, last: Trip | None) -> int:
-    airspace, name, home = snapshot.airspace, aircraft.name, home_of(snapshot, aircraft)
-    place, ready = snapshot.positions[name].airport or home, snapshot.positions[name].ready
-    if last is not None:
-        place = last.legs[-1].destination
-        ready = last.arrival + airspace.turnaround_minutes(name, place)
-    ready = max(ready, snapshot.open_from)
-    if place == home:
-        return ready
-    reason, minutes = obstacle(snapshot, aircraft, place, home), airspace.flight_minutes(name, place, home)
-    if reason is not None or minutes is None:
-        found.stranded[name] = f"{name} stands at {place} and cannot fly to {home}: {reason}."
-        return NEVER
-    departure = airspace.earliest_departure(name, place, home, minutes, ready)
-    ferry = _ferry(
-        snapshot, found.usage, Trip("", name, (Leg("", place, home, departure, departure + minutes),))
+def problem_of(snapshot: Snapshot, finder: RouteFinder) -> WindowProblem:
+    planning, crews, found = snapshot.settings.planning, snapshot.settings.crews, commitments_of(snapshot)
+    charters = list(found.usage.offers.values())
+    routes = finder.routes(snapshot, charters)
+    closes = snapshot.open_from + open_minutes(
+        snapshot, planning.window_days or _window_days(snapshot, routes)
     )
-    found.ferries.append(ferry)
-    return ferry.arrival + airspace.turnaround_minutes(name, home)
+    day_starts = _day_starts(snapshot, routes, charters, found, closes)
+    days = len(day_starts) - 1
+    aboard = _staying_aboard(snapshot, found)
+    rows, places, ready = _needing_seats(snapshot, aboard)
+    markets = markets_of(snapshot, places, snapshot.queue.homes[rows])
+    airports = _airports(snapshot, found.usage, places[snapshot.queue.under_way[rows]])
+    carriers = _carriers(snapshot, routes, charters, found, closes, airports)
+    rows_of_trips = _TripRows(snapshot, charters, aboard, found.fixed)
+    fixed = [trip for trip in found.fixed if trip.arrival < day_starts[-1] and rows_of_trips.has_seats(trip)]
+    fixed.sort(key=lambda trip: (not rows_of_trips.promised(trip), trip.departure))
+    movable = [trip for trip in found.movable if rows_of_trips.carrier(trip) != NONE]
+    start = rows_of_trips.of(movable)
+    told = np.flatnonzero([trip.id in snapshot.announced for trip in movable])
+    told = told[np.argsort(start.trips["carrier"][told], kind="stable")]
+    spent = snapshot.spent + sum(
+        flying_cost(snapshot, trip) for trip in found.fixed if planning.max_cost is not None
+    )
+    window = Window(
+        day_starts=day_starts,
+        airports=airports,
+        network=routes.network,
+        carriers=carriers,
+        trip_price=0.0,
+        fare_price=0.0,
+        money=np.inf
+        if planning.max_cost is None
+        else max(0.0, planning.max_cost - spent - _rounded_rooms(snapshot, days)),
+        **_spans(snapshot, int(day_starts[-1])),
+        movements=_movements(snapshot, found, airports),
+        landings=_landings(snapshot, found.usage, (len(carriers), days)),
+        **_phases(snapshot),
+        permits=_permits(snapshot, found.usage),
+        **_crews(snapshot, found.usage, len(carriers)),
+        rest_minutes=round(crews.min_rest_hours * MINUTES_PER_HOUR),
+        report_minutes=crews.report_minutes,
+        most_pickups=planning.max_pickups,
+        most_dropoffs=min(planning.max_dropoffs, len(snapshot.homes)),
+        min_load=float(planning.min_load),
+        **_people(snapshot, markets, rows, ready, days),
+        **_beds(snapshot, day_starts, places, ready, rows),
+        **rooms(snapshot, days),
+        **quotas(snapshot, days),
+        fixed=rows_of_trips.of(fixed),
+        announced=Trips(*(each[told] for each in start)),
+        change_price=0.0,
+        afresh=snapshot.trigger in ("start", "phase", "news", "registrations"),
+    )
+    return WindowProblem(window, closes, start, fixed, rows, aboard, markets, found, charters, routes)
 
 
-def _ferry(snapshot: Snapshot, usage: Usage, trip: Trip) -> Trip:
-    """An aircraft that stands where people wait may bring them along, if a phase and a crew allow it."""
-    leg = trip.legs[0]
-    phases = (
-        phase.name
-        for phase in snapshot.phases
-        if phase.start <= leg.departure < phase.until and (not phase.cities or leg.origin in phase.cities)
+def _window_days(snapshot: Snapshot, routes: Routes) -> int:
+    """Where stays differ, rooms turn over in a rhythm, and the window must hold a whole turn of it."""
+    stays, places = snapshot.stays, np.flatnonzero(np.bincount(snapshot.queue.airport))
+    if len({*stays.by_airport[places].tolist(), *(rule.nights for rule in stays.rules)}) > 1:
+        return snapshot.window_days
+    minutes = routes.homeward_minutes[routes.type_of[: len(snapshot.fleet)]][:, places].min(
+        axis=2, initial=np.inf
     )
-    phase = next(phases, None)
-    crewed = usage.crewed(trip)
-    waiting = (
-        leg.origin not in snapshot.homes and snapshot.airport_index[leg.origin] in snapshot.queue.airport
+    reached = np.isfinite(minutes)
+    cycles = 2 * np.where(reached, minutes, 0).sum(axis=1) / reached.sum(axis=1).clip(1)
+    cycles += [2 * aircraft.turnaround_minutes + 1 for aircraft in snapshot.fleet]
+    limits = [given(aircraft.max_trips_per_day, NEVER) for aircraft in snapshot.fleet]
+    per_day = np.minimum(MINUTES_PER_DAY / cycles, limits) * reached.any(axis=1)
+    seats_a_day = per_day @ [aircraft.seats or 0 for aircraft in snapshot.fleet]
+    days = int(_MOST_TRIPS / max(1.0, per_day.sum()))
+    if snapshot.queue.people.sum() <= seats_a_day * days:
+        days = _WINDOW_DAYS
+    between_plans = int(snapshot.settings.planning.replan_hours // 24)
+    return max(min(days, _WINDOW_DAYS), _FEWEST_DAYS + between_plans)
+
+
+def _day_starts(
+    snapshot: Snapshot, routes: Routes, charters: list[Charter], found: Commitments, closes: int
+) -> Ints:
+    """Up to the day after that on which the longest trip could land."""
+    minutes = routes.homeward_minutes[:, np.flatnonzero(np.bincount(snapshot.queue.airport))].min(
+        axis=2, initial=np.inf
     )
-    if not waiting or phase is None or first_breach(snapshot, usage, crewed, TIMED_RULES):
-        return replace(trip, legs=(replace(leg, positioning=True),))
-    trip = replace(crewed, phase=phase)
-    usage.enter(trip)
-    return trip
+    longest = 2 * int(minutes.max(initial=0, where=np.isfinite(minutes))) + int(
+        routes.network.ground_minutes.max()
+    )
+    if snapshot.airspace.limits_duty:
+        longest += found.usage.duties.break_minutes * (1 + longest // MINUTES_PER_DAY)
+    longest += MINUTES_PER_DAY * any(airport.curfews for airport in snapshot.airports)
+    leads = [snapshot.now + each.lead_minutes + MINUTES_PER_DAY for each in charters]
+    # Where everyone depends on a service, the next of its flights must be in view.
+    flights = [
+        trip.arrival for trip in found.fixed if not trip.given or (trip.service and not snapshot.fleet)
+    ]
+    last = min(
+        max([max([closes, *leads]) - 1 + longest, *flights]), closes + 60 * MINUTES_PER_DAY + max([0, *leads])
+    )
+    later = range(snapshot.today + 1, snapshot.calendar.day(last) + 2)
+    return np.array([snapshot.now, *map(snapshot.calendar.day_start, later)], np.int64)
 
 
 # The programme's rules, as the fields of a window. Days count from today.
+
+
+def _airports(snapshot: Snapshot, usage: Usage, under_way: Ints) -> Table:
+    known, hubs = snapshot.airports, list(snapshot.hubs)
+    hub = np.array(
+        [hubs.index(each.code) if each.code in snapshot.hubs else NONE for each in known], np.int64
+    )
+    return table(
+        problem.AIRPORT,
+        home=[each.code in snapshot.homes for each in known],
+        hub=hub,
+        onward=(hub != NONE) | (np.bincount(under_way, minlength=len(known)) > 0),
+        processing=np.array([*(each.processing_minutes for each in snapshot.hubs.values()), 0])[hub],
+        separation=[each.separation_minutes for each in known],
+        parking=[given(each.parking, NEVER) for each in known],
+        layover=[each.layover for each in known],
+        dry=[not refuels_at(snapshot, each.code) for each in known],
+        deadline=last_departures(snapshot),
+        needs_permit=[
+            each.code in usage.permits.cities and each.code not in snapshot.homes for each in known
+        ],
+        danger=[each.danger for each in known],
+    )
+
+
+def _spans(snapshot: Snapshot, end: int) -> Fields:
+    airspace, now, spans = snapshot.airspace, snapshot.now, []
+    for airport in snapshot.airports:
+        ahead = airport.curfews[
+            bisect_right(airport.curfews, now, key=_until) : bisect_left(airport.curfews, (end, 0))
+        ]
+        spans.append(
+            merged((*airspace.closures(airport.code), *ahead)) if airspace.closures(airport.code) else ahead
+        )
+    spans += [
+        airspace.closures(airport.code) if airspace.ground_stop else () for airport in snapshot.airports
+    ]
+    spans += [airspace.outages(aircraft.name) for aircraft in snapshot.fleet] + [()] * len(
+        snapshot.tables["charters"]
+    )
+    rows = np.array([span for own in spans for span in own], np.int64).reshape(-1, 2)
+    return {
+        "spans": table(problem.SPAN, start=rows[:, 0], until=rows[:, 1]),
+        "first_span": np.cumsum([0, *map(len, spans)], dtype=np.int64),
+    }
+
+
+def _until(span: tuple[int, int]) -> int:
+    return span[1]
+
+
+def _movements(snapshot: Snapshot, found: Commitments, airports: Table) -> Table:
+    """Those that are flown or fixed. It also counts, in `airports`, the aircraft that stand at each from the start."""
+    index, slots = snapshot.airport_index, found.usage.slots
+    rows = [
+        (which, index[code], minute)
+        for which, movements in ((problem.TAKE_OFFS, slots.take_offs), (problem.LANDINGS, slots.landings))
+        for code, minutes in movements.items()
+        for minute in minutes
+    ]
+    for code, stands in stands_of(snapshot.airspace, snapshot.positions, found.fixed).items():
+        airports["standing"][index[code]] = sum(start <= snapshot.now for start, _ in stands)
+        rows += [(problem.STANDS, index[code], 2 * start + 1) for start, _ in stands if start > snapshot.now]
+        rows += [(problem.STANDS, index[code], 2 * until) for _, until in stands if until < NEVER]
+    which, airport, entry = np.array(rows, np.int64).reshape(-1, 3).T
+    return table(problem.MOVEMENT, list=which, airport=airport, entry=entry)
+
+
+def _landings(snapshot: Snapshot, usage: Usage, shape: tuple[int, int]) -> Ints:
+    counts, today = np.zeros(shape, np.int64), snapshot.today
+    index = {aircraft.name: number for number, aircraft in enumerate(snapshot.fleet)}
+    for (aircraft, day), count in usage.landings.items():
+        if 0 <= day - today < shape[1]:
+            counts[index[aircraft], day - today] = count
+    return counts
+
+
+def _phases(snapshot: Snapshot) -> Fields:
+    """The phases; then one for agreed flights, which restricts nothing; then one that admits only those under way."""
+    known, codes = snapshot.phases, [airport.code for airport in snapshot.airports]
+    cities = [[not phase.cities or code in phase.cities for code in codes] for phase in known]
+    groups = [[not phase.groups or group in phase.groups for group in snapshot.groups] for phase in known]
+    return {
+        "phases": table(
+            problem.PHASE,
+            start=[*(phase.start for phase in known), NEVER, NEVER],
+            until=[*(phase.until for phase in known), NEVER, NEVER],
+        ),
+        "phase_cities": _flags([*cities, [True] * len(codes), [False] * len(codes)], len(codes)),
+        "phase_groups": _flags([*groups, *[[True] * len(snapshot.groups)] * 2], len(snapshot.groups)),
+    }
+
+
+def _permits(snapshot: Snapshot, usage: Usage) -> Table:
+    book, index = usage.permits, snapshot.airport_index
+    rows = [
+        {"city": index[permit.city], "start": permit.start, "until": permit.until, "flights": left}
+        for permit, left in zip(book.permits, book.left(), strict=True)
+        if permit.until > snapshot.now
+    ]
+    return rows_of(problem.PERMIT, rows)
+
+
+def _crews(snapshot: Snapshot, usage: Usage, carriers: int) -> Fields:
+    rated = np.zeros((carriers, len(snapshot.crews)), bool)
+    by_type = {each.type: [each.type in crew.types for crew in snapshot.crews] for each in snapshot.fleet}
+    for row, aircraft in enumerate(snapshot.fleet):
+        rated[row] = by_type[aircraft.type]
+    rests = list(usage.rests.values())
+    return {
+        "rated": rated,
+        "crews": table(
+            problem.CREW,
+            ready=[max(rest.available_from, rest.landed + usage.duties.break_minutes) for rest in rests],
+            first_day=[max(0, rest.first_day - snapshot.today) for rest in rests],
+        ),
+        "rest_days": snapshot.settings.crews.days_between_trips,
+    }
 
 
 def rooms(snapshot: Snapshot, days: int) -> Fields:
@@ -115,306 +291,316 @@ def rooms(snapshot: Snapshot, days: int) -> Fields:
     nights = np.ascontiguousarray(np.where(stays > 0, stays + quarantine.cleaning_days, 0))
     width = days + int(nights.max(initial=0)) + quarantine.extension_days
     known = np.arange(today, today + width).clip(max=snapshot.free_rooms.shape[1] - 1)
-    serves = [[site.serves(airport.code) for airport in snapshot.airports] for site in snapshot.sites]
+    sites = np.full((len(airports), max(1, len(snapshot.sites))), NONE)
+    for home in snapshot.homes:
+        serving = [index for index, site in enumerate(snapshot.sites) if site.serves(home)]
+        sites[snapshot.airport_index[home], : len(serving)] = serving
     return {
         "nights": nights,
         "free_rooms": np.ascontiguousarray(snapshot.free_rooms[:, known]),
-        "serves": _flags(serves, len(airports)),
-        "extended_share": quarantine.extended_share,
+        "room_prices": np.zeros((len(snapshot.sites), width + 1)),
+        "sites": sites,
+        "night_money": float(quarantine.cost_per_night or 0),
+        "extended_share": float(quarantine.extended_share),
         "extension_nights": quarantine.extension_days,
     }
 
 
-def phases(snapshot: Snapshot) -> Fields:
-    """The phases, and after them one that restricts nothing and that no new trip can use."""
-    known, codes = snapshot.phases, [airport.code for airport in snapshot.airports]
-    cities = [[not phase.cities or code in phase.cities for code in codes] for phase in known]
-    groups = [[not phase.groups or group in phase.groups for group in snapshot.groups] for phase in known]
-    return {
-        "phases": table(
-            problem.PHASE,
-            start=[*(phase.start for phase in known), NEVER],
-            until=[*(phase.until for phase in known), NEVER],
-            people=[*(NEVER if phase.max_people is None else phase.max_people for phase in known), NEVER],
-        ),
-        "phase_cities": _flags([*cities, [False] * len(codes)], len(codes)),
-        "phase_groups": _flags([*groups, [True] * len(snapshot.groups)], len(snapshot.groups)),
-    }
+def _rounded_rooms(snapshot: Snapshot, days: int) -> float:
+    """Shared rooms are paid for whole, and extended stays too, so some money is kept back."""
+    quarantine = snapshot.settings.quarantine
+    nights = (days + snapshot.stays.longest + quarantine.cleaning_days) * (quarantine.people_per_room != 1)
+    return (quarantine.cost_per_night or 0) * len(snapshot.sites) * nights
 
 
-def landings(snapshot: Snapshot, usage: Usage, shape: tuple[int, int]) -> Ints:
-    counts, today = np.zeros(shape, np.int64), snapshot.today
-    index = {aircraft.name: number for number, aircraft in enumerate(snapshot.fleet)}
-    for (aircraft, day), count in usage.landings.items():
-        if 0 <= day - today < shape[1]:
-            counts[index[aircraft], day - today] = count
-    return counts
+def quotas(snapshot: Snapshot, days: int) -> Fields:
+    """The phases' places, as `_phases` lists them, and then those under each cap."""
+    places, today = (
+        [*(given(phase.max_people, NEVER) for phase in snapshot.phases), NEVER, NEVER],
+        snapshot.today,
+    )
+    covering = defaultdict(list)
+    for cap in (each for each in snapshot.caps if each.until_day > today and each.first_day < today + days):
+        for airport in cap.airports:
+            for day in range(max(0, cap.first_day - today), min(days, cap.until_day - today)):
+                covering[snapshot.airport_index[airport], day].append(len(places))
+        places.append(cap.people)
+    caps = np.full((len(snapshot.airports), days, max(map(len, covering.values()), default=0)), NONE)
+    for cell, own in covering.items():
+        caps[cell][: len(own)] = own
+    return {"quotas": np.array(places, np.int64), "quota_prices": np.zeros(len(places)), "caps": caps}
 
 
-def crews(snapshot: Snapshot, usage: Usage, carriers: int) -> Fields:
-    rated = np.zeros((carriers, len(snapshot.crews)), bool)
-    for row, aircraft in enumerate(snapshot.fleet):
-        rated[row] = [aircraft.type in crew.types for crew in snapshot.crews]
-    rests = [usage.rests[crew.name] for crew in snapshot.crews]
-    return {
-        "needs_crew": np.arange(carriers) < (len(snapshot.fleet) if snapshot.crews else 0),
-        "rated": rated,
-        "crews": table(
-            problem.CREW,
-            ready=[rest.ready for rest in rests],
-            first_day=[max(0, rest.first_day - snapshot.today) for rest in rests],
-        ),
-        "rest_days": snapshot.settings.crews.days_between_trips,
-    }
-
-
-def permits(snapshot: Snapshot, usage: Usage) -> Fields:
-    book, index = usage.permits, snapshot.airport_index
-    cities = {permit.city for permit in book.permits}
-    rows = [
-        {"city": index[permit.city], "start": permit.start, "until": permit.until, "flights": left}
-        for permit, left in zip(book.permits, book.left, strict=True)
-        if permit.until > snapshot.now
+def _beds(snapshot: Snapshot, day_starts: Ints, places: Ints, ready: Ints, rows: Ints) -> Fields:
+    """Those who land on a day may need their beds on the next too."""
+    beds, changes = np.zeros((len(snapshot.hubs), len(day_starts) - 1), np.int64), Counter[tuple[int, int]]()
+    for number, (code, hub) in enumerate(snapshot.hubs.items()):
+        for day, start in enumerate(day_starts[:-1].tolist()):
+            later = (count for minute, count in hub.beds if start < minute < start + 2 * MINUTES_PER_DAY)
+            beds[number, day] = min([hub.beds_at(start), *later])
+        here = (places == snapshot.airport_index[code]) & snapshot.queue.under_way[rows]
+        for minute, people in zip(
+            ready[here].tolist(), snapshot.queue.people[rows[here]].tolist(), strict=True
+        ):
+            changes[number, max(snapshot.now, minute - hub.processing_minutes)] += people
+    listed = [
+        {"hub": hub, "time": minute, "people": people} for (hub, minute), people in sorted(changes.items())
     ]
-    return {
-        "needs_permit": np.array([airport.code in cities for airport in snapshot.airports], bool),
-        "permits": rows_of(problem.PERMIT, rows),
-    }
-
-
-def stoppages(snapshot: Snapshot, end: int) -> Fields:
-    airspace, now = snapshot.airspace, snapshot.now
-    closures = [
-        (index, start, until, stops_inbound)
-        for index, airport in enumerate(snapshot.airports)
-        for spans, stops_inbound in (
-            (airspace.closures(airport.code), airspace.ground_stop),
-            (airport.curfews, False),
-        )
-        for start, until in spans
-        if until > now and start < end
-    ]
-    outages = [
-        (index, start, until)
-        for index, aircraft in enumerate(snapshot.fleet)
-        for start, until in airspace.outages(aircraft.name)
-        if until > now
-    ]
-    return {"closures": np.array(closures, problem.CLOSURE), "outages": np.array(outages, problem.OUTAGE)}
-
-
-def caps(snapshot: Snapshot, days: int) -> Table:
-    today = snapshot.today
-    rows = [
-        (snapshot.airport_index[cap.airport], cap.first_day - today, cap.until_day - today, cap.people)
-        for cap in snapshot.caps
-        if cap.until_day > today and cap.first_day < today + days
-    ]
-    return np.array(rows, problem.CAP)
+    return {"beds": beds, "bed_changes": rows_of(problem.BED_CHANGE, listed)}
 
 
 def _flags(rows: list[list[bool]], width: int) -> Bools:
     return np.array(rows, bool).reshape(len(rows), width)
 
 
-# From a snapshot to the solver's window.
-
-
-@dataclass(frozen=True)
-class WindowProblem:
-    """A window, and what its rows stand for. Its carriers are the fleet followed by the charters."""
-
-    window: Window
-    # The movable trips in force, as the warm start and as the plan has them.
-    start: Table
-    announced: list[Trip]
-    # The trip behind each of the window's fixed ones.
-    fixed: list[Trip]
-    commitments: Commitments
-    charters: list[Charter]
-
-
-def open_minutes(planning: Planning, window_days: int) -> int:
-    """For how long after the notice period trips may set out.
-
-    Notice takes at most half the window. Else no trip could save enough days to repay its cost.
-    """
-    minutes = window_days * MINUTES_PER_DAY
-    return max(minutes - round(planning.notice_hours * 60), minutes // 2, MINUTES_PER_DAY)
-
-
-def most_seats(window: Window) -> Ints:
-    """[airport]: those of the largest carrier that can reach it."""
-    seats = (window.flight_minutes != NONE) * window.carriers["seats"][:, None]
-    return np.asarray(seats.max(axis=0, initial=0), np.int64)
-
-
-def frame_of(snapshot: Snapshot, routes: Routes) -> WindowProblem:
-    settings, charters = snapshot.settings, charters_of(snapshot)
-    found = commitments_of(snapshot, charters)
-    closes = snapshot.open_from + open_minutes(settings.planning, snapshot.window_days)
-    carriers = _carriers(snapshot, routes, charters, found, closes)
-    minutes, ground = _times(snapshot, routes, charters)
-    day_starts = _day_starts(snapshot, charters, found, closes, 2 * minutes + ground * (minutes != NONE))
-    days = len(day_starts) - 1
-    rows = _TripRows(snapshot, charters)
-    fixed = [trip for trip in (*found.fixed, *found.ferries) if _has_seats(snapshot, trip, day_starts[-1])]
-    announced = [trip for trip in found.movable if rows.is_plannable(trip, carriers)]
-    start = rows.of(announced)
-    set_out = np.searchsorted(day_starts, start["depart"], side="right") - 1
-    window = Window(
-        day_starts=day_starts,
-        carriers=carriers,
-        flight_minutes=minutes,
-        ground_minutes=ground,
-        landings=landings(snapshot, found.usage, (len(carriers), days)),
-        parties=_parties(snapshot),
-        fixed=rows.of(fixed, promised=True),
-        announced=table(problem.ANNOUNCED, carrier=start["carrier"], city=start["city"], day=set_out),
-        **rooms(snapshot, days),
-        **phases(snapshot),
-        **crews(snapshot, found.usage, len(carriers)),
-        **permits(snapshot, found.usage),
-        **stoppages(snapshot, int(day_starts[-1])),
-        caps=caps(snapshot, days),
-        trip_cost=settings.planning.trip_cost,
-        change_cost=settings.planning.change_cost,
-        min_load=settings.planning.min_load,
-    )
-    return WindowProblem(window, start, announced, fixed, found, charters)
+# Who flies, and who is to be flown.
 
 
 def _carriers(
-    snapshot: Snapshot, routes: Routes, charters: list[Charter], found: Commitments, closes: int
+    snapshot: Snapshot,
+    routes: Routes,
+    charters: list[Charter],
+    found: Commitments,
+    closes: int,
+    airports: Table,
 ) -> Table:
-    fleet = table(
-        problem.CARRIER,
-        seats=[aircraft.seats or 0 for aircraft in snapshot.fleet],
-        home=routes.homes,
-        ready=found.ready,
-        until=closes,
-        trips_per_day=[
-            NEVER if each.max_trips_per_day is None else each.max_trips_per_day for each in snapshot.fleet
-        ],
-    )
-    # The fleet ranks below every charter.
-    prices = sorted({charter.cost or 0 for charter in charters})
+    index, usage, rows = snapshot.airport_index, found.usage, []
+    lasts = {trip.aircraft: trip for trip in found.fixed}
+    on_duty = {rest.aircraft: (number, crew, rest) for number, (crew, rest) in enumerate(usage.rests.items())}
+    common = {
+        "until": closes,
+        "trips": NEVER,
+        "end": NONE,
+        "one_way": False,
+        "needs_crew": bool(snapshot.crews),
+    }
+    for aircraft in snapshot.fleet:
+        name, position = aircraft.name, snapshot.positions[aircraft.name]
+        place, landed, ready = (
+            position.airport or snapshot.homes[0],
+            given(position.landed, -NEVER),
+            position.ready,
+        )
+        if last := lasts.get(name):
+            place, landed = last.legs[-1].destination, last.arrival
+            ready = landed + snapshot.airspace.turnaround_minutes(name, place)
+        number, crew, rest = on_duty.get(name, (NONE, None, None))
+        since, duty_landed = usage.duties.of(Trip("", name, (), crew))
+        # Straight after a disruption, one that stands with people who were on their way need not wait out the notice.
+        must_go = airports["onward"][index[place]] or airports["deadline"][index[place]] < NEVER
+        resumes = snapshot.trigger == "recovery" and last is None and place not in snapshot.hubs and must_go
+        rows.append(
+            common
+            | {
+                "seats": aircraft.seats or 0,
+                "start": index[place],
+                "base": index[aircraft.base or place],
+                "ready": max(ready, snapshot.now if resumes else snapshot.open_from),
+                "opens": snapshot.open_from,
+                "landed": duty_landed if snapshot.airspace.limits_duty and not snapshot.crews else landed,
+                "on_duty_since": since,
+                "crew": number if rest is not None and rest.landed == landed == duty_landed else NONE,
+                "max_duty": given(aircraft.max_duty_minutes, NEVER),
+                "trips_per_day": given(aircraft.max_trips_per_day, NEVER),
+            }
+        )
     offers = [
         {
             "seats": charter.seats,
-            "home": snapshot.airport_index[charter.home],
+            "start": index[charter.city],
+            "end": index[charter.home],
+            "base": NONE,
             "ready": max(snapshot.open_from, snapshot.now + charter.lead_minutes, charter.start),
             # However long the lead, a flight can be ordered.
             "until": min(charter.until, max(closes, snapshot.now + charter.lead_minutes + MINUTES_PER_DAY)),
-            "trips": max(0, charter.max_flights - found.usage.charters[charter.name]),
+            "trips": max(0, charter.max_flights - usage.charters[charter.name]),
             "one_way": True,
-            "price_rank": 1 + prices.index(charter.cost or 0),
         }
         for charter in charters
     ]
-    return (
-        np.concatenate([fleet, rows_of(problem.CARRIER, offers)]).view(problem.CARRIER) if offers else fleet
+    carriers = np.concatenate([rows_of(problem.CARRIER, rows), rows_of(problem.CARRIER, offers)]).view(
+        problem.CARRIER
     )
-
-
-def _times(snapshot: Snapshot, routes: Routes, charters: list[Charter]) -> tuple[Ints, Ints]:
-    minutes = np.full((len(charters), len(snapshot.airports)), NONE)
-    for row, charter in enumerate(charters):
-        flight = snapshot.airspace.flight_minutes(None, charter.city, charter.home)
-        if flight is not None and charter.seats > 0 and charter.city not in snapshot.homes:
-            minutes[row, snapshot.airport_index[charter.city]] = flight
-    return np.vstack([routes.flight_minutes, minutes]), np.vstack(
-        [routes.ground_minutes, np.zeros_like(minutes)]
+    carriers["type"] = routes.type_of
+    carriers["trips"][carriers["trips_per_day"] == 0], carriers["trips_per_day"] = (
+        0,
+        carriers["trips_per_day"].clip(1),
     )
+    return carriers
 
 
-def _day_starts(
-    snapshot: Snapshot, charters: list[Charter], found: Commitments, closes: int, round_trips: Ints
-) -> Ints:
-    """Up to the day after the last possible landing."""
-    leads = [snapshot.now + each.lead_minutes + MINUTES_PER_DAY for each in charters]
-    night_stop = MINUTES_PER_DAY * any(airport.curfews for airport in snapshot.airports)
-    last = max([closes, *leads]) - 1 + int(round_trips.max(initial=0)) + night_stop
-    last = max([last, *(trip.arrival for trip in found.fixed if not trip.given)])
-    calendar = snapshot.calendar
-    later = range(snapshot.today + 1, calendar.day(last) + 2)
-    return np.array([snapshot.now, *map(calendar.day_start, later)], np.int64)
+def _staying_aboard(snapshot: Snapshot, found: Commitments) -> dict[int, tuple[Leg, ...]]:
+    queue, flying, aboard = snapshot.queue, {trip.id for trip in found.fixed}, {}
+    for row in np.flatnonzero(queue.aboard >= 0).tolist():
+        trip, bound = snapshot.plan.trips[queue.aboard[row]], snapshot.airports[queue.bound[row]].code
+        legs = trip.legs_to(bound) if trip.id in flying and bound in (*snapshot.homes, *snapshot.hubs) else ()
+        # After a diversion they follow their aircraft by road, and may miss it.
+        legs = tuple(dropwhile(lambda leg: leg.positioning, legs))
+        if (
+            legs
+            and legs[0].origin == snapshot.airports[queue.airport[row]].code
+            and queue.ready[row] <= legs[0].departure
+        ):
+            aboard[row] = legs
+    return aboard
 
 
-def _parties(snapshot: Snapshot) -> Table:
-    queue, ageing = snapshot.queue, snapshot.settings.planning.ageing_per_day
-    return table(
-        problem.PARTY,
-        city=queue.airport,
-        group=queue.group,
-        people=queue.people,
-        ready=queue.ready,
-        whole=~queue.splittable,
-        weight=snapshot.weights[queue.group] + ageing * (snapshot.now - queue.registered) / MINUTES_PER_DAY,
-        rooms=queue.rooms_per_person,
+def _needing_seats(snapshot: Snapshot, aboard: dict[int, tuple[Leg, ...]]) -> tuple[Ints, Ints, Ints]:
+    """The rows of the queue but for those aboard for home; and where, and from when, each will wait."""
+    queue = snapshot.queue
+    places, ready, needs = queue.airport.copy(), queue.ready.copy(), np.ones(len(queue), bool)
+    for row, legs in aboard.items():
+        hub = snapshot.hubs.get(legs[-1].destination)
+        places[row], needs[row] = queue.bound[row], hub is not None
+        ready[row] = legs[-1].arrival + (hub.processing_minutes if hub else 0)
+    # Those whose trip is cut short at a hub take a bed there.
+    for row in np.flatnonzero(queue.aboard >= 0).tolist():
+        if row not in aboard and (hub := snapshot.hubs.get(snapshot.airports[places[row]].code)):
+            ready[row] = max(ready[row], snapshot.now) + hub.processing_minutes
+    return np.flatnonzero(needs), places[needs], ready[needs]
+
+
+def _people(snapshot: Snapshot, markets: Markets, rows: Ints, ready: Ints, days: int) -> Fields:
+    queue, ageing, groups = (
+        snapshot.queue,
+        snapshot.settings.planning.ageing_per_day,
+        np.arange(len(snapshot.groups)),
     )
-
-
-def _has_seats(snapshot: Snapshot, trip: Trip, end: int) -> bool:
-    leg = homeward_leg(snapshot, trip)
-    return leg is not None and leg.arrival < end and bool(snapshot.seats(trip))
+    ends = [
+        [each.code in homes or each.code in snapshot.hubs for each in snapshot.airports]
+        for homes in snapshot.home_lists
+    ]
+    return {
+        "parties": table(
+            problem.PARTY,
+            market=markets.of_rows,
+            origin=queue.origin[rows],
+            group=queue.group[rows],
+            people=queue.people[rows],
+            ready=ready,
+            whole=~queue.splittable[rows],
+            under_way=queue.under_way[rows],
+            weight=snapshot.weights[queue.group[rows]]
+            + ageing * (snapshot.now - queue.registered[rows]) / MINUTES_PER_DAY,
+            rooms=queue.rooms_per_person[rows],
+        ),
+        "expected": np.zeros((len(markets), len(groups), days), np.int64),
+        "newcomers": table(
+            problem.PARTY,
+            group=groups,
+            weight=snapshot.weights,
+            rooms=np.average(queue.rooms_per_person, weights=queue.people) if len(queue) else 1,
+        ),
+        "newcomers_beyond": np.zeros((len(markets), len(groups))),
+        "markets": table(problem.MARKET, place=markets.place, homes=markets.homes),
+        "hub_markets": markets.of_hubs,
+        "accepts": _flags(ends or [[False] * len(snapshot.airports)], len(snapshot.airports)),
+    }
 
 
 class _TripRows:
     """Turns the plan's trips into the solver's."""
 
-    def __init__(self, snapshot: Snapshot, charters: list[Charter]) -> None:
-        self._snapshot = snapshot
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        charters: list[Charter],
+        aboard: dict[int, tuple[Leg, ...]],
+        fixed: list[Trip],
+    ) -> None:
+        self._snapshot, planning = snapshot, snapshot.settings.planning
         self._aircraft = {aircraft.name: index for index, aircraft in enumerate(snapshot.fleet)}
         self._charters = {charter.name: index for index, charter in enumerate(charters, len(snapshot.fleet))}
         self._phases = {phase.name: index for index, phase in enumerate(snapshot.phases)}
         self._crews = {crew.name: index for index, crew in enumerate(snapshot.crews)}
-
-    def _carrier(self, trip: Trip) -> int:
-        if trip.aircraft is not None:
-            return self._aircraft[trip.aircraft]
-        return self._charters.get(trip.charter or "", NONE)
-
-    def is_plannable(self, trip: Trip, carriers: Table) -> bool:
-        """Whether it is a charter or a round trip from home, which are all that the solver knows."""
-        carrier, legs = self._carrier(trip), trip.legs
-        if carrier == NONE or homeward_leg(self._snapshot, trip) is not legs[-1]:
-            return False
-        return len(legs) == (1 if trip.aircraft is None else 2)
-
-    def of(self, trips: list[Trip], *, promised: bool = False) -> Table:
-        rows = rows_of(problem.TRIP, [self._row(trip) for trip in trips])
-        if promised and trips:
-            self._promise(trips, rows)
-        return rows
-
-    def _row(self, trip: Trip) -> dict[str, Any]:
-        snapshot = self._snapshot
-        leg = homeward_leg(snapshot, trip) or trip.legs[-1]
-        # Agreed flights are outside the phases, in one of their own that follows the others.
-        phase = self._phases.get(trip.phase or "", len(self._phases))
-        return {
-            "carrier": self._carrier(trip),
-            "city": snapshot.airport_index[leg.origin],
-            "home": snapshot.airport_index[leg.destination],
-            "phase": len(self._phases) if trip.given else phase,
-            "seats": snapshot.seats(trip),
-            "depart": trip.departure,
-            "pickup": leg.departure,
-            "land": leg.arrival,
-            "day": snapshot.calendar.day(leg.arrival) - snapshot.today,
-            "crew": self._crews.get(trip.crew or "", NONE),
-        }
-
-    def _promise(self, trips: list[Trip], rows: Table) -> None:
-        """Trips that can no longer be called off keep as many people as they have now."""
-        snapshot, ids = self._snapshot, {trip.legs[-1].id for trip in trips}
-        booked: Counter[str] = Counter()
+        self._sites = {site.name: index for index, site in enumerate(snapshot.sites)}
+        # By leg: those who stay aboard for it, those who are booked to board it, and whether anyone gets off after it.
+        self._aboard, self._boarding, self._ends = Counter[str](), Counter[str](), set[str]()
+        trip_of = {leg.id: trip.id for trip in snapshot.plan.trips for leg in trip.legs}
         for booking in snapshot.plan.bookings:
-            if booking.legs[-1] in ids:
-                booked[booking.legs[-1]] += int(booking.people.sum())
-        sites = {site.name: index for index, site in enumerate(snapshot.sites)}
-        for trip, row in zip(trips, rows, strict=True):
-            if not trip.given or trip.departure < snapshot.open_from:
-                row.promised = booked[trip.legs[-1].id]
-            row.site = sites.get(trip.site or "", NONE)
+            for _, own in groupby(booking.legs, trip_of.get):
+                names = list(own)
+                self._boarding[names[0]] += int(booking.people.sum())
+                self._ends.add(names[-1])
+        for row, legs in aboard.items():
+            self._aboard[trip_of[legs[0].id]] += int(snapshot.queue.people[row])
+            self._boarding[legs[0].id] -= int(snapshot.queue.people[row])
+        self._boarding = +self._boarding
+        self._calls = {trip.id: self._calls_of(trip) for trip in snapshot.plan.trips}
+        most = max((len(boards) + len(ends) for boards, ends in self._calls.values()), default=0)
+        calls = max(most, planning.max_pickups + planning.max_dropoffs)
+        longest = max((len(trip.legs) for trip in snapshot.plan.trips), default=0)
+        detours = _MOST_FUEL_STOPS if planning.fuel_stops else len(snapshot.homes) > 1
+        self._shape = calls, max(longest, calls + 2 * detours + 1)
+
+    def carrier(self, trip: Trip) -> int:
+        return (
+            self._charters.get(trip.charter or "", NONE)
+            if trip.aircraft is None
+            else self._aircraft[trip.aircraft]
+        )
+
+    def has_seats(self, trip: Trip) -> bool:
+        return all(self._calls[trip.id]) and (self._snapshot.seats(trip) or 0) > self._aboard[trip.id]
+
+    def promised(self, trip: Trip) -> int:
+        """Trips that can no longer be called off keep as many people as they have now."""
+        if trip.given and trip.departure >= self._snapshot.open_from:
+            return 0
+        return sum(self._boarding[leg.id] for leg in trip.legs)
+
+    def _calls_of(self, trip: Trip) -> tuple[list[Leg], list[Leg]]:
+        """The legs that leave its pickups, and those that land at its dropoffs."""
+        snapshot = self._snapshot
+        if not fetches(trip):
+            return [], [trip.legs[-1]]
+        boards = list({leg.origin: leg for leg in pickups(snapshot, trip, self._boarding)}.values())
+        after = trip.legs[trip.legs.index(boards[-1]) :] if boards else ()
+        ends = [
+            leg
+            for leg in after
+            if leg.destination in snapshot.homes and not leg.positioning
+            if leg.id in self._ends
+            or leg is after[-1]
+            or leg.destination not in snapshot.settings.planning.fuel_stops
+        ]
+        return boards, ends + [leg for leg in after[-1:] if leg.destination in snapshot.hubs]
+
+    def of(self, trips: list[Trip]) -> Trips:
+        snapshot, index = self._snapshot, self._snapshot.airport_index
+        found, rows, calls, legs = empty_trips(len(trips), *self._shape), [], [], []
+        for number, trip in enumerate(trips):
+            boards, ends = self._calls[trip.id]
+            own = [(index[leg.origin], leg.departure) for leg in boards] + [
+                (index[leg.destination], leg.arrival) for leg in ends
+            ]
+            calls += [(number, at, *call) for at, call in enumerate(own)]
+            legs += [(number, at, index[leg.destination]) for at, leg in enumerate(trip.legs)]
+            from_hub = boards and boards[-1].origin in snapshot.hubs
+            rows.append(
+                {
+                    "carrier": self.carrier(trip),
+                    "start": index[trip.legs[0].origin],
+                    "pickups": len(boards),
+                    "calls": len(own),
+                    "legs": len(trip.legs),
+                    "phase": len(self._phases)
+                    if trip.given
+                    else self._phases.get(trip.phase or "", len(self._phases) + 1),
+                    "crew": self._crews.get(trip.crew or "", NONE),
+                    "seats": (snapshot.seats(trip) or 0) - self._aboard[trip.id],
+                    "promised": self.promised(trip),
+                    "site": self._sites.get(trip.site or "", NONE),
+                    "depart": trip.departure,
+                    "land": trip.arrival,
+                    "key": 2 * boards[-1].departure if from_hub else 2 * (ends or trip.legs)[0].arrival + 1,
+                    "seat_money": trip.seat_cost or 0,
+                }
+            )
+        found.trips[:] = rows_of(problem.TRIP, rows)
+        row, column, airport, time = np.array(calls, np.int64).reshape(-1, 4).T
+        days = snapshot.calendar.days_of(time) - snapshot.today
+        found.calls[row, column] = table(problem.CALL, airport=airport, time=time, day=days)
+        row, column, airport = np.array(legs, np.int64).reshape(-1, 3).T
+        found.legs["destination"][row, column] = airport
+        return found

@@ -1,0 +1,1 @@
+"""A repatriation as a linear programme, in which people are a fluid."""
