@@ -106,6 +106,14 @@ def last_settled_day(snapshot: Snapshot) -> int:
     return max(snapshot.today, snapshot.calendar.day(upcoming + notice_minutes - 1))
 
 
+def fixed_trips(snapshot: Snapshot) -> set[str]:
+    """The frozen trips, and those that bring an aircraft to one: recovery may put a new trip before a briefed one."""
+    last: dict[str | None, int] = {}
+    for trip in filter(snapshot.is_frozen, snapshot.plan.trips):
+        last[trip.aircraft] = max(trip.departure, last.get(trip.aircraft, -1))
+    return {trip.id for trip in snapshot.plan.trips if trip.departure <= last.get(trip.aircraft, -1)}
+
+
 def kept_trips(new: Mapping[Key, Flight], old: Iterable[Trip]) -> dict[Key, Trip]:
     """The old trip that each new flight stands for: on the same arc, the same aircraft first, then by time.
 

@@ -103,7 +103,9 @@ def _airport_reason(problem: Problem, airport: int, numbers: list[int], minutes:
     if math.isinf(_first_open(place, 0)):
         return f"can use {place.name}, which is closed all day"
     if all(math.isinf(least[plane.start, airport] + least[airport, plane.end]) for plane, least in fleet):
-        return f"that can land at {place.name} has the range to get there and back"
+        spent = [plane.max_legs is not None and plane.max_legs <= len(plane.fixed) for plane, _ in fleet]
+        lacking = "legs left" if all(spent) else "both range and legs left" if any(spent) else "the range"
+        return f"that can land at {place.name} has {lacking} to get there and back"
 
     def has_time(hours: Airport) -> bool:
         return any(plane.fixed or _has_time(problem, plane, least, airport, hours) for plane, least in fleet)

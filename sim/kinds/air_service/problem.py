@@ -16,7 +16,7 @@ from homebound.sim.engine.plan import Leg, Trip
 from homebound.sim.engine.snapshot import Flown, Snapshot
 from homebound.sim.engine.world import records, whole
 from homebound.sim.kinds.air_service.contracts import contract_weights
-from homebound.sim.kinds.daily import distances_nm
+from homebound.sim.kinds.daily import distances_nm, fixed_trips
 from homebound.solvers.air_service.problem import Aircraft, Airport, Booking, Fixed, Plan, Problem, Request
 from homebound.solvers.air_service.problem import Leg as DayLeg
 from homebound.solvers.air_service.return_legs import within_reach
@@ -56,7 +56,11 @@ class Network:
         return f"{self.snapshot.calendar.time(self.midnight + minute):%H:%M}"
 
     def binds(self, trip: Trip) -> bool:
-        return self.snapshot.trigger != "recovery" and self.snapshot.is_frozen(trip)
+        return self.snapshot.trigger != "recovery" and trip.id in self._fixed
+
+    @cached_property
+    def _fixed(self) -> set[str]:
+        return fixed_trips(self.snapshot)
 
     @cached_property
     def flown(self) -> list[list[Flown]]:

@@ -7,7 +7,7 @@ from itertools import count
 from homebound.scenarios.errors import InputError, quote
 from homebound.sim.engine.plan import Booking, Leg, Notice, Plan, Solve, Trip
 from homebound.sim.engine.snapshot import Snapshot
-from homebound.sim.kinds.daily import Flight, kept_trips, last_settled_day, summed
+from homebound.sim.kinds.daily import Flight, fixed_trips, kept_trips, last_settled_day, summed
 from homebound.sim.kinds.dial_a_flight.problem import (
     DayProblem,
     Network,
@@ -181,8 +181,9 @@ class RollingPlanner:
 
     def _solve(self, snapshot: Snapshot) -> Plan:
         recovering = snapshot.trigger == "recovery"
-        frozen = [trip for trip in snapshot.plan.trips if snapshot.is_frozen(trip) and not recovering]
-        free = [trip for trip in snapshot.plan.trips if recovering or not snapshot.is_frozen(trip)]
+        fixed = set() if recovering else fixed_trips(snapshot)
+        frozen = [trip for trip in snapshot.plan.trips if trip.id in fixed]
+        free = [trip for trip in snapshot.plan.trips if trip.id not in fixed]
         network, days = self.network(snapshot), _days(snapshot)
         fleet, everyone = standings(snapshot, network, frozen), travellers(snapshot, frozen, days[-1])
         new_ids = map(snapshot.new_trip_id, count())
