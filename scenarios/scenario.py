@@ -15,7 +15,7 @@ from homebound.scenarios.errors import InputError, Problem
 from homebound.scenarios.input_log import TableOrigin, locate, show
 from homebound.scenarios.overrides import Changes, Overrides, validate
 from homebound.scenarios.reading.files import TablesAsRead, read_folder
-from homebound.scenarios.settings import LOCAL, Settings
+from homebound.scenarios.settings import LOCAL, Section, Settings
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,15 @@ class Scenario:
     def digests(self) -> dict[str, str]:
         """The SHA-256 of each file that was read."""
         return {self.inputs.path.name: self.inputs.digest} | self.inputs.reading.digests
+
+    @property
+    def keys_set(self) -> list[str]:
+        """The keys that the file or an override gives, as in `planning.trip_cost`. The rest have their defaults."""
+        keys = []
+        for key, value in self.overrides.apply(self.inputs.document).items():
+            is_section = isinstance(getattr(self.settings, key), Section)
+            keys += [f"{key}.{name}" for name in value] if is_section else [key]
+        return sorted(keys)
 
     @cached_property
     def calendar(self) -> Calendar:

@@ -54,13 +54,14 @@ def output(
 
 def _provenance(scenario: Scenario | None) -> dict[str, Any]:
     if scenario is None:
-        return {"source": None, "overrides": [], "scenario": {}, "digests": {}, "seed": None}
+        return {"source": None, "overrides": [], "keys_set": [], "scenario": {}, "digests": {}, "seed": None}
     settings = scenario.settings.model_dump(mode="json", by_alias=True)
     # How the files were read may quote the user's own columns and values, and the tables are stored anyway.
     settings.pop("tables", None)
     return {
         "source": scenario.source,
         "overrides": scenario.overrides.arguments(),
+        "keys_set": scenario.keys_set,
         "scenario": {**settings, "groups": dict(scenario.groups)},
         "homes": scenario.homes,
         "digests": dict(scenario.digests),

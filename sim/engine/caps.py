@@ -16,7 +16,10 @@ def caps_passed(state: State) -> Iterator[str]:
         if calendar.day(world.begin) < cap.until_day and cap.first_day < calendar.days
     ]
     landed = [
-        int(state.quarantine.arrivals[cap.airport][cap.first_day : min(cap.until_day, calendar.days)].sum())
+        sum(
+            int(state.quarantine.arrivals[code][cap.first_day : min(cap.until_day, calendar.days)].sum())
+            for code in cap.airports
+        )
         for cap in ahead
     ]
     passed = [(cap, people) for cap, people in zip(ahead, landed, strict=True) if people > cap.people]
@@ -24,7 +27,10 @@ def caps_passed(state: State) -> Iterator[str]:
         agreed = [
             flight.trip.id
             for flight in state.log.flights
-            if flight.trip.given and flight.people and flight.leg.destination == cap.airport
+            if flight.trip.given
+            and not flight.trip.service
+            and flight.people
+            and flight.leg.destination in cap.airports
             if cap.first_day <= calendar.day(flight.arrival) < cap.until_day
         ]
         first, last = calendar.date(cap.first_day), calendar.date(cap.until_day - 1)

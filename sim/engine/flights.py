@@ -157,17 +157,19 @@ def _set_down(state: State, rows: Rows) -> None:
     people = state.people
     state.quarantine.give_up_on_the_way(rows)
     people.trip[rows], people.bound[rows] = NONE, people.airport[rows]
+    _allow_for_processing(state, rows)
     _take_beds(state, rows[people.status[rows] == Status.WAITING])
 
 
 def _take_beds(state: State, rows: Rows) -> None:
+    """From the minute at which they landed, even if they were then still to stay aboard."""
     people = state.people
     for code, hub in state.hubs.items():
         airport = state.world.airport_index[code]
         here = rows[(people.airport[rows] == airport) & (people.bound[rows] == airport)]
-        if len(here):
-            people.ready[here] = state.now + hub.processing_minutes
-            state.log.beds.append((state.now, airport, people.total(here)))
+        landed = people.ready[here] - hub.processing_minutes
+        for minute in np.unique(landed).tolist():
+            state.log.beds.append((minute, airport, people.total(here[landed == minute])))
 
 
 # Keeping the plan in force flyable: after any news, each leg is put back just as far as it must be.

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from homebound.scenarios.calendar import Calendar
+from homebound.scenarios.tables import AIRPORT_SEPARATOR
 from homebound.sim.engine.entities import NEVER
 from homebound.sim.engine.flights import cost_of, delay_cause, distance_flown_nm
 from homebound.sim.engine.news import EXTENDED
@@ -193,6 +194,9 @@ def parties_table(state: State) -> pd.DataFrame:
             "source": named(party, parties.source),
             "left_at": times(world.calendar, merged["left"]),
             "left_behind": (status == Status.WAITING) & cut_off[airport],
+            "homes": named(
+                parties.homes[party], [AIRPORT_SEPARATOR.join(each) or None for each in parties.home_lists]
+            ),
         }
     )
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from homebound.sim.results.migration import migrated
 from homebound.sim.results.output import Output
 
-FORMAT = 1
+FORMAT = 2
 RECORD = "run.json"
 # Marks the folder of a study, which has no run.json until it has finished.
 STUDY = "study.json"
@@ -49,7 +50,7 @@ def read(folder: Path) -> Output:
     record = _read_record(folder / RECORD)
     tables = {name: _read_table(folder, name) for name in record.pop("tables")}
     inputs = {name: _read_table(folder / "inputs", name) for name in record.pop("input_tables")}
-    return Output(record, tables, inputs, folder)
+    return migrated(Output(record, tables, inputs, folder))
 
 
 def is_output(folder: Path) -> bool:

@@ -34,7 +34,7 @@ def test_an_old_run_folder_is_audited_reported_and_exported(fixture, tmp_path):
     assert homebound.audit(run).breaches == ()
     assert "Format 1" in homebound.report(run).read_text(encoding="utf-8")
     exported = {path.stem for path in homebound.export(run, out=tmp_path / "csv")}
-    assert exported == {path.stem for path in run.glob("*.parquet")}
+    assert exported >= {path.stem for path in run.glob("*.parquet")}
 
 
 def test_a_folder_from_a_newer_release_is_refused_with_the_remedy(tmp_path):

@@ -155,3 +155,141 @@ def programme(seed, everything=False):
         "planning.budget": 300,
         **settings,
     }, tables
+
+
+HUBS = ("LCA", "BAH")
+FUEL_STOPS = ("BAH", "VIE", "ATH")
+HOMES = ("AMM", "AQJ")
+
+
+def network(seed):
+    """A programme, with any of the rules of a network on top."""
+    settings, tables = programme(seed)
+    random = Random(f"network {seed}")
+    pick, whole, sample = random.choice, random.randint, random.sample
+    hubs = HUBS[: pick([0, 1, 1, 2])]
+    places = sorted({*CITIES, *HOMES, *hubs, *FUEL_STOPS})
+
+    def maybe(value, chance=0.5):
+        return value if random.random() < chance else None
+
+    def rows(make, most):
+        return [make(n) for n in range(whole(1, most))] if maybe(True) else []
+
+    def news(chance=0.5):
+        return maybe(_time(whole(0, 4 * 1440)), chance)
+
+    def extend(name, header, cells):
+        """More columns for the rows that the programme has."""
+        if tables[name]:
+            first, *lines = tables[name].splitlines()
+            tables[name] = _csv(f"{first},{header}", [(line, *cells()) for line in lines])
+
+    def append(name, header, more):
+        lines = [(line,) for line in (tables[name] or header).splitlines()[1:]]
+        tables[name] = _csv(header, lines + more)
+
+    def closure(_):
+        start = whole(0, 4 * 1440)
+        until = start + pick([whole(30, 600), whole(30, 2000), whole(30, 2000), 30 * 1440])
+        return pick(places), _time(start), _time(until), _time(start - (maybe(whole(0, 600)) or 0))
+
+    def way():
+        origin = pick([*CITIES, *hubs])
+        return origin, pick([end for end in (*HOMES, *hubs) if end != origin])
+
+    def airport(code):
+        hours = ("06:00", "22:00") if maybe(True, 0.2) else (None, None)
+        ground = (maybe(whole(1, 2), 0.25), maybe(whole(5, 60), 0.2), maybe("no", 0.2), maybe("no", 0.15))
+        return code, maybe(whole(0, 5), 0.2), *hours, *ground, maybe(3, 0.2), maybe(0.2, 0.1), maybe(0.2, 0.1)
+
+    def charter(n):
+        city, end = way()
+        return (
+            city,
+            whole(10, 50),
+            _date(n),
+            _date(n + whole(1, 6)),
+            whole(1, 3),
+            whole(0, 2),
+            maybe(5000),
+            end,
+        )
+
+    def service(n):
+        times = (
+            pick(["daily", "Mon Wed Fri", "246"]),
+            f"{whole(0, 23):02}:{pick(['00', '30'])}",
+            whole(5, 40),
+        )
+        return (
+            f"S{n}",
+            *way(),
+            *times,
+            maybe(whole(60, 400)),
+            maybe(_date(whole(0, 3)), 0.2),
+            maybe(150),
+            news(0.3),
+        )
+
+    for name in ("demand", "registry"):
+        extend(name, "destination", lambda: [maybe(pick([*HOMES, "AMM AQJ"]), 0.4)])
+    lists = (" ".join(sample(places, len(places) - 2)), " ".join([*hubs, *HOMES]), " ".join([*hubs, *CITIES]))
+    extend("fleet", "may_land_at,max_duty_hours", lambda: [maybe(pick(lists), 0.3), maybe(16, 0.15)])
+    extend("charters", "destination", lambda: [None])
+    append("charters", "city,seats,from,until,max_flights,lead_days,cost,destination", rows(charter, 2))
+    append("closures", "airport,from,until,announced", [closure(n) for n in range(whole(0, 6))])
+    if tables["caps"] and maybe(True):
+        tables["caps"] = tables["caps"].replace("AMM", "AMM AQJ")
+    if maybe(True):
+        tables["sites"] = tables["sites"].replace("Camp,AMM", "Camp,AMM AQJ")
+    if hubs and maybe(True, 0.3):
+        tables["demand"] += f"\n{hubs[0]},other,{whole(1, 60)},,"
+    beds = [(hub, whole(20, 120), maybe(whole(0, 12)), None, news(0.1)) for hub in hubs]
+    beds += rows(lambda n: (hubs[0], whole(0, 120), None, _date(whole(1, 5)), news()), 1) if hubs else []
+    pairs = sample([(a, b) for a in places for b in places if a != b], 8)
+    tables |= {
+        "airports": _csv(
+            "code,stay_days,opens,closes,parking,separation_minutes,layover,fuel,danger,no_show,fail_test",
+            [airport(code) for code in places if maybe(True, 0.7)],
+        ),
+        "hubs": _csv("airport,beds,processing_hours,date,announced", beds),
+        "deadlines": _csv(
+            "city,last_departure,announced",
+            rows(lambda n: (pick([*CITIES, *CITIES, *hubs]), _time(whole(600, 6 * 1440)), news()), 3),
+        ),
+        "services": _csv(
+            "flight,origin,destination,weekdays,departure,seats,flight_minutes,from,cost_per_seat,announced",
+            rows(service, 3),
+        ),
+        "routes": _csv(
+            "origin,destination,flight_minutes,distance_nm,type,allowed",
+            rows(
+                lambda n: (
+                    *pairs[n],
+                    maybe(whole(60, 400)),
+                    maybe(whole(300, 1800)),
+                    maybe("A", 0.3),
+                    maybe("no", 0.3),
+                ),
+                8,
+            ),
+        ),
+    }
+    choices = {
+        "planning.max_pickups": [2, 3],
+        "planning.max_dropoffs": [2],
+        "planning.fuel_stops": [list(FUEL_STOPS), ["BAH"]],
+        "planning.overbook": [0, 0.2],
+        "planning.day_value": [20, 2000],
+        "planning.max_cost": [60_000, 400_000, 10**7],
+        "planning.on_news": [True, False],
+        "planning.announce_days": [1, 5],
+        "service.separation_minutes": [10, 45],
+        "crews.max_duty_hours": [9, 13],
+        "crews.min_rest_hours": [10],
+        "crews.report_minutes": [45],
+        "behaviour.standby": [False],
+    }
+    settings |= {key: pick(values) for key, values in choices.items() if maybe(True)}
+    return {**settings, "days": 8, "planning.budget": 100}, tables

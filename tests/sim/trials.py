@@ -19,6 +19,7 @@ GENERATORS = {
     "air-service": (operations.air_service, operations.TOML),
     "dial-a-flight": (operations.dial_a_flight, operations.TOML),
     "repatriation": (programmes.programme, programmes.TOML),
+    "network": (programmes.network, programmes.TOML),
 }
 DAY = pd.Timedelta(days=1)
 
@@ -27,7 +28,8 @@ def trial(kind, seed, folder):
     """Of five seeds, three run from the start, one runs from --at, and one plans on from an earlier plan."""
     generate, toml = GENERATORS[kind]
     settings, tables = generate(seed)
-    scenario = load(write(folder, f'kind = "{kind}"\n{toml}', **tables), set=settings)
+    toml = toml if kind == "network" else f'kind = "{kind}"\n{toml}'
+    scenario = load(write(folder, toml, **tables), set=settings)
     draw, calendar = Random(seed), scenario.calendar
     first = draw.randrange(calendar.end // 2)
     if seed % 5 < 3:

@@ -84,7 +84,9 @@ def _flight_times(stored: StoredRun) -> Iterator[str]:
     legs = stored.departed[(stored.departed["status"] == "flown") & stored.departed["aircraft"].notna()]
     names = legs["leg"]
     minutes = (legs["arrival"] - legs["departure"]) / MINUTE - legs["hold_minutes"]
-    distance = stored.distance_nm(legs["origin"], legs["destination"])
+    distance = stored.route(legs, "distance_nm").fillna(
+        stored.distance_nm(legs["origin"], legs["destination"])
+    )
     yield from breach("Leg {} has the wrong distance", names, differs(legs["distance_nm"], distance, 1e-3))
     least = np.ceil(distance / stored.aircraft(legs["aircraft"], "speed_kt").astype(float) * 60 - 1e-6)
     for home, city in (("origin", "destination"), ("destination", "origin")):
@@ -92,6 +94,7 @@ def _flight_times(stored: StoredRun) -> Iterator[str]:
         least = least.where(
             ~(given.notna() & legs[home].isin(stored.homes) & ~legs[city].isin(stored.homes)), given
         )
+    least = np.ceil(stored.route(legs, "flight_minutes")).fillna(least)
     timetable = stored.input("timetable")
     if len(timetable):
         printed = timetable.set_index("flight")

@@ -4,7 +4,15 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach, differs, lookup, unequal_totals
+from homebound.sim.results.audit.stored_run import (
+    MINUTE,
+    StoredRun,
+    airports_in,
+    breach,
+    differs,
+    lookup,
+    unequal_totals,
+)
 
 _STATUSES = ("waiting", "travelling", "quarantined", "released", "withdrawn")
 # For each table of parties with ids: its columns of ids, of sizes, of origins and of when they register.
@@ -15,7 +23,7 @@ _NAMED = {
 }
 _OUTCOMES = (
     *("boarded", "cancelled", "declined", "failed_test", "no_show"),
-    *("no_room", "over_cap", "absent", "leg_cancelled"),
+    *("no_room", "over_cap", "no_bed", "turned_away", "absent", "leg_cancelled"),
 )
 _WHO = ["city", "group"]
 
@@ -25,6 +33,8 @@ def check_people(stored: StoredRun) -> Iterator[str]:
     yield from _counted(stored)
     yield from _named(stored)
     yield from _journeys(stored)
+    yield from _landings(stored)
+    yield from _left_at(stored)
 
 
 def _fates(stored: StoredRun) -> Iterator[str]:
@@ -98,17 +108,7 @@ def _named(stored: StoredRun) -> Iterator[str]:
 
 
 def _journeys(stored: StoredRun) -> Iterator[str]:
-    parties, legs = stored.parties, stored.departed
-    columns = ["leg", "origin", "destination", "departure", "arrival", "diverted_to", "landed_at"]
-    rides = stored.boarded.merge(legs[columns], on="leg")
-    # From a listed alternate people go on by road. After any other diversion they are where they landed.
-    by_road = pd.Series(False, index=rides.index)
-    # Where the alternate is the origin too, the aircraft may instead have turned back, to take them again.
-    flown_again = (rides["leg"] + "+").isin(stored.legs["leg"][stored.legs["purpose"] != "positioning"])
-    for each in stored.settings["recovery"]["alternates"]:
-        served = rides["destination"] == (each["serves"] or rides["destination"])
-        by_road |= served & (rides["diverted_to"] == each["airport"]) & ~flown_again
-    rides["stop"] = rides["landed_at"].where(~by_road, rides["destination"])
+    parties, rides = stored.parties, stored.rides
     queued = parties[parties["source"] != "flights"]
     rides = rides[~rides["party"].isin(stored.input("flights").get("flight", ()))]
     registered = rides["party"].map(queued.groupby("party")["registered_at"].min()) if len(queued) else None
@@ -122,9 +122,10 @@ def _journeys(stored: StoredRun) -> Iterator[str]:
     yield from breach("Party {} came home on no flight", queued["party"], earlier & ~before_run & ~told)
     queued = queued[~earlier]
 
-    last_stop = lookup(queued["leg"], rides.drop_duplicates("leg").set_index("leg")["stop"]).fillna(
-        queued["city"]
-    )
+    stops = rides.dropna(subset="leg").drop_duplicates("leg").set_index("leg")["stop"]
+    # Whoever was on their way at first, and took no leg, is held against `under_way` by the balance below.
+    unmoved = queued["location"].where(queued["left_at"].notna(), queued["city"])
+    last_stop = lookup(queued["leg"], stops).fillna(unmoved)
     claimed = queued["destination"].where(queued["landed_at"].notna(), queued["location"]).fillna(last_stop)
     yield from breach("Party {} is not where its last leg left it", queued["party"], claimed != last_stop)
     moves = [
@@ -136,7 +137,33 @@ def _journeys(stored: StoredRun) -> Iterator[str]:
     frames = [pd.DataFrame(dict(zip(("party", "airport", "people"), move, strict=True))) for move in moves]
     balance = pd.concat(frames).groupby(["party", "airport"], sort=False)["people"].sum()
     yield from breach("The flights of {} do not add up to where its people are", balance.index, balance != 0)
-    yield from _landings(stored)
+    yield from _in_order(rides)
+
+
+def _in_order(rides: pd.DataFrame) -> Iterator[str]:
+    """Away from their own city, people leave only from where they have already landed."""
+    columns = ("party", "airport", "time", "people")
+    away = rides[rides["origin"] != rides["city"]]
+    rides = rides[rides["party"].isin(away["party"])]
+    moves = [
+        (rides["party"], rides["stop"], rides["at_stop"], rides["people"]),
+        (away["party"], away["origin"], away["departure"], -away["people"]),
+    ]
+    steps = pd.concat(pd.DataFrame(dict(zip(columns, move, strict=True))) for move in moves)
+    steps = steps.sort_values("time", kind="stable")
+    absent = steps.groupby(["party", "airport"])["people"].cumsum() < 0
+    yield from breach("Party {} flew on from an airport before it had landed there", steps["party"], absent)
+
+
+def _left_at(stored: StoredRun) -> Iterator[str]:
+    parties, rides = stored.parties[stored.parties["leg"].notna()], stored.rides
+    parties = parties[parties["location"] != parties["city"]]
+    claimed = parties.fillna({"left_at": stored.ended}).groupby(["party", "left_at"])["people"].sum()
+    left = rides[rides["origin"] == rides["city"]].rename(columns={"departure": "left_at"})
+    left = left.groupby(["party", "left_at"])["people"].sum().reindex(claimed.index)
+    # In format 1, a party that was split is known only by the last take-off of any of its people.
+    wrong = left.isna() | ((claimed > left) & (stored.run.record["format"] > 1))
+    yield from breach("Party {} did not leave its city at that time", claimed.index, wrong)
 
 
 def _in_the_air_at_first(stored: StoredRun) -> list[str]:
@@ -166,9 +193,32 @@ def _landings(stored: StoredRun) -> Iterator[str]:
     lost = (rows["status"] == "travelling") & rows["arrival"].notna() & rows["diverted_to"].isna()
     yield from breach("Party {} is still travelling on a leg that has landed", rows["party"], lost)
     if len(stored.run.tables["occupancy"]):
-        home = rows["destination"].isin(stored.homes)
-        yield from breach(
-            "Party {} landed, but not at home", rows["party"], rows["landed_at"].notna() & ~home
+        yield from _own_homes(stored)
+
+
+def _own_homes(stored: StoredRun) -> Iterator[str]:
+    parties, anywhere = stored.parties, "; ".join(stored.homes)
+    ends = parties[parties["landed_at"].notna() & parties["leg"].notna()].drop_duplicates(
+        ["homes", "destination"]
+    )
+    pairs = zip(ends["destination"], ends["homes"], strict=True)
+    away = [end not in stored.homes or end not in airports_in(homes) for end, homes in pairs]
+    yield from breach("Party {} landed, but not at a home of its own", ends["party"], pd.Series(away))
+    registry, demand = stored.input("registry"), stored.input("demand")
+    if len(registry):
+        own = parties[parties["source"] == "registry"]
+        told = lookup(own["party"], registry.set_index("id")["destination"]).fillna(anywhere)
+        yield from breach("Party {} is not bound where the registry says", own["party"], own["homes"] != told)
+    if len(demand):
+        demand = demand[~(demand["date"] >= stored.ended)].assign(
+            homes=demand["destination"].fillna(anywhere)
+        )
+        yield from unequal_totals(
+            "Those of {} are not bound where the demand table says",
+            parties[parties["source"].isin(["demand", "generated"])]
+            .groupby([*_WHO, "homes"])["people"]
+            .sum(),
+            demand.groupby([*_WHO, "homes"])["people"].sum(),
         )
 
 
@@ -240,6 +290,7 @@ def _registry(stored: StoredRun, told: pd.DataFrame, from_real_state: bool) -> I
         yield from breach("Party {} did not land when the registry says", told["id"], wrong)
     # Whoever was in the air at that time, and was turned back, is not asked again.
     stayed = (told["cancelled"] < stored.ended) & (told["status"] == "waiting") & told["leg"].isna()
+    stayed &= told["left_at"].isna()
     yield from breach("Party {} is waiting, though the registry says that it withdrew", told["id"], stayed)
 
 

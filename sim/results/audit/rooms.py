@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from homebound.sim.results.audit.stored_run import StoredRun, breach, differs
+from homebound.sim.results.audit.stored_run import StoredRun, airports_in, breach, differs
 
 
 def check(stored: StoredRun) -> Iterator[str]:
@@ -55,10 +55,16 @@ def _stays(stored: StoredRun, landed: pd.DataFrame) -> Iterator[str]:
     yield from breach(
         "Party {} was not released when its stay ended", names, differs(released, due.where(over))
     )
-    airport = landed["site"].map(stored.input("sites").groupby("site")["airport"].first())
-    far = simulated & (landed["source"] != "flights") & airport.notna() & (airport != landed["destination"])
+    sites = stored.input("sites").drop_duplicates("site")
+    serving = [
+        (site, code)
+        for site, cell in sites[["site", "airport"]].to_numpy()
+        for code in airports_in(cell) or stored.homes
+    ]
+    near = pd.MultiIndex.from_frame(landed[["site", "destination"]]).isin(serving)
+    far = simulated & (landed["source"] != "flights") & landed["site"].notna() & ~near
     # A delay can bring on a stay that was not needed, at an airport that has no site.
-    served = landed["destination"].isin(stored.input("sites")["airport"])
+    served = landed["destination"].isin([code for _, code in serving])
     yield from breach("Party {} stays at a site that does not serve its airport", names, far & served)
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from homebound.sim.results.output import Output, great_circles_nm
 
 MINUTE = pd.Timedelta(minutes=1)
+_FLAGS = ("given", "disrupted", "under_way")
 
 
 class StoredRun:
@@ -17,6 +18,7 @@ class StoredRun:
         self.run = run
         self.settings: dict[str, Any] = run.record["scenario"]
         self.homes: list[str] = run.record["homes"]
+        self.hubs: list[str] = list(dict.fromkeys(self.input("hubs").get("airport", ())))
         zone, details = self.settings["timezone"], run.record["details"]
         self.began, self.ended = (pd.Timestamp(details[name]).tz_convert(zone) for name in ("began", "ended"))
         self.parties, self.legs = run.tables["parties"], run.tables["legs"]
@@ -46,16 +48,116 @@ class StoredRun:
         return bookings[bookings["outcome"] == "boarded"]
 
     @cached_property
+    def flights(self) -> pd.DataFrame:
+        """The legs that left, each with what its trip is, and what it has been through."""
+        legs, flights = self.departed, self.input("flights")
+        trips = legs["trip"]
+        announced = self.legs["departure"][:0]
+        if len(flights):
+            announced = flights.set_index("flight")["announced"]
+        return legs.assign(
+            given=trips.isin(flights.get("flight", ())) | legs["service"].notna(),
+            announced=lookup(trips, announced),
+            disrupted=trips.isin(self.disrupted_trips),
+            under_way=trips.isin(self.run.record["details"].get("trips_under_way", ())),
+            # It takes a diverted aircraft on to where it was bound.
+            resumed=legs["leg"].isin(self.legs["leg"][self.legs["diverted_to"].notna()] + "+"),
+            started=trips.duplicated(),
+            set_out=legs.groupby("trip")["departure"].transform("first"),
+            final_day=self.day(legs["arrival"].groupby(trips).transform("last", skipna=False)),
+        )
+
+    @cached_property
+    def rides(self) -> pd.DataFrame:
+        """A row for each party on each leg, in order, with the `stop` where it leaves them and when they are `at_stop`.
+
+        Of its `people`, so many are `joining` the trip and so many `alighting`. Those who were on their way when the
+        run began have a ride with no leg, from their city to where they then were.
+        """
+        legs = self.flights
+        legs = legs.assign(stop=legs["landed_at"], at_stop=legs["arrival"])
+        # From a listed alternate people go on by road. After any other diversion they are where they landed.
+        # Where the alternate is the origin too, the aircraft may instead have turned back, to take them again.
+        flown_again = (legs["leg"] + "+").isin(self.legs["leg"][self.legs["purpose"] != "positioning"])
+        homes = self.homes if len(self.input("sites")) else None
+        for each in sorted(self.settings["recovery"]["alternates"], key=lambda each: -each["hours"]):
+            served = legs["destination"].isin(
+                [each["serves"]] if each["serves"] else homes or legs["destination"]
+            )
+            by_road = served & (legs["diverted_to"] == each["airport"]) & ~flown_again
+            legs["stop"] = legs["stop"].mask(by_road, legs["destination"])
+            legs["at_stop"] = legs["at_stop"].mask(
+                by_road, legs["arrival"] + round(each["hours"] * 60) * MINUTE
+            )
+        seats = self.boarded.groupby(["leg", "party"], sort=False, as_index=False)["people"].sum()
+        kept = ["leg", "trip", "phase", "origin", "departure", "stop", "at_stop", "set_out", *_FLAGS]
+        rides = legs[kept].merge(seats, on="leg")
+        cities = self.parties.drop_duplicates("party").set_index("party")["city"]
+        if (first := self.run.tables.get("under_way")) is not None:
+            first = first.rename(columns={"airport": "stop", "landed_at": "at_stop", "left_at": "departure"})
+            first = first.assign(origin=lookup(first["party"], cities), **dict.fromkeys(_FLAGS, True))
+            rides = pd.concat([first, rides], ignore_index=True)
+        rides["city"] = lookup(rides["party"], cities)
+        together = [pd.factorize(rides[name])[0] for name in ("party", "trip")]
+        before = rides[["stop", "people"]].groupby(together).shift()
+        aboard = (
+            (before["stop"] == rides["origin"]) & (rides["origin"] != rides["city"]) & rides["trip"].notna()
+        )
+        staying = np.minimum(before["people"], rides["people"]).where(aboard, 0).astype(np.int64)
+        return rides.assign(
+            joining=rides["people"] - staying,
+            alighting=rides["people"] - staying.groupby(together).shift(-1, fill_value=0),
+        )
+
+    def announcements(self, table: str) -> list[pd.Timestamp]:
+        return list(self.input(table).get("announced", pd.Series()).dropna())
+
+    @cached_property
+    def _disruptions(self) -> pd.DatetimeIndex:
+        """When news came that can upset a plan: a closure, an outage or a deadline, or a flight that takes a slot."""
+        tables = ["closures", "outages", "deadlines"]
+        if (
+            self.settings["service"]["separation_minutes"]
+            or self.input("airports")["separation_minutes"].any()
+        ):
+            tables += ["flights", "services"]
+        times = [time for table in tables for time in self.announcements(table)]
+        times += [self.began] * ("previous" in self.run.record["options"])
+        return pd.DatetimeIndex(sorted(times), tz=self.began.tz)
+
+    def disrupted_by(self, until: Any, after: Any = None) -> Any:
+        """Whether such news came by each time, and after another."""
+        before = 0 if after is None else self._disruptions.searchsorted(after, side="right")
+        return self._disruptions.searchsorted(until, side="right") > before
+
+    @cached_property
     def disrupted_trips(self) -> set[str]:
-        """Trips that a closure or an outage took out of the planner's hands."""
+        """Trips that such news took out of the planner's hands."""
         legs = self.legs
         late = (legs["delay_minutes"] > 0) | (legs["hold_minutes"] > 0) | legs["diverted_to"].notna()
-        cause = (
-            len(self.input("closures"))
-            or len(self.input("outages"))
-            or "previous" in self.run.record["options"]
-        )
-        return set(legs["trip"][late]) if cause else set()
+        cut_short = (legs["status"] == "cancelled") & legs["trip"].isin(self.departed["trip"])
+        return set(legs["trip"][late | cut_short]) if len(self._disruptions) else set()
+
+    @cached_property
+    def first_places(self) -> pd.Series:
+        """Where each aircraft stood as the run began."""
+        told = {name: at[0] for name, at in self.run.record["details"].get("positions", {}).items()}
+        return pd.Series(told or self.input("fleet").set_index("aircraft")["location"])
+
+    def route(self, legs: pd.DataFrame, column: str) -> pd.Series:
+        """A cell of each leg's row in `routes`: its type's before one for all, and either before its reverse."""
+        found, routes = pd.Series(np.nan, legs.index), self.input("routes")
+        if routes.empty:
+            return found
+        cells = routes.fillna({"type": ""}).set_index(["type", "origin", "destination"])[column].astype(float)
+        for kinds in (self.aircraft(legs["aircraft"], "type").fillna(""), [""] * len(legs)):
+            there, back = (
+                pd.MultiIndex.from_arrays([kinds, legs[start], legs[end]])
+                for start, end in (("origin", "destination"), ("destination", "origin"))
+            )
+            own = np.where(there.isin(cells.index), cells.reindex(there), cells.reindex(back))
+            found = found.fillna(pd.Series(own, legs.index))
+        return found
 
     def airport(self, codes: pd.Series, column: str) -> pd.Series:
         return lookup(codes, self.input("airports").set_index("code")[column])
@@ -66,6 +168,11 @@ class StoredRun:
 
     def distance_nm(self, origins: pd.Series, destinations: pd.Series) -> pd.Series:
         return pd.Series(great_circles_nm(self.run, origins, destinations), index=origins.index)
+
+
+def airports_in(cell: Any) -> list[str]:
+    """Those of a cell that may name several."""
+    return cell.split("; ") if isinstance(cell, str) else []
 
 
 def lookup(keys: pd.Series, values: pd.Series) -> pd.Series:
