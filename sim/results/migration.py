@@ -12,7 +12,7 @@ import pandas as pd
 
 from homebound.sim.results.output import Output
 
-_SETTINGS_OF_2 = {
+_SETTINGS_OF_2: dict[str, dict[str, Any]] = {
     "planning": {
         "day_value": None,
         "max_cost": None,

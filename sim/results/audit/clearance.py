@@ -1,4 +1,4 @@
-"""What a programme's legs need besides open airports: the range, a slot, a stand, a crew, and time before a deadline."""
+"""What a programme's legs need besides open airports: range, a slot, a stand, a crew, and time before a deadline."""
 
 import math
 from collections.abc import Iterator
