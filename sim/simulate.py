@@ -72,7 +72,8 @@ def finished(
     command: str, scenario: Scenario, state: State, kind: Kind | None, options: Mapping[str, Any]
 ) -> Output:
     tables = run_tables(state)
-    extras = kind.finish(tables, state.world.begin) if kind and kind.finish else KindResults()
+    users_planner = options.get("planner") is not None
+    extras = kind.finish(tables, state.world.begin, users_planner) if kind and kind.finish else KindResults()
     calendar = scenario.calendar
     settings = {
         **scenario.settings.model_dump(mode="json", include={"start", "quarantine"}),

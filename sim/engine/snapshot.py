@@ -225,8 +225,8 @@ class Kind:
     # A wave makes the plan stale once it has this many people, and this share of those then waiting.
     stale_people: int = 1
     stale_share: float = 0.0
-    # Called with the run's tables, and the minute at which the run began.
-    finish: Callable[[Mapping[str, pd.DataFrame], int], KindResults] | None = None
+    # Called with the run's tables, the minute at which the run began, and whether a user's own planner flew it.
+    finish: Callable[[Mapping[str, pd.DataFrame], int, bool], KindResults] | None = None
     # The trips of an earlier morning's plan that the kind's rules no longer allow, each with the reason.
     carried_over_breaches: Callable[[Snapshot], Mapping[str, str]] | None = None
     # Whether a disruption has broken the plan in force. If given, then without `planning.on_news` both

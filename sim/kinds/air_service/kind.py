@@ -59,7 +59,7 @@ def _unknown_names(scenario: Scenario) -> Iterator[Problem]:
             )
 
 
-def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], began: int) -> KindResults:
+def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], began: int, _: bool) -> KindResults:
     waiting = list(waiting_warnings(scenario, tables))
     if scenario.tables["fleet"]["guaranteed_hours"].isna().all():
         return KindResults(warnings=waiting)

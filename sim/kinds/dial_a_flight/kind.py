@@ -34,7 +34,7 @@ def _is_unflyable(snapshot: Snapshot) -> bool:
     return bool(breaches(snapshot, snapshot.plan))
 
 
-def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], began: int) -> KindResults:
+def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], began: int, _: bool) -> KindResults:
     return outcomes(scenario, tables)
 
 

@@ -54,10 +54,10 @@ class WindowProblem:
     routes: Routes
 
 
-def open_minutes(snapshot: Snapshot, window_days: int) -> int:
+def open_minutes(notice_minutes: int, window_days: int) -> int:
     """For how long after the notice period trips may set out. Notice takes at most half the window."""
     minutes = window_days * MINUTES_PER_DAY
-    return max(minutes - (snapshot.open_from - snapshot.now), minutes // 2, MINUTES_PER_DAY)
+    return max(minutes - notice_minutes, minutes // 2, MINUTES_PER_DAY)
 
 
 def problem_of(snapshot: Snapshot, finder: RouteFinder) -> WindowProblem:
@@ -65,7 +65,7 @@ def problem_of(snapshot: Snapshot, finder: RouteFinder) -> WindowProblem:
     charters = list(found.usage.offers.values())
     routes = finder.routes(snapshot, charters)
     closes = snapshot.open_from + open_minutes(
-        snapshot, planning.window_days or _window_days(snapshot, routes)
+        snapshot.open_from - snapshot.now, planning.window_days or _window_days(snapshot, routes)
     )
     day_starts = _day_starts(snapshot, routes, charters, found, closes)
     days = len(day_starts) - 1

@@ -29,7 +29,7 @@ def kind(scenario: Scenario) -> Kind:
     return Kind(AsPrinted(), RecoveryStep(), finish=partial(_finish, scenario))
 
 
-def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], _: int) -> KindResults:
+def _finish(scenario: Scenario, tables: Mapping[str, pd.DataFrame], *_: object) -> KindResults:
     legs = tables["legs"]
     return KindResults(
         {"flight_changes": flight_changes(scenario, legs)},
