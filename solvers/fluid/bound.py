@@ -52,7 +52,7 @@ def lower_bound(flows: Flows, prices: Prices | None = None) -> float:
     worth = float((prices.rooms * np.where(prices.rooms > 0, flows.rooms, 0)).sum())
     worth += sum(price @ quota.amounts for price, quota in zip(prices.quotas, flows.quotas, strict=True))
     for price, fleet in zip(prices.seats, flows.fleets, strict=True):
-        worth += price @ seat_minutes(fleet, prices.edges)
+        worth += float(price @ seat_minutes(fleet, prices.edges))
     return max(lower_bound(flows), _Choices(flows, prices, per_day).total() - float(worth))
 
 

@@ -55,7 +55,7 @@ def banded(flows: Flows, most_variables: int) -> Flows:
         key = ends, uses[:, own].any(axis=1).tobytes(), place if place in flows.hubs else None
         sorts.setdefault(key, []).append((min((way.before + way.minutes for way in ways), default=0), place))
     share = min(1.0, most_variables / max(1, size(flows)))
-    standing_for = {}
+    standing_for: dict[int, int] = {}
     for members in sorts.values():
         places = np.array([place for _, place in sorted(members)])
         sizes, bands = np.array([people[place] for place in places]), max(1, int(share * len(places)))
@@ -165,7 +165,9 @@ def _queue(
         day = slot // (slots // flows.days)
         each = np.ones(len(slot), np.int64)
         found.append(
-            _Landings(taking, index * each, minute, day, queue.nights[day] * home, queue.rooms * each)
+            _Landings(
+                taking, index * each, minute, day, queue.nights[day] * home, np.full(len(slot), queue.rooms)
+            )
         )
     return found
 
@@ -198,7 +200,7 @@ def _rooms(programme: Programme, flows: Flows, landings: _Landings) -> Ints:
         programme.add(rows[pool, 1:], empty[:-1], -1.0)
         stays = flows.pools[pool, ends[landings.way]] & (landings.nights > 0)
         out = landings.day + landings.nights
-        freed = stays & (out < rows.shape[1])
+        freed = stays & (out < len(change))
         programme.add(rows[pool, landings.day[stays]], landings.variable[stays], landings.rooms[stays])
         programme.add(rows[pool, out[freed]], landings.variable[freed], -landings.rooms[freed])
     return rows

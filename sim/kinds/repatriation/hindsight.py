@@ -308,9 +308,14 @@ class Hindsight:
             for each in self.fleets[way.fleet].aircraft
         ]
 
-    def least_fare(self, passage: Passage) -> float:
-        """For one person: a seat on a service, or else a whole trip."""
-        return passage.seat_cost if passage.service else min(self.fares(passage))
+    def cost_of_fetching(self, passage: Passage, people: int) -> float:
+        """Seats on a service are paid for one by one, and other flights whole."""
+        if passage.service:
+            return passage.seat_cost * people
+        return min(
+            -(-people // seats) * fare
+            for seats, fare in zip(self.seats_of(passage), self.fares(passage), strict=True)
+        )
 
     @cached_property
     def _everyone(self) -> Bools:

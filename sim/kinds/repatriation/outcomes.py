@@ -145,19 +145,22 @@ def _midnight_landings(run: Hindsight) -> Iterator[str]:
 
 
 def _money_spent(run: Hindsight) -> Iterator[str]:
-    """It has run out if what is left would not fetch a load from anywhere that people still wait."""
-    world, most = run.world, run.world.settings.planning.max_cost
-    waiting = _still_waiting(run)
-    fares = [run.least_fare(each) for each in run.passages if run.codes[each.way.place] in waiting]
-    if most is None or not fares:
+    """It has run out if what is left would not fetch those who still wait, each city's by its cheapest way."""
+    world, most, needed = run.world, run.world.settings.planning.max_cost, 0.0
+    if most is None:
         return
-    rate, nights = world.settings.quarantine.cost_per_night or 0, run.tables["occupancy"]
-    spent = (
-        run.tables["legs"]["cost"].sum()
-        + rate * nights_from(nights, world.calendar.time(world.begin))["rooms_used"].sum()
+    waiting, quarantine = _still_waiting(run), world.settings.quarantine
+    rate, nights = (
+        quarantine.cost_per_night or 0,
+        nights_from(run.tables["occupancy"], world.calendar.time(world.begin)),
     )
-    if most - spent < min(fares) + rate * world.settings.quarantine.stay_days:
+    for code, people in waiting.items():
+        if own := [each for each in run.passages if run.codes[each.way.place] == code]:
+            needed += min(run.cost_of_fetching(each, people) for each in own)
+            needed += rate * quarantine.stay_days * people / quarantine.people_per_room
+    spent = run.tables["legs"]["cost"].sum() + rate * nights["rooms_used"].sum()
+    if needed > max(0, most - spent):
         yield (
-            f"planning.max_cost runs out: {spent:,.0f} of {most:,.0f} is spent, and {int(waiting.sum()):,} are still "
-            "waiting. Raise it, to fetch them."
+            f"planning.max_cost runs out: {spent:,.0f} of {most:,.0f} is spent, and the rest is too little for the "
+            f"{int(waiting.sum()):,} still waiting. Raise it, to fetch them."
         )

@@ -84,7 +84,9 @@ def _can_stay(snapshot: Snapshot, trip: Trip) -> bool:
 def _new_trips(snapshot: Snapshot, problem: WindowProblem, schedule: Schedule) -> list[Trip]:
     """They have no ids yet. One that carries nobody is only there to move its aircraft."""
     first, codes, trips = len(problem.fixed), [airport.code for airport in snapshot.airports], []
-    rows = schedule.trips.trips[first:][["carrier", "legs", "phase", "crew", "pickups", "load", "seats"]].tolist()
+    rows = schedule.trips.trips[first:][
+        ["carrier", "legs", "phase", "crew", "pickups", "load", "seats"]
+    ].tolist()
     legs = schedule.trips.legs[first:][["origin", "destination", "depart", "land"]]
     for (carrier, length, phase, crew, pickups, load, seats), own in zip(rows, legs.tolist(), strict=True):
         flights = tuple(

@@ -48,7 +48,7 @@ def run(folder, settings=None, **tables):
         (
             {"planning.max_cost": 12_000},
             CHARTERS,
-            "10,000 of 12,000 is spent, and 50 are",
+            "of 12,000 is spent, and the rest is too little",
             {"planning.max_cost": 15_000},
         ),
     ],
