@@ -318,7 +318,7 @@ def service_flights(
         first, until = _days(scenario, row["from"], row["until"], -NEVER, NEVER)
         day = np.arange(len(dates)) - 1
         flies = dates[
-            np.isin(dates.dayofweek + 1, list(map(int, row["weekdays"]))) & (first <= day) & (day < until)
+            np.isin(dates.day_of_week + 1, list(map(int, row["weekdays"]))) & (first <= day) & (day < until)
         ]
         leaves = (flies + pd.Timedelta(minutes=row["departure"])).tz_localize(
             zones[row["origin"]], ambiguous=np.ones(len(flies), bool), nonexistent="shift_forward"

@@ -57,7 +57,8 @@ def means_of(snapshot: Snapshot, problem: WindowProblem, ends: Ints) -> Means:
         np.where(reaches[:, :, None], each[:, :, ends], np.inf)
         for each in (routes.trip_fares, routes.homeward_minutes)
     )
-    given = {(trip.legs[0].origin, trip.legs[0].destination): trip for trip in problem.fixed if trip.given}
+    hired = (trip for trip in problem.fixed if trip.aircraft is None)
+    given = {(trip.legs[0].origin, trip.legs[0].destination): trip for trip in hired}
     more_fares, more_minutes = np.full((2, len(given), *fares.shape[1:]), np.inf)
     for number, ((origin, to), trip) in enumerate(given.items()):
         cell = number, snapshot.airport_index[origin], ends == snapshot.airport_index[to]
@@ -151,6 +152,12 @@ def _without_those_out_of_reach(problem: WindowProblem, journeys: Journeys) -> W
     parties, window = problem.window.parties, problem.window
     too_late = window.airports["deadline"][window.markets["place"]] < window.day_starts[0]
     fits = journeys.seats[parties["market"]] >= np.where(parties["whole"], parties["people"], 1)
+    # Rooms must not be kept for a family that no site could hold.
+    too_large = (parties["whole"] > 0) & (
+        parties["people"] * parties["rooms"] > window.free_rooms.max() + 1e-6
+    )
+    if too_large.any() and not len(window.beds):
+        fits &= ~(too_large & window.nights.all(axis=2)[parties["origin"], parties["group"]])
     return _only(problem, fits & ~too_late[parties["market"]])
 
 
@@ -212,7 +219,7 @@ def _weighed(snapshot: Snapshot, problem: WindowProblem, journeys: Journeys, ahe
     usual = float(np.average(journeys.trip_fare, weights=people)) if people.any() else 0.0
     change = planning.change_cost if "change_cost" in planning.model_fields_set else _CHANGE_SHARE * usual
     window = window._replace(change_price=float(change + _TIE * unit_weight(window) / 2))
-    return _within_budget(window, people + ahead.sum(axis=(1, 2)))
+    return _within_budget(window, journeys, people + ahead.sum(axis=(1, 2)))
 
 
 def _last_chances(snapshot: Snapshot, problem: WindowProblem) -> Ints:
@@ -316,14 +323,13 @@ def _set_due_times(snapshot: Snapshot, window: Window, journeys: Journeys, regis
     )
 
 
-def _within_budget(window: Window, people: Floats) -> Window:
+def _within_budget(window: Window, journeys: Journeys, people: Floats) -> Window:
     """Where the money may not last, it buys seats and not speed."""
     markets = window.markets
     if not np.isfinite(window.money) or not people.any():
         return window
     need = (
-        np.maximum(people * markets["seat_price"], markets["trip_price"] * (people > 0)).sum()
-        / window.fare_price
+        np.maximum(people * journeys.seat_fare, journeys.trip_fare * (people > 0)).sum() / window.fare_price
     )
     need += people.sum() * window.night_money * window.nights.max(initial=0) * window.newcomers["rooms"][0]
     tight = np.clip((need / max(window.money, 1e-9) - _TIGHT_BUDGET) / (1 - _TIGHT_BUDGET), 0, 1)

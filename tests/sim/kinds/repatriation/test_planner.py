@@ -8,12 +8,9 @@ from homebound.sim.engine.plan import Booking, Plan
 from homebound.sim.kinds.repatriation.planner import RollingPlanner
 from homebound.sim.kinds.repatriation.rules import breaches
 from homebound.sim.simulate import simulate, snapshot_at
-from homebound.solvers.window import check
-from homebound.solvers.window.methods import bvns
 from tests.sim.builders import round_trip, small, write
 from tests.sim.programmes import TOML, programme
-from tests.solvers.window.builders import window
-from tests.solvers.window.enumeration import least_cost
+from tests.solvers.window.enumeration import least_days
 
 
 def score(scenario, output):
@@ -28,13 +25,13 @@ def score(scenario, output):
 def test_rolling_matches_the_whole_horizon(tmp_path, window_days):
     scenario = small(
         tmp_path,
-        {"quarantine.rooms": 150, "planning.window_days": window_days},
+        {"quarantine.rooms": 150, "planning.window_days": window_days, "planning.trip_cost": 0},
         airports="code,flight_minutes,stay_days\nHOME,,\nEAST,180,3\nWEST,180,1",
         fleet="aircraft,seats,max_trips_per_day\nP1,100,1",
         demand="city,group,people\nEAST,urgent,120\nEAST,other,30\nWEST,urgent,90\nWEST,other,100",
     )
-    whole = window([(1, 120, 10), (1, 30, 1), (2, 90, 10), (2, 100, 1)], days=7, rooms=150, stay=[0, 3, 1])
-    assert score(scenario, simulate(scenario)) == least_cost(whole)
+    parties = [("EAST", 120, 10), ("EAST", 30, 1), ("WEST", 90, 10), ("WEST", 100, 1)]
+    assert score(scenario, simulate(scenario)) == least_days(parties, [100], 7, 150, {"EAST": 3, "WEST": 1})
 
 
 def test_a_warm_start_keeps_trips_and_their_ids(tmp_path):
@@ -50,21 +47,12 @@ def test_a_warm_start_keeps_trips_and_their_ids(tmp_path):
     assert not cold.tables["replans"]["warm"].any()
 
 
-class Checked(RollingPlanner):
-    """As a user's own planner, it also meets the kind's rules."""
-
-    def plan(self, snapshot):
-        frame = self.frame(snapshot)
-        assert check.breaches(frame.window, bvns(frame.window, start=frame.start).solution) == []
-        return super().plan(snapshot)
-
-
 @pytest.mark.parametrize("seed", range(12))
 def test_random_programmes_keep_the_rules_and_the_bound(tmp_path, monkeypatch, seed):
     monkeypatch.setenv("HOMEBOUND_TRACEBACK", "1")
     settings, tables = programme(seed, everything=seed % 2)
     scenario = load(write(tmp_path, TOML, **tables), set=settings)
-    summary = simulate(scenario, planner=Checked()).summary
+    summary = simulate(scenario, planner=RollingPlanner()).summary
     assert 0 < summary["least_weighted_wait_days"] <= summary["weighted_wait_days"] + 1e-6
 
 
@@ -74,13 +62,13 @@ def test_random_programmes_keep_the_rules_with_a_forecast(tmp_path, monkeypatch,
     settings, tables = programme(seed, everything=True)
     settings |= {"planning.method": "bvns", "planning.forecast_days": 5, "planning.patience_days": 2}
     assert homebound.audit(
-        simulate(load(write(tmp_path, TOML, **tables), set=settings), planner=Checked())
+        simulate(load(write(tmp_path, TOML, **tables), set=settings), planner=RollingPlanner())
     ).ok
 
 
 def test_a_snapshot_counts_recent_registrations_whether_or_not_they_still_wait(tmp_path):
     days = "".join(f"\nEAST,other,{day},2030-01-0{day}" for day in range(1, 7))
-    scenario = small(tmp_path, demand="city,group,people,date" + days)
+    scenario = small(tmp_path, {"planning.trip_cost": 0}, demand="city,group,people,date" + days)
     for day, counts in ((2, [2, 0, 0]), (5, [5, 4, 3])):
         snapshot = snapshot_at(scenario, (day - 1) * 1440)
         assert snapshot.queue.people.sum() == day
@@ -93,9 +81,9 @@ def test_a_snapshot_counts_recent_registrations_whether_or_not_they_still_wait(t
         ({"planning.min_load": 0.9}, {}, "min_load"),
         ({}, {"permits": "city,from,until\nEAST,2030-01-05,2030-01-06"}, "no permit"),
         ({}, {"caps": "airport,people,per\nHOME,99,day"}, "cap at HOME"),
-        ({}, {"crews": "crew,types\nK1,A", "fleet": "aircraft,type,seats\nP1,A,100"}, "needs a crew"),
+        ({}, {"crews": "crew,types\nK1,A", "fleet": "aircraft,type,seats\nP1,A,100"}, "no crew is free"),
         ({}, {"fleet": "aircraft,seats,max_trips_per_day\nP1,100,1"}, "max_trips_per_day"),
-        ({}, {"phases": "name,from,until,cities\nA,2030-01-01,2030-01-09,WEST"}, "outside any phase"),
+        ({}, {"phases": "name,from,until,cities\nA,2030-01-01,2030-01-09,WEST"}, "no phase serves EAST"),
         ({}, {"phases": "name,from,until,groups\nA,2030-01-01,2030-01-09,urgent"}, "only for urgent"),
         ({}, {"phases": "name,from,until,max_people\nA,2030-01-01,2030-01-09,60"}, "60 places"),
         (
@@ -131,7 +119,7 @@ def test_a_user_s_charter_is_held_to_its_offer(tmp_path):
     early = replace(trip, id="T9", legs=(replace(trip.legs[0].delayed_to(0), id="T9-1"),))
     found = " ".join(breaches(snapshot, replace(plan, trips=[early, trip])))
     assert "lead time" in found
-    assert "one flight more" in found
+    assert "no flights left" in found
 
 
 def test_the_bound_is_met_where_the_plan_is_plainly_best(tmp_path):

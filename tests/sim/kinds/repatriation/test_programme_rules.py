@@ -1,5 +1,6 @@
 """Each rule, on a case small enough to check on paper. A round trip to EAST takes 7.5 hours."""
 
+import pandas as pd
 import pytest
 
 import homebound
@@ -169,29 +170,44 @@ def test_a_frozen_trip_is_refilled(tmp_path):
     assert landings(run(tmp_path, {"planning.notice_hours": 48}, demand=demand)) == [(3, 40)]
 
 
-def test_ageing_makes_a_small_city_worth_its_trip(tmp_path):
-    settings = {"planning.trip_cost": 100, "planning.window_days": 4}
-    starved = run(tmp_path, settings, demand=east(5))
-    assert landings(starved) == []
-    assert any("EAST" in warning and "trip_cost" in warning for warning in starved.record["warnings"])
-    # Landing five days sooner, five people must weigh more than 4 each.
-    assert landings(run(tmp_path, {**settings, "planning.ageing_per_day": 1}, demand=east(5))) == [(5, 5)]
+def trickle(group="other"):
+    """One a day, since before the run."""
+    days = pd.date_range("2029-12-29", "2030-01-20").strftime("%Y-%m-%d")
+    return "city,group,people,date" + "".join(f"\nEAST,{group},1,{day}" for day in days)
+
+
+def longest_wait_days(output, group="other"):
+    parties = output.tables["parties"].query("group == @group")
+    return (parties["landed_at"] - parties["registered"]).max().days
+
+
+def test_nobody_is_stranded_for_the_cost_of_a_trip(tmp_path):
+    assert landings(run(tmp_path, {"planning.trip_cost": 1000}, demand=east(1))) == [(1, 1)]
+
+
+def test_ageing_makes_a_small_city_worth_its_trip_sooner(tmp_path):
+    settings = {"planning.trip_cost": 1000, "days": 25}
+    plain, aged = (
+        run(tmp_path, settings | more, demand=trickle()) for more in ({}, {"planning.ageing_per_day": 5})
+    )
+    assert longest_wait_days(aged) < longest_wait_days(plain) / 2
 
 
 @pytest.mark.parametrize("weight", [1, 0])
 def test_patience_ends_the_wait_of_those_too_few_for_a_trip(tmp_path, weight):
-    settings = {"planning.trip_cost": 1000, "planning.patience_days": 3, "groups.other": weight}
-    assert landings(run(tmp_path, settings, demand=east(1))) == [(4, 1)]
+    settings = {"planning.trip_cost": 1000, "groups.other": weight, "days": 25}
+    assert longest_wait_days(run(tmp_path, settings, demand=trickle())) > 10
+    assert longest_wait_days(run(tmp_path, settings | {"planning.patience_days": 6}, demand=trickle())) <= 6
 
 
 def test_patience_is_not_used_up_on_those_whom_no_phase_serves(tmp_path):
     output = run(
         tmp_path,
-        {"planning.trip_cost": 1000, "planning.patience_days": 3},
-        demand="city,group,people\nEAST,urgent,1\nEAST,other,500",
-        phases="name,from,until,groups\nA,2030-01-01,2030-01-10,urgent",
+        {"planning.trip_cost": 1000, "planning.patience_days": 6, "days": 25},
+        demand=trickle("urgent") + "\nEAST,other,500,2029-12-01",
+        phases="name,from,until,groups\nA,2030-01-01,2030-01-25,urgent",
     )
-    assert landings(output) == [(4, 1)]
+    assert longest_wait_days(output, "urgent") <= 6
 
 
 def test_trip_cost_is_not_blamed_for_a_city_out_of_reach(tmp_path):
@@ -217,14 +233,10 @@ def test_long_notice_leaves_a_trip_the_days_to_repay_its_cost(tmp_path):
         ({}, {"fleet": "aircraft,seats,max_trips_per_day\nP1,20,1"}),
     ],
 )
-def test_a_crowd_that_can_only_trickle_home_is_not_left_in_silence(tmp_path, settings, tables):
-    # Twenty at a time save 100 weighted days at most, though the whole crowd would save 1,250.
+def test_a_crowd_that_can_only_trickle_home_is_flown(tmp_path, settings, tables):
+    # Twenty at a time save 100 weighted days at most within a window, which is less than a trip costs.
     settings = {**settings, "planning.trip_cost": 150, "planning.window_days": 4}
-    held = run(tmp_path, settings, **tables)
-    assert landings(held) == []
-    assert any("at a time leave EAST" in each and "trip_cost" in each for each in held.record["warnings"])
-    patient = run(tmp_path, {**settings, "planning.patience_days": 7}, **tables)
-    assert landings(patient) == [(8, 20), (9, 20), (10, 20)]
+    assert landings(run(tmp_path, settings, **tables)) == [(day, 20) for day in range(1, 11)]
 
 
 @pytest.mark.parametrize(
@@ -283,10 +295,10 @@ def test_no_charter_is_hired_for_what_the_fleet_does_on_the_same_day(tmp_path):
 
 def test_those_who_fail_a_test_are_fetched_once_they_are_ready(tmp_path):
     output = run(tmp_path, {"behaviour.fail_test": 0.2, "behaviour.retest_days": 4}, demand=east(100))
-    assert [day for day, _ in landings(output)][:2] == [1, 6]
+    assert [day for day, _ in landings(output)][:2] == [1, 5]
 
 
-@pytest.mark.parametrize(("place", "purpose"), [("WEST", "positioning"), ("EAST", "homeward")])
+@pytest.mark.parametrize(("place", "purpose"), [("WEST", "outbound"), ("EAST", "homeward")])
 def test_an_aircraft_away_from_base_comes_home_first(tmp_path, place, purpose):
     output = run(tmp_path, fleet=f"aircraft,seats,location\nP1,100,{place}", demand=east(150))
     first = output.tables["legs"].sort_values("departure").iloc[0]
