@@ -9,12 +9,12 @@ import pandas as pd
 from homebound.scenarios.errors import InputError, counted
 from homebound.scenarios.scenario import Scenario
 from homebound.sim import record
-from homebound.sim.engine.caps import caps_passed
 from homebound.sim.engine.history import as_of, first_state
 from homebound.sim.engine.processes import Engine, Progress
 from homebound.sim.engine.run_tables import (
     beds_table,
     bookings_table,
+    caps_passed,
     changes_table,
     events_table,
     legs_table,

@@ -7,14 +7,14 @@ import pandas as pd
 
 from homebound.scenarios.calendar import MINUTES_PER_HOUR
 from homebound.sim.briefing.previous_plan import PreviousPlan
+from homebound.sim.engine.delays import propagate_delays
 from homebound.sim.engine.entities import NEVER, Position
-from homebound.sim.engine.flights import propagate_delays
 from homebound.sim.engine.history import EarlierArrivals
 from homebound.sim.engine.people import NONE, Status
 from homebound.sim.engine.plan import Booking, Leg, Trip, stops
+from homebound.sim.engine.replanning import SnapshotTaker
 from homebound.sim.engine.snapshot import Flown, Kind
 from homebound.sim.engine.state import State
-from homebound.sim.engine.taking_snapshots import SnapshotTaker
 from homebound.sim.engine.world import records
 
 # A row of `flights` that lands this close to a planned leg, on its route, is the user's word for that leg.

@@ -9,9 +9,9 @@ import pandas as pd
 
 from homebound.sim.briefing.carry_over import CarriedOver
 from homebound.sim.briefing.previous_plan import BRIEFING_MINUTES, PreviousPlan
-from homebound.sim.engine.boarding import BoardingOrder
+from homebound.sim.engine.boarding import BoardingOrder, limited_by
+from homebound.sim.engine.delays import direct_delay
 from homebound.sim.engine.entities import NEVER
-from homebound.sim.engine.flights import direct_delay, limited_by
 from homebound.sim.engine.people import Rows, Status
 from homebound.sim.engine.plan import Leg, Plan, Trip, stops
 from homebound.sim.engine.replanning import reassignment

@@ -1,4 +1,4 @@
-"""The gate: who of those booked gets on, and who takes the seats that fall free."""
+"""The gate: who of those booked gets on, who takes the seats that fall free, and why no more do."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -9,7 +9,8 @@ import numpy as np
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
 from homebound.sim.engine.people import NO_ROWS, NONE, Rows, Status
 from homebound.sim.engine.plan import Booking, Leg, Trip
-from homebound.sim.engine.state import Event, SeatOffers, State
+from homebound.sim.engine.quarantine import ROOM_TOLERANCE
+from homebound.sim.engine.state import Event, Flight, SeatOffers, State
 
 # The settings of [behaviour] that apply when a seat is offered, in the order in which they would strike.
 _CHANCES = (
@@ -343,7 +344,8 @@ class Gate:
         if state.world.sites and seats.legs[-1].destination in state.world.homes:
             state.quarantine.give_up(rows, seats.legs[-1].destination)
         people.turned_away[rows] = 0
-        seats.lost += people.total(rows) if outcome == "no_show" or not behaviour.standby else 0
+        refilled = outcome == "cancelled" or (outcome != "no_show" and behaviour.standby)
+        seats.lost += 0 if refilled else people.total(rows)
         self._log(outcome, rows, standby)
         if outcome == "cancelled":
             people.move(rows, Status.WITHDRAWN)
@@ -371,3 +373,84 @@ class Gate:
         if len(rows):
             columns = (people.party[rows], people.count[rows], people.site[rows])
             self._state.log.offers.append(SeatOffers(self._leg.id, outcome, standby, *columns))
+
+
+# Why a leg left with empty seats.
+
+
+def limited_by(state: State, order: BoardingOrder, flight: Flight, end: Leg, no_shows: int = 0) -> str | None:
+    """`end` is the leg on which those who board get off."""
+    world, trip, leg = state.world, flight.trip, flight.leg
+    seats, homeward = world.all_seats(trip), bool(world.sites)
+    ends_a_journey = end.destination in world.homes or end.destination in state.hubs
+    if seats is None or leg.positioning or (homeward and (leg.origin in world.homes or not ends_a_journey)):
+        return None
+    if flight.people + no_shows >= seats:
+        return "no_show" if no_shows else "seats"
+    eligible = order.eligible(trip, leg.origin, end.destination)
+    if not len(eligible):
+        return "phase" if len(order.parties(leg.origin, end.destination)) else "demand"
+    if _first_ready(state, eligible, leg) is None:
+        # On the way home they dropped out at a gate. Elsewhere their own day or hour has yet to come.
+        return "not_ready" if homeward else "demand"
+    if not homeward:
+        return "plan"
+    # The smallest step by which the load could have grown.
+    step = np.where(world.parties.splittable[eligible], 1, world.parties.size[eligible])
+    party = _first_ready(state, eligible[step <= seats - flight.people - no_shows], leg)
+    if party is not None and end.destination in state.hubs:
+        return "plan" if free_beds(state, end.destination, end.arrival) >= step.min() else "beds"
+    return "party_size" if party is None else _shared_limit(state, flight, end, party)
+
+
+def _first_ready(state: State, parties: Rows, leg: Leg) -> int | None:
+    """The first of the parties with someone who could board the leg as it leaves."""
+    people, origin = state.people, state.world.airport_index[leg.origin]
+    for party in map(int, parties):
+        for row in people.unfinished(party):
+            is_here = people.status[row] == Status.WAITING and people.airport[row] == origin
+            if is_here and people.ready[row] <= leg.departure:
+                return party
+    return None
+
+
+def _shared_limit(state: State, flight: Flight, end: Leg, party: int) -> str:
+    """The limit, shared with the flights still planned, that has no place left for the next in line."""
+    world, airport = state.world, end.destination
+    size = 1 if world.parties.splittable[party] else int(world.parties.size[party])
+    day = world.calendar.day(end.arrival)
+    nights = int(state.quarantine.stay(np.array([party]), day)[0])
+    if nights:
+        span = slice(day, day + nights + world.settings.quarantine.cleaning_days)
+        spare = np.minimum(
+            state.spare_rooms[:, span], state.quarantine.rooms[:, span] - state.quarantine.held[:, span]
+        )
+        most = spare[state.quarantine.sites_for(airport)].min(axis=1, initial=np.inf).max(initial=0)
+        if most + ROOM_TOLERANCE < size * world.parties.rooms_per_person[party]:
+            return "rooms"
+    booked = [
+        (trip.phase, leg.destination, leg.arrival, int(booking.people.sum()))
+        for trip in (state.schedule.trips.values() if world.caps or _has_limit(state, flight) else ())
+        for leg in trip.legs
+        for booking in state.schedule.manifest(leg.id)
+        if booking.legs[-1] == leg.id
+    ]
+    for cap in world.caps:
+        if airport in cap.airports and cap.first_day <= day < cap.until_day:
+            start, until = world.calendar.day_start(cap.first_day), world.calendar.day_start(cap.until_day)
+            coming = sum(people for _, to, at, people in booked if to in cap.airports and start <= at < until)
+            if state.quarantine.left(cap) - coming < size:
+                return "cap"
+    if _has_limit(state, flight):
+        phase = world.phase[flight.trip.phase or ""]
+        taken = state.phase_people.get(phase.name, 0) + sum(
+            each[3] for each in booked if each[0] == phase.name
+        )
+        if (phase.max_people or 0) - taken < size:
+            return "phase"
+    return "plan"
+
+
+def _has_limit(state: State, flight: Flight) -> bool:
+    phase = state.world.phase.get(flight.trip.phase or "")
+    return phase is not None and phase.max_people is not None and not flight.trip.given

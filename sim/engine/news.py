@@ -11,8 +11,8 @@ import numpy as np
 from homebound.scenarios.calendar import MINUTES_PER_HOUR
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
 from homebound.scenarios.tables import airports_in
+from homebound.sim.engine.delays import propagate_delays, reroute
 from homebound.sim.engine.entities import NEVER, EventOrder, Stoppage
-from homebound.sim.engine.flights import propagate_delays, reroute
 from homebound.sim.engine.people import NONE, Rows, Status
 from homebound.sim.engine.state import Event, State
 from homebound.sim.engine.world import GivenFlight, World, ended, given, records

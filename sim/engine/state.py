@@ -1,7 +1,7 @@
 """The state of a run between two minutes: its log, the plan in force, and where everything is."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from homebound.sim.engine import parties
 from homebound.sim.engine.airspace import Airspace
 from homebound.sim.engine.entities import Crew, Hub, Position
-from homebound.sim.engine.people import NO_ROWS, People, Rows
+from homebound.sim.engine.people import NO_ROWS, NONE, People, Rows, Status
 from homebound.sim.engine.plan import Booking, Leg, Plan, Solve, Trip
 from homebound.sim.engine.quarantine import Quarantine
 from homebound.sim.engine.snapshot import Flown
@@ -249,6 +249,32 @@ class State:
         """Those who stay aboard the trip at its next stop."""
         number = self.trip_numbers.get(trip.id)
         return NO_ROWS if number is None else self.people.where(self.people.trip, number)
+
+    def set_down(self, rows: Rows) -> None:
+        """Those who were to stay aboard get off where the aircraft next stands, and wait there."""
+        people = self.people
+        if len(rows):
+            self.quarantine.give_up_on_the_way(rows)
+            people.trip[rows], people.bound[rows] = NONE, people.airport[rows]
+            self.allow_for_processing(rows)
+            self.take_beds(rows[people.status[rows] == Status.WAITING])
+
+    def allow_for_processing(self, rows: Rows) -> None:
+        for hub, _, here in self._getting_off_at_hubs(rows):
+            self.people.ready[here] += hub.processing_minutes
+
+    def take_beds(self, rows: Rows) -> None:
+        """From the minute at which they landed, even if they were then still to stay aboard."""
+        for hub, airport, here in self._getting_off_at_hubs(rows):
+            landed = self.people.ready[here] - hub.processing_minutes
+            for minute in np.unique(landed).tolist():
+                self.log.beds.append((minute, airport, self.people.total(here[landed == minute])))
+
+    def _getting_off_at_hubs(self, rows: Rows) -> Iterator[tuple[Hub, int, Rows]]:
+        people = self.people
+        for code, hub in self.hubs.items():
+            airport = self.world.airport_index[code]
+            yield hub, airport, rows[(people.airport[rows] == airport) & (people.bound[rows] == airport)]
 
     def ask_for_plan(self, trigger: str, minute: int | None = None) -> None:
         self.pending.due.setdefault(self.now if minute is None else minute, set()).add(trigger)

@@ -9,7 +9,7 @@ import pandas as pd
 from homebound.scenarios.errors import InputError, Problem, suggestion
 from homebound.scenarios.scenario import Scenario
 from homebound.sim import record
-from homebound.sim.engine.flights import direct_delay
+from homebound.sim.engine.delays import direct_delay
 from homebound.sim.engine.plan import Leg, Plan, Trip
 from homebound.sim.engine.run_tables import numbers, text, times, whole
 from homebound.sim.engine.snapshot import Snapshot
