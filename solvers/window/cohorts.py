@@ -37,13 +37,10 @@ def party_queues(window: Window, *, by_time: bool = False) -> Queues:
 def queues_of(window: Window) -> tuple[Queues, Queues]:
     """Each party on its own, and the cohorts that the search boards, among which are the people to be expected."""
     cohorts, ranks = _ranked(window, False)
-    parties, newcomers = cohorts[: len(window.parties)], cohorts[len(window.parties) :]
-    expected = window.expected[newcomers["market"], newcomers["group"]]
-    newcomers["people"], newcomers["growth"] = 0, np.arange(len(newcomers))
-    pooled = np.concatenate([_pooled(window, parties), newcomers]).view(COHORT)
+    pooled, expected = _pooled(window, cohorts)
     return (
-        Queues(_in_order(parties), ranks, np.zeros((0, 1), np.int64)),
-        Queues(_in_order(pooled), ranks, np.ascontiguousarray(expected)),
+        Queues(_in_order(cohorts[: len(window.parties)]), ranks, np.zeros((0, 1), np.int64)),
+        Queues(_in_order(pooled), ranks, expected),
     )
 
 
@@ -86,9 +83,7 @@ def _ranked(window: Window, by_time: bool) -> tuple[Table, int]:
 
 def _in_order(cohorts: Table) -> Table:
     """`value` holds the order within a rank until the seating works it out."""
-    return cohorts[
-        np.lexsort((cohorts["value"], cohorts["growth"] != NONE, cohorts["place"], cohorts["rank"]))
-    ]
+    return cohorts[np.lexsort((cohorts["value"], cohorts["row"], cohorts["place"], cohorts["rank"]))]
 
 
 def _tiers(weights: Floats, people: Ints, most: int) -> tuple[Ints, int]:
@@ -112,33 +107,42 @@ def _tiers(weights: Floats, people: Ints, most: int) -> tuple[Ints, int]:
     return np.searchsorted(cuts, which, side="right") - 1, most
 
 
-def _pooled(window: Window, parties: Table) -> Table:
-    """A pool is a fluid, so a family stays single where its size may decide what flies."""
-    if len(parties) <= _SINGLE_PARTIES // 4:
-        return parties
-    markets, starts = len(window.markets), window.day_starts
-    families = np.bincount(parties["market"], parties["whole"], markets)
+def _pooled(window: Window, parties: Table) -> tuple[Table, Ints]:
+    """The cohorts, and how many more of each are ready by each day's start. `parties` end with the newcomers.
+
+    A pool is a fluid, so a family stays single where its size may decide what flies.
+    """
+    starts, known = window.day_starts, parties["row"] < len(window.parties)
+    families = np.bincount(parties["market"], parties["whole"], len(window.markets))
     few = families <= max(8, _SINGLE_PARTIES // max(1, int(np.count_nonzero(families))))
     smallest = window.carriers["seats"].min(initial=NEVER, where=window.carriers["seats"] > 0)
-    large = 2 * parties["people"] > smallest
+    large = (parties["whole"] > 0) & (2 * parties["people"] > smallest)
     single = (parties["whole"] > 0) & (few[parties["market"]] | (large & (large.sum() <= _SINGLE_PARTIES)))
-    pooled = parties[~single]
+    single |= known & (len(window.parties) <= _SINGLE_PARTIES // 8)
+    pooled, known = parties[~single], known[~single]
     # In a city, people count from the first day at whose start they are ready. At a hub, minutes matter.
-    by_day = starts[np.searchsorted(starts, pooled["ready"]).clip(max=len(starts) - 1)]
-    pooled["ready"] = np.where(pooled["under_way"], pooled["ready"].clip(starts[0]), by_day)
+    day = np.where(pooled["under_way"], 0, np.searchsorted(starts, pooled["ready"]))
+    pooled["ready"] = np.where(pooled["under_way"], pooled["ready"].clip(starts[0]), starts[0])
     key = np.zeros(len(pooled), np.int64)
     for part in (
         pooled["market"],
         pooled["rank"],
+        np.searchsorted(starts, pooled["due"]),
         pooled["group"],
         pooled["under_way"] * (pooled["origin"] + 1),
-        np.searchsorted(starts, pooled["due"]),
         pooled["ready"] - starts[0],
     ):
         key = key * (part.max(initial=0) + 1) + part
     _, first, which = np.unique(key, return_index=True, return_inverse=True)
-    cohorts = pooled[first]
-    cohorts["people"], cohorts["whole"] = np.bincount(which, pooled["people"]), 0
+    cohorts, people = pooled[first], np.bincount(which, pooled["people"])
     for name in ("weight", "rooms", "late", "beyond"):
-        cohorts[name] = np.bincount(which, pooled["people"] * pooled[name]) / cohorts["people"]
-    return np.concatenate([cohorts, parties[single]]).view(COHORT)
+        cohorts[name] = np.bincount(which, pooled["people"] * pooled[name]) / people
+    joining = np.bincount(
+        which * (len(starts) + 1) + day, pooled["people"] * known, len(first) * (len(starts) + 1)
+    )
+    ready = joining.reshape(len(first), len(starts) + 1).cumsum(axis=1)[:, : len(starts) - 1].astype(np.int64)
+    ready[which[~known]] += window.expected[pooled["market"][~known], pooled["group"][~known]]
+    growing = ready[:, -1] > ready[:, 0]
+    cohorts["people"], cohorts["whole"] = ready[:, 0], 0
+    cohorts["growth"] = np.where(growing, growing.cumsum() - 1, NONE)
+    return np.concatenate([cohorts, parties[single]]).view(COHORT), (ready - ready[:, :1])[growing]

@@ -30,6 +30,7 @@ from homebound.solvers.window.seating import (
     empty,
     evaluate,
     fill,
+    last_trip_charges,
     least_load,
     ready_to_fill,
     reset,
@@ -69,7 +70,7 @@ def replay(rotations: Rotations, start: Trips) -> None:
 
 
 @inner
-def _score(rotations: Rotations, seating: Seating, row: int, aim: int, free: int) -> float:
+def _score(rotations: Rotations, seating: Seating, row: int, aim: int, free: int, charges: float) -> float:
     """Board a draft on trial. It is worth nothing if it is too empty, or does not repay its price."""
     window, totals, trip, calls = (
         rotations.window,
@@ -83,7 +84,7 @@ def _score(rotations: Rotations, seating: Seating, row: int, aim: int, free: int
     fill(seating, row, trip, calls, ON_TRIAL)
     score, worth = (
         totals.weight * (1 - 1e-12 * (trip.land - window.day_starts[0])),
-        totals.gain - gain - trip.price,
+        totals.gain - gain + charges - last_trip_charges(seating) - trip.price,
     )
     if trip.load < max(1, least_load(window, trip)) or (
         trip.money > 0 and totals.money > window.money + 1e-6
@@ -109,6 +110,7 @@ def _best_trip(rotations: Rotations, seating: Seating, carrier: int, clock: int,
     window, index = rotations.window, rotations.length[carrier]
     own, best, best_score = window.carriers[carrier], NONE, 0.0
     midnight, phases = day_start(window, day_of(window, clock)), len(window.phases) - 2
+    charges = last_trip_charges(seating)
     for number in range(len(window.markets)):
         market = window.markets[number]
         if seating.left_over[number].people <= 0 or (own.one_way and market.place != own.start):
@@ -144,7 +146,7 @@ def _best_trip(rotations: Rotations, seating: Seating, carrier: int, clock: int,
                 add_call(rotations, row, 1, end, False)
                 trip.wish, trip.anchor, trip.phase = wish, anchor, max(NONE, choice)
                 if fit(rotations, row, carrier, index) and (trip.depart < until or choice == -2):
-                    score = _score(rotations, seating, row, aim, clock)
+                    score = _score(rotations, seating, row, aim, clock, charges)
                     if score > best_score:
                         best, row, best_score = row, best, score
                 if row != NONE:

@@ -54,7 +54,7 @@ def bvns(
     if len(problem.carriers) and seating.everyone["people"].any():
         value = RotationSearch(rotations, seating, seed).improve(meter, value)
     whom = GAINERS
-    if len(cohorts.expected) or problem.min_load:
+    if problem.expected.any() or problem.min_load:
         # Seats that were planned for people who are only expected go to those next in line.
         seat_everyone(rotations, seating, False, GAINERS)
         rows = rotations.sequence[: rotations.totals["flying"][0]]

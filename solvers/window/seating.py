@@ -127,13 +127,18 @@ def _last_trip_charge(market: Row, left: Row) -> float:
 
 
 @inner
-def _join(seating: Seating, market: int, cohort: Row, people: int) -> None:
+def last_trip_charges(seating: Seating) -> float:
+    total = 0.0
+    for index in range(len(seating.left_over)):
+        total += _last_trip_charge(seating.window.markets[index], seating.left_over[index])
+    return total
+
+
+@inner
+def _join(left: Row, cohort: Row, people: int) -> None:
     """So many of the cohort are left over in a market, or if negative no longer are."""
-    own, left = seating.window.markets[market], seating.left_over[market]
-    before = _last_trip_charge(own, left)
     left.people += people
     left.weight += people * cohort.weight
-    seating.totals[0].gain += before - _last_trip_charge(own, left)
 
 
 @lean
@@ -145,11 +150,11 @@ def _appraise(seating: Seating) -> None:
         people = cohort.people + (0 if cohort.growth == NONE else seating.expected[cohort.growth, -1])
         cohort.value = _if_left(window, cohort, window.markets[cohort.market])
         totals.base += people * cohort.value
-        _join(seating, cohort.market, cohort, people)
+        _join(seating.left_over[cohort.market], cohort, people)
     for market in range(len(window.markets)):
         seating.everyone[market] = seating.left_over[market]
-    totals.base -= totals.gain
-    totals.breach = 2 * totals.base + window.change_price * len(window.announced.trips) + 1e6
+    everything = totals.base + last_trip_charges(seating)
+    totals.breach = 2 * everything + window.change_price * len(window.announced.trips) + 1e6
 
 
 @inner
@@ -245,10 +250,10 @@ def _count(seating: Seating, trip: Row, calls: Table, seat: Row, people: int) ->
     dropoff.load += people
     if not cohort.under_way:
         seating.quotas[trip.phase] -= people
-    _join(seating, cohort.market, cohort, -people)
+    _join(seating.left_over[cohort.market], cohort, -people)
     hub = window.airports[dropoff.airport].hub
     if hub != NONE:
-        _join(seating, window.hub_markets[hub, cohort.homes], cohort, people)
+        _join(seating.left_over[window.hub_markets[hub, cohort.homes]], cohort, people)
     for index in range(window.caps.shape[2]):
         if window.caps[dropoff.airport, dropoff.day, index] != NONE:
             seating.quotas[window.caps[dropoff.airport, dropoff.day, index]] -= people
@@ -269,7 +274,12 @@ def _seat(
     """Seat as many as fit of the `left` of one cohort, between two calls. Returns how many."""
     window, totals, cohort = seating.window, seating.totals[0], seating.cohorts[index]
     start, end = calls[pickup], calls[dropoff]
-    airport, nights = window.airports[end.airport], 0
+    airport = window.airports[end.airport]
+    nights = window.nights[cohort.origin, cohort.group, end.day] if airport.hub == NONE else 0
+    if nights and len(seating.stays) == 1:
+        stay = _stay_at(seating, 0, end.day, nights)
+        if stay.free - stay.taken + _ROOM_TOLERANCE < cohort.rooms:
+            return 0
     places = min(left, trip.limit - trip.load, start.limit - start.load)
     gain = cohort.value - trip.seat_price
     gain -= cohort.weight * (window.airports[start.airport].danger - 1) * _days(window, start.time)
@@ -282,7 +292,6 @@ def _seat(
         if whom == ON_TRIAL and gain > 0:
             gain += cohort.weight * (_days(window, window.day_starts[-1]) - _days(window, end.time)) / 2
     else:
-        nights = window.nights[cohort.origin, cohort.group, end.day]
         gain -= cohort.weight * _days(window, end.time) + _lateness(cohort, end.time)
         for at in range(window.caps.shape[2]):
             cap = window.caps[end.airport, end.day, at]
@@ -457,7 +466,9 @@ def evaluate(rotations: Rotations, seating: Seating, in_turn: bool, whom: int) -
         breaches += row >= fixed and rotations.trips[row].load < least_load(window, rotations.trips[row])
     changes = window.change_price * (len(window.announced.trips) - totals.kept)
     cost = seating.totals[0]
-    return float(cost.base - cost.gain + totals.price + changes + breaches * cost.breach)
+    return float(
+        cost.base - cost.gain + last_trip_charges(seating) + totals.price + changes + breaches * cost.breach
+    )
 
 
 @lean

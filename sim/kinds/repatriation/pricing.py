@@ -187,13 +187,13 @@ def _weighed(snapshot: Snapshot, problem: WindowProblem, journeys: Journeys, ahe
         np.bincount(parties["market"], each, count).astype(float)
         for each in (parties["people"], parties["people"] * parties["weight"])
     )
-    last_minute = _last_chances(snapshot, problem)
+    last_offer, last_minute = _last_chances(snapshot, problem)
     day_starts = snapshot.calendar.day_starts(snapshot.today + np.arange(ahead.shape[2]))
     ahead *= (
         day_starts < np.minimum(last_minute, window.airports["deadline"][markets["place"]])[:, None, None]
     )
     # Rounding the running total lets a trickle add up to whole people.
-    window.expected[:] = ahead[:, :, :days].cumsum(axis=2).round()
+    window.expected[:] = (ahead * (day_starts < last_minute[:, None, None]))[:, :, :days].cumsum(axis=2).round()
 
     longest = np.zeros(count)
     np.maximum.at(longest, parties["market"], (snapshot.now - registered) / MINUTES_PER_DAY)
@@ -209,7 +209,7 @@ def _weighed(snapshot: Snapshot, problem: WindowProblem, journeys: Journeys, ahe
     flow = ahead[:, :, days] @ snapshot.weights * ~last_chance
     markets["lot"] = np.sqrt(2 * journeys.trip_fare * flow) + 1e-9
     days_after = max(0, snapshot.calendar.end - window.day_starts[-1]) / MINUTES_PER_DAY
-    for_good = (last_minute < window.day_starts[-1]) & last_chance
+    for_good = last_offer < window.day_starts[-1]
     for_good |= _price_permits(snapshot, window, journeys, people + ahead.sum(axis=(1, 2)), days_after)
     parties["beyond"] = for_good[parties["market"]] * parties["weight"] * days_after
 
@@ -222,8 +222,8 @@ def _weighed(snapshot: Snapshot, problem: WindowProblem, journeys: Journeys, ahe
     return _within_budget(window, journeys, people + ahead.sum(axis=(1, 2)))
 
 
-def _last_chances(snapshot: Snapshot, problem: WindowProblem) -> Ints:
-    """[market]: when the last trip that could fetch its people sets out, as far as is known."""
+def _last_chances(snapshot: Snapshot, problem: WindowProblem) -> tuple[Ints, Ints]:
+    """[market]: when its permits and offers run out; and when they or the phases do, which more often get a sequel."""
     window, places = problem.window, problem.window.markets["place"]
     last = np.where(window.phase_cities[:-2], window.phases["until"][:-2, None], -NEVER).max(
         axis=0, initial=-NEVER
@@ -239,11 +239,12 @@ def _last_chances(snapshot: Snapshot, problem: WindowProblem) -> Ints:
         offered[snapshot.airport_index[charter.city]] = max(
             charter.until, offered[snapshot.airport_index[charter.city]]
         )
-    last = np.minimum.reduce([np.where(window.airports["onward"], NEVER, last), permitted, offered])
+    offered = np.minimum(permitted, offered)
+    last = np.minimum(np.where(window.airports["onward"], NEVER, last), offered)
     for trip in (each for each in problem.fixed if each.given):
-        city = snapshot.airport_index[trip.legs[0].origin]
-        last[city] = max(last[city], trip.departure + (7 * MINUTES_PER_DAY if trip.service else 0))
-    return np.asarray(last[places].clip(max=snapshot.calendar.end - MINUTES_PER_DAY), np.int64)
+        city, minute = snapshot.airport_index[trip.legs[0].origin], trip.departure + 7 * MINUTES_PER_DAY * bool(trip.service)
+        offered[city], last[city] = max(offered[city], minute), max(last[city], minute)
+    return offered[places], last[places].clip(max=snapshot.calendar.end - MINUTES_PER_DAY)
 
 
 def _price_permits(
