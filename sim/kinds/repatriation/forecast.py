@@ -14,6 +14,8 @@ _STEEPEST = 0.8
 _MANY = 500
 # The weight of a day's shares falls by so much for each day of its age.
 _MEMORY = 0.8
+# A jump in a steady flow may be a wave or one batch, so it is expected to fade by so much a day.
+_JUMP_DECAY = 0.75
 
 
 def registrations_ahead(snapshot: Snapshot, markets: Ints, count: int, days: int) -> Floats:
@@ -22,26 +24,25 @@ def registrations_ahead(snapshot: Snapshot, markets: Ints, count: int, days: int
     `markets` are those of `snapshot.registrations`, of which there are `count`.
     """
     seen, planning, groups = snapshot.registrations, snapshot.settings.planning, len(snapshot.groups)
-    ahead = np.zeros((count, groups, days))
-    days_ago = (snapshot.now - seen.registered) // MINUTES_PER_DAY
-    daily = np.bincount(days_ago, seen.people, 7)[:7].astype(float)
+    ahead, days_ago = np.zeros((count, groups, days)), (snapshot.now - seen.registered) // MINUTES_PER_DAY
+    known_days = max(3, days_ago.max(initial=0) + 1)
+    cells = (days_ago * count + markets) * groups + seen.group
+    past = np.bincount(cells, seen.people, known_days * count * groups).reshape(known_days, count, groups)
     if "forecast_days" in planning.model_fields_set:
-        recent = days_ago < 3
-        shares = np.bincount(markets * groups + seen.group, seen.people * recent, count * groups).reshape(
-            count, groups
-        )
-        by_group = np.bincount(
-            days_ago[recent] * groups + seen.group[recent], seen.people[recent], 3 * groups
-        )
-        level = shares / shares.sum(axis=0).clip(1) * np.median(by_group.reshape(3, groups), axis=0)
-        ahead[:, :, 1 : planning.forecast_days + 1] = level[:, :, None]
-    elif level := _level(daily[: max(1, min(7, snapshot.now // MINUTES_PER_DAY))]):
-        shares = np.bincount(markets * groups + seen.group, seen.people * _MEMORY**days_ago, count * groups)
-        trend = np.clip(np.sqrt(daily[0] / daily[2]), _STEEPEST, 1) if daily[2] else _DECAY
-        excess = (trend - _DECAY) * daily[0] / (daily[0] + _MANY) * _EASING ** np.arange(days - 1)
-        ahead[:, :, 1:] = np.multiply.outer(
-            shares.reshape(count, groups) / shares.sum(), level * np.cumprod(_DECAY + excess)
-        )
+        shares = past[:3].sum(axis=0) / past[:3].sum(axis=(0, 1)).clip(1)
+        ahead[:, :, 1 : planning.forecast_days + 1] = (shares * np.median(past[:3].sum(axis=1), axis=0))[:, :, None]
+        return ahead
+    daily = np.append(past.sum(axis=(1, 2)), np.zeros(7))
+    if not (level := _level(daily[: max(1, min(7, snapshot.now // MINUTES_PER_DAY))])):
+        return ahead
+    usual = np.tensordot(_MEMORY ** np.arange(known_days), past, 1)
+    if daily[0] > max(_MANY, level):
+        usual -= past[0]
+        jump = (past[0] - level * usual / usual.sum()).clip(0)
+        ahead[:, :, 1:] = np.multiply.outer(jump * (daily[0] - level) / jump.sum(), _JUMP_DECAY ** np.arange(1, days))
+    trend = np.clip(np.sqrt(daily[0] / daily[2]), _STEEPEST, 1) if daily[2] else _DECAY
+    excess = (trend - _DECAY) * daily[0] / (daily[0] + _MANY) * _EASING ** np.arange(days - 1)
+    ahead[:, :, 1:] += np.multiply.outer(usual / usual.sum(), level * np.cumprod(_DECAY + excess))
     return ahead
 
 
@@ -54,8 +55,6 @@ def _level(daily: Floats) -> float:
         return 0.0
     usual = float(np.median(daily[:3]))
     if daily[0] > _MANY:
-        return min(float(daily[0]), 1.5 * usual)
+        return min(float(daily[0]), 1.25 * usual)
     aged = daily * _DECAY ** np.arange(len(daily))
-    return min(
-        float(aged[:3].mean() if usual >= 30 else aged.mean()), 2 * max(usual, float(np.median(daily)), 1.0)
-    )
+    return min(float(aged[:3].mean() if usual >= 30 else aged.mean()), 2 * max(usual, float(np.median(daily)), 1.0))
