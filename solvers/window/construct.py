@@ -278,7 +278,14 @@ def prune(rotations: Rotations, passed: Ints) -> bool:
             index = min(index, rotations.length[carrier]) - 1
             row = rotations.rows[carrier, index]
             trip = rotations.trips[row]
-            if trip.load or not trip.pickups:
+            planned = 0
+            for call in range(trip.pickups):
+                planned += rotations.calls[row, call].limit % NEVER
+            if (
+                trip.load
+                or not trip.pickups
+                or (trip.depart > window.next_plan and 2 * planned >= trip.seats)
+            ):
                 continue
             before = unlawful(rotations)
             discard(rotations, take(rotations, carrier, index))

@@ -15,7 +15,10 @@ from homebound.solvers.window.seating import ANYONE, GAINERS, Seating, new_seati
 
 _DEFAULT = Budget()
 # An evaluation's time grows with the trips, so the default work is about this many trips' worth.
-_TRIPS_EVALUATED = 250_000
+_TRIPS_EVALUATED = 150_000
+_FEWEST_MOVES = 400
+_MOVES_A_TRIP = 100
+_FIRST_PLAN = 6
 # A plan of so few trips is quickly made again from nothing.
 _FEW_TRIPS = 30
 
@@ -64,7 +67,9 @@ def bvns(
 
 def default_work(trips: int, *, first: bool) -> int:
     """Evaluations. A first plan gets more, since every later one starts from it or is held to it."""
-    return min(400 + 300 * trips, max(300, _TRIPS_EVALUATED // (trips + 20))) * (5 if first else 1)
+    return min(
+        _FEWEST_MOVES + _MOVES_A_TRIP * trips, max(_FEWEST_MOVES, _TRIPS_EVALUATED // (trips + 20))
+    ) * (_FIRST_PLAN if first else 1)
 
 
 def greedy(

@@ -62,7 +62,7 @@ BED_CHANGE = columns("hub time people")
 # A fixed trip may be tied to one `site`, and is `promised` so many people before any other trip is loaded.
 TRIP = columns(
     "carrier start pickups calls legs phase crew seats promised site wish anchor depart land day key announced "
-    "landed on_duty_since crew_before load limit",
+    "landed on_duty_since crew_before load limit digest",
     "price money seat_price seat_money",
 )
 # `time` is the take-off from a pickup, or the landing at a dropoff, and `leg` the leg that does so.
@@ -187,6 +187,8 @@ class Window(NamedTuple):
     # By carrier. One counts as changed if no trip has its carrier, stops and day of departure.
     announced: Trips
     change_price: float
+    # A trip that sets out later may count on those who are expected, since a later plan can book them.
+    next_plan: int
     # Whether news has made the plan in force a doubtful start.
     afresh: bool
 

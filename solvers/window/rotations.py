@@ -26,8 +26,9 @@ from homebound.solvers.window.routes import lay_route
 from homebound.solvers.window.timing import Reservations, day_of, first_after, time_trip
 
 _EDIT = columns("trip index sign")
-# The trips in `sequence`, the spare rows, the entries of the journal, and the announced trips that still fly.
-_TOTALS = columns("flying spare edits kept", "price money")
+# The trips in `sequence`, the spare rows, the entries of the journal, the announced trips that still fly,
+# and the sum of the trips' digests, which is the same whenever the trips are.
+_TOTALS = columns("flying spare edits kept digest", "price money")
 # A descent ends when it has made so many edits. One more move must still fit.
 MOST_EDITS = 1500
 
@@ -203,6 +204,7 @@ def _apply(rotations: Rotations, row: int, index: int, sign: int) -> None:
     if trip.announced != NONE:
         rotations.kept[trip.announced] += sign
         totals.kept += sign
+    totals.digest += sign * trip.digest
     totals.price += sign * trip.price
     totals.money += sign * trip.money
     _reserve(rotations, row, sign)
@@ -407,6 +409,12 @@ def _matching_announcement(rotations: Rotations, row: int) -> int:
 
 
 @inner
+def _stir(digest: int, value: int) -> int:
+    mixed = (digest + value + 1) * 0x5851F42D4C957F2D
+    return (mixed ^ (mixed >> 29)) & (2**44 - 1)
+
+
+@inner
 def fit(rotations: Rotations, row: int, carrier: int, index: int) -> bool:
     """Route, time and price a draft as the carrier's trip number `index`."""
     window, trip, calls, legs = (
@@ -427,9 +435,16 @@ def fit(rotations: Rotations, row: int, carrier: int, index: int) -> bool:
         ready = max(ready, own.opens)
     if not _time_in_a_phase(rotations, row, index, ready):
         return False
-    trip.price, trip.money = window.trip_price, 0.0
+    trip.price, trip.money, trip.digest = (
+        window.trip_price,
+        0.0,
+        _stir(_stir(carrier + 1, trip.phase), trip.start),
+    )
     for at in range(trip.legs):
         leg = legs[at]
+        trip.digest = _stir(
+            _stir(trip.digest, leg.depart), leg.destination * (len(window.permits) + 1) + leg.permit
+        )
         trip.money += window.network.money[own.type, leg.origin, leg.destination]
         trip.price += window.fare_price * window.network.fares[own.type, leg.origin, leg.destination]
         if leg.permit != NONE:
@@ -438,6 +453,7 @@ def fit(rotations: Rotations, row: int, carrier: int, index: int) -> bool:
         call = calls[at]
         call.time = legs[call.leg].depart if at < trip.pickups else legs[call.leg].land
         call.day = day_of(window, call.time)
+        trip.digest = _stir(trip.digest, 2 * call.leg + (at < trip.pickups))
     # Those who leave a hub give up their beds before those who land in the same minute need them.
     from_hub = trip.pickups and window.airports[calls[trip.pickups - 1].airport].hub != NONE
     trip.key = 2 * calls[trip.pickups - 1].time if from_hub else 2 * calls[trip.pickups].time + 1

@@ -10,7 +10,7 @@ from homebound.solvers.rng import below, new_rng
 from homebound.solvers.vns import vns
 from homebound.solvers.window import moves
 from homebound.solvers.window.moves import Choices, make_move
-from homebound.solvers.window.problem import MINUTES_PER_DAY, NEVER, NONE, Window
+from homebound.solvers.window.problem import MINUTES_PER_DAY, NEVER, NONE, Table, Window, columns, table
 from homebound.solvers.window.rotations import MOST_EDITS, Rotations, commit, undo
 from homebound.solvers.window.seating import GAINERS, Seating, evaluate
 
@@ -21,6 +21,7 @@ _DRAWS = 8
 # The first descent reports back after so many evaluations.
 _STRETCH = 1000
 _NEAR_MARKETS = 8
+_SEEN = columns("digest", "value")
 
 
 @inner
@@ -68,12 +69,23 @@ def _step(
     return False
 
 
+@inner
+def _value(rotations: Rotations, seating: Seating, seen: Table) -> float:
+    """Many moves lead to trips that have been tried, or change only a wish."""
+    digest = rotations.totals[0].digest
+    known = seen[digest % len(seen)]
+    if known.digest != digest:
+        known.digest, known.value = digest, evaluate(rotations, seating, False, GAINERS)
+    return float(known.value)
+
+
 @lean
 def _iterate(
     rotations: Rotations,
     seating: Seating,
     choices: Choices,
     spots: Ints,
+    seen: Table,
     revert: bool,
     k: int,
     patience: int,
@@ -88,12 +100,12 @@ def _iterate(
     for _ in range(k):
         if totals.edits < MOST_EDITS and _step(rotations, seating, choices, spots, 0, near, count):
             count, near = count + 2, spots[0, 1]
-    value, work, failures = evaluate(rotations, seating, False, GAINERS), 1, 0
+    value, work, failures = _value(rotations, seating, seen), 1, 0
     while work < work_left and failures < patience and totals.edits < MOST_EDITS:
         mark = totals.edits
         work, failures = work + 1, failures + 1
         if _step(rotations, seating, choices, spots, count, near, 2 * _K_MAX):
-            trial = evaluate(rotations, seating, False, GAINERS)
+            trial = _value(rotations, seating, seen)
             if trial < value - 1e-13 * abs(value):
                 failures = 0
             # Equal moves are taken, since a trip that gains nothing now may be what a later move needs.
@@ -144,10 +156,11 @@ class RotationSearch:
     def __init__(self, rotations: Rotations, seating: Seating, seed: int) -> None:
         self._state = rotations, seating, _choices(rotations.window, seating, seed)
         self._spots, self._revert = np.zeros((2 * _K_MAX + 2, 2), np.int64), False
+        self._seen = table(_SEEN, digest=np.full(4096, NONE))
 
     def _run(self, k: int, patience: int, work_left: int) -> tuple[float, int, int]:
         revert, self._revert = self._revert, False
-        return _iterate(*self._state, self._spots, revert, k, patience, work_left)
+        return _iterate(*self._state, self._spots, self._seen, revert, k, patience, work_left)
 
     def shake_and_descend(self, k: int, work_left: int) -> tuple[float, int]:
         return self._run(k, 50 + 15 * k, min(work_left, 2 * _STRETCH))[:2]

@@ -30,7 +30,9 @@ def registrations_ahead(snapshot: Snapshot, markets: Ints, count: int, days: int
     past = np.bincount(cells, seen.people, known_days * count * groups).reshape(known_days, count, groups)
     if "forecast_days" in planning.model_fields_set:
         shares = past[:3].sum(axis=0) / past[:3].sum(axis=(0, 1)).clip(1)
-        ahead[:, :, 1 : planning.forecast_days + 1] = (shares * np.median(past[:3].sum(axis=1), axis=0))[:, :, None]
+        ahead[:, :, 1 : planning.forecast_days + 1] = (shares * np.median(past[:3].sum(axis=1), axis=0))[
+            :, :, None
+        ]
         return ahead
     daily = np.append(past.sum(axis=(1, 2)), np.zeros(7))
     if not (level := _level(daily[: max(1, min(7, snapshot.now // MINUTES_PER_DAY))])):
@@ -39,7 +41,9 @@ def registrations_ahead(snapshot: Snapshot, markets: Ints, count: int, days: int
     if daily[0] > max(_MANY, level):
         usual -= past[0]
         jump = (past[0] - level * usual / usual.sum()).clip(0)
-        ahead[:, :, 1:] = np.multiply.outer(jump * (daily[0] - level) / jump.sum(), _JUMP_DECAY ** np.arange(1, days))
+        ahead[:, :, 1:] = np.multiply.outer(
+            jump * (daily[0] - level) / jump.sum(), _JUMP_DECAY ** np.arange(1, days)
+        )
     trend = np.clip(np.sqrt(daily[0] / daily[2]), _STEEPEST, 1) if daily[2] else _DECAY
     excess = (trend - _DECAY) * daily[0] / (daily[0] + _MANY) * _EASING ** np.arange(days - 1)
     ahead[:, :, 1:] += np.multiply.outer(usual / usual.sum(), level * np.cumprod(_DECAY + excess))
@@ -57,4 +61,6 @@ def _level(daily: Floats) -> float:
     if daily[0] > _MANY:
         return min(float(daily[0]), 1.25 * usual)
     aged = daily * _DECAY ** np.arange(len(daily))
-    return min(float(aged[:3].mean() if usual >= 30 else aged.mean()), 2 * max(usual, float(np.median(daily)), 1.0))
+    return min(
+        float(aged[:3].mean() if usual >= 30 else aged.mean()), 2 * max(usual, float(np.median(daily)), 1.0)
+    )

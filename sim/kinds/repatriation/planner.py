@@ -82,15 +82,19 @@ def _can_stay(snapshot: Snapshot, trip: Trip) -> bool:
 
 
 def _new_trips(snapshot: Snapshot, problem: WindowProblem, schedule: Schedule) -> list[Trip]:
-    """They have no ids yet. One that carries nobody is only there to move its aircraft."""
+    """They have no ids yet. One that nobody may board is only there to move its aircraft."""
     first, codes, trips = len(problem.fixed), [airport.code for airport in snapshot.airports], []
-    rows = schedule.trips.trips[first:][
-        ["carrier", "legs", "phase", "crew", "pickups", "load", "seats"]
-    ].tolist()
+    rows = schedule.trips.trips[first:][["carrier", "legs", "phase", "crew", "seats"]].tolist()
+    calls = schedule.trips.calls[first:]
+    boards = (np.arange(calls.shape[1]) < schedule.trips.trips["pickups"][first:, None]) & (
+        calls["limit"] > 0
+    )
     legs = schedule.trips.legs[first:][["origin", "destination", "depart", "land"]]
-    for (carrier, length, phase, crew, pickups, load, seats), own in zip(rows, legs.tolist(), strict=True):
+    for (carrier, length, phase, crew, seats), own, empty in zip(
+        rows, legs.tolist(), (boards.sum(axis=1) == 0).tolist(), strict=True
+    ):
         flights = tuple(
-            Leg("", codes[a], codes[b], leaves, lands, positioning=not (pickups and load))
+            Leg("", codes[a], codes[b], leaves, lands, positioning=empty)
             for a, b, leaves, lands in own[:length]
         )
         name = snapshot.phases[phase].name if phase < len(snapshot.phases) else None

@@ -193,7 +193,9 @@ def _weighed(snapshot: Snapshot, problem: WindowProblem, journeys: Journeys, ahe
         day_starts < np.minimum(last_minute, window.airports["deadline"][markets["place"]])[:, None, None]
     )
     # Rounding the running total lets a trickle add up to whole people.
-    window.expected[:] = (ahead * (day_starts < last_minute[:, None, None]))[:, :, :days].cumsum(axis=2).round()
+    window.expected[:] = (
+        (ahead * (day_starts < last_minute[:, None, None]))[:, :, :days].cumsum(axis=2).round()
+    )
 
     longest = np.zeros(count)
     np.maximum.at(longest, parties["market"], (snapshot.now - registered) / MINUTES_PER_DAY)
@@ -242,7 +244,10 @@ def _last_chances(snapshot: Snapshot, problem: WindowProblem) -> tuple[Ints, Int
     offered = np.minimum(permitted, offered)
     last = np.minimum(np.where(window.airports["onward"], NEVER, last), offered)
     for trip in (each for each in problem.fixed if each.given):
-        city, minute = snapshot.airport_index[trip.legs[0].origin], trip.departure + 7 * MINUTES_PER_DAY * bool(trip.service)
+        city, minute = (
+            snapshot.airport_index[trip.legs[0].origin],
+            trip.departure + 7 * MINUTES_PER_DAY * bool(trip.service),
+        )
         offered[city], last[city] = max(offered[city], minute), max(last[city], minute)
     return offered[places], last[places].clip(max=snapshot.calendar.end - MINUTES_PER_DAY)
 

@@ -14,6 +14,7 @@ from homebound.sim.engine.airspace import merged
 from homebound.sim.engine.clearance import stands_of
 from homebound.sim.engine.entities import NEVER
 from homebound.sim.engine.plan import Leg, Trip
+from homebound.sim.engine.replanning import scheduled_replans
 from homebound.sim.engine.snapshot import Snapshot
 from homebound.sim.engine.world import given
 from homebound.sim.kinds.repatriation.allowances import Charter, Usage, fetches, pickups
@@ -27,7 +28,7 @@ from homebound.solvers.window.problem import NONE, Table, Trips, Window, empty_t
 
 Fields = dict[str, Any]
 # By default a plan looks so far ahead, since prices stand for what comes after; or less, if it would hold more trips.
-_WINDOW_DAYS = 10
+_WINDOW_DAYS = 7
 _MOST_TRIPS = 320
 _FEWEST_DAYS = 3
 # The fuel stops that a trip may make on the way out, and on the way home.
@@ -112,9 +113,17 @@ def problem_of(snapshot: Snapshot, finder: RouteFinder) -> WindowProblem:
         fixed=rows_of_trips.of(fixed),
         announced=Trips(*(each[told] for each in start)),
         change_price=0.0,
+        next_plan=_next_plan(snapshot),
         afresh=snapshot.trigger in ("start", "phase", "news", "registrations"),
     )
     return WindowProblem(window, closes, start, fixed, rows, aboard, markets, found, charters, routes)
+
+
+def _next_plan(snapshot: Snapshot) -> int:
+    planning = snapshot.settings.planning
+    if planning.min_load or "forecast_days" in planning.model_fields_set:
+        return NEVER
+    return scheduled_replans(snapshot.calendar, planning.replan_hours, snapshot.now)[1]
 
 
 def _window_days(snapshot: Snapshot, routes: Routes) -> int:

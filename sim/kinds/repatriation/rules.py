@@ -164,7 +164,7 @@ def check_stops(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
         boards = {first.origin for _, first, _ in whole.rides[trip.id]}
         ends = {last.destination for _, _, last in whole.rides[trip.id]}
         idle = set(stops(trip)[1:-1]).difference(boards, ends, snapshot.homes, planning.fuel_stops)
-        spare = planning.max_pickups - len(boards) if "max_pickups" in stated else 0
+        spare = planning.max_pickups - len(boards) if "max_pickups" in stated else int(not boards)
         if spare < 0:
             yield f"Trip {trip.id} collects from more cities than planning.max_pickups."
         elif "fuel_stops" in stated and len(idle) > spare:
