@@ -16,7 +16,8 @@ _MOST_CITIES = 30
 # The columns whose sums a user can hold against their own file, and the word for each.
 _TOTALS = {
     **{
-        name: {"people": "people"} for name in ("demand", "withdrawals", "flown", "requests", "in_quarantine")
+        name: {"people": "people"}
+        for name in ("demand", "withdrawals", "flown", "at_hubs", "requests", "in_quarantine")
     },
     "registry": {"party_size": "people"},
     "fleet": {"seats": "seats"},

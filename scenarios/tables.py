@@ -119,6 +119,8 @@ _HOMES = Column(
     "destination", "text", "The home airports that will do. Default: any.", names="airport", several=True
 )
 
+_REACHED_HUB = Column("reached_hub", "time", "When they landed at the hub, or will. Default: at `--at`.")
+
 DEMAND = Table(
     "demand",
     "People as counts. Groups may instead stand across the columns, where an empty cell is zero.",
@@ -155,6 +157,8 @@ REGISTRY = Table(
         Column("site", "text", "Where they stay.", names="site"),
         Column("released", "time", "When they left quarantine, or will."),
         _HOMES,
+        Column("hub", "text", "The hub at which they wait, unless they have landed at home since."),
+        _REACHED_HUB,
     ),
     key="id",
     kinds=REPATRIATION,
@@ -164,6 +168,20 @@ FLOWN = Table(
     "flown",
     "People already brought home, as counts.",
     (Column("date", "time", "When they landed.", required=True), _CITY, _GROUP, _PEOPLE, _HOMES),
+    kinds=REPATRIATION,
+)
+
+AT_HUBS = Table(
+    "at_hubs",
+    "People who wait at a hub now, as counts. They are still in `demand`, under their own city.",
+    (
+        Column("hub", "text", "The hub.", required=True, names="airport"),
+        _CITY,
+        _GROUP,
+        _PEOPLE,
+        _REACHED_HUB,
+        _HOMES,
+    ),
     kinds=REPATRIATION,
 )
 
@@ -637,7 +655,7 @@ TABLES: dict[str, Table] = {
     for table in (
         *(AIRPORTS, PLACES, CLOSURES, CAPS, PERMITS),
         *(FLEET, CREWS, OUTAGES),
-        *(DEMAND, WITHDRAWALS, REGISTRY, FLOWN, REQUESTS),
+        *(DEMAND, WITHDRAWALS, REGISTRY, FLOWN, AT_HUBS, REQUESTS),
         *(SITES, STAYS, IN_QUARANTINE, OBSERVED),
         *(PHASES, FLIGHTS, CHARTERS, TIMETABLE),
         *(ROUTES, HUBS, DEADLINES, SERVICES),

@@ -22,6 +22,7 @@ from homebound.sim.engine.run_tables import (
     parties_table,
     replans_table,
     residents_table,
+    under_way_table,
 )
 from homebound.sim.engine.snapshot import Kind, KindResults, Planner, Snapshot
 from homebound.sim.engine.state import State
@@ -102,6 +103,7 @@ def run_tables(state: State) -> dict[str, pd.DataFrame]:
         "changes": changes_table(state),
         "events": events_table(state),
         **({"beds": beds_table(state)} if state.world.sites else {}),
+        **({"under_way": under_way_table(state)} if state.log.under_way else {}),
     }
     return {**tables, "residents": residents_table(state)} if state.quarantine.residents else tables
 

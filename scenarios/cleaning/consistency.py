@@ -19,7 +19,7 @@ _AT_HOME = (
     ("sites", "airport"),
     ("caps", "airport"),
     ("flights", "destination"),
-    *((table, "destination") for table in ("demand", "registry", "withdrawals", "flown")),
+    *((table, "destination") for table in ("demand", "registry", "withdrawals", "flown", "at_hubs")),
 )
 _AT_HOME_OR_A_HUB = (("charters", "destination"), ("services", "destination"))
 # In any table that has both columns: the later, the earlier, and whether they may be equal.

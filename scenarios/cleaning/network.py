@@ -15,6 +15,7 @@ _SPANS_OF_DAYS = {"daily": "1-7", "every day": "1-7", "weekdays": "1-5", "weeken
 def settle_network(draft: ScenarioDraft) -> None:
     _settle_weekdays(draft)
     _settle_hubs(draft)
+    _settle_those_at_hubs(draft)
     _check_routes(draft)
     _settle_parking(draft)
     deadlines = draft.tables["deadlines"]
@@ -75,6 +76,24 @@ def _settle_hubs(draft: ScenarioDraft) -> None:
         hubs = hubs.sort_values(["airport", "date", "announced"], kind="stable", na_position="first")
         hubs["processing_hours"] = hubs.groupby("airport")["processing_hours"].ffill().fillna(0)
         draft.tables["hubs"] = hubs.reset_index(drop=True)
+
+
+def _settle_those_at_hubs(draft: ScenarioDraft) -> None:
+    """A registry may have a column `hub` with a meaning of its own, so what it does not name is only warned of."""
+    hubs, registry, counts = (
+        draft.tables["hubs"]["airport"].dropna(),
+        draft.tables["registry"],
+        draft.tables["at_hubs"],
+    )
+    strange = counts["hub"].notna() & ~counts["hub"].isin(hubs)
+    draft.reject("at_hubs", strange, "hub", "{} is not a hub", "Correct it, or add it to the hubs table")
+    if registry["hub"].notna().any():
+        names = draft.tables["airports"].set_index("code")["name"].reindex(hubs.unique()).dropna()
+        codes = {fold(name): code for code, name in names.items()} | {fold(code): code for code in hubs}
+        found = map_distinct(registry["hub"], lambda typed: codes.get(fold(typed)))
+        strange = registry["hub"].notna() & found.isna()
+        draft.warn("registry", strange, "`hub` names no airport of the hubs table, so it is passed over.")
+        registry["hub"] = found
 
 
 def _check_routes(draft: ScenarioDraft) -> None:

@@ -14,7 +14,7 @@ from homebound.scenarios.settings import Registrations
 from homebound.scenarios.spelling import fold, map_distinct
 
 _EVERYONE = "everyone"
-_NEEDING_A_GROUP = ("demand", "withdrawals", "registry", "flown")
+_NEEDING_A_GROUP = ("demand", "withdrawals", "registry", "flown", "at_hubs")
 _ROUNDED_ID = r"\d(?:[.,]\d+)?[Ee]\+\d+|\d[.,]\d+[Ee]\d+"
 _CUT_ID = r"\d{15}0+"  # Excel keeps 15 digits
 _LOST_ID = (

@@ -104,7 +104,7 @@ def _planned_legs(state: State, plan: Plan) -> pd.DataFrame:
         )
         for each in state.flown
     ]
-    for trip in plan.trips:
+    for trip in (each for each in plan.trips if not each.service or state.schedule.manifest(each.id)):
         for leg in trip.legs:
             people = sum(int(booking.people.sum()) for booking in state.schedule.manifest(leg.id))
             people += state.people.total(state.own_people(leg)) if leg.id in state.own_party else 0
@@ -133,7 +133,7 @@ def _still_in_the_air(state: State, previous: PreviousPlan | None, like: pd.Data
     """The last plan's bookings on legs that have left and not landed, which the next plan must know of too."""
     if previous is None:
         return []
-    agreed = (flight.trip.legs[0] for flight in state.world.given)
+    agreed = (flight.trip.legs[0] for flight in (*state.world.given, *state.world.services))
     legs = [each.leg.id for each in state.flown if each.arrival > state.now]
     legs += [leg.id for leg in agreed if leg.departure < state.now < leg.arrival]
     aboard = previous.bookings[previous.bookings["leg"].isin(legs)]

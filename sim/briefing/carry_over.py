@@ -1,24 +1,23 @@
 """Putting the last plan back in force, as far as today's tables allow. Where the two differ, the tables win."""
 
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
+from operator import itemgetter
 
-import numpy as np
 import pandas as pd
 
-from homebound.scenarios.calendar import MINUTES_PER_HOUR
 from homebound.sim.briefing.previous_plan import PreviousPlan
+from homebound.sim.briefing.whereabouts import Whereabouts
 from homebound.sim.engine.delays import propagate_delays
 from homebound.sim.engine.entities import NEVER, Position
-from homebound.sim.engine.history import EarlierArrivals
-from homebound.sim.engine.people import NONE, Status
 from homebound.sim.engine.plan import Booking, Leg, Trip, stops
 from homebound.sim.engine.replanning import SnapshotTaker
 from homebound.sim.engine.snapshot import Flown, Kind
 from homebound.sim.engine.state import State
 from homebound.sim.engine.world import records
 
-# A row of `flights` that lands this close to a planned leg, on its route, is the user's word for that leg.
-_SAME_FLIGHT_MINUTES = 6 * MINUTES_PER_HOUR
+_OVERTAKEN = "a deadline has overtaken it, or a trip that led to it"
 
 
 # What has become of the last plan's legs since it was made, by today's closures and outages.
@@ -29,7 +28,6 @@ class LegsSinceLastPlan:
         self._state, self._previous = state, previous
         parties = state.world.parties
         self.party_index = {name: index for index, name in enumerate(parties.id[: parties.queued])}
-        self.assumed_in_the_air: list[str] = []
         self._reported = _reported(state, previous)
         self._ready: dict[str, int] = {}
         # A timetable's aircraft are where its printed flights have put them.
@@ -52,37 +50,6 @@ class LegsSinceLastPlan:
             )
             self._has_left(trip, leg, landing, final=index == len(trip.legs) - 1)
         return ()
-
-    def put_aboard(self, leg: Leg, landing: int) -> None:
-        """Those booked on a flight that is in the air now are on it, unless the tables say who is."""
-        state, world, people = self._state, self._state.world, self._state.people
-        manifest = self._previous.manifests.get(leg.id, {})
-        booked = {
-            self.party_index[name]: count for name, count in manifest.items() if name in self.party_index
-        }
-        families = [party for party in booked if not world.parties.splittable[party]]
-        if (people.status[families] == Status.TRAVELLING).any() or self._is_in_flights(leg):
-            return
-        origin = world.airport_index[leg.origin]
-        found = [row for party, count in booked.items() for row in people.find(party, count, origin, NEVER)]
-        rows = np.array(found, dtype=np.int64)
-        rows = rows[people.cancels[rows] > state.now]
-        if not len(rows):
-            return
-        names, count = world.parties.id[people.party[rows]], people.total(rows)
-        bookings = self._previous.bookings
-        sites = bookings[bookings["leg"] == leg.id].drop_duplicates("party").set_index("party")["site"]
-        chosen = np.array([world.site_index.get(sites[name], NONE) for name in names])
-        arrivals = EarlierArrivals(state)
-        for site in np.unique(chosen).tolist():
-            here = rows[chosen == site]
-            arrivals.enter(here, np.full(len(here), landing), site, airport=leg.destination)
-        arrivals.fill_sites()
-        self.assumed_in_the_air.extend(dict.fromkeys(names))
-        state.log.warnings.append(
-            f"Flight {leg.id} is in the air, by the last plan. Its {count:,} booked people are "
-            f"assumed to be on it, and to land at {world.calendar.time(landing):%Y-%m-%d %H:%M}."
-        )
 
     def _delayed(self, trip: Trip, leg: Leg, craft: str) -> Leg:
         """Each departure is judged by what had been announced by then."""
@@ -121,17 +88,6 @@ class LegsSinceLastPlan:
                 f"Flight {leg.id} was in the air when {leg.destination} closed. It is assumed to land there at "
                 "reopening; if it went elsewhere, give its aircraft's location in the fleet table."
             )
-        if landing > state.now and state.world.brings_home(leg.origin, leg.destination):
-            self.put_aboard(leg, landing)
-
-    def _is_in_flights(self, leg: Leg) -> bool:
-        others = (each.trip.legs[0] for each in self._state.world.given if each.party is not None)
-        return any(
-            (other.origin, other.destination) == (leg.origin, leg.destination)
-            and abs(other.arrival - leg.arrival) <= _SAME_FLIGHT_MINUTES
-            and other.id not in self._previous.agreed
-            for other in others
-        )
 
 
 def _reported(state: State, previous: PreviousPlan) -> set[str]:
@@ -177,7 +133,8 @@ def legs_since(state: State, previous: PreviousPlan) -> list[Flown]:
 def carry_over(state: State, previous: PreviousPlan, kind: Kind) -> CarriedOver:
     state.airspace = state.world.airspace_at(state.now)
     overnight = LegsSinceLastPlan(state, previous)
-    carried = CarriedOver(assumed_in_the_air=overnight.assumed_in_the_air)
+    whereabouts = Whereabouts(state, previous, overnight.party_index)
+    carried = CarriedOver(assumed_in_the_air=whereabouts.assumed_in_the_air)
     for trip in previous.trips:
         unknown = _unknown(state, trip)
         to_come = (
@@ -188,9 +145,6 @@ def carry_over(state: State, previous: PreviousPlan, kind: Kind) -> CarriedOver:
         if to_come:
             carried.trips[trip.id] = replace(trip, legs=to_come, started=len(to_come) < len(trip.legs))
             carried.lost.update({trip.id: unknown} if unknown else {})
-    for leg in (flight.trip.legs[0] for flight in state.world.given if flight.trip.aircraft is None):
-        if leg.departure < state.now < leg.arrival:
-            overnight.put_aboard(leg, state.airspace.reopening(leg.destination, leg.arrival))
     kept = _flyable(state, carried)
     if in_breach := _in_breach(state, kept, kind):
         carried.lost.update(in_breach)
@@ -202,14 +156,30 @@ def carry_over(state: State, previous: PreviousPlan, kind: Kind) -> CarriedOver:
                 f"the location of {trip.aircraft} in the fleet table, or close {trip.legs[0].origin}."
             )
     state.schedule.set_trips(kept)
-    state.schedule.set_bookings(_bookings(kept, previous, overnight.party_index))
+    outside = [
+        flight.trip for flight in (*state.world.given, *state.world.services) if flight.trip.aircraft is None
+    ]
+    to_board = [*kept, *(trip for trip in outside if trip.departure >= state.now)]
+    state.schedule.set_bookings(_bookings(state, to_board, previous, overnight.party_index))
     state.announced = {trip.id: trip for trip in kept}
     state.last_trip_number = previous.last_trip_number
     propagate_delays(state)
-    if any(trip.legs != state.schedule.trips[trip.id].legs for trip in kept):
+    carried.lost.update({trip.id: _OVERTAKEN for trip in kept if trip.id not in state.schedule.trips})
+    if state.world.sites:
+        whereabouts.settle([*state.flown, *_others_flown(state, outside, previous)])
+    if any(trip.legs != state.schedule.trips.get(trip.id, trip).legs for trip in kept):
         # A delay may have put a trip beyond a permit or a crew's rest, and only recovery may call it off.
         state.ask_for_plan("recovery")
     return carried
+
+
+def _others_flown(state: State, trips: list[Trip], previous: PreviousPlan) -> list[Flown]:
+    """The agreed flights and services that have left with people whom the last plan booked."""
+    return [
+        Flown(trip, leg, state.airspace.reopening(leg.destination, leg.arrival), leg.destination, 0, True)
+        for trip in trips
+        if (leg := trip.legs[0]).departure < state.now and leg.id in previous.manifests
+    ]
 
 
 def _unknown(state: State, trip: Trip) -> str | None:
@@ -227,7 +197,7 @@ def _lacking(state: State, trip: Trip) -> list[str]:
     """What a trip set out with, and today's tables would not give it."""
     world, lacking = state.world, []
     aircraft = None if trip.aircraft is None else world.fleet[world.aircraft_index[trip.aircraft]]
-    if aircraft is None or not any(world.brings_home(leg.origin, leg.destination) for leg in trip.legs):
+    if aircraft is None or not (world.sites and any(not leg.positioning for leg in trip.legs)):
         return []
     crew, phase = state.crews.get(trip.crew or ""), world.phase.get(trip.phase or "")
     if state.crews and crew is None:
@@ -290,17 +260,25 @@ def _in_breach(state: State, trips: list[Trip], kind: Kind) -> dict[str, str]:
     as_announced = kind.carried_over_breaches(snapshot)
     propagate_delays(state)
     as_delayed = kind.carried_over_breaches(replace(snapshot, plan=state.schedule.plan()))
-    return {name: reason for name, reason in as_announced.items() if name in as_delayed}
+    overtaken = {trip.id: _OVERTAKEN for trip in trips if trip.id not in state.schedule.trips}
+    return overtaken | {name: reason for name, reason in as_announced.items() if name in as_delayed}
 
 
-def _bookings(trips: list[Trip], previous: PreviousPlan, party_index: dict[str, int]) -> list[Booking]:
-    bookings = []
-    for leg in (leg for trip in trips for leg in trip.legs):
-        manifest = {
-            name: count for name, count in previous.manifests.get(leg.id, {}).items() if name in party_index
-        }
-        if manifest:
-            bookings.append(
-                Booking(leg.id, [party_index[name] for name in manifest], list(manifest.values()))
-            )
-    return bookings
+def _bookings(
+    state: State, trips: list[Trip], previous: PreviousPlan, party_index: dict[str, int]
+) -> list[Booking]:
+    """In a repatriation, whoever is on two legs of a trip in a row is booked through them."""
+    rides: dict[tuple[str, ...], Counter[int]] = defaultdict(Counter)
+    for trip in trips:
+        loads = [Counter(previous.manifests.get(leg.id, {})) for leg in trip.legs]
+        for first, load in enumerate(loads):
+            for name in (name for name in load if name in party_index):
+                while load[name]:
+                    ahead = loads[first:] if state.world.sites else [load]
+                    ride = list(takewhile(itemgetter(name), ahead))
+                    people = min(each[name] for each in ride)
+                    legs = tuple(leg.id for leg in trip.legs[first : first + len(ride)])
+                    rides[legs][party_index[name]] += people
+                    for each in ride:
+                        each[name] -= people
+    return [Booking(legs, list(people), list(people.values())) for legs, people in rides.items()]

@@ -27,6 +27,8 @@ class PreviousPlan:
     # For each leg, the people booked of each party.
     manifests: Mapping[str, Mapping[str, int]]
     bookings: pd.DataFrame
+    # By leg and party, where it was booked a site.
+    sites: Mapping[tuple[str, str], str]
     # Where each aircraft stood then, and the ids of the flights that were given.
     positions: Mapping[str, Position]
     agreed: frozenset[str]
@@ -55,8 +57,10 @@ def previous_plan(scenario: Scenario, output: Output, at: int) -> PreviousPlan:
         *output.inputs.get("flights", {}).get("flight", ()),
         *output.inputs.get("timetable", {}).get("flight", ()),
     ]
-    details = list(legs.columns[legs.columns.get_loc("cost") + 1 :])
-    rows = records(legs[~legs["trip"].isin(given)].sort_values(["trip", "departure"]), calendar)
+    details = list(legs.columns[legs.columns.get_loc("cost") + 1 :].drop("service"))
+    rows = records(
+        legs[~legs["trip"].isin(given) & legs["service"].isna()].sort_values(["trip", "departure"]), calendar
+    )
     briefed_until = (began if record["command"] == "plan" else at) + BRIEFING_MINUTES
     trips = [
         _trip(list(group), details, briefed_until) for _, group in groupby(rows, lambda row: row["trip"])
@@ -70,8 +74,11 @@ def previous_plan(scenario: Scenario, output: Output, at: int) -> PreviousPlan:
         for name, (airport, ready) in record["details"].get("positions", {}).items()
     }
     trips.sort(key=lambda trip: trip.departure)
+    sites = {
+        (leg, party): site for leg, party, site in bookings[["leg", "party", "site"]].dropna().to_numpy()
+    }
     return PreviousPlan(
-        began, tuple(trips), manifests, bookings, positions, frozenset(given), last_number, output
+        began, tuple(trips), manifests, bookings, sites, positions, frozenset(given), last_number, output
     )
 
 

@@ -19,7 +19,7 @@ from homebound.sim.engine.flights import arrive
 from homebound.sim.engine.news import FINAL, let_go
 from homebound.sim.engine.people import NONE, Rows, Status
 from homebound.sim.engine.quarantine import ROOM_TOLERANCE, Residents
-from homebound.sim.engine.state import State, empty_state
+from homebound.sim.engine.state import State, UnderWay, empty_state
 from homebound.sim.engine.world import given, records, world_of
 
 SITES_ASSUMED = (
@@ -54,7 +54,7 @@ class EarlierArrivals:
         people.move(rows, Status.TRAVELLING)
         people.final[rows], people.ready[rows], people.day[rows] = True, landed, days
         people.nights[rows] = state.quarantine.stay(people.party[rows], days) if nights is None else nights
-        _count_in_phases(state, rows)
+        _count_in_phases(state, rows[people.under_way[rows] == 0])
         lists = world.parties.homes[people.party[rows]]
         for number in np.unique(lists).tolist():
             homes = (airport,) if airport else world.parties.home_lists[number]
@@ -197,6 +197,79 @@ def _spread(state: State, left: Residents) -> None:
     state.quarantine.add_residents(replace(left, site=0))
 
 
+# Entering people who have left their city, and are not yet on their last leg home.
+
+
+def enter_under_way(
+    state: State, rows: Rows, airport: str, left: int, landed: int, aboard: tuple[str, str] | None = None
+) -> None:
+    """They have `landed` at the airport, or will. If they stay `aboard` there: on which trip, and as far as where."""
+    world, people = state.world, state.people
+    people.move(rows, Status.TRAVELLING)
+    people.ready[rows] = people.left[rows] = np.minimum(left, people.left[rows])
+    _count_in_phases(state, rows[people.under_way[rows] == 0])
+    people.under_way[rows], people.ready[rows] = 1, landed
+    people.airport[rows] = people.bound[rows] = world.airport_index[airport]
+    if aboard is not None and len(rows):
+        people.trip[rows] = state.trip_numbers.setdefault(aboard[0], len(state.trip_numbers))
+        people.bound[rows] = world.airport_index[aboard[1]]
+    state.allow_for_processing(rows)
+    if landed <= world.begin:
+        people.move(rows, Status.WAITING)
+    elif len(rows):
+        state.on_road.setdefault(landed, []).append((rows, airport))
+
+
+def note_under_way(state: State) -> None:
+    """Open the log with those who are on their way as the run begins, and with their beds."""
+    world, people = state.world, state.people
+    rows = people.where(people.under_way, 1)
+    rows = rows[people.final[rows] == 0]
+    state.log.beds.clear()
+    state.take_beds(rows[people.status[rows] == Status.WAITING])
+    trips = {number: name for name, number in state.trip_numbers.items()}
+    state.log.under_way.clear()
+    for row in rows.tolist():
+        code, trip = world.airports[people.airport[row]].code, trips.get(people.trip.item(row))
+        wait = state.hubs[code].processing_minutes if code in state.hubs and trip is None else 0
+        who = people.party.item(row), people.count.item(row)
+        state.log.under_way.append(
+            UnderWay(*who, people.left.item(row), code, people.ready.item(row) - wait, trip)
+        )
+
+
+def tells_of_hubs(state: State) -> bool:
+    tables = state.world.tables
+    return bool(len(tables["at_hubs"]) or tables["registry"]["hub"].notna().any())
+
+
+def _at_hubs(state: State, scenario: Scenario) -> None:
+    """The registry's `hub`, and the `at_hubs` table. Whoever has no time of landing there has only just landed."""
+    world, people, now = state.world, state.people, state.world.begin
+    registry, undated = world.tables["registry"], 0
+    parties = np.flatnonzero((world.parties.source == "registry") & (world.parties.registered <= now))
+    parties = parties[registry["hub"].notna().to_numpy()[world.parties.index[parties]]]
+    parties = parties[(people.status[parties] == Status.WAITING) & (people.cancels[parties] > now)]
+    told = records(registry.iloc[world.parties.index[parties]], world.calendar)
+    groups = [(np.array([party]), row) for party, row in zip(parties, told, strict=True)]
+    for rows, row in [*groups, *((None, row) for row in records(world.tables["at_hubs"], world.calendar))]:
+        if rows is None and people.total(rows := news.find_counted(state, row, now)) < row["people"]:
+            message = f"{row['people']:,} are at the hub, but {people.total(rows):,} of that city and group are left"
+            remedy = "Check that demand has them, and that nobody is both here and in flown"
+            raise InputError(scenario.problem("at_hubs", row["row"], "people", message, remedy))
+        # The hub's own people hold no bed, and wait in its queue as ever.
+        if len(rows) and row["hub"] != row["city"]:
+            registered = int(world.parties.registered[people.party[rows]].max())
+            landed = max(registered, given(row["reached_hub"], now))
+            enter_under_way(state, rows, row["hub"], min(landed, now), landed)
+            undated += people.total(rows) * (row["reached_hub"] is None)
+    note_under_way(state)
+    if undated and any(hub.processing_minutes for hub in state.hubs.values()):
+        state.log.warnings.append(
+            f"{undated:,} people at a hub have no `reached_hub`. Their processing is assumed to begin at --at."
+        )
+
+
 def as_of(scenario: Scenario, at: int) -> Scenario:
     """Up to `at`, the user's own tables say who has registered, so nobody is expected on top of them.
 
@@ -235,7 +308,7 @@ def first_state(scenario: Scenario, at: int | None = None, *, requests_traced: b
     state = empty_state(world_of(scenario, at or 0))
     tables, arrivals = scenario.tables, EarlierArrivals(state)
     has_flown = flown_in_registry(tables["registry"])
-    ignored = at is None and bool(has_flown.any() or len(tables["flown"]))
+    ignored = at is None and bool(has_flown.any() or len(tables["flown"]) or tells_of_hubs(state))
     if ignored:
         state.log.warnings.append(
             "The tables say that some people have already flown, but this run plays the programme from its start "
@@ -256,6 +329,8 @@ def first_state(scenario: Scenario, at: int | None = None, *, requests_traced: b
                 "Nobody should be in both."
             )
     _counts(state, arrivals, scenario, flown, roomless)
+    if not ignored and tells_of_hubs(state):
+        _at_hubs(state, scenario)
     _given_flights(state, arrivals, roomless)
     _requests(state, requests_traced)
     with agreed_rooms_set_aside(state):
@@ -270,7 +345,8 @@ def first_state(scenario: Scenario, at: int | None = None, *, requests_traced: b
 def flown_in_registry(registry: pd.DataFrame) -> NDArray[np.bool_]:
     status = registry["status"]
     quarantined = registry["released"].notna() & ~status.isin(["waiting", "withdrawn"])
-    flown = registry["landed"].notna() | status.isin(["travelling", "landed", "released"]) | quarantined
+    in_the_air = (status == "travelling") & registry["hub"].isna()
+    flown = registry["landed"].notna() | in_the_air | status.isin(["landed", "released"]) | quarantined
     return np.asarray(flown, dtype=bool)
 
 

@@ -259,6 +259,21 @@ def beds_table(state: State) -> pd.DataFrame:
     )
 
 
+def under_way_table(state: State) -> pd.DataFrame:
+    rows, world = state.log.under_way, state.world
+    table = pd.DataFrame(
+        {
+            "party": named(whole(each.party for each in rows), world.parties.id),
+            "left_at": times(world.calendar, [each.left for each in rows]),
+            "airport": text(each.airport for each in rows),
+            "landed_at": times(world.calendar, [each.landed for each in rows]),
+            "trip": text(each.trip for each in rows),
+        }
+    )
+    people = pd.Series(whole(each.people for each in rows), name="people")
+    return people.groupby([table[name] for name in table], dropna=False, sort=False).sum().reset_index()
+
+
 def residents_table(state: State) -> pd.DataFrame:
     residents, calendar = state.quarantine.residents, state.world.calendar
     return pd.DataFrame(

@@ -94,6 +94,17 @@ class Change(NamedTuple):
     new: Trip | None
 
 
+class UnderWay(NamedTuple):
+    """So many of a party who had `left` their city when the run began, for that airport. They may stay on a `trip`."""
+
+    party: int
+    people: int
+    left: int
+    airport: str
+    landed: int
+    trip: str | None
+
+
 @dataclass
 class Log:
     events: list[Event] = field(default_factory=list)
@@ -105,6 +116,7 @@ class Log:
     warnings: list[str] = field(default_factory=list)
     # The minute and airport at which so many people took a bed, or if negative gave one up.
     beds: list[tuple[int, int, int]] = field(default_factory=list)
+    under_way: list[UnderWay] = field(default_factory=list)
 
 
 # The plan in force: the legs that have not left yet, and who is booked on them.

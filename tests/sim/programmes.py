@@ -236,6 +236,12 @@ def network(seed):
         extend(name, "destination", lambda: [maybe(pick([*HOMES, "AMM AQJ"]), 0.4)])
     lists = (" ".join(sample(places, len(places) - 2)), " ".join([*hubs, *HOMES]), " ".join([*hubs, *CITIES]))
     extend("fleet", "may_land_at,max_duty_hours", lambda: [maybe(pick(lists), 0.3), maybe(16, 0.15)])
+    if hubs and maybe(True, 0.7):
+        # Only a shuttle to the hub, or an offer, reaches the cities.
+        header, *fleet = tables["fleet"].splitlines()
+        onward = [f"{line.rsplit(',', 2)[0]},{lists[1]}," for line in fleet[:2]]
+        shuttles = [f"Q{n},A,40,{hubs[0]},450,,{maybe(5) or ''},,,{lists[2]}," for n in range(whole(1, 2))]
+        tables["fleet"] = "\n".join([header, *onward, *shuttles])
     extend("charters", "destination", lambda: [None])
     append("charters", "city,seats,from,until,max_flights,lead_days,cost,destination", rows(charter, 2))
     append("closures", "airport,from,until,announced", [closure(n) for n in range(whole(0, 6))])

@@ -31,7 +31,7 @@ def trial(kind, seed, folder):
     toml = toml if kind == "network" else f'kind = "{kind}"\n{toml}'
     scenario = load(write(folder, toml, **tables), set=settings)
     draw, calendar = Random(seed), scenario.calendar
-    first = draw.randrange(calendar.end // 2)
+    first = draw.randrange(calendar.end // (4 if kind == "network" else 2))
     if seed % 5 < 3:
         return simulate(scenario)
     if seed % 5 == 3:

@@ -110,6 +110,7 @@ def _named(stored: StoredRun) -> Iterator[str]:
 def _journeys(stored: StoredRun) -> Iterator[str]:
     parties, rides = stored.parties, stored.rides
     queued = parties[parties["source"] != "flights"]
+    rides = rides[rides["leg"].notna() | (rides["at_stop"] < stored.ended)]
     rides = rides[~rides["party"].isin(stored.input("flights").get("flight", ()))]
     registered = rides["party"].map(queued.groupby("party")["registered_at"].min()) if len(queued) else None
     early = ~(registered <= rides["departure"]) if registered is not None else rides["party"].notna()
@@ -168,7 +169,9 @@ def _left_at(stored: StoredRun) -> Iterator[str]:
 
 def _in_the_air_at_first(stored: StoredRun) -> list[str]:
     registry = stored.input("registry")
-    told = registry["id"][registry["status"] == "travelling"] if len(registry) else ()
+    told = (
+        registry["id"][(registry["status"] == "travelling") & registry["hub"].isna()] if len(registry) else ()
+    )
     return [*told, *stored.run.record["details"].get("assumed_in_the_air", ())]
 
 
@@ -281,6 +284,30 @@ def check_history(stored: StoredRun) -> Iterator[str]:
         counted,
     )
     yield from _withdrawals(stored)
+    if from_real_state:
+        yield from _at_hubs(stored)
+
+
+def _at_hubs(stored: StoredRun) -> Iterator[str]:
+    """More may be on their way there by the last plan, which may also have a family in the air again."""
+    registry, counts, first = stored.input("registry"), stored.input("at_hubs"), stored.rides
+    first = first[first["leg"].isna()]
+    if len(counts):
+        groups = stored.parties.drop_duplicates("party").set_index("party")["group"]
+        found = first.groupby(["stop", "city", lookup(first["party"], groups)])["people"].sum()
+        told = counts[counts["hub"] != counts["city"]].groupby(["hub", *_WHO])["people"].sum()
+        yield from breach(
+            "Fewer were at {} at first than at_hubs says", told.index, ~(found.reindex(told.index) >= told)
+        )
+    if len(registry):
+        told = registry[registry["hub"].notna() & (registry["hub"] != registry["city"])]
+        told = told[
+            told[["landed", "released", "cancelled"]].isna().all(axis=1)
+            & (told["registered"] <= stored.began)
+        ]
+        told = told[~told["status"].isin(["landed", "released", "withdrawn"])]
+        missing = ~told["id"].isin([*first["party"], *_in_the_air_at_first(stored)])
+        yield from breach("Party {} was not on its way at first, as the registry says", told["id"], missing)
 
 
 def _registry(stored: StoredRun, told: pd.DataFrame, from_real_state: bool) -> Iterator[str]:

@@ -261,9 +261,7 @@ def _gate(stored: StoredRun) -> Iterator[str]:
 def _trips_per_day(stored: StoredRun) -> Iterator[str]:
     legs = stored.flights
     legs = legs[~legs["disrupted"] & legs["aircraft"].notna() & (legs["purpose"] == "homeward")]
-    # One that is still on its way at the end has no day yet.
-    legs = legs.drop_duplicates("trip", keep="last")
-    legs = legs[legs["destination"].isin([*stored.homes, *stored.hubs])]
+    legs = legs.drop_duplicates("trip")
     trips = legs.groupby(["aircraft", "final_day"], as_index=False).size()
     over = trips["size"] > stored.aircraft(trips["aircraft"], "max_trips_per_day").astype(float)
     yield from breach("Aircraft {} makes more trips in a day than it may", trips["aircraft"], over)

@@ -10,6 +10,7 @@ import pandas as pd
 from homebound.sim.results.output import Output, great_circles_nm
 
 MINUTE = pd.Timedelta(minutes=1)
+_LONGEST_STOP = pd.Timedelta(days=2)
 _FLAGS = ("given", "disrupted", "under_way")
 
 
@@ -64,8 +65,16 @@ class StoredRun:
             resumed=legs["leg"].isin(self.legs["leg"][self.legs["diverted_to"].notna()] + "+"),
             started=trips.duplicated(),
             set_out=legs.groupby("trip")["departure"].transform("first"),
-            final_day=self.day(legs["arrival"].groupby(trips).transform("last", skipna=False)),
+            final_day=self.day(self._final_landings(legs)),
         )
+
+    def _final_landings(self, legs: pd.DataFrame) -> pd.Series:
+        """That of each leg's trip. The log does not show whether an aircraft's last trip had legs still to come."""
+        goes_on = ~legs["landed_at"].isin([*self.homes, *self.hubs])
+        if len(self.homes) > 1 or self.hubs:
+            goes_on |= legs["arrival"] > self.ended - _LONGEST_STOP
+        goes_on &= ~legs["aircraft"].duplicated(keep="last")
+        return legs["arrival"].mask(goes_on).groupby(legs["trip"]).transform("last", skipna=False)
 
     @cached_property
     def rides(self) -> pd.DataFrame:
