@@ -15,7 +15,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import replace
 from itertools import permutations, product
 from pathlib import Path
 
@@ -26,29 +25,20 @@ from scipy import stats
 import homebound
 from benchmarks.programmes import DEVELOPMENT, HELD_OUT, inline
 from homebound.scenarios.load import load
-from homebound.sim.engine.world import world_of
-from homebound.sim.kinds.registry import kind_of
-from homebound.sim.kinds.repatriation.forecast import with_forecast
-from homebound.sim.kinds.repatriation.planner import RollingPlanner, plan_of
 from homebound.sim.results.figures import day_numbers, wait_days
 from homebound.sim.simulate import simulate
-from homebound.solvers.budget import Budget
-from homebound.solvers.window.methods import bvns
-from homebound.solvers.window.problem import PARTY, table
 
 POLICIES = {
     "warm": {},
     "cold": {"planning.warm_start": False},
     "greedy": {"planning.method": "greedy"},
     "first-come": {"planning.method": "first-come"},
-    "forecast": {"planning.forecast_days": 7},
 }
 # Run only when named. Each takes away one thing that might hold the search back.
 PROBES = {
     "more-work": {"planning.budget": 20_000},
     "no-costs": {"planning.trip_cost": 0, "planning.change_cost": 0},
     "long-window": {"planning.window_days": 35},
-    "foresight": {},
 }
 BOUNDS = {
     "jordan-rooms": 42_060_720,
@@ -56,72 +46,22 @@ BOUNDS = {
     "jordan-crews": 13_046_880,
     "one-million": 315_630_132,
 }
-EVERY_NTH_REPLAN = 12
-
-
-class Recorder(RollingPlanner):
-    def __init__(self) -> None:
-        super().__init__()
-        self.frames = []
-
-    def frame(self, snapshot):
-        self.frames.append(super().frame(snapshot))
-        return self.frames[-1]
-
-
-class Seer(RollingPlanner):
-    """Cheats: it is told every registration within its window. No forecast could know more of them."""
-
-    def __init__(self, scenario) -> None:
-        super().__init__()
-        self._parties = world_of(scenario, 0).parties
-
-    def plan(self, snapshot):
-        frame, parties = self.frame(snapshot), self._parties
-        window = with_forecast(snapshot, frame.window)
-        coming = table(
-            PARTY,
-            city=parties.origin,
-            group=parties.group,
-            people=parties.size,
-            ready=parties.registered,
-            weight=snapshot.weights[parties.group],
-            rooms=parties.rooms_per_person,
-        )[(parties.registered > snapshot.now) & (parties.registered < window.day_starts[-1])]
-        told = replace(window, parties=np.concatenate([window.parties, coming]).view(PARTY))
-        schedule = bvns(told, seed=snapshot.seed, start=frame.start if len(frame.start) else None).solution
-        booked = schedule.seats[schedule.seats["party"] < len(window.parties)]
-        return replace(plan_of(snapshot, frame, replace(schedule, seats=booked)), standby="priority")
-
-
-def warm_gaps(frames) -> list[float]:
-    """Percent by which a warm start, on a fifth of the budget, ends above a cold start on all of it."""
-    gaps = []
-    for frame in frames[EVERY_NTH_REPLAN // 2 :: EVERY_NTH_REPLAN]:
-        window = replace(frame.window, change_cost=0.0)
-        cold = bvns(window)
-        if len(frame.start) and cold.objective > 0:
-            warm = bvns(window, budget=Budget(cold.work // 5), start=frame.start)
-            gaps.append(100 * (warm.objective / cold.objective - 1))
-    return gaps
 
 
 def one_run(scenario, policy: str, *, closely: bool = False) -> dict:
-    """`closely` adds the hindsight bound, and warm against cold on the run's own windows."""
+    """`closely` adds the hindsight bound."""
     scenario = scenario.changed(set=(POLICIES | PROBES)[policy])
-    planner = Seer(scenario) if policy == "foresight" else Recorder()
-    output = simulate(scenario, kind=replace(kind_of(scenario), planner=planner), extras=closely)
+    output = simulate(scenario, extras=closely)
     parties, summary = output.tables["parties"], output.summary
     assert summary["failed_solves"] == 0
     days = wait_days(parties, scenario.calendar.time(scenario.calendar.end)) * parties["people"]
     waits = days.groupby(parties["group"]).sum() / parties.groupby("group")["people"].sum()
     return {
         "policy": policy,
-        **{key: summary[key] for key in ("weighted_wait_days", "flights", "load_factor", "waiting")},
+        **{key: summary[key] for key in ("weighted_wait_days", "cost", "flights", "load_factor", "waiting")},
         "bound": summary.get("least_weighted_wait_days"),
         "changed": int(output.tables["replans"]["flights_changed"].sum()),
         **{f"wait {group}": waits[group] for group in scenario.groups},
-        "gaps": warm_gaps(planner.frames) if closely else [],
     }
 
 
@@ -140,21 +80,13 @@ def methods(options) -> None:
             if options.save:
                 options.save.write_text(json.dumps(rows), "utf-8")
     runs = pd.DataFrame(row for row in rows if row["seed"] in seeds and row["policy"] in policies)
-    print(runs.drop(columns=["seed", "gaps"]).groupby("policy", sort=False).mean().round(2).T.to_string())
+    print(runs.drop(columns="seed").groupby("policy", sort=False).mean().round(2).T.to_string())
     for figure in ("weighted_wait_days", "flights", "changed"):
         by_policy = runs.pivot(index="seed", columns="policy", values=figure)
         for one, other in permutations(policies, 2):
             if one == "warm" or other == "greedy":
                 change = 100 * (by_policy[one] / by_policy[other] - 1)
                 print(f"{figure}, {one} against {other}, percent with its 95% interval: {interval(change)}")
-    if "warm" not in policies:
-        return
-    gaps = runs.loc[runs["policy"] == "warm", "gaps"]
-    pooled = np.concatenate(gaps.tolist())
-    print(
-        f"Warm on a fifth of the budget, percent above cold: median {np.median(pooled):.2f} of {len(pooled)}"
-    )
-    print(f"  within 0.1%: {np.mean(pooled <= 0.1):.0%}; seeds' medians: {interval(gaps.map(np.median))}")
 
 
 def varied(options) -> None:
@@ -164,7 +96,7 @@ def varied(options) -> None:
             path = programme.write(Path(folder) / name)
             scenarios = [load(path, seed=programme.seed + 1000 * n) for n in range(options.seeds or 5)]
             greedy = pd.DataFrame(one_run(scenario, "greedy") for scenario in scenarios)
-            for policy in options.policy or ("warm", "forecast"):
+            for policy in options.policy or ("warm",):
                 runs = pd.DataFrame(one_run(scenario, policy) for scenario in scenarios)
                 changes = ", ".join(
                     f"{figure} {interval(100 * (runs[figure] / greedy[figure] - 1))}"

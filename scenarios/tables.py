@@ -281,7 +281,8 @@ FLEET = Table(
         "always",
         "aircraft type seats base location available_from speed_kt range_nm runway_m cost_per_nm "
         "turnaround_minutes max_trips_per_day guaranteed_hours overtime_per_hour hours_this_month "
-        "fuel_capacity_l max_load_kg burn_first_hour_l burn_later_l daily_cost start_fuel_l",
+        "fuel_capacity_l max_load_kg burn_first_hour_l burn_later_l daily_cost start_fuel_l "
+        "may_land_at max_duty_hours",
     ),
 )
 
@@ -361,7 +362,7 @@ AIRPORTS = Table(
     planner_sees=PlannerSees(
         "named",
         "code name latitude longitude timezone flight_minutes stay_days runway_m fuel opens closes "
-        "ground_minutes",
+        "ground_minutes parking separation_minutes layover danger no_show fail_test",
     ),
 )
 

@@ -143,7 +143,9 @@ def _during(legs: pd.DataFrame, column: str, when: str, stoppages: pd.DataFrame,
 
 def _opening_hours(stored: StoredRun) -> Iterator[str]:
     legs = stored.departed
-    agreed = (legs["leg"].isin(stored.input("flights").get("flight", ())) | legs["service"].notna()) & (legs["delay_minutes"] == 0)
+    agreed = (legs["leg"].isin(stored.input("flights").get("flight", ())) | legs["service"].notna()) & (
+        legs["delay_minutes"] == 0
+    )
     legs = legs[~agreed & ~_is_history(stored, legs)]
     # An aircraft that has held or diverted lands when it can.
     planned = legs[(legs["status"] == "flown") & (legs["hold_minutes"] == 0)]

@@ -27,6 +27,11 @@ CLEAN = {
     "phases": f"name,from,until,cities,groups,max_people\nPremière,{PERIOD},DEL NA,A,1200\nNA,{PERIOD},,,",
     "flights": "flight,origin,arrival,people,seats\nRJ1,DEL,2020-05-13 12:00,1200,\nRJ2,NA,2020-05-02 00:30,,300",
     "charters": f"city,seats,from,until,cost\nDEL,300,{PERIOD},120000.5\nNA,180,{PERIOD},95000",
+    "routes": "origin,destination,flight_minutes,distance_nm,type,allowed\nAMM,NA,1200,2100.5,Aéro,yes\nNA,DEL,,,,no",
+    "hubs": "airport,beds,processing_hours,date\nLCA,1200,1.5,2020-05-13 08:00\nNA,300,,",
+    "deadlines": "city,last_departure,announced\nKRT,2020-05-13 18:00,2020-05-01\nNA,2020-05-20,",
+    "services": "flight,origin,destination,weekdays,departure,seats,flight_minutes,from,until,cost_per_seat\n"
+    f"QF2,DEL,AMM,Mon Wed Fri,06:30,30,1200,{PERIOD},950.5\nQF4,NA,AMM,daily,22:00,12,,,,",
     "timetable": "flight,aircraft,origin,destination,departure,arrival,people\n"
     "803,M1,TSA,NA,2020-05-12 23:50,2020-05-13 00:40,1200\n804,M1,NA,TSA,2020-05-13 12:00,2020-05-13 13:05,",
 }

@@ -131,7 +131,8 @@ def test_bvns_counts_hours_within_a_day(scenario):
 def test_a_trip_must_save_more_than_it_costs(scenario, trip_cost, loads):
     # The large aircraft can take everyone, but the small one lands half of them exactly a day sooner.
     fleet = "aircraft,seats,max_trips_per_day\nSmall,100,1\nLarge,200,1"
-    outages = "aircraft,from,until,announced\nLarge,2030-01-01 00:00,2030-01-02 00:00,\nSmall,2030-01-01 12:00,2030-02-01,2030-01-01"
+    outages = "aircraft,from,until,announced\nLarge,2030-01-01 00:00,2030-01-02 00:00,"
+    outages += "\nSmall,2030-01-01 12:00,2030-02-01,2030-01-01"
     case = scenario([("EAST", 200, 1)], {"planning.trip_cost": trip_cost}, fleet=fleet, outages=outages)
     assert [people for _, _, people in flights(planned(case))] == loads
 

@@ -178,7 +178,7 @@ def trickle(group="other"):
 
 def longest_wait_days(output, group="other"):
     parties = output.tables["parties"].query("group == @group")
-    return (parties["landed_at"] - parties["registered"]).max().days
+    return (parties["landed_at"] - parties["registered_at"]).max().days
 
 
 def test_nobody_is_stranded_for_the_cost_of_a_trip(tmp_path):
