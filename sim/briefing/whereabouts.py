@@ -160,12 +160,9 @@ class Whereabouts:
                 stays=(trip.id if trip else "", leg),
             )
             if leg.destination in world.homes:
-                site = self._site(name, leg)
-                site = (
-                    world.sites[site].name
-                    if site != NONE and world.sites[site].serves(leg.destination)
-                    else None
-                )
+                booked = self._site(name, leg)
+                serves = booked != NONE and world.sites[booked].serves(leg.destination)
+                site = world.sites[booked].name if serves else None
                 state.quarantine.expect(rows, leg.destination, world.calendar.day(leg.arrival), site)
         landed = travellers.landed
         if airport in world.homes:

@@ -84,18 +84,20 @@ def free_beds(state: State, hub: str, landing: int) -> int:
     lands = (people.ready[direct] - state.hubs[hub].processing_minutes).clip(landing)
     for minute in np.unique(lands).tolist():
         changes[minute] += people.total(direct[lands == minute])
-    # Those at this gate.
-    changes[landing] += people.total(rows[(people.trip[rows] == NONE)]) - people.total(direct)
-    leaving = []
+    leaving, counted = [], people.total(direct)
     for trip in schedule.trips.values():
         if trip.started and trip.id in state.trip_numbers and (legs := trip.legs_to(hub)):
-            changes[max(landing, legs[-1].arrival)] += people.total(
-                rows[people.trip[rows] == state.trip_numbers[trip.id]]
-            )
+            aboard = people.total(rows[people.trip[rows] == state.trip_numbers[trip.id]])
+            changes[max(landing, legs[-1].arrival)] += aboard
+            counted += aboard
         for index, leg in enumerate(trip.legs):
             for booking in schedule.manifest(leg.id) if leg.origin == hub else ():
                 if not index or trip.legs[index - 1].id not in booking.legs:
-                    leaving.append((leg.departure, int(booking.people.sum())))
+                    # The hub's own people free no bed.
+                    visiting = state.world.parties.origin[booking.parties] != state.world.airport_index[hub]
+                    leaving.append((leg.departure, int(booking.people[visiting].sum())))
+    # Those at this gate, and those who stay aboard at it.
+    changes[landing] += people.total(rows) - counted
     held = (
         sum(count for at, count in changes.items() if at <= minute)
         - sum(count for at, count in leaving if at <= minute)
@@ -140,7 +142,9 @@ class Gate:
         state = self._state
         self._board_own_party()
         manifest = [(booking, self._seats_for(booking)) for booking in state.schedule.manifest(self._leg.id)]
-        overbook = state.world.settings.planning.overbook if state.world.sites else 0
+        # Nobody drops out at a hub, so nobody more is called there.
+        in_a_city = state.world.sites and self._leg.origin not in state.hubs
+        overbook = state.world.settings.planning.overbook if in_a_city else 0
         for seats in self._seats.values() if overbook else ():
             self._call_those_turned_away(seats)
         for booking, seats in manifest:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -252,11 +253,7 @@ def _at_hubs(state: State, scenario: Scenario) -> None:
     parties = parties[(people.status[parties] == Status.WAITING) & (people.cancels[parties] > now)]
     told = records(registry.iloc[world.parties.index[parties]], world.calendar)
     groups = [(np.array([party]), row) for party, row in zip(parties, told, strict=True)]
-    for rows, row in [*groups, *((None, row) for row in records(world.tables["at_hubs"], world.calendar))]:
-        if rows is None and people.total(rows := news.find_counted(state, row, now)) < row["people"]:
-            message = f"{row['people']:,} are at the hub, but {people.total(rows):,} of that city and group are left"
-            remedy = "Check that demand has them, and that nobody is both here and in flown"
-            raise InputError(scenario.problem("at_hubs", row["row"], "people", message, remedy))
+    for rows, row in chain(groups, _counted_at_hubs(state, scenario)):
         # The hub's own people hold no bed, and wait in its queue as ever.
         if len(rows) and row["hub"] != row["city"]:
             registered = int(world.parties.registered[people.party[rows]].max())
@@ -268,6 +265,16 @@ def _at_hubs(state: State, scenario: Scenario) -> None:
         state.log.warnings.append(
             f"{undated:,} people at a hub have no `reached_hub`. Their processing is assumed to begin at --at."
         )
+
+
+def _counted_at_hubs(state: State, scenario: Scenario) -> Iterator[tuple[Rows, dict[str, Any]]]:
+    for row in records(scenario.tables["at_hubs"], scenario.calendar):
+        rows = news.find_counted(state, row, state.world.begin)
+        if (found := state.people.total(rows)) < row["people"]:
+            message = f"{row['people']:,} are at the hub, but only {found:,} of that city and group are left"
+            remedy = "Check that demand has them, and that nobody is both here and in flown"
+            raise InputError(scenario.problem("at_hubs", row["row"], "people", message, remedy))
+        yield rows, row
 
 
 def as_of(scenario: Scenario, at: int) -> Scenario:

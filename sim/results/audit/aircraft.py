@@ -121,6 +121,10 @@ def _stoppages(stored: StoredRun) -> Iterator[str]:
     if len(closures):
         last_closed = lookup(legs["destination"], closures.groupby("airport")["until"].max())
         off_course &= ~(legs["departure"] < last_closed)
+    if len(deadlines := stored.input("deadlines")):
+        # It turns back from a city that it could not leave again.
+        last_news = lookup(legs["destination"], deadlines.groupby("city")["announced"].max())
+        off_course &= ~(legs["departure"] < last_news)
     yield from breach("Leg {} holds or diverts with no closure", legs["leg"], off_course)
     out = _during(legs, "aircraft", "departure", outages, "aircraft")
     yield from breach("Leg {} leaves while its aircraft is out of service", legs["leg"], out)
