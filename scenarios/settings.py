@@ -241,6 +241,12 @@ class Planning(Section):
         le=1,
         description="The share of extra people called to a flight. Whoever is turned away is first on the next.",
     )
+    effort: float = Field(
+        default=1.0,
+        ge=0,
+        le=1000,
+        description="Without a `budget`, a repatriation's search does so many times its usual work.",
+    )
     budget: int | None = Field(
         default=None,
         ge=0,

@@ -39,7 +39,9 @@ from homebound.solvers.window.seating import (
 from homebound.solvers.window.timing import day_of, day_start
 
 # A free carrier takes the trip that gains most for its time, that boards most weight, or for whoever came first.
-MOST_GAIN, MOST_WEIGHT, FIRST_COME = range(3)
+# GUIDED is MOST_WEIGHT, but goes beyond the window's guide only for want of any other trip.
+MOST_GAIN, MOST_WEIGHT, FIRST_COME, GUIDED = range(4)
+_BEYOND_THE_GUIDE = 1e-6
 # Where carriers wait for one another, at hubs or for stands, an idle one looks again after so long.
 _RETRY_MINUTES = 180
 
@@ -92,6 +94,9 @@ def _score(rotations: Rotations, seating: Seating, row: int, aim: int, free: int
         score = 0.0
     elif aim == FIRST_COME:
         score = 1 / (1 + seating.seats[first].party + 1e-9 * (trip.land - window.day_starts[0]))
+    elif aim == GUIDED:
+        band = window.markets[seating.cohorts[seating.seats[first].cohort].market].band
+        score *= 1.0 if 2 * seating.guide[band, trip.day] >= trip.load else _BEYOND_THE_GUIDE
     elif aim == MOST_GAIN:
         carrier = window.carriers[trip.carrier]
         busy = trip.land + window.network.ground_minutes[carrier.type, calls[trip.calls - 1].airport]
@@ -238,6 +243,9 @@ def extend(rotations: Rotations, seating: Seating, aim: int, heap: Ints, clocks:
             seating.totals[0].money += trip.money
             empty(trip, calls, trip.seats)
             fill(seating, row, trip, calls, GAINERS)
+            if aim == GUIDED and trip.load:
+                market = seating.cohorts[seating.seats[seating.totals[0].seats - 1].cohort].market
+                seating.guide[window.markets[market].band, trip.day] -= trip.load
             clocks[carrier] = max(clock, stands_at(rotations, carrier, rotations.length[carrier])[1])
         else:
             if row != NONE:

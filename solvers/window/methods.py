@@ -4,20 +4,30 @@ from typing import Protocol
 
 import numpy as np
 
-from homebound.solvers.budget import Budget, Meter
+from homebound.solvers.budget import UNLIMITED, Budget, Meter
 from homebound.solvers.result import Result, metered
 from homebound.solvers.window.cohorts import Queues, party_queues, queues_of
-from homebound.solvers.window.construct import FIRST_COME, MOST_GAIN, MOST_WEIGHT, extend, prune, replay
+from homebound.solvers.window.construct import (
+    FIRST_COME,
+    GUIDED,
+    MOST_GAIN,
+    MOST_WEIGHT,
+    extend,
+    prune,
+    replay,
+)
 from homebound.solvers.window.problem import Schedule, Trips, Window
 from homebound.solvers.window.rotations import Rotations, new_rotations, new_rows, trips_at
 from homebound.solvers.window.search import RotationSearch
 from homebound.solvers.window.seating import ANYONE, GAINERS, Seating, new_seating, seat_everyone
 
 _DEFAULT = Budget()
-# An evaluation's time grows with the trips, so the default work is about this many trips' worth.
-_TRIPS_EVALUATED = 150_000
-_FEWEST_MOVES = 400
-_MOVES_A_TRIP = 100
+# By default a solve evaluates so many moves for each trip; a small one more, up to _SMALL_PLAN_WORK.
+_WORK_A_TRIP = 30
+_SMALL_PLAN_WORK = 1800
+# An evaluation's time grows with the seats that it gives out. No solve gives out more than about so many in all.
+_MOST_SEATS_EVALUATED = 2_000_000
+# A first plan gets so many times more, since every later one starts from it or is held to it.
 _FIRST_PLAN = 6
 # A plan of so few trips is quickly made again from nothing.
 _FEW_TRIPS = 30
@@ -43,19 +53,20 @@ def bvns(
     if start is not None:
         replay(rotations, start)
     value = _extended(rotations, seating, MOST_GAIN)
-    if start is None or problem.afresh or rotations.length.sum() <= _FEW_TRIPS:
-        for aim in (MOST_WEIGHT,) if start is None else (MOST_GAIN, MOST_WEIGHT):
+    first = start is None or problem.afresh
+    if first or rotations.length.sum() <= _FEW_TRIPS:
+        for aim in (MOST_GAIN, MOST_WEIGHT, GUIDED)[start is None : 2 + bool(len(problem.guide))]:
             other = new_rotations(problem)
-            value, rotations = min(
-                (value, rotations), (_extended(other, seating, aim), other), key=lambda each: each[0]
-            )
+            if (other_value := _extended(other, seating, aim)) < value:
+                value, rotations = other_value, other
+    patience = UNLIMITED
     if budget.work is None and budget.seconds is None:
-        meter.work_limit = default_work(
-            int(rotations.totals["flying"][0]), first=start is None or problem.afresh
-        )
+        work = _default_work(int(rotations.length.sum()), int(seating.totals["seats"][0]))
+        meter.work_limit = round(problem.effort * work * (_FIRST_PLAN if first else 1))
+        patience = meter.work_limit // 2
     meter.note(value)
     if len(problem.carriers) and seating.everyone["people"].any():
-        value = RotationSearch(rotations, seating, seed).improve(meter, value)
+        value = RotationSearch(rotations, seating, seed).improve(meter, value, patience)
     whom = GAINERS
     if problem.expected.any() or problem.min_load:
         # Seats that were planned for people who are only expected go to those next in line.
@@ -65,11 +76,9 @@ def bvns(
     return metered(meter, _booked(rotations, parties, False, whom)[0], value)
 
 
-def default_work(trips: int, *, first: bool) -> int:
-    """Evaluations. A first plan gets more, since every later one starts from it or is held to it."""
-    return min(
-        _FEWEST_MOVES + _MOVES_A_TRIP * trips, max(_FEWEST_MOVES, _TRIPS_EVALUATED // (trips + 20))
-    ) * (_FIRST_PLAN if first else 1)
+def _default_work(trips: int, seats: int) -> int:
+    work = max(min(400 + 100 * trips, _SMALL_PLAN_WORK), _WORK_A_TRIP * trips)
+    return min(work, max(300, _MOST_SEATS_EVALUATED // (seats + 1)))
 
 
 def greedy(

@@ -44,7 +44,7 @@ CARRIER = columns(
 # The people of one place who would go to the same homes. Each who is left over has so many `days` still to travel, and
 # is charged `seat_price`, and `lost` if nothing will fetch them. If too few are left to fill a trip, they are charged
 # the rest of `trip_price` too: in full once their weight reaches `lot`, the load that is worth waiting for.
-MARKET = columns("place homes", "days seat_price trip_price lost lot")
+MARKET = columns("place homes band", "days seat_price trip_price lost lot")
 # People who are alike. A `whole` party is a family, and one `under_way` has left its city. `rooms` are one person's.
 # Landing after `due` costs `late` a day, and one day more. If left over, each waits `beyond` weighted days more.
 PARTY = columns("market origin group people ready whole under_way doomed due", "weight rooms late beyond")
@@ -62,7 +62,7 @@ BED_CHANGE = columns("hub time people")
 # A fixed trip may be tied to one `site`, and is `promised` so many people before any other trip is loaded.
 TRIP = columns(
     "carrier start pickups calls legs phase crew seats promised site wish anchor depart land day key announced "
-    "landed on_duty_since crew_before load limit digest",
+    "landed on_duty_since crew_before load limit ranks digest",
     "price money seat_price seat_money",
 )
 # `time` is the take-off from a pickup, or the landing at a dropoff, and `leg` the leg that does so.
@@ -161,6 +161,8 @@ class Window(NamedTuple):
     newcomers: Table
     newcomers_beyond: Floats
     markets: Table
+    # [band, day]: how many of those markets' people a linear programme would land. No bands means no such guide.
+    guide: Floats
     # [hub, homes]; and [homes, airport]: whether they may be taken there, as to their home or to any hub.
     hub_markets: Ints
     accepts: Bools
@@ -191,6 +193,8 @@ class Window(NamedTuple):
     next_plan: int
     # Whether news has made the plan in force a doubtful start.
     afresh: bool
+    # The share of its default work that the search does.
+    effort: float
 
 
 def empty_trips(count: int, calls: int, legs: int) -> Trips:

@@ -33,6 +33,13 @@ def _draw_place(
     if count > 0 and below(rng, 4) > 0:
         spot = below(rng, count)
         return spots[spot, 0], spots[spot, 1] + below(rng, MINUTES_PER_DAY) - MINUTES_PER_DAY // 2
+    # A trip that is full of one rank has least to gain.
+    for _ in range(_DRAWS if rotations.totals[0].flying and below(rng, 3) == 0 else 0):
+        row = rotations.sequence[below(rng, rotations.totals[0].flying)]
+        trip = rotations.trips[row]
+        close = near == NONE or abs(trip.land - near) < 3 * MINUTES_PER_DAY
+        if close and row >= len(window.fixed.trips) and (trip.load < trip.seats or trip.ranks > 1):
+            return trip.carrier, (trip.depart + trip.land) // 2
     carrier = below(rng, len(rotations.length))
     if near != NONE and below(rng, 4) > 0:
         return carrier, near + below(rng, 2 * MINUTES_PER_DAY) - below(rng, 2 * MINUTES_PER_DAY)
@@ -171,16 +178,21 @@ class RotationSearch:
     def revert(self) -> None:
         self._revert = True
 
-    def improve(self, meter: Meter, value: float) -> float:
-        """Descend over all the rotations, then run BVNS. Leaves them at the best that was found."""
-        patience, failures = 100 + 15 * int(self._state[0].length.sum()), 0
-        while not meter.spent and failures < patience:
-            trial, work, last_failures = self._run(0, patience, min(meter.work_left, _STRETCH))
+    def improve(self, meter: Meter, value: float, patience: int) -> float:
+        """Descend over all the rotations, then run BVNS, until `patience` evaluations in a row have gained nothing.
+
+        Leaves the rotations at the best that was found.
+        """
+        most, settled, failures = meter.work_limit, 100 + 15 * int(self._state[0].length.sum()), 0
+        while not meter.spent and failures < settled:
+            trial, work, last_failures = self._run(0, settled, min(meter.work_left, _STRETCH))
             meter.work += work
             failures = failures + work if last_failures == work - 1 else last_failures
             if trial < value:
                 value = trial
                 meter.note(value)
         meter.iterations += 1
-        vns(self, value, meter, k_max=_K_MAX, keep_equal=True)
+        while (limit := min(most, meter.trace[-1][0] + patience)) > meter.work and meter.seconds_left:
+            meter.work_limit = limit
+            value = vns(self, value, meter, k_max=_K_MAX, keep_equal=True)
         return self._run(0, 0, 0)[0]

@@ -54,6 +54,8 @@ class Seating(NamedTuple):
     bed_changes: Ints
     bed_count: Ints
     beds_held: Ints
+    # What the one construction that follows it has left of the window's guide.
+    guide: Floats
     seats: Table
     totals: Table
 
@@ -90,6 +92,7 @@ def new_seating(window: Window, queues: Queues, most_trips: int) -> Seating:
         np.empty((hubs, changes), np.int64),
         np.zeros(hubs, np.int64),
         np.zeros(hubs, np.int64),
+        window.guide.copy(),
         np.empty(seats, SEAT),
         totals,
     )
@@ -333,7 +336,7 @@ def _seat(
 @inner
 def board(seating: Seating, row: int, trip: Row, calls: Table, rank: int, whom: int) -> None:
     """Fill a trip up to its `limit` from one rank."""
-    window = seating.window
+    window, before = seating.window, trip.load
     for pickup in range(trip.pickups):
         call, misfits = calls[pickup], 0
         index = seating.heads[rank, call.airport]
@@ -354,11 +357,12 @@ def board(seating: Seating, row: int, trip: Row, calls: Table, rank: int, whom: 
                         seated = _seat(seating, row, trip, calls, index, pickup, dropoff, left, whom)
                         left, misfits = left - seated, misfits + (seated == 0 and trip.load > 0)
             index = cohort.next
+    trip.ranks += trip.load > before
 
 
 @inner
 def empty(trip: Row, calls: Table, limit: int) -> None:
-    trip.load, trip.limit = 0, limit
+    trip.load, trip.limit, trip.ranks = 0, limit, 0
     for index in range(trip.calls):
         calls[index].load = 0
 

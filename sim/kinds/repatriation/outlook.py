@@ -60,7 +60,15 @@ def priced_beyond(
     to_end = (window.day_starts[-1] - window.day_starts[inside]) / MINUTES_PER_DAY
     beyond = (found.joining[:, :, inside] - outlook.weights * to_end).clip(0)[band]
     parties["beyond"] = np.maximum(parties["beyond"], beyond[parties["market"], parties["group"]])
-    return window._replace(newcomers_beyond=beyond)
+    window = window._replace(newcomers_beyond=beyond)
+    # Where stays differ, the best plan turns the rooms over in a rhythm that single moves are slow to find.
+    stays, window.markets["band"] = np.unique(outlook.nights[band], axis=0, return_inverse=True)
+    if len(stays) == 1:
+        return window
+    guide = np.zeros((len(stays), len(window.day_starts) - 1))
+    landings = found.landings.sum(axis=1)[:, : guide.shape[1]]
+    np.add.at(guide, window.markets["band"][np.unique(band, return_index=True)[1]], landings)
+    return window._replace(guide=guide)
 
 
 def _outlook(

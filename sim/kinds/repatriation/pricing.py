@@ -212,6 +212,11 @@ def _weighed(snapshot: Snapshot, problem: WindowProblem, journeys: Journeys, ahe
     markets["lot"] = np.sqrt(2 * journeys.trip_fare * flow) + 1e-9
     days_after = max(0, snapshot.calendar.end - window.day_starts[-1]) / MINUTES_PER_DAY
     for_good = last_offer < window.day_starts[-1]
+    window = (
+        window._replace(network=window.network._replace(fares=window.network.fares.copy()))
+        if len(window.permits)
+        else window
+    )
     for_good |= _price_permits(snapshot, window, journeys, people + ahead.sum(axis=(1, 2)), days_after)
     parties["beyond"] = for_good[parties["market"]] * parties["weight"] * days_after
 
@@ -274,6 +279,12 @@ def _price_permits(
         )
         markets["trip_price"][here] += _LAST_CHANCE_MARGIN * price
         markets["seat_price"][here] += price / max(1.0, seats)
+        # Where people go on registering, the seats that a small aircraft does not bring may be missed.
+        if (snapshot.queue.registered != 0).any() and len(window.carriers):
+            sizes = np.zeros(len(window.network.fares))
+            sizes[window.carriers["type"]] = window.carriers["seats"]
+            forgone = price * (1 - sizes / max(1.0, seats)).clip(0)
+            window.network.fares[:, city] += forgone[:, None] / window.fare_price
     return short
 
 

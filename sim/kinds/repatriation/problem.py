@@ -113,6 +113,7 @@ def problem_of(snapshot: Snapshot, finder: RouteFinder) -> WindowProblem:
         fixed=rows_of_trips.of(fixed),
         announced=Trips(*(each[told] for each in start)),
         change_price=0.0,
+        effort=planning.effort,
         next_plan=_next_plan(snapshot),
         afresh=snapshot.trigger in ("start", "phase", "news", "registrations"),
     )
@@ -502,6 +503,7 @@ def _people(snapshot: Snapshot, markets: Markets, rows: Ints, ready: Ints, days:
         ),
         "newcomers_beyond": np.zeros((len(markets), len(groups))),
         "markets": table(problem.MARKET, place=markets.place, homes=markets.homes),
+        "guide": np.zeros((0, days)),
         "hub_markets": markets.of_hubs,
         "accepts": _flags(ends or [[False] * len(snapshot.airports)], len(snapshot.airports)),
     }
