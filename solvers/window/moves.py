@@ -5,7 +5,7 @@ from typing import NamedTuple
 from homebound.solvers.arrays import Ints
 from homebound.solvers.jit import inner
 from homebound.solvers.rng import Rng, below
-from homebound.solvers.window.problem import LAND, LEAVE, MINUTES_PER_DAY, NONE, PICK_UP
+from homebound.solvers.window.problem import KEYS_A_MINUTE, LAND, LEAVE, MINUTES_PER_DAY, NONE, PICK_UP
 from homebound.solvers.window.rotations import (
     Rotations,
     add_call,
@@ -108,7 +108,7 @@ def _wish_anew(rotations: Rotations, seating: Seating, rng: Rng, row: int, aroun
             trip.wish, trip.anchor = seating.cohorts[first + below(rng, last - first + 1)].ready, PICK_UP
     elif choice > 7 and rotations.totals[0].flying:
         flying, end = rotations.totals[0].flying, calls[trip.calls - 1].airport
-        middle, reach = first_after(rotations.keys, flying, 2 * around), 3 + flying // 16
+        middle, reach = first_after(rotations.keys, flying, around * KEYS_A_MINUTE), 3 + flying // 16
         for _ in range(8):
             other = rotations.sequence[max(0, min(flying - 1, middle + below(rng, 2 * reach + 1) - reach))]
             leaves = rotations.calls[other, rotations.trips[other].pickups - 1]

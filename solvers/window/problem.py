@@ -23,6 +23,8 @@ MINUTES_PER_DAY = 1440
 LEAVE, PICK_UP, LAND = range(3)
 # The lists of movements that are kept for an airport. In STANDS, an entry is twice its minute, plus one if a landing.
 TAKE_OFFS, LANDINGS, STANDS = range(3)
+# Seats are given out in the order of the trips' keys. A minute is so many of those, which leaves room to break ties.
+KEYS_A_MINUTE = 2**24
 
 
 def columns(whole: str, real: str = "") -> np.dtype[Any]:

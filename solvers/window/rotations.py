@@ -8,6 +8,7 @@ from homebound.solvers.arrays import Ints
 from homebound.solvers.jit import inner
 from homebound.solvers.window.problem import (
     CALL,
+    KEYS_A_MINUTE,
     LANDINGS,
     LEAVE,
     LEG,
@@ -456,7 +457,10 @@ def fit(rotations: Rotations, row: int, carrier: int, index: int) -> bool:
         trip.digest = _stir(trip.digest, 2 * call.leg + (at < trip.pickups))
     # Those who leave a hub give up their beds before those who land in the same minute need them.
     from_hub = trip.pickups and window.airports[calls[trip.pickups - 1].airport].hub != NONE
-    trip.key = 2 * calls[trip.pickups - 1].time if from_hub else 2 * calls[trip.pickups].time + 1
+    minute = calls[trip.pickups - 1].time if from_hub else calls[trip.pickups].time
+    # No two trips tie, so that the loads follow from the trips alone. Scarce rooms go first to shorter stays.
+    nights = min(255, window.nights[calls[0].airport, 0, trip.day])
+    trip.key = minute * KEYS_A_MINUTE + ((not from_hub) << 23) + (nights << 15) + carrier % 2**15
     trip.announced = _matching_announcement(rotations, row)
     return bool(rotations.totals[0].money + trip.money <= window.money + 1e-6 or trip.money == 0)
 

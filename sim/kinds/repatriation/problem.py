@@ -604,7 +604,9 @@ class _TripRows:
                     "site": self._sites.get(trip.site or "", NONE),
                     "depart": trip.departure,
                     "land": trip.arrival,
-                    "key": 2 * boards[-1].departure if from_hub else 2 * (ends or trip.legs)[0].arrival + 1,
+                    "key": problem.KEYS_A_MINUTE
+                    * (2 * boards[-1].departure if from_hub else 2 * (ends or trip.legs)[0].arrival + 1)
+                    // 2,
                     "seat_money": trip.seat_cost or 0,
                 }
             )
