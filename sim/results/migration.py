@@ -92,7 +92,7 @@ def _left_at(run: Output) -> pd.Series:
     pairs = last.reset_index().merge(rides, left_on=["party", "city"], right_on=["party", "origin"])
     pairs = pairs[pairs["departure_y"] <= pairs["departure_x"]]
     left = pairs.groupby("index")["departure_y"].max().reindex(last.index).set_axis(parties.index)
-    return left.where(parties["location"] != parties["city"])
+    return left.where((parties["location"] != parties["city"]) & (parties["status"] != "withdrawn"))
 
 
 def _with(table: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:

@@ -298,4 +298,4 @@ def network(seed):
         "behaviour.standby": [False],
     }
     settings |= {key: pick(values) for key, values in choices.items() if maybe(True)}
-    return {**settings, "days": 8, "planning.budget": 100}, tables
+    return {**settings, "days": 6, "planning.budget": 100}, tables

@@ -1,12 +1,14 @@
 """One random scenario of any kind, run and audited, with the reasons of those left waiting held against its tables."""
 
 import re
+from dataclasses import replace
 from random import Random
 
 import pandas as pd
 
 from homebound.scenarios.load import load
 from homebound.sim.briefing.briefing import brief
+from homebound.sim.kinds.registry import kind_of
 from homebound.sim.results.audit.checks import recount
 from homebound.sim.results.bottlenecks import left_behind
 from homebound.sim.results.output import great_circles_nm
@@ -32,12 +34,15 @@ def trial(kind, seed, folder):
     scenario = load(write(folder, toml, **tables), set=settings)
     draw, calendar = Random(seed), scenario.calendar
     first = draw.randrange(calendar.end // (4 if kind == "network" else 2))
+    played = kind_of(scenario)
+    # A network's bound takes longer than its run, and no rule rests on it.
+    played = replace(played, finish=None) if kind == "network" else played
     if seed % 5 < 3:
-        return simulate(scenario)
+        return simulate(scenario, kind=played)
     if seed % 5 == 3:
-        return simulate(scenario, at=calendar.time(first))
-    earlier = brief(scenario, calendar.time(first), None)
-    return brief(scenario, calendar.time(first + draw.randrange(1440)), earlier)
+        return simulate(scenario, at=calendar.time(first), kind=played)
+    earlier = brief(scenario, calendar.time(first), None, kind=played)
+    return brief(scenario, calendar.time(first + draw.randrange(1440)), earlier, kind=played)
 
 
 def faults(run):

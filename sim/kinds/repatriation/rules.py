@@ -148,8 +148,10 @@ PlanRule = Callable[[Snapshot, WholePlan], Iterator[str]]
 
 
 def check_min_load(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
+    """An aircraft that stands abroad, and a charter that is already ordered, fly with however few."""
     share = snapshot.settings.planning.min_load
-    for trip in whole.new_trips if share else ():
+    ordered = {trip.id for trip in snapshot.plan.trips if trip.charter is not None}
+    for trip in (each for each in (whole.new_trips if share else ()) if each.id not in ordered):
         abroad = trip.aircraft is not None and trip.legs[0].origin not in (*snapshot.homes, *snapshot.hubs)
         load = sum(int(booking.people.sum()) for booking, _, _ in whole.rides[trip.id])
         if fetches(trip) and not abroad and load < share * (snapshot.seats(trip) or 0) - 1e-9:
@@ -253,18 +255,8 @@ def check_beds(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
 
 def check_parking(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
     """What the frozen trips alone would lack is no breach."""
-    if not snapshot.airspace.parking:
-        return
-    short = []
-    for trips in (whole.trips, [trip for trip in whole.trips if trip.id in whole.frozen]):
-        stands = stands_of(snapshot.airspace, snapshot.positions, trips)
-        short.append(
-            [
-                (at, code)
-                for code, own in stands.items()
-                for at in landings_without_a_stand(own, snapshot.airspace.parking[code])
-            ]
-        )
+    frozen = [trip for trip in whole.trips if trip.id in whole.frozen]
+    short = [without_a_stand(snapshot, trips) for trips in (whole.trips, frozen)]
     if len(short[0]) > len(short[1]):
         minute, code = min(set(short[0]) - set(short[1]) or short[0])
         yield f"An aircraft that lands at {code} at minute {minute} finds no parking."
@@ -351,6 +343,17 @@ def within_the_rules(
         kept.append(trip)
         places[trip.aircraft or ""] = trip.legs[-1].destination
     return kept, lost
+
+
+def without_a_stand(snapshot: Snapshot, trips: Sequence[Trip]) -> list[tuple[int, str]]:
+    """The minute and airport of each landing that would find no parking."""
+    airspace = snapshot.airspace
+    stands = stands_of(airspace, snapshot.positions, in_order(trips)) if airspace.parking else {}
+    return [
+        (at, code)
+        for code, own in stands.items()
+        for at in landings_without_a_stand(own, airspace.parking[code])
+    ]
 
 
 def in_order(trips: Sequence[Trip]) -> list[Trip]:

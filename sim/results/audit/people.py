@@ -158,7 +158,8 @@ def _in_order(rides: pd.DataFrame) -> Iterator[str]:
 
 def _left_at(stored: StoredRun) -> Iterator[str]:
     parties, rides = stored.parties[stored.parties["leg"].notna()], stored.rides
-    parties = parties[parties["location"] != parties["city"]]
+    # After their flight has turned back, people wait in their city again, and may withdraw.
+    parties = parties[(parties["location"] != parties["city"]) & (parties["status"] != "withdrawn")]
     claimed = parties.fillna({"left_at": stored.ended}).groupby(["party", "left_at"])["people"].sum()
     left = rides[rides["origin"] == rides["city"]].rename(columns={"departure": "left_at"})
     left = left.groupby(["party", "left_at"])["people"].sum().reindex(claimed.index)
