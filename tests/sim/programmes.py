@@ -190,7 +190,7 @@ def network(seed):
         tables[name] = _csv(header, lines + more)
 
     def closure(_):
-        start = whole(0, 4 * 1440)
+        start = whole(0, pick([1, 4]) * 1440)
         until = start + pick([whole(30, 600), whole(30, 2000), whole(30, 2000), 30 * 1440])
         return pick(places), _time(start), _time(until), _time(start - (maybe(whole(0, 600)) or 0))
 
@@ -244,7 +244,7 @@ def network(seed):
         tables["fleet"] = "\n".join([header, *onward, *shuttles])
     extend("charters", "destination", lambda: [None])
     append("charters", "city,seats,from,until,max_flights,lead_days,cost,destination", rows(charter, 2))
-    append("closures", "airport,from,until,announced", [closure(n) for n in range(whole(0, 6))])
+    append("closures", "airport,from,until,announced", [closure(n) for n in range(whole(0, 8))])
     if tables["caps"] and maybe(True):
         tables["caps"] = tables["caps"].replace("AMM", "AMM AQJ")
     if maybe(True):
@@ -296,6 +296,7 @@ def network(seed):
         "crews.min_rest_hours": [10],
         "crews.report_minutes": [45],
         "behaviour.standby": [False],
+        "recovery.max_hold_minutes": [0, 30],
     }
     settings |= {key: pick(values) for key, values in choices.items() if maybe(True)}
     return {**settings, "days": 6, "planning.budget": 100}, tables

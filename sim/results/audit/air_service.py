@@ -10,11 +10,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach, differs
-from homebound.sim.results.output import Output
 
 
-def check(run: Output) -> Iterator[str]:
-    stored = StoredRun(run)
+def check(stored: StoredRun) -> Iterator[str]:
     if len(stored.departed):
         day = stored.day(stored.departed["departure"])
         legs = stored.departed.assign(day=day, calm=~day.isin(_disrupted_days(stored)))
@@ -23,7 +21,7 @@ def check(run: Output) -> Iterator[str]:
         if legs["calm"].any():
             yield from _days(stored, legs[legs["calm"]])
         yield from _journeys(stored, legs)
-    if "contracts" in run.tables:
+    if "contracts" in stored.run.tables:
         yield from _contracts(stored)
 
 

@@ -59,7 +59,9 @@ def _sent(
     forced = (
         landed["disrupted"] | landed["under_way"] | stored.disrupted_by(landed["at_stop"], landed["set_out"])
     )
-    for time in (time for name in ("hubs", "sites", "flights") for time in stored.announcements(name)):
+    for time in stored.announcements("hubs"):
+        forced |= landed["set_out"] < time
+    for time in (time for name in ("sites", "flights") for time in stored.announcements(name)):
         forced |= (landed["set_out"] < time) & (time <= landed["at_stop"])
     # Rooms and caps that were counted on can also be gone at the hub's own gate.
     bookings = stored.run.tables["bookings"]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 from homebound.sim.results.audit import (
     air_service,
@@ -18,7 +18,7 @@ from homebound.sim.results.audit.stored_run import StoredRun, breach, differs, u
 from homebound.sim.results.figures import summary_of
 from homebound.sim.results.output import Output
 
-_KIND_CHECKS: dict[str, Callable[[Output], Iterator[str]]] = {
+_KIND_CHECKS: dict[str, Callable[[StoredRun], Iterator[str]]] = {
     "air-service": air_service.check,
     "dial-a-flight": dial_a_flight.check,
     "repatriation": repatriation.check,
@@ -68,7 +68,7 @@ class Audit:
 
 
 def recount(run: Output) -> Audit:
-    shared = {
+    checks = {
         "people": people.check_people,
         "history": people.check_history,
         "seats": people.check_seats,
@@ -76,22 +76,16 @@ def recount(run: Output) -> Audit:
         "aircraft": aircraft.check,
         "figures": _check_figures,
     }
-    checks: dict[str, Callable[[Output], Iterator[str]]] = {
-        name: partial(_on_stored_run, check) for name, check in shared.items()
-    }
+    stored = cache(partial(StoredRun, run))
     kind = run.record["scenario"].get("kind")
     rules = {f"{kind} rules": _KIND_CHECKS[kind]} if kind in _KIND_CHECKS else {}
     breaches: list[str] = []
     for name, check in {**checks, **rules}.items():
         try:
-            breaches.extend(check(run))
+            breaches.extend(check(stored()))
         except (AttributeError, IndexError, KeyError, TypeError, ValueError) as error:
             # A table that has lost a column, or holds the wrong kind of value, cannot be vouched for.
             breaches.append(
                 f"The tables are too damaged to recount {name} ({type(error).__name__}: {error})."
             )
     return Audit((*checks, *rules), tuple(breaches))
-
-
-def _on_stored_run(check: Callable[[StoredRun], Iterator[str]], run: Output) -> Iterator[str]:
-    return check(StoredRun(run))

@@ -7,14 +7,12 @@ import numpy as np
 import pandas as pd
 
 from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach
-from homebound.sim.results.output import Output
 
 _SLACK = 1e-4
 _DEFAULT_MAX_STOPS = 3
 
 
-def check(run: Output) -> Iterator[str]:
-    stored = StoredRun(run)
+def check(stored: StoredRun) -> Iterator[str]:
     legs = stored.departed[stored.departed["aircraft"].notna()]
     rides = stored.boarded.merge(legs.drop(columns="people"), on="leg")
     requests = stored.input("requests")

@@ -10,13 +10,11 @@ import pandas as pd
 
 from homebound.sim.results.audit import beds, clearance
 from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, airports_in, breach, differs, lookup
-from homebound.sim.results.output import Output
 
 _BRIEFED = pd.Timedelta(hours=72)
 
 
-def check(run: Output) -> Iterator[str]:
-    stored = StoredRun(run)
+def check(stored: StoredRun) -> Iterator[str]:
     for rule in (
         *(clearance.check, beds.check, _routes, _stops, _phases, _caps, _permits),
         *(_charters, _services, _trips_per_day, _agreed, _cost, _gate),

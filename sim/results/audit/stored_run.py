@@ -11,6 +11,7 @@ from homebound.sim.results.output import Output, great_circles_nm
 
 MINUTE = pd.Timedelta(minutes=1)
 _LONGEST_STOP = pd.Timedelta(days=2)
+_NO_ROWS = pd.DataFrame()
 _FLAGS = ("given", "disrupted", "under_way")
 
 
@@ -25,7 +26,7 @@ class StoredRun:
         self.parties, self.legs = run.tables["parties"], run.tables["legs"]
 
     def input(self, name: str) -> pd.DataFrame:
-        return self.run.inputs.get(name, pd.DataFrame())
+        return self.run.inputs.get(name, _NO_ROWS)
 
     def rows(self, name: str) -> list[dict[str, Any]]:
         return list(self.input(name).to_dict("records"))
@@ -168,12 +169,20 @@ class StoredRun:
             found = found.fillna(pd.Series(own, legs.index))
         return found
 
+    @cached_property
+    def _airports(self) -> pd.DataFrame:
+        return self.input("airports").set_index("code")
+
+    @cached_property
+    def _fleet(self) -> pd.DataFrame | None:
+        fleet = self.input("fleet")
+        return fleet.set_index("aircraft") if len(fleet) else None
+
     def airport(self, codes: pd.Series, column: str) -> pd.Series:
-        return lookup(codes, self.input("airports").set_index("code")[column])
+        return lookup(codes, self._airports[column])
 
     def aircraft(self, names: pd.Series, column: str) -> pd.Series:
-        fleet = self.input("fleet")
-        return lookup(names, fleet.set_index("aircraft")[column] if len(fleet) else pd.Series(dtype=float))
+        return lookup(names, pd.Series(dtype=float) if self._fleet is None else self._fleet[column])
 
     def distance_nm(self, origins: pd.Series, destinations: pd.Series) -> pd.Series:
         return pd.Series(great_circles_nm(self.run, origins, destinations), index=origins.index)

@@ -5,11 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from homebound.sim.results.audit.stored_run import MINUTE, StoredRun, breach
-from homebound.sim.results.output import Output
 
 
-def check(run: Output) -> Iterator[str]:
-    stored = StoredRun(run)
+def check(stored: StoredRun) -> Iterator[str]:
     printed = stored.input("timetable")
     due = printed[printed["departure"].between(stored.began, stored.ended, inclusive="left")]
     yield from breach("Flight {} is missing", due["flight"], ~due["flight"].isin(stored.legs["leg"]))
@@ -21,8 +19,8 @@ def check(run: Output) -> Iterator[str]:
     yield from _permitted(stored, legs)
     yield from _movements(stored)
     swaps = int(_swapped(legs).sum())
-    if run.summary.get("swaps", swaps) != swaps:
-        yield f"The summary gives {run.summary['swaps']} swaps, but the legs show {swaps}."
+    if stored.run.summary.get("swaps", swaps) != swaps:
+        yield f"The summary gives {stored.run.summary['swaps']} swaps, but the legs show {swaps}."
 
 
 def _swapped(legs: pd.DataFrame) -> pd.Series:
