@@ -2,7 +2,7 @@
 
     python -m benchmarks.against_greedy [--count N] [--first SEED]
 
-The objective is the weighted wait, plus `trip_cost` for each flight where that is set, or else the cost over `day_value`.
+The objective is the weighted wait, plus the cost over `day_value`, or `trip_cost` for each flight where that is set.
 """
 
 import argparse
@@ -42,7 +42,9 @@ def compared(seed: int, folder: Path) -> list[float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--first", type=int, default=0)
     arguments, rows = parser.parse_args(), []
@@ -50,10 +52,15 @@ def main() -> None:
         for seed in range(arguments.first, arguments.first + arguments.count):
             rows.append(row := compared(seed, Path(folder) / str(seed)))
             if row[0] > 1.03 or row[2] > row[3] + 20:
-                print(f"seed {seed}: objective {row[0]:.3f}, wait {row[1]:.3f}, left {row[2]} against {row[3]}", flush=True)
+                print(
+                    f"seed {seed}: objective {row[0]:.3f}, wait {row[1]:.3f}, left {row[2]} against {row[3]}",
+                    flush=True,
+                )
     objectives, waits, ours, greedy = np.array(rows).T
     for name, ratios in (("objective", objectives), ("wait alone", waits)):
-        print(f"{name}: {ratios.mean() - 1:+.1%} on average, over 5% worse in {(ratios > 1.05).sum()} of {len(rows)}")
+        print(
+            f"{name}: {ratios.mean() - 1:+.1%} on average, over 5% worse in {(ratios > 1.05).sum()} of {len(rows)}"
+        )
     print(f"left waiting: {ours.sum():,.0f} against {greedy.sum():,.0f}")
 
 

@@ -14,6 +14,7 @@ _STEEPEST = 0.8
 _MANY = 500
 # The weight of a day's shares falls by so much for each day of its age.
 _MEMORY = 0.8
+_BATCH_RATIO = 2
 # A jump in a steady flow may be a wave or one batch, so it is expected to fade by so much a day.
 _JUMP_DECAY = 0.75
 
@@ -34,16 +35,19 @@ def registrations_ahead(snapshot: Snapshot, markets: Ints, count: int, days: int
             :, :, None
         ]
         return ahead
-    daily = np.append(past.sum(axis=(1, 2)), np.zeros(7))
+    # A count far above a market's second largest is a batch, and no part of its flow.
+    by_market = past.sum(axis=2)
+    most = _BATCH_RATIO * np.sort(by_market, axis=0)[-2]
+    flow = past * np.minimum(1, most / by_market.clip(1))[:, :, None]
+    daily = np.append(flow.sum(axis=(1, 2)), np.zeros(7))
     if not (level := _level(daily[: max(1, min(7, snapshot.now // MINUTES_PER_DAY))])):
         return ahead
-    usual = np.tensordot(_MEMORY ** np.arange(known_days), past, 1)
-    if daily[0] > max(_MANY, level):
-        usual -= past[0]
-        jump = (past[0] - level * usual / usual.sum()).clip(0)
-        ahead[:, :, 1:] = np.multiply.outer(
-            jump * (daily[0] - level) / jump.sum(), _JUMP_DECAY ** np.arange(1, days)
-        )
+    usual = np.tensordot(_MEMORY ** np.arange(known_days), flow, 1)
+    if past[0].sum() > max(_MANY, level):
+        usual -= flow[0]
+        jump = (past[0] - level * usual / usual.sum()).clip(0) * by_market[:3].all(axis=0)[:, None]
+        jump *= min(1.0, (past[0].sum() - level) / max(1.0, jump.sum()))
+        ahead[:, :, 1:] = np.multiply.outer(jump, _JUMP_DECAY ** np.arange(1, days))
     trend = np.clip(np.sqrt(daily[0] / daily[2]), _STEEPEST, 1) if daily[2] else _DECAY
     excess = (trend - _DECAY) * daily[0] / (daily[0] + _MANY) * _EASING ** np.arange(days - 1)
     ahead[:, :, 1:] += np.multiply.outer(usual / usual.sum(), level * np.cumprod(_DECAY + excess))

@@ -27,6 +27,7 @@ class Means(NamedTuple):
     seats: Floats
     fleet_seats: Floats
     given: Bools
+    fare_shares: Floats
 
 
 class Journeys(NamedTuple):

@@ -73,6 +73,7 @@ def means_of(snapshot: Snapshot, problem: WindowProblem, ends: Ints) -> Means:
         np.append(seats, more_seats)[used],
         np.append(fleet_seats, more_seats)[used],
         (np.arange(len(used)) >= types)[used],
+        np.append(routes.fare_shares, np.ones(len(given)))[used],
     )
 
 
@@ -116,7 +117,7 @@ def _day_value(snapshot: Snapshot, problem: WindowProblem, means: Means) -> floa
     stated = snapshot.settings.planning.day_value
     if stated is not None and (problem.routes.priced or any(trip.seat_cost for trip in problem.fixed)):
         return stated
-    fares = means.fares.min(axis=2, initial=np.inf) / means.seats[:, None]
+    fares = means.fares.min(axis=2, initial=np.inf) / (means.seats * means.fare_shares)[:, None]
     seats = np.where(np.isfinite(fares) & (fares > 0), means.fleet_seats[:, None], 0.0)
     seat_fare = (np.where(seats > 0, fares, 0) * seats).sum(axis=0) / seats.sum(axis=0).clip(1)
     people = snapshot.ever_registered * (seat_fare > 0)[:, None]

@@ -19,8 +19,10 @@ from homebound.solvers.window.problem import NONE, Network
 
 # A fuel stop that is closed for so long in the next days is avoided, where there is another way.
 _LONG_CLOSURE_MINUTES = MINUTES_PER_DAY // 2
-# Our own aircraft fly both ways. At this share of a charter's rate, one of unknown cost is still preferred to it.
-_OWN_SHARE_OF_CHARTER_RATE = 0.4
+# Our own aircraft fly both ways. At this share of a charter's rate, one of unknown cost is as cheap as the charter.
+_OWN_SHARE_OF_CHARTER_RATE = 0.5
+# A cost that nobody has given counts only for so much: enough to fill aircraft, and seldom to keep people waiting.
+_UNPRICED_SHARE = 0.25
 
 
 def obstacle(
@@ -63,6 +65,8 @@ class Routes:
     # Both are infinite where there is none.
     trip_fares: Floats
     homeward_minutes: Floats
+    # [type]: the share of the going rate at which its fares are counted.
+    fare_shares: Floats
     # Whether any fare is real money.
     priced: bool
 
@@ -132,7 +136,8 @@ def _routes_of(snapshot: Snapshot, charters: Sequence[Charter], avoided: tuple[s
             minutes[leg] = airspace.flight_minutes(None, charter.city, charter.home) or NONE
             money[leg] = np.nan if charter.cost is None else charter.cost
     own = np.arange(shape[0]) < len(models)
-    fares = _fares(money, seats[:, None, None] * minutes.clip(0), own)
+    fare_shares = np.where(np.isnan(money).all(axis=(1, 2)), _UNPRICED_SHARE, 1.0)
+    fares = _fares(money, seats[:, None, None] * minutes.clip(0), own) * fare_shares[:, None, None]
     stops = [index[code] for code in snapshot.settings.planning.fuel_stops if refuels_at(snapshot, code)]
     # On its way out, an aircraft may also stop at a home.
     ways = [[*dict.fromkeys([*stops, *(index[home] for home in snapshot.homes)])], stops]
@@ -163,6 +168,7 @@ def _routes_of(snapshot: Snapshot, charters: Sequence[Charter], avoided: tuple[s
         type_of,
         np.where(able, trip_fares, np.inf),
         np.where(able, journey_minutes[1], np.inf),
+        fare_shares,
         priced,
     )
 
