@@ -17,6 +17,8 @@ OUTLOOK_DAYS = 70
 _SHARE_OF_PRICE = 0.9
 # Real trips are neither full nor back to back.
 _FLEET_USE = 0.9
+# A shorter closure abroad is left to the window, since it would give its city a band of its own.
+_LONG_CLOSURE_MINUTES = 7 * MINUTES_PER_DAY
 
 
 def priced_beyond(
@@ -137,7 +139,8 @@ def _phases(snapshot: Snapshot, problem: WindowProblem, days: int) -> Ints:
     for permit in window.permits[window.permits["flights"] > 0]:
         allowed[permit["city"]] |= (starts[1:] > permit["start"]) & (starts[:-1] < permit["until"])
     allowed &= starts[:-1] <= window.airports["deadline"][:, None]
-    for closure in (each for each in snapshot.closures if each.name not in snapshot.homes):
+    long = (each for each in snapshot.closures if each.until - max(each.start, snapshot.now) > _LONG_CLOSURE_MINUTES)
+    for closure in (each for each in long if each.name not in snapshot.homes):
         allowed[snapshot.airport_index[closure.name]] &= (starts[:-1] < closure.start) | (
             starts[1:] > closure.until
         )

@@ -158,7 +158,7 @@ def _without_those_out_of_reach(problem: WindowProblem, journeys: Journeys) -> W
         parties["people"] * parties["rooms"] > window.free_rooms.max() + 1e-6
     )
     if too_large.any() and not len(window.beds):
-        fits &= ~(too_large & window.nights.all(axis=2)[parties["origin"], parties["group"]])
+        fits &= ~(too_large & (window.nights.min(axis=2) > 0)[parties["origin"], parties["group"]])
     return _only(problem, fits & ~too_late[parties["market"]])
 
 
