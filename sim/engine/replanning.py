@@ -137,7 +137,7 @@ class SnapshotTaker:
         status, party = people.status[: people.size], people.party[: people.size]
         onward = (status == Status.TRAVELLING.value) & (people.final[: people.size] == 0)
         rows = np.flatnonzero(((status == Status.WAITING.value) | onward) & (party < state.registered))
-        usual = (people.leg[rows] == NONE) & (people.ready[rows] <= state.now)
+        usual = (people.leg[rows] == NONE) & (people.ready[rows] <= state.now) & (people.under_way[rows] == 0)
         counts = np.bincount(party[rows[usual]], people.count[rows[usual]]).astype(np.int64)
         party = np.flatnonzero(counts)
         columns = [

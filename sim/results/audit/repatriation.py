@@ -203,7 +203,7 @@ def _services(stored: StoredRun) -> Iterator[str]:
         )
         fits = (legs["service"] == row["flight"]) & (printed == due) & (legs["seats"] == row["seats"])
         fits &= (legs["origin"] == row["origin"]) & (legs["destination"] == row["destination"])
-        fits &= (date.dt.dayofweek + 1).isin(map(int, row["weekdays"])) & ~(due < row["announced"])
+        fits &= (date.dt.day_of_week + 1).isin(map(int, row["weekdays"])) & ~(due < row["announced"])
         for end, outside in ((row["from"], date.lt), (row["until"] - MINUTE, date.gt)):
             fits &= pd.isna(end) or ~outside(end.tz_localize(None).normalize())
         minutes = (legs["scheduled_arrival"] - due) / MINUTE

@@ -12,3 +12,8 @@ def test_random_scenarios_pass_the_audit_with_true_reasons(tmp_path, kind, seed)
 @pytest.mark.parametrize("seed", [204, 259], ids=["a new trip before a briefed one", "no legs left"])
 def test_air_services_that_once_failed(tmp_path, seed):
     assert not any((found := faults(trial("air-service", seed, tmp_path))).values()), found
+
+
+@pytest.mark.parametrize("seed", [18, 43, 44, 75, 98, 113])
+def test_random_networks_pass_the_audit_with_no_failed_solve(tmp_path, seed):
+    assert not any((found := faults(trial("network", seed, tmp_path))).values()), found

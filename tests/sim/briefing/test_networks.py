@@ -1,0 +1,99 @@
+"""`plan --at --previous` with people at a hub, aboard at a stop, and on a service."""
+
+from dataclasses import replace
+
+import pytest
+
+from homebound.scenarios.errors import InputError
+from homebound.sim.briefing.briefing import brief
+from homebound.sim.kinds.registry import kind_of
+from homebound.sim.results.audit.checks import recount
+from tests.sim.builders import small, time
+from tests.sim.engine.test_networks import BY_A_FUEL_STOP, SETTINGS
+
+# The shuttle leaves FIELD at 02:00 and lands at 03:00. The service leaves at 10:00, and lands at noon.
+THROUGH_A_HUB = {
+    "airports": "code\nHOME\nTRANSIT\nFIELD",
+    "routes": "origin,destination,flight_minutes\nTRANSIT,FIELD,60\nTRANSIT,HOME,120",
+    "fleet": "aircraft,seats,base,may_land_at\nShuttle,100,TRANSIT,TRANSIT FIELD",
+    "hubs": "airport,beds,processing_hours\nTRANSIT,100,4",
+    "services": "flight,origin,destination,weekdays,departure,seats\nXY,TRANSIT,HOME,daily,10:00,60",
+    "deadlines": "city,last_departure\nFIELD,2030-01-01 02:00",
+    "demand": "city,group,people\nFIELD,other,100",
+}
+FLOWN = "date,city,group,people\n2030-01-01 12:00,FIELD,other,{}"
+
+
+def mornings(folder, tables, *days, settings=None):
+    last = None
+    for number, (at, changed) in enumerate(days):
+        scenario = small(folder / str(number), SETTINGS | (settings or {}), **tables | changed)
+        last = brief(scenario, time(at), last, kind=replace(kind_of(scenario), finish=None))
+        assert (recount(last).breaches, last.summary["failed_solves"]) == ((), 0)
+    return last
+
+
+def landings(plan):
+    return plan.parties.groupby("landed_at")["people"].sum().to_dict()
+
+
+@pytest.mark.parametrize("times", [["1 02:30"], ["1 06:00"], ["1 11:00"], ["1 02:30", "1 06:00", "1 11:00"]])
+def test_people_are_where_the_last_plan_has_taken_them(tmp_path, times):
+    plan = mornings(tmp_path, THROUGH_A_HUB, ("1 00:00", {}), *((at, {}) for at in times))
+    assert landings(plan) == {time("1 12:00"): 60, time("2 12:00"): 40}
+    assert plan.summary["peak_beds"] == (40 if times[-1] == "1 11:00" else 100)
+    assert plan.summary["changes"] == []
+
+
+def test_whoever_is_not_said_to_be_home_is_still_at_the_hub(tmp_path):
+    plan = mornings(tmp_path, THROUGH_A_HUB, ("1 00:00", {}), ("2 06:00", {"flown": FLOWN.format(55)}))
+    assert landings(plan) == {time("1 12:00"): 55, time("2 12:00"): 45}
+    assert plan.next_flights[["leg", "people"]].to_numpy().tolist() == [["XY 2030-01-02", 45]]
+    assert any("45 at TRANSIT" in warning for warning in plan.warnings)
+
+
+def test_the_count_at_a_hub_wins_over_the_last_plan(tmp_path):
+    today = {"flown": FLOWN.format(60), "at_hubs": "hub,city,group,people\nTRANSIT,FIELD,other,30"}
+    plan = mornings(tmp_path, THROUGH_A_HUB, ("1 00:00", {}), ("2 00:00", today))
+    assert (plan.summary["landed"], plan.summary["left_behind"], plan.summary["peak_beds"]) == (90, 10, 30)
+    with pytest.raises(InputError, match=r"41 are at the hub, but only 40"):
+        mornings(
+            tmp_path, THROUGH_A_HUB, ("2 00:00", today | {"at_hubs": today["at_hubs"].replace("30", "41")})
+        )
+
+
+def test_the_registry_says_who_is_at_a_hub_and_since_when(tmp_path):
+    registry = """id,city,group,registered,party_size,status,hub,reached_hub
+A,FIELD,other,2030-01-01,4,in transit,transit,2030-01-01 03:00
+B,FIELD,other,2030-01-01,3,,TRANSIT,
+C,FIELD,other,2030-01-01,2,,North desk,"""
+    plan = mornings(tmp_path, THROUGH_A_HUB, ("1 08:00", {"demand": None, "registry": registry}))
+    # B has only just landed, for all that is known, and misses today's flight.
+    assert landings(plan) == {time("1 12:00"): 4, time("2 12:00"): 3}
+    assert plan.summary["left_behind"] == 2
+    assert any("`hub` names no airport" in warning for warning in plan.warnings)
+    plan.tables["under_way"] = plan.under_way[1:]
+    assert any("as the registry says" in breach for breach in recount(plan).breaches)
+
+
+@pytest.mark.parametrize("times", [["1 07:00"], ["1 08:30"], ["1 07:00", "1 08:30", "1 10:00"]])
+def test_people_stay_aboard_at_a_fuel_stop(tmp_path, times):
+    settings = {"planning.fuel_stops": "STOP", "quarantine.rooms": 100, "quarantine.stay_days": 2}
+    plan = mornings(tmp_path, BY_A_FUEL_STOP, ("1 00:00", {}), *((at, {}) for at in times), settings=settings)
+    assert landings(plan) == {time("1 11:00"): 100}
+    assert (plan.summary["peak_rooms"], plan.summary["overflow_nights"]) == (100, 0)
+
+
+def test_a_crew_keeps_its_rest_across_mornings(tmp_path):
+    """It lands at FAR at 05:00, and may not fly on within its six hours."""
+    settings = {"planning.fuel_stops": "STOP", "crews.max_duty_hours": 6, "crews.min_rest_hours": 10}
+    plan = mornings(tmp_path, BY_A_FUEL_STOP, ("1 00:00", {}), ("1 09:00", {}), settings=settings)
+    assert plan.next_flights["departure"].min() == time("1 15:00")
+
+
+def test_a_deadline_announced_overnight_calls_off_a_briefed_trip(tmp_path):
+    tables = THROUGH_A_HUB | {"deadlines": None, "demand": "city,group,people\nFIELD,other,160"}
+    today = {"deadlines": "city,last_departure,announced\nFIELD,2030-01-01 04:00,2030-01-01 02:30"}
+    plan = mornings(tmp_path, tables, ("1 00:00", {}), ("1 03:00", today))
+    assert (plan.summary["landed"], plan.summary["left_behind"]) == (100, 60)
+    assert "deadline" in plan.differences["reason"][0]
