@@ -66,10 +66,8 @@ def prices(outlook: Outlook) -> Prices | None:
     # Each night's rooms are written as the change from the night before, so that a stay touches only two rows.
     limited = np.flatnonzero(np.isfinite(outlook.free_rooms).all(axis=1))
     change = np.diff(outlook.free_rooms[limited], prepend=0)
-    nightly, empty = (
-        np.full(outlook.free_rooms.shape, -1),
-        programme.variables(objective=np.zeros(change.shape)),
-    )
+    nightly = np.full(outlook.free_rooms.shape, -1)
+    empty = programme.variables(objective=np.zeros(change.shape))
     nightly[limited] = programme.rows(change, change)
     programme.add(nightly[limited], empty)
     programme.add(nightly[limited][:, 1:], empty[:, :-1], -1.0)

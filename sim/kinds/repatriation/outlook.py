@@ -139,7 +139,11 @@ def _phases(snapshot: Snapshot, problem: WindowProblem, days: int) -> Ints:
     for permit in window.permits[window.permits["flights"] > 0]:
         allowed[permit["city"]] |= (starts[1:] > permit["start"]) & (starts[:-1] < permit["until"])
     allowed &= starts[:-1] <= window.airports["deadline"][:, None]
-    long = (each for each in snapshot.closures if each.until - max(each.start, snapshot.now) > _LONG_CLOSURE_MINUTES)
+    long = (
+        each
+        for each in snapshot.closures
+        if each.until - max(each.start, snapshot.now) > _LONG_CLOSURE_MINUTES
+    )
     for closure in (each for each in long if each.name not in snapshot.homes):
         allowed[snapshot.airport_index[closure.name]] &= (starts[:-1] < closure.start) | (
             starts[1:] > closure.until

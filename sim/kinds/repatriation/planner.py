@@ -112,11 +112,9 @@ def _named(snapshot: Snapshot, in_force: list[Trip], trips: list[Trip]) -> list[
         return trip.aircraft or trip.charter, stops(trip), snapshot.calendar.day(trip.departure)
 
     order = sorted(range(len(trips)), key=lambda index: trips[index].departure)
-    new, old, olds = (
-        {index: key_of(trips[index]) for index in order},
-        dict(enumerate(map(key_of, in_force))),
-        {},
-    )
+    new = {index: key_of(trips[index]) for index in order}
+    old = dict(enumerate(map(key_of, in_force)))
+    olds = {}
     for resemblance in _RESEMBLANCES:
         waiting = defaultdict(list)
         for index, key in reversed(old.items()):
@@ -158,11 +156,9 @@ def _bookings(
         ways.append(
             tuple(leg.id for leg in trips[trip].legs if leaves <= leg.departure and leg.arrival <= lands)
         )
-    rows, people, left = (
-        problem.rows[seats["party"]],
-        seats["people"].copy(),
-        dict.fromkeys(problem.aboard, 0),
-    )
+    rows = problem.rows[seats["party"]]
+    people = seats["people"].copy()
+    left = dict.fromkeys(problem.aboard, 0)
     number = {legs: index for index, legs in enumerate(ways)}
     for at in np.flatnonzero((seats["after"] != NONE) | np.isin(rows, list(problem.aboard))).tolist():
         earlier = int(seats["after"][at])
@@ -204,10 +200,8 @@ def _notices(snapshot: Snapshot, problem: WindowProblem, journeys: Journeys) -> 
         else set()
     )
     for market in np.flatnonzero(waiting).tolist():
-        code, homes = (
-            snapshot.airports[markets.place[market]].code,
-            snapshot.home_lists[markets.homes[market]],
-        )
+        code = snapshot.airports[markets.place[market]].code
+        homes = snapshot.home_lists[markets.homes[market]]
         if journeys.seats[market] == 0 and code not in offered:
             route = code if len(homes) == len(snapshot.homes) else f"{' or '.join(homes)} from {code}"
             yield Notice(
@@ -231,21 +225,17 @@ def _notices(snapshot: Snapshot, problem: WindowProblem, journeys: Journeys) -> 
     fleet = window.carriers[: len(snapshot.fleet)]
     stuck = ~(window.network.journey_minutes[0, fleet["type"], fleet["start"]][:, ends] >= 0).any(axis=1)
     for index in np.flatnonzero(stuck & (fleet["seats"] > 0)).tolist():
-        aircraft, place, home = (
-            snapshot.fleet[index],
-            snapshot.airports[fleet["start"][index]].code,
-            snapshot.homes[0],
-        )
+        aircraft = snapshot.fleet[index]
+        place = snapshot.airports[fleet["start"][index]].code
+        home = snapshot.homes[0]
         reason = obstacle(snapshot.airspace, aircraft, place, home, snapshot.settings.crews.report_minutes)
         detail = f"{aircraft.name} stands at {place} and cannot fly to {home}: {reason}."
         yield Notice("away_from_base", detail, place, aircraft=aircraft.name)
 
 
 def _reasons(snapshot: Snapshot, code: str, homes: tuple[str, ...]) -> str:
-    report_minutes, dry = (
-        snapshot.settings.crews.report_minutes,
-        "it has no fuel, and the round trip is out of range",
-    )
+    report_minutes = snapshot.settings.crews.report_minutes
+    dry = "it has no fuel, and the round trip is out of range"
     found = {
         obstacle(snapshot.airspace, aircraft, home, code, report_minutes)
         or obstacle(snapshot.airspace, aircraft, code, home, report_minutes)

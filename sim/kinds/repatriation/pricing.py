@@ -63,10 +63,8 @@ def means_of(snapshot: Snapshot, problem: WindowProblem, ends: Ints) -> Means:
     for number, ((origin, to), trip) in enumerate(given.items()):
         cell = number, snapshot.airport_index[origin], ends == snapshot.airport_index[to]
         more_fares[cell], more_minutes[cell] = (trip.seat_cost or 0) * (trip.seats or 0), trip.legs[0].minutes
-    more_seats, used = (
-        [trip.seats or 0 for trip in given.values()],
-        np.append(seats > 0, np.ones(len(given), bool)),
-    )
+    more_seats = [trip.seats or 0 for trip in given.values()]
+    used = np.append(seats > 0, np.ones(len(given), bool))
     return Means(
         np.concatenate([fares, more_fares])[used],
         np.concatenate([minutes, more_minutes])[used],
@@ -190,9 +188,7 @@ def _weighed(snapshot: Snapshot, problem: WindowProblem, journeys: Journeys, ahe
     )
     last_offer, last_minute = _last_chances(snapshot, problem)
     day_starts = snapshot.calendar.day_starts(snapshot.today + np.arange(ahead.shape[2]))
-    ahead *= (
-        day_starts < np.minimum(last_minute, window.airports["deadline"][markets["place"]])[:, None, None]
-    )
+    ahead *= day_starts < window.airports["deadline"][markets["place"]][:, None, None]
     # Rounding the running total lets a trickle add up to whole people.
     window.expected[:] = (
         (ahead * (day_starts < last_minute[:, None, None]))[:, :, :days].cumsum(axis=2).round()
@@ -250,10 +246,8 @@ def _last_chances(snapshot: Snapshot, problem: WindowProblem) -> tuple[Ints, Int
     offered = np.minimum(permitted, offered)
     last = np.minimum(np.where(window.airports["onward"], NEVER, last), offered)
     for trip in (each for each in problem.fixed if each.given):
-        city, minute = (
-            snapshot.airport_index[trip.legs[0].origin],
-            trip.departure + 7 * MINUTES_PER_DAY * bool(trip.service),
-        )
+        city = snapshot.airport_index[trip.legs[0].origin]
+        minute = trip.departure + 7 * MINUTES_PER_DAY * bool(trip.service)
         offered[city], last[city] = max(offered[city], minute), max(last[city], minute)
     return offered[places], last[places].clip(max=snapshot.calendar.end - MINUTES_PER_DAY)
 
@@ -286,6 +280,7 @@ def _price_permits(
             sizes[window.carriers["type"]] = window.carriers["seats"]
             forgone = price * (1 - sizes / max(1.0, seats)).clip(0)
             window.network.fares[:, city] += forgone[:, None] / window.fare_price
+            markets["trip_price"][here] += price
     return short
 
 

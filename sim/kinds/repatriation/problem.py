@@ -325,10 +325,8 @@ def _rounded_rooms(snapshot: Snapshot, days: int) -> float:
 
 def quotas(snapshot: Snapshot, days: int) -> Fields:
     """The phases' places, as `_phases` lists them, and then those under each cap."""
-    places, today = (
-        [*(given(phase.max_people, NEVER) for phase in snapshot.phases), NEVER, NEVER],
-        snapshot.today,
-    )
+    places = [*(given(phase.max_people, NEVER) for phase in snapshot.phases), NEVER, NEVER]
+    today = snapshot.today
     covering = defaultdict(list)
     for cap in (each for each in snapshot.caps if each.until_day > today and each.first_day < today + days):
         for airport in cap.airports:
@@ -386,11 +384,9 @@ def _carriers(
     }
     for aircraft in snapshot.fleet:
         name, position = aircraft.name, snapshot.positions[aircraft.name]
-        place, landed, ready = (
-            position.airport or snapshot.homes[0],
-            given(position.landed, -NEVER),
-            position.ready,
-        )
+        place = position.airport or snapshot.homes[0]
+        landed = given(position.landed, -NEVER)
+        ready = position.ready
         if last := lasts.get(name):
             place, landed = last.legs[-1].destination, last.arrival
             ready = landed + snapshot.airspace.turnaround_minutes(name, place)
@@ -432,10 +428,8 @@ def _carriers(
         problem.CARRIER
     )
     carriers["type"] = routes.type_of
-    carriers["trips"][carriers["trips_per_day"] == 0], carriers["trips_per_day"] = (
-        0,
-        carriers["trips_per_day"].clip(1),
-    )
+    carriers["trips"][carriers["trips_per_day"] == 0] = 0
+    carriers["trips_per_day"] = carriers["trips_per_day"].clip(1)
     return carriers
 
 
@@ -471,11 +465,9 @@ def _needing_seats(snapshot: Snapshot, aboard: dict[int, tuple[Leg, ...]]) -> tu
 
 
 def _people(snapshot: Snapshot, markets: Markets, rows: Ints, ready: Ints, days: int) -> Fields:
-    queue, ageing, groups = (
-        snapshot.queue,
-        snapshot.settings.planning.ageing_per_day,
-        np.arange(len(snapshot.groups)),
-    )
+    queue = snapshot.queue
+    ageing = snapshot.settings.planning.ageing_per_day
+    groups = np.arange(len(snapshot.groups))
     ends = [
         [each.code in homes or each.code in snapshot.hubs for each in snapshot.airports]
         for homes in snapshot.home_lists

@@ -106,11 +106,9 @@ def _closed_fuel_stops(snapshot: Snapshot) -> tuple[str, ...]:
 
 
 def _routes_of(snapshot: Snapshot, charters: Sequence[Charter], avoided: tuple[str, ...]) -> Routes:
-    codes, index, airspace = (
-        [airport.code for airport in snapshot.airports],
-        snapshot.airport_index,
-        snapshot.airspace,
-    )
+    codes = [airport.code for airport in snapshot.airports]
+    index = snapshot.airport_index
+    airspace = snapshot.airspace
     alike = [replace(aircraft, name="", base=None, max_trips_per_day=None) for aircraft in snapshot.fleet]
     models = dict(zip(alike, snapshot.fleet, strict=True))
     number = {model: at for at, model in enumerate(models)}
@@ -122,10 +120,8 @@ def _routes_of(snapshot: Snapshot, charters: Sequence[Charter], avoided: tuple[s
         range_nm[kind], seats[kind] = aircraft.range_nm or np.inf, aircraft.seats or 0
         for origin, to in _pairs(snapshot) if aircraft.seats else ():
             if obstacle(airspace, aircraft, origin, to, snapshot.settings.crews.report_minutes) is None:
-                leg, distance_nm = (
-                    (kind, index[origin], index[to]),
-                    airspace.distance_nm(origin, to, aircraft.name),
-                )
+                leg = (kind, index[origin], index[to])
+                distance_nm = airspace.distance_nm(origin, to, aircraft.name)
                 minutes[leg], nm[leg] = airspace.flight_minutes(aircraft.name, origin, to), distance_nm or 0
                 if distance_nm is not None and aircraft.cost_per_nm is not None:
                     money[leg] = distance_nm * aircraft.cost_per_nm
