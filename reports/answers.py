@@ -14,6 +14,7 @@ _BY_MODE = {
     "worst_closure": decisions.worst_closure_findings,
     "compare": decisions.comparison_findings,
     "remedies": decisions.remedy_findings,
+    "frontier": decisions.frontier_findings,
     "size": decisions.size_findings,
 }
 

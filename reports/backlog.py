@@ -5,31 +5,37 @@ from collections.abc import Iterator
 import pandas as pd
 
 from homebound.reports import palette
-from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Spans, Table
+from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table
 from homebound.reports.view import ReportView
-from homebound.reports.wording import capital, counted, listed, number, span
-from homebound.sim.results.bottlenecks import NO_LIMIT, spells
+from homebound.reports.wording import agreeing, capital, counted, listed, percent
+from homebound.sim.results.bottlenecks import is_named, step_in_words
 from homebound.sim.results.output import began, ended, on_the_wall, stoppages
 
 _TOPIC = "What holds it back"
+# Each is followed by where it holds.
 _NAMES = {
-    "rooms": "quarantine rooms",
-    "seats": "aircraft and seats",
-    "crews": "rested crews",
-    "caps": "caps on arrivals",
-    "phases": "the phases' dates and terms",
-    "permits": "landing permits",
-    "closures": "closures",
-    "range": "cities out of reach",
+    "rooms": ("quarantine rooms", "at"),
+    "cap": ("the cap on arrivals", "at"),
+    "aircraft": ("the number of aircraft", "of the type"),
+    "crews": ("rested crews", "for the type"),
+    "seats": ("the seats", "on"),
+    "permit": ("landing permits", "for"),
+    "phase": ("the limit on people", "in the phase"),
+    "hours": ("the opening hours", "of"),
+    "separation": ("the time between flights", "at"),
+    "parking": ("parking", "at"),
+    "beds": ("the beds", "at"),
+    "money": ("the budget, planning.max_cost", ""),
 }
+_AT_AIRPORTS = ("cap", "permit", "hours", "separation", "parking", "beds")
+_OTHERS_NAMED = 2
 WHO = ["city", "group", "aircraft"]
-_DAY = pd.Timedelta(days=1)
 
 
 def standstill(view: ReportView) -> Finding | None:
     """What is missing altogether."""
     run, lacks = view.output, []
-    if not {"fleet", "flights", "charters"} & set(run.inputs):
+    if not {"fleet", "flights", "charters", "services"} & set(run.inputs):
         lacks.append("There are no aircraft, no agreed flights and no charters.")
     if (
         len(run.occupancy)
@@ -44,40 +50,40 @@ def standstill(view: ReportView) -> Finding | None:
 
 
 def held_back(view: ReportView) -> Finding | None:
-    days = view.bottlenecks
-    if days.empty or (view.output.summary["landed"] == 0 and standstill(view)):
+    summary = view.output.summary
+    if (
+        "limits" not in view.output.tables
+        or not summary["weighted_wait_days"]
+        or (not summary["landed"] and standstill(view))
+    ):
         return None
-    stretches, waited = spells(days[days["limit"] != NO_LIMIT]), counted(len(days), "day")
-    if stretches.empty:
+    if view.limits.empty:
         return Finding(
-            _TOPIC, f"Nothing is used up in the {waited} of waiting: not rooms, seats, crews or caps."
+            _TOPIC,
+            "Neither another aircraft nor a quarter more of any limit looks likely to cut the waiting.",
         )
-    # A few people out of reach for months must not outrank the rooms that hold thousands for weeks.
-    by_limit = stretches.groupby("limit")[["days", "person_days"]].sum()
-    totals = by_limit.sort_values("person_days", ascending=False, kind="stable")["days"]
-    (first, most), *rest = totals.items()
-    when = {limit: _when(view, own) for limit, own in stretches.groupby("limit")}
-    share = f"{number(most)} of the {waited}" if len(days) > 1 else "the one day"
-    text = f"{capital(_NAMES[first])} hold the programme back on {share} of waiting"
-    text += f"{when[first]}."
+    first, *rest = _in_words(view).to_dict("records")
+    text = (
+        f"The limit that matters most is {first['name']}, on {counted(first['days'], 'day')}. With {first['words']}, "
+        f"waiting would fall by about {percent(first['share'])}."
+    )
     if rest:
-        others = (f"{_NAMES[limit]} ({counted(total, 'day')}{when[limit]})" for limit, total in rest)
-        text += f" Next come {listed(others, most=len(_NAMES))}."
-    if free := len(days) - totals.sum():
-        text += f" On {counted(free, 'day')} no limit is reached."
+        others = [f"{each['words']} ({percent(each['share'])})" for each in rest[:_OTHERS_NAMED]]
+        text += f" Next {agreeing(len(others), 'comes', 'come')} {listed(others)}."
     return Finding(_TOPIC, text)
 
 
-def _when(view: ReportView, stretches: pd.DataFrame) -> str:
-    longest = stretches.loc[stretches["days"].idxmax()]
-    if len(stretches) == 1:
-        return f", {view.span(longest['first'], longest['last'])}"
-    if longest["days"] > stretches["days"].sum() / 2:
-        return f", mostly {view.span(longest['first'], longest['last'])}"
-    first, last = stretches["first"].min(), stretches["last"].max()
-    if (last - first).days > 0.8 * len(view.bottlenecks):
-        return f", in {len(stretches)} spells"
-    return f", between {view.day(first)} and {view.day(last)}"
+def _in_words(view: ReportView) -> pd.DataFrame:
+    """`limits`, with each one's `name`, its step in `words`, and its gain as a `share` of all waiting."""
+    limits, names, words = view.limits, [], []
+    for limit, where, step in limits[["limit", "where", "step"]].itertuples(index=False):
+        place = (view.place(where) if limit in _AT_AIRPORTS else where) if is_named(limit, where) else None
+        name, preposition = _NAMES[limit]
+        names.append(f"{name} {preposition} {place}" if place else name)
+        words.append(step_in_words(limit, place, step))
+    return limits.assign(
+        name=names, words=words, share=limits["gain"] / view.output.summary["weighted_wait_days"]
+    )
 
 
 def _always_closed(view: ReportView, airport: str) -> bool:
@@ -139,26 +145,23 @@ def progress(view: ReportView, moves: pd.DataFrame) -> Section:
 
 
 def _limits(view: ReportView) -> Iterator[Block]:
-    stretches = spells(view.bottlenecks)
-    names = palette.in_words(stretches["limit"], palette.LIMITS).astype(str)
-    bars = [
-        (_row(limit), first, last + _DAY, name, f"{name}: {span(first, last)}, {counted(days, 'day')}")
-        for name, (limit, first, last, days, _) in zip(names, stretches.itertuples(index=False), strict=True)
-    ]
-    if bars:
-        spans = pd.DataFrame(bars, columns=["row", "from", "until", "kind", "text"])
-        spans["row"] = spans["row"].astype(pd.CategoricalDtype([_row(limit) for limit in palette.LIMITS]))
-        yield Spans(
-            "What holds the programme back",
-            spans.assign(kind=spans["row"]),
-            {_row(limit): colour for limit, (_, colour) in palette.LIMITS.items()},
-            note="Each day on which people wait is put down to the first limit that is used up. Where none is, they "
-            "wait out the notice period, or until a flight is worth sending.",
+    if len(view.limits):
+        rows = _in_words(view)
+        rows = rows.assign(
+            name=rows["name"].map(capital), words=rows["words"].map(capital), gain=rows["gain"].round()
         )
-
-
-def _row(limit: str) -> str:
-    return "No limit" if limit == "none" else limit.capitalize()
+        columns = {
+            "name": "Limit",
+            "days": "Days on which it binds",
+            "words": "A step more",
+            "gain": "Weighted days saved",
+            "share": "Of all waiting",
+        }
+        note = (
+            "Estimates from a simpler model of this run, for one step at a time: they do not add up. "
+            "homebound compare --remedies tries the best of them in full."
+        )
+        yield Table("What holds the programme back", rows[list(columns)], columns, note, shares=["share"])
 
 
 def _phases(view: ReportView) -> Iterator[Block]:

@@ -10,17 +10,6 @@ IN_TURN = (BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, GREY)
 # For each code, its words and its colour.
 Legend = dict[str, tuple[str, str]]
 
-LIMITS: Legend = {
-    "rooms": ("Quarantine rooms", PINK),
-    "seats": ("Aircraft and seats", BLUE),
-    "crews": ("Rested crews", SKY),
-    "caps": ("Arrival caps", GREEN),
-    "phases": ("The phases", ORANGE),
-    "permits": ("Landing permits", YELLOW),
-    "closures": ("Closures", RED),
-    "range": ("Cities out of reach", INK),
-    "none": ("No limit reached", PALE),
-}
 EMPTY_SEATS: Legend = {
     "demand": ("Nobody else was waiting", PALE),
     "rooms": ("No quarantine room", PINK),

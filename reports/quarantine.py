@@ -18,7 +18,7 @@ _SITE_COLOURS = (palette.PINK, palette.SKY, palette.GREEN, palette.ORANGE, palet
 def rooms(view: ReportView) -> Finding | None:
     """With --at, what lies ahead comes first, and the past apart from it."""
     run = view.output
-    binds = (view.bottlenecks["limit"] == "rooms").any() or (view.legs["limited_by"] == "rooms").any()
+    binds = (view.limits["limit"] == "rooms").any() or (view.legs["limited_by"] == "rooms").any()
     binds |= (view.left_behind["reason"] == "rooms").any()
     if run.summary["peak_rooms"] == 0:
         text = (

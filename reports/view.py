@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from homebound.reports import wording
-from homebound.sim.results.bottlenecks import bottlenecks, left_behind
+from homebound.sim.results.bottlenecks import left_behind
 from homebound.sim.results.figures import completed, waits_by
 from homebound.sim.results.output import Output, began, ended, on_the_wall, stoppages, zone
 
@@ -130,8 +130,9 @@ class ReportView:
         return legs.assign(aircraft=legs["aircraft"].fillna(_OTHER_AIRLINES))
 
     @cached_property
-    def bottlenecks(self) -> pd.DataFrame:
-        return bottlenecks(self.output)
+    def limits(self) -> pd.DataFrame:
+        """Empty for a folder of the first release."""
+        return self.output.tables.get("limits", pd.DataFrame({"limit": []}))
 
     @cached_property
     def left_behind(self) -> pd.DataFrame:

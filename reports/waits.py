@@ -22,12 +22,19 @@ _REASONS = {
     "permits": "without a landing permit",
     "closures": "cut off by a closure",
     "range": "out of every aircraft's reach",
+    "route": "without a route to their own home airport",
+    "deadline": "cut off by a deadline",
+    "hours": "without a flight that fits the opening hours",
+    "offer": "without a charter or service left to take",
+    "money": "unfunded within planning.max_cost",
+    "beds": "waiting for a bed at a hub",
+    "unknown": "waiting for a reason that this folder does not record",
     "travelling": "on the way",
     "party_size": "in a family larger than any aircraft",
     "not_ready": "out of the queue after declining, failing a test or not showing",
     "late": "registered too late for a flight",
     "few": "too few in their city to be worth a flight",
-    "none": "waiting though no limit is reached",
+    "none": "waiting though no limit is seen to be used up",
 }
 _CITIES_NAMED = 3
 _COLUMNS = {
@@ -50,7 +57,7 @@ def finding(view: ReportView, *, with_reasons: bool) -> Finding | None:
     if len(view.settings["groups"]) > 1:
         (group, people), *others = _totals(left, "group").items()
         text += f" {_so_many(people, is_all=not others)} {_are(people)} in the group {group}."
-    if with_reasons:
+    if with_reasons and "reasons" in view.output.tables:
         reasons = _totals(left, "reason")
         parts = (
             f"{_so_many(people, is_all=len(reasons) == 1)} {_are(people)} {_REASONS[reason]}"

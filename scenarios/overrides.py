@@ -7,7 +7,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, get_args, get_origin
+from typing import Any, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -30,6 +30,28 @@ _PLAIN_WORDS = {
     "string_type": "This must be text in quotes",
 }
 _Fault = tuple[str, str, str, str | None]
+# The tables whose cells a key can reach, and the columns that name their rows.
+ROW_NAMES = {
+    "airports": ("code",),
+    "caps": ("airport",),
+    "charters": ("charter", "city"),
+    "fleet": ("aircraft", "type"),
+    "hubs": ("airport",),
+    "permits": ("city",),
+    "phases": ("name",),
+    "services": ("flight",),
+    "sites": ("site",),
+}
+
+
+class Cell(NamedTuple):
+    """A key such as caps.SYD.people, and its value."""
+
+    key: str
+    table: str
+    row: str
+    column: str
+    value: Any
 
 
 @dataclass(frozen=True)
@@ -58,11 +80,19 @@ class Overrides:
             words += ["--close", closure]
         return words
 
+    def cells(self) -> list[Cell]:
+        keys = ((key, _parts(key)) for key in self.set if _is_cell(key))
+        return [
+            Cell(key, table.casefold(), ".".join(row), column, self.set[key])
+            for key, (table, *row, column) in keys
+        ]
+
     def apply(self, document: Mapping[str, Any]) -> dict[str, Any]:
         """A copy of a parsed scenario.toml with the changes made."""
         changed = copy.deepcopy(dict(document))
         for key, value in self.set.items():
-            _assign(changed, key, copy.deepcopy(value))
+            if not _is_cell(key):
+                _assign(changed, key, copy.deepcopy(value))
         if self.seed is not None:
             changed["seed"] = self.seed
         return changed
@@ -96,8 +126,24 @@ def _plain(value: Any) -> Any:
     return value.item() if hasattr(value, "item") else value  # a NumPy scalar
 
 
+def _parts(key: str) -> list[str]:
+    return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^."]+)', key)] or [key]
+
+
+def _is_cell(key: str) -> bool:
+    """A key that begins with a table's name, and not with a section's, must be a whole cell's."""
+    table, *rest = (part.casefold() for part in _parts(key))
+    if table in ROW_NAMES and len(rest) > 1:
+        return True
+    if table in TABLES and table not in keys_of(Settings):
+        message = "This key names no cell" if table in ROW_NAMES else f"--set cannot change the {table} table"
+        remedy = f"Write TABLE.ROW.COLUMN, as in caps.SYD.people, for one of {', '.join(ROW_NAMES)}"
+        raise InputError(Problem(message, remedy, "--set", column=key))
+    return False
+
+
 def _assign(document: dict[str, Any], key: str, value: Any) -> None:
-    parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^."]+)', key)] or [key]
+    parts = _parts(key)
     holder: Any = document
     for depth, part in enumerate(parts, start=1):
         slot = _slot(holder, part, key, is_group=parts[0] == "groups" and depth == 2)

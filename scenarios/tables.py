@@ -85,6 +85,8 @@ class Table:
     kinds: tuple[str, ...] = ()  # the kinds of scenario that use it; empty for all
     max_rows: int = ceilings.ROWS
     planner_sees: PlannerSees | None = None  # None hides the whole table
+    # Older scenarios may have a file of this name that is not ours, which must still be passed over.
+    may_be_foreign: bool = False
 
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]
@@ -630,6 +632,18 @@ DEADLINES = Table(
     kinds=REPATRIATION,
 )
 
+OPTIONS = Table(
+    "options",
+    "What you could ask for, which `compare --remedies` tries. The rows of one option apply together.",
+    (
+        Column("option", "text", "Its name.", required=True),
+        Column("key", "text", "A key as `--set` takes it, such as `caps.SYD.people`.", required=True),
+        Column("value", "text", "The key's value with this option, as `--set` takes it.", required=True),
+        Column("price", "number", "What it costs to get. The prices of an option's rows add up."),
+    ),
+    may_be_foreign=True,
+)
+
 TIMETABLE = Table(
     "timetable",
     "The printed flights of a `timetable` scenario.",
@@ -659,6 +673,6 @@ TABLES: dict[str, Table] = {
         *(DEMAND, WITHDRAWALS, REGISTRY, FLOWN, AT_HUBS, REQUESTS),
         *(SITES, STAYS, IN_QUARANTINE, OBSERVED),
         *(PHASES, FLIGHTS, CHARTERS, TIMETABLE),
-        *(ROUTES, HUBS, DEADLINES, SERVICES),
+        *(ROUTES, HUBS, DEADLINES, SERVICES, OPTIONS),
     )
 }

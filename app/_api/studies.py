@@ -20,8 +20,10 @@ from homebound.scenarios.load import load
 from homebound.sim.engine.snapshot import Planner
 from homebound.sim.results.folder import RECORD, STUDY, is_study, plain
 from homebound.sim.results.output import Output
+from homebound.sim.simulate import simulate
 from homebound.sim.studies.compare import compare_study
 from homebound.sim.studies.executors import executor_for
+from homebound.sim.studies.frontier import frontier_policies
 from homebound.sim.studies.policies import (
     Planners,
     Varied,
@@ -212,6 +214,7 @@ def compare(
     policies: Mapping[str, Mapping[str, Any]] | None = None,
     planners: Planners | None = None,
     remedies: bool = False,
+    frontier: bool = False,
     size: str | None = None,
     goal: str | None = None,
     confidence: float | None = None,
@@ -236,26 +239,32 @@ def compare(
     {"quarantine.rooms": [4000, 6000]}; `policies`, each a name and its settings; and `planners`, by name or in a
     list, None being the built-in one. The first is the baseline. `close` alone compares with and without it.
 
-    `remedies` tries more of each thing that may be the limit. `size` finds the least value of that key which
+    `remedies` tries more of each limit that binds, and the `options` table. `frontier` sets cost against waiting
+    over a range of `planning.day_value`. `size` finds the least value of that key which
     meets `goal` in the share `confidence` of the runs. `replay` returns that one run of `policy` in full.
     """
     levers = {"vary": vary or None, "policies": policies, "planners": planners}
-    only_closure = bool(close) and not (other or remedies or size or any(levers.values()))
+    only_closure = bool(close) and not (other or remedies or frontier or size or any(levers.values()))
     sources = [scenario] if other is None else [scenario, other]
     scenarios = [load(each, seed=seed, set=set, close=() if only_closure else close) for each in sources]
     if size is None and (confidence, between, step) != (None, None, None):
         raise InputError("--confidence, --between and --step need --size KEY.")
     if policy is not None and replay is None:
         raise InputError("--policy says which policy to replay, so it needs --replay RUN.")
-    if other is not None and (size or remedies):
-        raise InputError("--size and --remedies take one scenario, not two.")
+    if other is not None and (size or remedies or frontier):
+        raise InputError("--size, --remedies and --frontier take one scenario, not two.")
     if size is not None:
-        _refuse_with("--size", remedies=remedies, **levers)
+        _refuse_with("--size", remedies=remedies, frontier=frontier, **levers)
         confidence = 0.9 if confidence is None else confidence
         study = size_study(scenarios[0], size, goal, confidence, runs, at, between, step, policy)
     elif remedies:
-        _refuse_with("--remedies", **levers)
-        study = compare_study(scenarios, remedy_policies(scenarios[0]), runs, goal, at, "remedies")
+        _refuse_with("--remedies", frontier=frontier, **levers)
+        study = compare_study(scenarios, remedy_policies(scenarios[0], at), runs, goal, at, "remedies")
+    elif frontier:
+        _refuse_with("--frontier", **levers)
+        given = simulate(scenarios[0], at=at)
+        chosen = frontier_policies(given)
+        study = compare_study(scenarios, chosen, runs, goal, at, "frontier", given.summary["day_value"])
     else:
         chosen = about_closures(close) if only_closure else asked_for(scenarios, vary, policies, planners)
         study = compare_study(scenarios, chosen, runs, goal, at)
@@ -268,6 +277,7 @@ def compare(
     options = {
         "vary": typed_values(vary),
         "remedies": remedies,
+        "frontier": frontier,
         **sizing,
         "goal": goal,
         "runs": runs,

@@ -427,9 +427,10 @@ def compare(
     ] = None,
     remedies: Annotated[
         bool,
-        Option(
-            "--remedies", help="Rank another aircraft, more rooms, a shorter stay, a higher cap, more crews."
-        ),
+        Option("--remedies", help="Rank more of each limit that binds, and the rows of your options table."),
+    ] = False,
+    frontier: Annotated[
+        bool, Option("--frontier", help="Draw cost against waiting, over a range of planning.day_value.")
     ] = False,
     size: Annotated[
         str | None,
@@ -466,6 +467,7 @@ def compare(
             other,
             vary=vary,
             remedies=remedies,
+            frontier=frontier,
             size=size,
             goal=goal,
             confidence=confidence,

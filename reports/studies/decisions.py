@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import pandas as pd
 
@@ -83,8 +84,8 @@ def remedy_findings(view: ReportView) -> list[Finding | None]:
     remedies = view.output.remedies.to_dict("records")
     cheapest = [row["policy"] for row in remedies if row["cost_rank"] == 1]
     price = (
-        f"A day saved costs least with {listed(cheapest)}. Costs count flying and the room-nights used, not the "
-        "price of getting an aircraft, a crew or empty rooms."
+        f"A day saved costs least with {listed(cheapest)}. Costs count flying, the room-nights used and the "
+        "prices in your options table, but no other price of getting an aircraft, a crew or empty rooms."
     )
     return [
         Finding("", _best_remedy(view, [row["policy"] for row in remedies])),
@@ -247,6 +248,44 @@ def _prospect(view: ReportView, policy: str) -> str:
     return f"{text} The goal is met {how_often(view, goal)}." if goal else text
 
 
+# Cost against waiting.
+
+
+def frontier_findings(view: ReportView) -> list[Finding | None]:
+    plans = view.output.frontier
+    (used,) = plans[plans["in_use"]].to_dict("records")
+    efficient = plans[plans["efficient"]]
+    headline = (
+        f"The plan in use values a weighted day at {number(used['day_value'])}. It costs {number(used['cost'])}, "
+        f"with {counted(used['weighted_wait_days'], 'weighted day')} of waiting."
+    )
+    found: list[Finding | None] = [Finding("", headline)]
+    for topic, figure, otherwise in (
+        ("The cheapest", "cost", "costs less"),
+        ("The quickest", "weighted_wait_days", "has less waiting"),
+    ):
+        best = efficient.loc[efficient[figure].idxmin()]
+        text = _trade(used, best) if best[figure] < used[figure] else f"No value that was tried {otherwise}."
+        found.append(Finding(topic, text))
+    return [*found, about_the_runs(view)]
+
+
+def _trade(used: Row, plan: Row) -> str:
+    def moved(figure: str, less: str, more: str) -> str:
+        change = plan[figure] - used[figure]
+        return (
+            f"{percent(abs(change) / used[figure])} {more if change > 0 else less}" if change else "the same"
+        )
+
+    text = (
+        f"With a day worth {number(plan['day_value'])}, on average the cost is {moved('cost', 'lower', 'higher')}, "
+        f"and waiting is {moved('weighted_wait_days', 'shorter', 'longer')}."
+    )
+    if (stranded := round(plan["waiting"] - used["waiting"])) > 0:
+        text += f" {capital(counted(stranded, 'more person'))} {agreeing(stranded, 'is', 'are')} not home at the end."
+    return text
+
+
 # The least value of a setting that meets a goal.
 
 
@@ -370,6 +409,7 @@ def _scope(view: ReportView) -> Finding:
 def decisions(view: ReportView) -> list[Section]:
     builders = {
         "remedies": ("Remedies", _remedies),
+        "frontier": ("Cost against waiting", _frontier),
         "sizes": ("How many", _sizes),
         "differences": ("Differences", _differences),
         "rules": ("Causes", _rules),
@@ -461,6 +501,34 @@ def _remedies(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
     }
     note = f"With 95% intervals. The verdict is on {terms.term(main_metric(view)).subject}. {note}"
     yield Table("Best first", rows.assign(**texts)[list(headings)], headings, note)
+
+
+def _frontier(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
+    rows = rows.assign(text=[f"A day worth {number(value)}" for value in rows["day_value"]])
+    points = partial(ChartLayer, x="cost", y="weighted_wait_days", reduce="none", text="text")
+    efficient = rows[rows["efficient"]].sort_values("cost")
+    layers = [
+        points(efficient, mark="line+dot", name="Best for the money", colour=palette.BLUE),
+        points(rows[~rows["efficient"]], mark="dot", name="Beaten on both", colour=palette.GREY),
+        points(rows[rows["in_use"]], mark="dot", name="The plan in use", colour=palette.RED),
+    ]
+    note = "Each point is the mean of the runs with one value of planning.day_value."
+    yield Chart(
+        "What less waiting costs", "Weighted days of waiting", layers, "number", "Cost", note, from_zero=False
+    )
+    texts = {
+        name: [estimate(row, name) for row in rows.to_dict("records")]
+        for name in ("cost", "weighted_wait_days")
+    }
+    columns = {
+        "day_value": "Value of a day",
+        "cost": "Cost",
+        "weighted_wait_days": "Weighted days of waiting",
+        "waiting": "Not home at the end",
+        "plan": "Plan",
+    }
+    table = rows.assign(**texts, plan=rows["in_use"].map({True: "In use", False: ""}))
+    yield Table("Each value of a day", table[list(columns)], columns, "Means, with 95% intervals.")
 
 
 def _sizes(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:

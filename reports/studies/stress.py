@@ -32,6 +32,7 @@ _FANS = {
     "occupancy": ("Quarantine rooms in use", "Rooms"),
     "late_flights": ("Flights that are overdue", "Flights"),
 }
+_OF_A_NETWORK = ("left_behind", "peak_beds", "turned_away")
 _OF_A_PROGRAMME = ("days_to_50", "days_to_90", "days_to_100", "peak_rooms", "overflow_nights")
 _MOST_BANDS = 3
 _MOST_BINS = 8
@@ -232,7 +233,10 @@ def labelled(view: ReportView, table: pd.DataFrame) -> pd.DataFrame:
 def relevant(view: ReportView, table: pd.DataFrame) -> pd.DataFrame:
     """Without the outcomes that mean something only in a repatriation. The stored table keeps them."""
     if view.kind == "repatriation":
-        return table
+        idle = [
+            name for name in _OF_A_NETWORK if name in view.output.runs and not view.output.runs[name].any()
+        ]
+        return table[~table["metric"].isin(set(idle) - set(view.details["headline"]))]
     # A service's `waiting` counts the bookings for days after the end.
     replaced = ["waiting"] if "not_carried" in view.output.runs else []
     return table[~table["metric"].isin([*_OF_A_PROGRAMME, *replaced])]

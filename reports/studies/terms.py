@@ -61,6 +61,9 @@ OUTCOMES = {
     "registered": Term("the number registered", "person"),
     "landed": Term("the number landed", "person"),
     "waiting": Term("the number still waiting at the end", "person"),
+    "left_behind": Term("the number left behind at a deadline", "person"),
+    "turned_away": Term("the number turned away at a gate", "person"),
+    "peak_beds": Term("the peak at the hubs", "bed"),
     "withdrawn": Term("the number who withdraw", "person"),
     "missed_day": Term("the number who miss their day", "passenger"),
     "not_carried": Term("the number not carried", "passenger"),
@@ -117,6 +120,8 @@ _SETTINGS = {
     "behaviour.no_show": Term("the chance of not turning up", SHARE),
     "registrations.people": Term("the number still to register", "person"),
 }
+# The tables whose cells a key can name.
+_CELLS = ("airports", "caps", "charters", "fleet", "hubs", "permits", "phases", "services", "sites")
 
 
 def term(key: str) -> Term:
@@ -127,6 +132,13 @@ def term(key: str) -> Term:
     section, *rest = key.replace('"', "").split(".")
     if section == "groups":
         return Term(f"the weight of {'.'.join(rest)}")
+    if len(rest) > 1 and section.casefold() in _CELLS:
+        row, column = ".".join(rest[:-1]), rest[-1].replace("_", " ")
+        return (
+            Term(f"the cap at {row}", "person")
+            if (section, column) == ("caps", "people")
+            else Term(f"the figure for {column} of {row}")
+        )
     # A key of several words says enough without its section.
     words = " ".join(rest if len(rest) == 1 and "_" in rest[0] else [section, *rest])
     timed = re.fullmatch(r"(.+)(?<!every)_(minute|hour|day)s", words)

@@ -101,9 +101,9 @@ def fill_defaults(draft: ScenarioDraft) -> None:
         if name in ("flights", "charters"):
             if draft.homes:
                 frame["destination"] = frame["destination"].fillna(draft.homes[0])
-            _name_each_row(frame, name.removesuffix("s"))
+            name_each_row(frame, name.removesuffix("s"))
         if name == "timetable":
-            _name_each_row(frame, "flight")
+            name_each_row(frame, "flight")
         if name == "requests":
             frame["date"] = day_starts(frame["date"])
             frame["booked"] = frame["booked"].fillna(
@@ -126,7 +126,7 @@ def fix_types(draft: ScenarioDraft) -> None:
                 frame[column.name] = frame[column.name].astype(object)
 
 
-def _name_each_row(frame: pd.DataFrame, column: str) -> None:
+def name_each_row(frame: pd.DataFrame, column: str) -> None:
     """Make up the names that are missing, and tell apart a flight number that flies on several days."""
     given = set(frame[column].dropna())
     names: dict[str, None] = {}

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from homebound.scenarios.cleaning.cells import set_cells
 from homebound.scenarios.cleaning.consistency import (
     check_headcount,
     check_journeys,
@@ -66,6 +67,7 @@ _STEPS = (
     difference_running_totals,
     warn_of_double_counts,
     settle_places,
+    set_cells,
     warn_of_units,
     check_keys,
     check_order,

@@ -151,6 +151,7 @@ def _question_spare_file(name: str, files: dict[str, str], log: InputLog) -> Non
         return
     stem = fold_heading(name.partition(".")[0])
     absent = [table for table in TABLES if table not in files and table not in log.unread]
+    absent = [table for table in absent if not TABLES[table].may_be_foreign]
     if table := nearest(stem, absent, 0.8):
         message = f"This file is not read, but it is named much like the {table} table"
         remedy = f"Save it as {table}.csv or {table}.xlsx, name it under [tables.{table}], or move it away"
@@ -323,6 +324,9 @@ def read_folder(folder: Path, settings: Settings, settings_file: str) -> TablesA
                 tables[name] = read_table(opened(file), TABLES[name], settings, log, tables)
                 sheets[file] = book.sheets if (book := opened(file).workbook) else []
             except InputError as error:
+                if TABLES[name].may_be_foreign and name not in settings.tables:
+                    log.warnings.append(f"{file} is not read as the {name} table: {error.problems[0]}")
+                    continue
                 log.problems += error.problems
                 log.unread.add(name)
         opened.cache_clear()

@@ -468,9 +468,14 @@ def ended(stoppage: Stoppage, now: int) -> bool:
     return stoppage.reopened is not None and stoppage.reopened <= min(now, stoppage.until)
 
 
-def world_of(scenario: Scenario, begin: int = 0) -> World:
+def world_of(scenario: Scenario, begin: int = 0, like: World | None = None) -> World:
+    """`like` is a world with the same people and the same airports, which are slow to put in order."""
     calendar, settings, tables = scenario.calendar, scenario.settings, scenario.tables
-    airport_table, airport_known = ordered_airports(scenario)
+    if like is None:
+        airport_table, airport_known = ordered_airports(scenario)
+    else:
+        airport_table = tables["airports"].set_index("code").loc[list(like.airport_index)].reset_index()
+        airport_known = like.airport_known
     airport_index = {code: index for index, code in enumerate(airport_table["code"])}
     stays = stays_of(scenario, airport_table, airport_index)
     window_days = settings.planning.window_days or stays.longest + _WINDOW_MARGIN_DAYS
@@ -523,7 +528,7 @@ def world_of(scenario: Scenario, begin: int = 0) -> World:
         sites=sites,
         room_changes=room_changes,
         stays=stays,
-        parties=parties_of(scenario, airport_index, begin),
+        parties=like.parties if like else parties_of(scenario, airport_index, begin),
         routes={
             (row["origin"], row["destination"], row["type"]): Route(
                 _whole_minutes(row["flight_minutes"]), row["distance_nm"], row["allowed"]

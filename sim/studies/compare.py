@@ -14,6 +14,7 @@ from homebound.sim.results.output import Output
 from homebound.sim.studies import outcomes, remedies
 from homebound.sim.studies.design import Policy, chance_matters, design_for, variation_warnings, what_varied
 from homebound.sim.studies.estimates import chances_table, differences_table, keyed, metrics_table
+from homebound.sim.studies.frontier import frontier_table
 from homebound.sim.studies.goal import Goal, parse_goal
 from homebound.sim.studies.outcomes import cancel_minutes, disruption_minutes
 from homebound.sim.studies.policies import blaming
@@ -44,8 +45,9 @@ def compare_study(
     goal: str | None,
     at: str | datetime | None,
     mode: str = "compare",
+    day_value: float = 0.0,
 ) -> Study:
-    """The first policy is the baseline. `mode` is compare or remedies."""
+    """The first policy is the baseline. `mode` is compare, remedies, or frontier with the `day_value` in use."""
     try:
         scenarios, policies = _with_their_own_files(scenarios, policies)
         design = design_for(scenarios, policies, at)
@@ -53,7 +55,7 @@ def compare_study(
         raise blaming("--vary", error, (key for policy in policies for key in policy.set)) from None
     applied = {policy.name: policy.applied(design.scenarios) for policy in policies}
     goals = {} if goal is None else {name: parse_goal(goal, each) for name, each in applied.items()}
-    conduct = partial(_conduct, mode, applied, policies, check_runs(runs), goals)
+    conduct = partial(_conduct, mode, applied, policies, check_runs(runs), goals, day_value)
     return Study(design, (mode,), tuple(policies), conduct)
 
 
@@ -83,6 +85,7 @@ def _conduct(
     policies: Sequence[Policy],
     count: int,
     goals: Mapping[str, Goal],
+    day_value: float,
     runner: Runner,
 ) -> Output:
     runs, first = runner.play(policies, count), scenarios[policies[0].name]
@@ -122,6 +125,9 @@ def _conduct(
     if mode == "remedies":
         tables["remedies"] = remedies.ranked(runs, tables["differences"], first)
         summary["remedies"] = tables["remedies"].to_dict("records")
+    if mode == "frontier":
+        tables["frontier"] = frontier_table(tables["metrics"], list(policies), day_value)
+        summary["frontier"] = tables["frontier"].to_dict("records")
     starts = {name: each.calendar.start for name, each in scenarios.items()}
     details = {"mode": mode, "main": main, "starts": starts}
     return study_output("compare", runner, summary, tables, details, warnings)

@@ -113,7 +113,7 @@ class Design:
 
     def simulate(self, policy: Policy, scenario: Scenario, *, full: bool = False) -> Output:
         """Each run gets its own copy of a planner, so none can depend on the runs before it."""
-        # What a repatriation adds afterwards is a costly bound. The other kinds add figures.
+        # What a repatriation adds afterwards is costly: its bound and limits. The other kinds add figures.
         extras = full or scenario.settings.kind != "repatriation"
         return simulate(scenario, at=self.at, planner=copy.deepcopy(policy.planner), extras=extras)
 

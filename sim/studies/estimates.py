@@ -73,7 +73,7 @@ def _events(runs: pd.DataFrame, goal: Goal | None) -> Iterator[tuple[str, str, F
     limited = not np.isnan(rooms_full).all()
     if limited:
         yield "overflow", "Quarantine overflows", outcomes.new_overflow(done) > 0
-    yield "people_waiting", "People are still waiting at the end", outcomes.left_behind(done) > 0
+    yield "people_waiting", "People are still waiting at the end", outcomes.not_brought(done) > 0
     yield "delay", "A flight is delayed", outcomes.values(done, "total_delay_minutes") > 0
     if limited:
         yield "rooms_full", "The rooms are what limits arrivals", rooms_full > 0

@@ -15,6 +15,7 @@ from homebound.sim.results.output import Output, began
 from homebound.sim.studies.intervals import Floats
 
 GROUP_WAIT = "wait_days."
+_PROGRAMMES = ("repatriation",)
 _SERVICES = ("air-service", "dial-a-flight")
 # A site this full has no room for another planeload worth flying.
 _FULL = 0.98
@@ -38,12 +39,15 @@ METRICS = {
     "registered": Metric("People registered", 0),
     "landed": Metric("People landed", -1),
     "waiting": Metric("People still waiting at the end"),
+    "left_behind": Metric("People left behind at a deadline", kinds=_PROGRAMMES),
+    "turned_away": Metric("People turned away at a gate", kinds=_PROGRAMMES),
     "withdrawn": Metric("People who withdrew", 0),
     "missed_day": Metric("Passengers who miss their day", kinds=_SERVICES),
     "not_carried": Metric("Passengers who are due but not carried", kinds=_SERVICES),
     "spilled": Metric("Passengers spilled", kinds=("dial-a-flight",)),
     "inconvenience": Metric("Inconvenience", kinds=("dial-a-flight",)),
     "peak_rooms": Metric("Peak rooms", 0),
+    "peak_beds": Metric("Peak beds at hubs", 0, _PROGRAMMES),
     "overflow_nights": Metric("Room-nights of overflow"),
     "total_delay_minutes": Metric("Minutes of delay"),
     "cancelled_flights": Metric("Cancelled flights"),
@@ -93,7 +97,11 @@ def headline(scenario: Scenario) -> list[str]:
         return delays
     if scenario.settings.kind == "repatriation":
         days = ["days_to_50", "days_to_90", "days_to_100"]
-        return [*days, "weighted_wait_days", "peak_rooms", "overflow_nights", *delays]
+        first = ["left_behind"] * bool(len(scenario.tables["deadlines"]))
+        last = ["peak_beds"] * bool(len(scenario.tables["hubs"])) + ["turned_away"] * bool(
+            scenario.settings.planning.overbook
+        )
+        return [*first, *days, "weighted_wait_days", "peak_rooms", "overflow_nights", *delays, *last]
     return ["missed_day", "not_carried", "cost", *delays]
 
 
@@ -109,7 +117,7 @@ def values(runs: pd.DataFrame, name: str) -> Floats:
     return np.asarray(found, dtype=np.float64)
 
 
-def left_behind(runs: pd.DataFrame) -> Floats:
+def not_brought(runs: pd.DataFrame) -> Floats:
     """The people still waiting at the end, except those who are booked for a day after it."""
     due = values(runs, "not_carried")
     return np.where(np.isnan(due), values(runs, "waiting"), due)

@@ -1,23 +1,25 @@
-"""What to ask for: one more of each thing that may limit a programme, ranked by what it saves."""
+"""What to ask for: more of each limit that binds, and the user's own options, ranked by what they save."""
 
-import math
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from homebound.scenarios.errors import InputError, counted
+from homebound.scenarios.errors import InputError
+from homebound.scenarios.overrides import read_value
 from homebound.scenarios.scenario import Scenario
+from homebound.sim.kinds.repatriation.steps import Step
+from homebound.sim.results.bottlenecks import is_named, step_in_words
+from homebound.sim.simulate import simulate
 from homebound.sim.studies import outcomes
 from homebound.sim.studies.design import Policy
 from homebound.sim.studies.estimates import Row, pairs, rows_by
 from homebound.sim.studies.intervals import Estimate, ratio
 from homebound.sim.studies.policies import AS_GIVEN
 
-_MORE_ROOMS = 0.10
-_MORE_PLACES = 0.25
-_MORE_CREWS = 0.10
+_MOST_LIMITS = 5
 _FEWER_NIGHTS = 2
 _DAYS = "days_to_90"
 _SAVINGS = {
@@ -28,20 +30,66 @@ _SAVINGS = {
 }
 
 
-def remedy_policies(scenario: Scenario) -> list[Policy]:
-    found = list(_applicable(scenario))
-    if not found:
-        raise InputError(
-            "--remedies has nothing to try: the scenario has no fleet, rooms, stay, cap or crews."
-        )
-    return [Policy(AS_GIVEN), *found]
+def remedy_policies(scenario: Scenario, at: str | datetime | None = None) -> list[Policy]:
+    """A repatriation is run once, for its limits. Where none binds, another aircraft may still help in a storm."""
+    options = list(_options(scenario))
+    found = list(_for_limits(scenario, at)) if scenario.settings.kind == "repatriation" else []
+    if not found and len(scenario.tables["fleet"]):
+        added = _another_aircraft(scenario).tables["fleet"].iloc[-1]
+        seats = "" if pd.isna(added["seats"]) else f" of {added['seats']:,.0f} seats"
+        found = [Policy(f"another aircraft{seats}", edit=_another_aircraft)]
+    if not found and not options:
+        raise InputError("--remedies has nothing to try: no limit binds. List your own in the options table.")
+    taken = {each.name for each in options}
+    return [Policy(AS_GIVEN), *(each for each in found if each.name not in taken), *options]
+
+
+def _for_limits(scenario: Scenario, at: str | datetime | None) -> Iterator[Policy]:
+    limits = simulate(scenario, at=at).limits.head(_MOST_LIMITS)
+    for limit, where, now, amount in limits[["limit", "where", "now", "step"]].itertuples(index=False):
+        words = step_in_words(limit, where if is_named(limit, where) else None, amount)
+        yield Policy(words, edit=Step(limit, where, now, amount))
+    stays = [*scenario.tables["airports"]["stay_days"], *scenario.tables["stays"]["stay_days"]]
+    if (limits["limit"] == "rooms").any() and any(
+        each > 1 for each in [scenario.settings.quarantine.stay_days, *stays]
+    ):
+        yield Policy(f"a stay {_FEWER_NIGHTS} nights shorter", edit=_shorter_stay)
+
+
+def _options(scenario: Scenario) -> Iterator[Policy]:
+    for name, rows in scenario.tables["options"].groupby("option", sort=False):
+        changes = {key: read_value(value) for key, value in zip(rows["key"], rows["value"], strict=True)}
+        row_of = dict(zip(rows["key"], rows["row"], strict=True))
+        if name == AS_GIVEN:
+            fault = "option", "This is the name of the baseline", "Give the option another"
+        elif len(changes) < len(rows):
+            fault = "key", "The option sets a key twice", "Keep one of the rows"
+        elif "seed" in map(str.casefold, changes):
+            fault = "key", "Every remedy meets the same seeds", "Remove the row that sets `seed`"
+        else:
+            fault = None
+        if fault:
+            raise InputError(scenario.problem("options", rows["row"].iloc[-1], *fault))
+        try:
+            scenario.changed(set=changes)
+        except InputError as error:
+            first = rows["row"].iloc[0]
+            raise InputError(
+                scenario.problem("options", row_of.get(each.column, first), "key", each.message, each.remedy)
+                for each in error.problems
+            ) from None
+        yield Policy(str(name), set=changes)
 
 
 def ranked(runs: pd.DataFrame, differences: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
     """Those that clearly help come first, by days saved and then by the main metric."""
     (_, baseline), *others = runs.groupby("policy", sort=False)
     main = outcomes.main_metric(scenario)
-    rows, order = [], {}
+    rows, order, prices = (
+        [],
+        {},
+        scenario.tables["options"].groupby("option")["price"].sum(min_count=1).dropna(),
+    )
     for policy, own in others:
         changes = rows_by(differences, "metric", policy)
         row: dict[str, Any] = {"policy": policy}
@@ -50,8 +98,18 @@ def ranked(runs: pd.DataFrame, differences: pd.DataFrame, scenario: Scenario) ->
             # Taken from zero, since negating no change would give -0.0.
             row |= Estimate(0 - change.value, 0 - change.high, 0 - change.low).named(column)
         sooner = _DAYS in changes and changes[_DAYS]["verdict"] == "better"
-        price = _cost_per_day(baseline, own, scenario.calendar.days) if sooner else Estimate()
-        row |= _change(changes, "cost").named("extra_cost") | price.named("cost_per_day_saved")
+        price, flying = prices.get(policy, 0.0), _change(changes, "cost")
+        if policy in prices:
+            flying = flying if "cost" in changes else Estimate(0, 0, 0)
+            before, own = (
+                each.assign(cost=np.nan_to_num(outcomes.values(each, "cost"))) for each in (baseline, own)
+            )
+        else:
+            before = baseline
+        per_day = _cost_per_day(before, own, price, scenario.calendar.days) if sooner else Estimate()
+        row |= Estimate(*(each + price for each in flying)).named("extra_cost") | per_day.named(
+            "cost_per_day_saved"
+        )
         row["restricted"] = _DAYS in changes and changes[_DAYS]["restricted"]
         row["verdict"] = changes[main]["verdict"] if main in changes else "unknown"
         rows.append(row)
@@ -62,23 +120,12 @@ def ranked(runs: pd.DataFrame, differences: pd.DataFrame, scenario: Scenario) ->
         )
     table = pd.DataFrame(sorted(rows, key=lambda row: order[row["policy"]]))
     table.insert(0, "rank", np.arange(1, len(table) + 1))
-    return table.assign(cost_rank=table["cost_per_day_saved"].rank(method="first"))
+    cost_rank = table["cost_per_day_saved"].rank(method="first")
+    return table.assign(cost_rank=cost_rank, price=prices.reindex(table["policy"]).to_numpy(float))
 
 
 def _another_aircraft(scenario: Scenario) -> Scenario:
     return scenario.changed(set={"fleet.count": len(scenario.tables["fleet"]) + 1})
-
-
-def _more_rooms(scenario: Scenario) -> Scenario:
-    return _raised(scenario, "sites", "rooms", _MORE_ROOMS)
-
-
-def _higher_cap(scenario: Scenario) -> Scenario:
-    return _raised(scenario, "caps", "people", _MORE_PLACES)
-
-
-def _higher_phase_limit(scenario: Scenario) -> Scenario:
-    return _raised(scenario, "phases", "max_people", _MORE_PLACES)
 
 
 def _shorter_stay(scenario: Scenario) -> Scenario:
@@ -96,49 +143,6 @@ def _shorter_stay(scenario: Scenario) -> Scenario:
     )
 
 
-def _more_crews(scenario: Scenario) -> Scenario:
-    """Rested crews, for the same mix of types as those there are."""
-    crews, count = scenario.tables["crews"], _crews_to_add(scenario)
-    by_type = crews.iloc[crews["types"].map(" ".join).argsort(kind="stable")]
-    added = by_type.iloc[((np.arange(count) + 0.5) * len(crews) / count).astype(int)]
-    empty = {column: added[column].shift(count) for column in ("last_landed", "available_from")}
-    added = added.assign(crew=added["crew"] + " (added)", row=0, **empty)
-    return scenario.with_tables(crews=pd.concat([crews, added]))
-
-
-def _applicable(scenario: Scenario) -> Iterator[Policy]:
-    tables = scenario.tables
-    if len(tables["fleet"]):
-        added = _another_aircraft(scenario).tables["fleet"].iloc[-1]
-        seats = "" if pd.isna(added["seats"]) else f" of {added['seats']:,.0f} seats"
-        yield Policy(f"another aircraft{seats}", edit=_another_aircraft)
-    if (tables["sites"]["rooms"] > 0).any():
-        yield Policy(f"{_MORE_ROOMS:.0%} more rooms", edit=_more_rooms)
-        stays = [
-            scenario.settings.quarantine.stay_days,
-            *tables["airports"]["stay_days"],
-            *tables["stays"]["stay_days"],
-        ]
-        if any(nights > 1 for nights in stays):
-            yield Policy(f"a stay {_FEWER_NIGHTS} nights shorter", edit=_shorter_stay)
-    if (tables["caps"]["people"] > 0).any():
-        yield Policy(f"a {_MORE_PLACES:.0%} higher cap", edit=_higher_cap)
-    if (tables["phases"]["max_people"] > 0).any():
-        yield Policy(f"{_MORE_PLACES:.0%} more people in each phase", edit=_higher_phase_limit)
-    if len(tables["crews"]):
-        yield Policy(counted(_crews_to_add(scenario), "more crew"), edit=_more_crews)
-
-
-def _crews_to_add(scenario: Scenario) -> int:
-    return math.ceil(_MORE_CREWS * len(scenario.tables["crews"]) - 1e-9)
-
-
-def _raised(scenario: Scenario, name: str, column: str, share: float) -> Scenario:
-    table = scenario.tables[name]
-    raised = np.ceil(table[column] * (1 + share) - 1e-6).astype(table[column].dtype)
-    return scenario.with_tables(**{name: table.assign(**{column: raised})})
-
-
 def _change(changes: dict[str, Row], name: str) -> Estimate:
     row = changes.get(name)
     # Where neither policy gets there, a restricted difference of zero says nothing.
@@ -147,7 +151,7 @@ def _change(changes: dict[str, Row], name: str) -> Estimate:
     return Estimate(row["difference"], row["low"], row["high"])
 
 
-def _cost_per_day(baseline: pd.DataFrame, remedy: pd.DataFrame, last_day: int) -> Estimate:
+def _cost_per_day(baseline: pd.DataFrame, remedy: pd.DataFrame, price: float, last_day: int) -> Estimate:
     (cost, new_cost), (days, new_days) = (pairs(baseline, remedy, name, last_day) for name in ("cost", _DAYS))
     known = ~np.isnan(cost + days)
-    return ratio((new_cost - cost)[known], (days - new_days)[known])
+    return ratio((new_cost + price - cost)[known], (days - new_days)[known])

@@ -36,7 +36,10 @@ def fingerprint(
         ],
         "other settings": [
             options,
-            *([each.settings.model_dump(mode="json"), each.overrides.close] for each in scenarios),
+            *(
+                [each.settings.model_dump(mode="json"), each.overrides.close, *each.overrides.cells()]
+                for each in scenarios
+            ),
         ],
         "other policies or planners": [policy_key(policy) for policy in policies],
         "another version of Homebound or its libraries": code_version(),

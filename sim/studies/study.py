@@ -65,7 +65,7 @@ def study_output(
     counts = {
         "runs": int(runs["run"].max()),
         "failed_runs": len(failed),
-        "unfinished_runs": int((outcomes.left_behind(runs) > 0).sum()),
+        "unfinished_runs": int((outcomes.not_brought(runs) > 0).sum()),
         "failures": failed[["run", "seed", "policy", "error"]].to_dict("records"),
     }
     others = [warning for scenario in design.scenarios[1:] for warning in scenario.warnings]

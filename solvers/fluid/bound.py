@@ -50,7 +50,9 @@ def lower_bound(flows: Flows, prices: Prices | None = None) -> float:
     )
     per_day = int(np.clip(_MOST_CELLS // max(1, choices * flows.days), 1, _MOST_SLOTS_A_DAY))
     worth = float((prices.rooms * np.where(prices.rooms > 0, flows.rooms, 0)).sum())
-    worth += sum(price @ quota.amounts for price, quota in zip(prices.quotas, flows.quotas, strict=True))
+    worth += sum(
+        float(price @ quota.amounts) for price, quota in zip(prices.quotas, flows.quotas, strict=True)
+    )
     for price, fleet in zip(prices.seats, flows.fleets, strict=True):
         worth += float(price @ seat_minutes(fleet, prices.edges))
     return max(lower_bound(flows), _Choices(flows, prices, per_day).total() - float(worth))
@@ -80,7 +82,7 @@ class _Choices:
         start, until = (slots[0], slots[-1] + 1) if len(slots) else (0, 0)
         fare = daily[self._day[start:until]]
         if way.fleet != NO_FLEET and self._prices.seats[way.fleet].any():
-            fare = fare + self._seat_fare(way, self._edges[start : until + 1])
+            fare = fare + way.seats_each * self._seat_fare(way, self._edges[start : until + 1])
         return _Fares(int(start), first[start:until], fare)
 
     def _seat_fare(self, way: Way, edges: Floats) -> Floats:

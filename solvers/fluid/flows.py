@@ -31,6 +31,8 @@ class Way(NamedTuple):
     # A seat of the fleet is taken from so long before the landing until so long after it.
     before: float = 0.0
     after: float = 0.0
+    # More than one where flights cannot be full.
+    seats_each: float = 1.0
 
 
 class Queue(NamedTuple):

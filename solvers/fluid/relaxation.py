@@ -23,8 +23,8 @@ class Relaxed(NamedTuple):
     # But for a constant, which changes with no limit's amount.
     waiting: float
     prices: Prices
-    # [way, day]
-    landings: Floats
+    # [day]: the weighted days that people spend at home.
+    at_home: Floats
 
 
 class _Landings(NamedTuple):
@@ -36,6 +36,8 @@ class _Landings(NamedTuple):
     day: Ints
     nights: Ints
     rooms: Floats
+    # Nothing, where they land at a hub.
+    weight: Floats
 
 
 def banded(flows: Flows, most_variables: int) -> Flows:
@@ -93,14 +95,20 @@ def size(flows: Flows) -> int:
     )
 
 
-def relax(flows: Flows, per_day: int) -> Relaxed | None:
-    """None if the programme cannot be solved."""
+def relax(flows: Flows, per_day: int, *, day_ends: bool = False) -> Relaxed | None:
+    """None if the programme cannot be solved.
+
+    A flight lands as its slot begins. With `day_ends`, one may also land as a day ends, and still use that day's
+    places. A bound's prices would be undercut if they ignored that.
+    """
     programme, edges = Programme(), flows.edges(per_day)
     bed_rows = {
         place: programme.rows(upper=np.repeat(hub.beds, per_day)) for place, hub in flows.hubs.items()
     }
-    parts = [part for queue in flows.queues for part in _queue(programme, flows, queue, edges, bed_rows)]
-    empty = _Landings(*(np.zeros(0, kind) for kind in (int, int, float, int, int, float)))
+    parts = [
+        part for queue in flows.queues for part in _queue(programme, flows, queue, edges, bed_rows, day_ends)
+    ]
+    empty = _Landings(*(np.zeros(0, kind) for kind in (int, int, float, int, int, float, float)))
     landings = _Landings(*map(np.concatenate, zip(empty, *parts, strict=True)))
     seat_rows = _seats(programme, flows, landings, edges)
     room_rows = _rooms(programme, flows, landings)
@@ -108,8 +116,9 @@ def relax(flows: Flows, per_day: int) -> Relaxed | None:
     answer = programme.solve_linear(settings="use_dual_simplex: true")
     if answer.duals is None or answer.values is None:
         return None
-    duals, landed = np.append(answer.duals, 0.0), np.zeros((len(flows.ways), flows.days))
-    np.add.at(landed, (landings.way, landings.day), answer.values[landings.variable])
+    duals, landed = np.append(answer.duals, 0.0), answer.values[landings.variable] * landings.weight
+    rest_of_day = (flows.day_starts[landings.day + 1] - landings.minute) / MINUTES_PER_DAY
+    daily, that_day = (np.bincount(landings.day, each, flows.days) for each in (landed, landed * rest_of_day))
     prices = Prices(
         edges,
         (-duals[seat_rows]).clip(0) / MINUTES_PER_DAY,
@@ -117,11 +126,16 @@ def relax(flows: Flows, per_day: int) -> Relaxed | None:
         [(-duals[rows]).clip(0) for rows in quota_rows],
         {place: (-duals[rows]).clip(0).reshape(-1, per_day).sum(axis=1) for place, rows in bed_rows.items()},
     )
-    return Relaxed(answer.bound, prices, landed)
+    return Relaxed(answer.bound, prices, daily.cumsum() - daily + that_day)
 
 
 def _queue(
-    programme: Programme, flows: Flows, queue: Queue, edges: Floats, bed_rows: Mapping[int, Ints]
+    programme: Programme,
+    flows: Flows,
+    queue: Queue,
+    edges: Floats,
+    bed_rows: Mapping[int, Ints],
+    day_ends: bool,
 ) -> Sequence[_Landings]:
     """A backlog at the queue's own place, by the slot in which they could land, and one at each hub."""
     slots, per_minute = len(edges) - 1, queue.weight / MINUTES_PER_DAY
@@ -149,8 +163,7 @@ def _queue(
         minute = first_landings(way, edges)
         slot = np.flatnonzero(np.isfinite(minute))
         minute, home = minute[slot], queue.homes[way.end]
-        if way.fleet != NO_FLEET and slots > flows.days:
-            # Landing as a day ends still uses that day's places. Prices that ignored it would be undercut.
+        if day_ends and way.fleet != NO_FLEET:
             last = slot[(slot + 1) % (slots // flows.days) == 0]
             slot, minute = np.append(slot, last), np.append(minute, edges[last + 1])
         leaves = slot_of(minute - way.minutes - flows.hubs[place].processing_minutes) if at_hub else slot
@@ -163,11 +176,9 @@ def _queue(
             held = flows.hubs[way.end].processing_minutes / np.diff(edges)[slot]
             programme.add(bed_rows[way.end][slot], taking, held)
         day = slot // (slots // flows.days)
-        each = np.ones(len(slot), np.int64)
+        rooms, weight = (np.full(len(slot), each, float) for each in (queue.rooms, queue.weight * home))
         found.append(
-            _Landings(
-                taking, index * each, minute, day, queue.nights[day] * home, np.full(len(slot), queue.rooms)
-            )
+            _Landings(taking, np.full(len(slot), index), minute, day, queue.nights[day] * home, rooms, weight)
         )
     return found
 
@@ -175,17 +186,18 @@ def _queue(
 def _seats(programme: Programme, flows: Flows, landings: _Landings, edges: Floats) -> Ints:
     """[fleet, slot]: rows in seat-days."""
     supply = np.array([seat_minutes(fleet, edges) for fleet in flows.fleets]).reshape(-1, len(edges) - 1)
-    rows = programme.rows(upper=supply / MINUTES_PER_DAY)
-    terms = np.array([(way.fleet, way.before, way.after) for way in flows.ways]).reshape(-1, 3)[landings.way]
-    own = terms[:, 0] != NO_FLEET
-    fleet, variable = terms[own, 0].astype(np.int64), landings.variable[own]
-    start, until = landings.minute[own] - terms[own, 1], landings.minute[own] + terms[own, 2]
-    slot = (np.searchsorted(edges, start, side="right") - 1).clip(0)
-    while (within := (slot < len(edges) - 1) & (edges[slot] < until)).any():
-        fleet, variable, start, until, slot = (each[within] for each in (fleet, variable, start, until, slot))
-        taken = np.minimum(until, edges[slot + 1]) - np.maximum(start, edges[slot])
-        programme.add(rows[fleet, slot], variable, taken / MINUTES_PER_DAY)
-        slot = slot + 1
+    rows = programme.rows(upper=supply.clip(0) / MINUTES_PER_DAY)
+    terms = np.array([(way.fleet, way.before, way.after, way.seats_each) for way in flows.ways]).reshape(
+        -1, 4
+    )
+    fleets, before, after, seats = terms[landings.way].T
+    start, until = landings.minute - before, landings.minute + after
+    own, slot = np.flatnonzero(fleets != NO_FLEET), (np.searchsorted(edges, start, side="right") - 1).clip(0)
+    while len(own := own[(slot[own] < len(edges) - 1) & (edges[slot[own]] < until[own])]):
+        taken = np.minimum(until[own], edges[slot[own] + 1]) - np.maximum(start[own], edges[slot[own]])
+        row = rows[fleets[own].astype(np.int64), slot[own]]
+        programme.add(row, landings.variable[own], taken * seats[own] / MINUTES_PER_DAY)
+        slot[own] += 1
     return rows
 
 

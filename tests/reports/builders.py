@@ -2,9 +2,11 @@
 
 import json
 import re
+from functools import partial
 from pathlib import Path
 
 from homebound.reports.page import write_report
+from homebound.sim.kinds.repatriation.outcomes import finish
 from tests.sim.builders import play, small
 
 # Settings, tables, and what the report must say.
@@ -21,7 +23,8 @@ DEGENERATE = {
 
 
 def shuttled(folder, settings=None, **tables):
-    return play(small(folder / "scenario", settings, **tables))
+    scenario = small(folder / "scenario", settings, **tables)
+    return play(scenario, finish=partial(finish, scenario))
 
 
 def written(output, folder):

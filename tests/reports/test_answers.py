@@ -33,9 +33,8 @@ def test_who_is_left_behind_and_why(tmp_path):
     )
     assert "150 people are not home at the end: all from EAST. All are in the group other." in text
     assert "All are waiting for a quarantine room." in text
-    assert (
-        "Quarantine rooms hold the programme back on 10 of the 10 days of waiting, 1 to 10 January." in text
-    )
+    # 25 more people land on the first day, and not after ten.
+    assert re.search(r"matters most is quarantine rooms, on 10 days. With 25 more rooms, .* about 1\d%", text)
     assert "the need is higher than this peak" in text
     assert "their true wait is longer" in text
 
@@ -146,14 +145,10 @@ def test_a_forecast_keeps_an_overflow_of_the_past_apart(tmp_path):
     assert column(path, table, "per_person")[-1] == 20
 
 
-def test_limits_rank_by_the_people_that_they_hold(tmp_path):
-    tables = {
-        "demand": "city,group,people\nEAST,urgent,300\nWEST,other,5",
-        "permits": "city,from,until\nWEST,2029-01-01,2029-01-02",
-    }
-    settings = {"quarantine.rooms": 100, "quarantine.stay_days": 2, "days": 20, "planning.method": "greedy"}
-    text = said(simulate(small(tmp_path, settings, **tables), extras=False))
-    assert re.search(r"Quarantine rooms\D+4 of the 20 days.*landing permits \(1", text)
+def test_a_run_without_limits_or_reasons_guesses_at_neither(tmp_path):
+    text = said(play(small(tmp_path, {"quarantine.rooms": 100})))
+    assert "150 people are not home at the end" in text
+    assert "matters most" not in text and "All are waiting" not in text
 
 
 def test_the_longest_wait_is_somebodys(tmp_path):

@@ -1,14 +1,12 @@
 """One random scenario of any kind, run and audited, with the reasons of those left waiting held against its tables."""
 
 import re
-from dataclasses import replace
 from random import Random
 
 import pandas as pd
 
 from homebound.scenarios.load import load
 from homebound.sim.briefing.briefing import brief
-from homebound.sim.kinds.registry import kind_of
 from homebound.sim.results.audit.checks import recount
 from homebound.sim.results.bottlenecks import left_behind
 from homebound.sim.results.output import great_circles_nm
@@ -34,15 +32,12 @@ def trial(kind, seed, folder):
     scenario = load(write(folder, toml, **tables), set=settings)
     draw, calendar = Random(seed), scenario.calendar
     first = draw.randrange(calendar.end // (4 if kind == "network" else 2))
-    played = kind_of(scenario)
-    # A network's bound takes longer than its run, and no rule rests on it.
-    played = replace(played, finish=None) if kind == "network" else played
     if seed % 5 < 3:
-        return simulate(scenario, kind=played)
+        return simulate(scenario)
     if seed % 5 == 3:
-        return simulate(scenario, at=calendar.time(first), kind=played)
-    earlier = brief(scenario, calendar.time(first), None, kind=played)
-    return brief(scenario, calendar.time(first + draw.randrange(1440)), earlier, kind=played)
+        return simulate(scenario, at=calendar.time(first))
+    earlier = brief(scenario, calendar.time(first), None)
+    return brief(scenario, calendar.time(first + draw.randrange(1440)), earlier)
 
 
 def faults(run):
@@ -168,11 +163,82 @@ def _an_idle_aircraft_could(run, request, fleet):
 
 
 def _people_left_abroad(run):
-    """Only that everyone has a reason. Whether it is true is for the tests of `bottlenecks`."""
-    reasons = left_behind(run)
-    given = reasons["people"][reasons["reason"].notna() & (reasons["reason"] != "travelling")].sum()
+    """Everyone has a reason, and what it claims is in the tables. No plan beats the bound."""
+    reasons, summary = left_behind(run), run.summary
+    given = reasons["people"][reasons["reason"] != "travelling"].sum()
     if given != _waiting(run).sum():
         yield f"{_waiting(run).sum()} are waiting, and {given} have a reason."
+    if reasons["people"][reasons["reason"] == "deadline"].sum() != summary["left_behind"]:
+        yield "Those cut off by a deadline are not those left behind."
+    if summary["least_weighted_wait_days"] > summary["weighted_wait_days"] + 1e-4:
+        yield "The run beats its bound."
+    for row in reasons.itertuples():
+        if not _is_borne_out(run, row):
+            yield f"{row.people} from {row.city} are waiting, but not for {row.reason}."
+
+
+def _is_borne_out(run, row):
+    inputs, planning, ended = (
+        run.inputs,
+        run.record["scenario"]["planning"],
+        pd.Timestamp(run.record["details"]["ended"]),
+    )
+    lately, parties, legs = ended - 8 * DAY, run.parties, run.legs[run.legs["departure"].notna()]
+    own = parties[
+        (parties["city"] == row.city) & (parties["group"] == row.group) & (parties["status"] == "waiting")
+    ]
+    places = set(own["location"])
+    seats = max(
+        (
+            inputs[name]["seats"].max()
+            for name in ("fleet", "charters", "flights", "services")
+            if name in inputs
+        ),
+        default=0,
+    )
+    fetched = legs[legs["people"] > 0]
+    nights, beds = run.occupancy[run.occupancy["date"] >= lately], run.beds
+    per_room = run.record["scenario"]["quarantine"]["people_per_room"]
+    claims = {
+        "range": lambda: (
+            places - set(fetched["origin"][fetched["trip"].map(fetched.groupby("trip").size()) == 1])
+        ),
+        "route": lambda: (
+            not set(own["party"]) <= set(parties["party"][parties["landed_at"].notna()])
+            or places != {row.city}
+        ),
+        "hours": lambda: inputs["airports"]["opens"].notna().any(),
+        "closures": lambda: _stopped(run, "closures", (), lately, ended),
+        "phases": lambda: "phases" in inputs and row.city in places,
+        "permits": lambda: "permits" in inputs and places & set(inputs["permits"]["city"]),
+        "offer": lambda: {"charters", "services", "flights"} & set(inputs),
+        "money": lambda: any("max_cost runs out" in warning for warning in run.warnings),
+        "rooms": lambda: (
+            ((nights["rooms"] - nights["rooms_used"]) * per_room < seats).any()
+            or set(run.record["homes"])
+            - {home for each in inputs["sites"]["airport"].fillna("") for home in each.split("; ")}
+        ),
+        "caps": lambda: "caps" in inputs,
+        "beds": lambda: (beds["beds"] - beds["people"] < seats).any(),
+        "crews": lambda: "crews" in inputs,
+        "seats": lambda: (
+            (legs["arrival"].fillna(ended) >= lately).any()
+            or "outages" in inputs
+            or places & set(legs["origin"])
+        ),
+        "few": lambda: row.people < seats,
+        "party_size": lambda: own["whole"].any(),
+        "not_ready": lambda: (
+            run.bookings["outcome"][run.bookings["party"].isin(own["party"])]
+            .isin(["declined", "no_show", "failed_test"])
+            .any()
+        ),
+        "late": lambda: (
+            own["registered_at"].max()
+            > ended - pd.Timedelta(hours=planning["replan_hours"] + planning["notice_hours"] + 24)
+        ),
+    }
+    return row.reason in ("travelling", "deadline", "none") or bool(claims[row.reason]())
 
 
 _REASON_CHECKS = {

@@ -1,9 +1,9 @@
 """A finished run as flows: who queued, the ways by which they could have come, and the limits that any plan keeps."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import product
+from itertools import compress, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,6 +45,8 @@ class Hindsight:
     tables: Mapping[str, pd.DataFrame]
     # Whether an aircraft may stop anywhere, and people change aircraft anywhere, as a user's planner may have them do.
     any_route: bool = False
+    # The `minutes` and `ground` of each model of aircraft, which copies share.
+    known_minutes: dict[Aircraft, tuple[Floats, Floats]] = field(default_factory=dict)
 
     @cached_property
     def airspace(self) -> Airspace:
@@ -138,7 +140,9 @@ class Hindsight:
 
     @cached_property
     def places(self) -> list[int]:
-        return sorted({*(queue.place for queue in self.queues), *self.hubs})
+        parties = self.tables["parties"]
+        stranded = parties["location"][parties["location"] != parties["city"]].dropna().unique()
+        return sorted({*(queue.place for queue in self.queues), *self.hubs, *map(self.codes.index, stranded)})
 
     def landed_by_day(self, ends: Sequence[int]) -> Floats:
         calendar, people = self.world.calendar, self.people
@@ -151,16 +155,21 @@ class Hindsight:
 
     @cached_property
     def fleets(self) -> list[Fleet]:
-        models: dict[Aircraft, list[Aircraft]] = {}
-        for each in (each for each in self.world.fleet if each.seats):
-            models.setdefault(replace(each, name="", base=None, max_trips_per_day=None), []).append(each)
-        found: dict[bytes, Fleet] = {}
-        for aircraft in models.values():
-            minutes, ground = self._flying_minutes(aircraft[0])
-            ends, places = [*self.homes, *self.hubs], self.places
-            key = minutes[ends][:, places].tobytes() + minutes[places][:, ends].tobytes() + ground.tobytes()
-            found.setdefault(key, Fleet([], minutes, ground)).aircraft.extend(aircraft)
+        found: dict[tuple[object, ...], Fleet] = {}
+        ends, places = [*self.homes, *self.hubs], self.places
+        for aircraft in (each for each in self.world.fleet if each.seats):
+            model = replace(aircraft, name="", base=None, max_trips_per_day=None)
+            if model not in self.known_minutes:
+                self.known_minutes[model] = self._flying_minutes(aircraft)
+            minutes, ground = self.known_minutes[model]
+            times = minutes[np.ix_(ends, places)], minutes[np.ix_(places, ends)], ground
+            key = *(each.tobytes() for each in times), *self.sets_apart(aircraft)
+            found.setdefault(key, Fleet([], minutes, ground)).aircraft.append(aircraft)
         return list(found.values())
+
+    def sets_apart(self, aircraft: Aircraft) -> tuple[object, ...]:
+        """What else parts fleets than their times."""
+        return ()
 
     def _flying_minutes(self, aircraft: Aircraft) -> tuple[Floats, Floats]:
         planning, codes, airspace = self.world.settings.planning, self.codes, self.airspace
@@ -198,32 +207,53 @@ class Hindsight:
 
     @cached_property
     def passages(self) -> list[Passage]:
-        outside = [*self._chartered(), *self._given()]
-        return list(self._by_any_route(outside)) if self.any_route else [*self._own(), *outside]
+        outside = [*self.chartered(), *self.given_passages()]
+        return list(self._by_any_route(outside)) if self.any_route else [*self.own_passages(), *outside]
+
+    def own_passages(self) -> Iterator[Passage]:
+        for passage in self._own():
+            abroad = any(each.name in self._abroad for each in self.fleets[passage.way.fleet].aircraft)
+            yield from self._in_phases(
+                passage, self.opens, passage.way.minutes if abroad else passage.way.before
+            )
+
+    def chartered(self) -> Iterator[Passage]:
+        for passage, row in self._offers():
+            lead = 0 if self.world.begin else max(self.opens, row["lead_days"] * MINUTES_PER_DAY)
+            yield from self._in_phases(passage, max(lead, given(row["from"], 0)), passage.way.minutes)
+
+    def unphased(self) -> list[Passage]:
+        """Each once, whether or not a phase allows it."""
+        return [*self._own(), *(passage for passage, _ in self._offers()), *self.given_passages()]
 
     def _own(self) -> Iterator[Passage]:
         """However many stops a trip makes, a seat is taken from the last home or hub before its passenger boards."""
         ends = [*self.homes, *self.hubs]
         for (number, fleet), place in product(enumerate(self.fleets), self.places):
             out = 0.0 if place in ends else fleet.minutes[ends, place].min() + fleet.ground[place]
-            abroad = any(each.name in self._abroad for each in fleet.aircraft)
-            out = 0.0 if abroad and np.isinf(out) else out
+            out = 0.0 if np.isinf(out) and any(each.name in self._abroad for each in fleet.aircraft) else out
             for end in (end for end in ends if end != place and np.isfinite(out + fleet.minutes[place, end])):
                 back = fleet.minutes[place, end]
-                way = Way(
-                    place, end, self._everyone, _span(0, NEVER), back, number, out + back, fleet.ground[end]
+                yield Passage(
+                    Way(
+                        place,
+                        end,
+                        self._everyone,
+                        _span(0, NEVER),
+                        back,
+                        number,
+                        out + back,
+                        fleet.ground[end],
+                    )
                 )
-                yield from self._in_phases(Passage(way), self.opens, back if abroad else out + back)
 
-    def _chartered(self) -> Iterator[Passage]:
+    def _offers(self) -> Iterator[tuple[Passage, dict[str, Any]]]:
         index = self.world.airport_index
         for number, row in enumerate(self.charters):
             minutes = self.airspace.flight_minutes(None, row["city"], row["destination"]) or 1
-            lead = 0 if self.world.begin else max(self.opens, row["lead_days"] * MINUTES_PER_DAY)
             way = Way(index[row["city"]], index[row["destination"]], self._everyone, _span(0, NEVER), minutes)
             if row["seats"]:
-                passage = Passage(way, charter=number, seat_cost=(row["cost"] or 0) / row["seats"])
-                yield from self._in_phases(passage, max(lead, given(row["from"], 0)), minutes)
+                yield Passage(way, charter=number, seat_cost=(row["cost"] or 0) / row["seats"]), row
 
     def _in_phases(self, passage: Passage, opens: int, minutes: float) -> Iterator[Passage]:
         """A trip that leaves in a phase may land any time later. A later phase that is no stricter takes over."""
@@ -244,7 +274,7 @@ class Hindsight:
             if spans[0, 0] < spans[0, 1] and (phase.until > opens or world.begin):
                 yield passage._replace(way=way._replace(groups=groups, spans=spans), phase=phase)
 
-    def _given(self) -> Iterator[Passage]:
+    def given_passages(self) -> Iterator[Passage]:
         """Services and agreed flights. One that a closure delayed may land as it was due to, or as it did."""
         world, calendar, legs = self.world, self.world.calendar, self.tables["legs"]
         flown = dict(zip(legs["trip"], calendar.minutes(legs["arrival"], NEVER).tolist(), strict=True))
@@ -422,6 +452,17 @@ class Hindsight:
             uses = own & [self.codes[each.way.place] == city for each in self.passages]
             yield self.quota(uses, calendar.day(min(minute, calendar.end)) + 1, NEVER, world.all_fleet_seats)
 
+    def _permitted_seats(self) -> Iterator[Quota]:
+        """An aircraft that stands in the city needs no permit to leave it."""
+        permits, parties = self.world.tables["permits"], self.tables["parties"]
+        flights = permits["max_flights"].fillna(np.inf).groupby(permits["city"]).sum() + len(self._abroad)
+        for city, most in () if self.any_route else flights[flights < np.inf].items():
+            uses = [self.codes[each.way.place] == city and not each.service for each in self.passages]
+            seats = max((max(self.seats_of(each)) for each in compress(self.passages, uses)), default=0)
+            fetched = parties["people"][(parties["city"] == city) & parties["left_at"].notna()].sum()
+            if self.codes.index(str(city)) not in self.hubs:
+                yield self.quota(uses, 0, NEVER, max(most * seats, fetched))
+
     def _daily_trips(self) -> Iterator[Quota]:
         """These count a trip's last landing, so they say nothing of one that sets down at several homes."""
         world, days = self.world, np.arange(self.world.calendar.days)
@@ -438,16 +479,21 @@ class Hindsight:
             )
             yield self.quota(uses, days, days + rest, sum(largest))
 
-    def flows(self) -> Flows:
-        """With only the limits that every plan is sure to keep."""
-        index, calendar = self.world.airport_index, self.world.calendar
-        capped = {cap.airport: [index[code] for code in cap.airports] for cap in self.world.caps}
-        quotas = [
+    def quotas(self) -> list[Quota]:
+        """Only those that every plan is sure to keep."""
+        capped = {
+            cap.airport: [self.world.airport_index[code] for code in cap.airports] for cap in self.world.caps
+        }
+        return [
             *(self.as_flown(quota, capped[airport]) for airport, quota in self.caps()),
             *(self.as_flown(quota, self.homes) for quota in self._daily_trips()),
             *(quota for _, quota in (*self.phase_places(), *self.service_seats(), *self.charter_seats())),
             *self._last_loads(),
+            *self._permitted_seats(),
         ]
+
+    def flows(self) -> Flows:
+        calendar = self.world.calendar
         return Flows(
             day_starts=calendar.day_starts(np.arange(calendar.days + 1)),
             queues=self.queues,
@@ -456,7 +502,7 @@ class Hindsight:
             fleets=[self.seats_in_service(fleet) for fleet in self.fleets],
             pools=self.pools[0],
             rooms=self.pooled(self.site_rooms),
-            quotas=quotas,
+            quotas=self.quotas(),
         )
 
 

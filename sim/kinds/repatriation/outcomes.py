@@ -10,8 +10,11 @@ from homebound.scenarios.reading.dates import MINUTES_PER_DAY
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.engine.snapshot import KindResults
 from homebound.sim.engine.world import World, world_of
+from homebound.sim.kinds.repatriation.estimate import Estimate
 from homebound.sim.kinds.repatriation.hindsight import Hindsight
+from homebound.sim.kinds.repatriation.limits import limits_table
 from homebound.sim.kinds.repatriation.problem import open_minutes
+from homebound.sim.kinds.repatriation.reasons import reasons_table
 from homebound.sim.results.figures import carrying, nights_from, wait_days
 from homebound.solvers.fluid.bound import lower_bound
 from homebound.solvers.fluid.relaxation import banded, relax
@@ -33,15 +36,30 @@ def finish(
         "day_value": float(day_values.iloc[-1]) if len(day_values) else None,
         "over_max_wait": int(missed["people"].sum()),
     }
-    checks = (_below_min_load, _unserved_sites, _unplanned_days, _midnight_landings, _money_spent)
-    warnings = [warning for check in checks for warning in check(run)]
-    return KindResults(summary=summary, warnings=[*warnings, *_late_groups(world, missed)])
+    checks = (_below_min_load, _unserved_sites, _unplanned_days, _midnight_landings)
+    money, estimate = list(_money_spent(run)), Estimate.of(run)
+    warnings = [
+        *(warning for check in checks for warning in check(run)),
+        *money,
+        *_late_groups(world, missed),
+    ]
+    people = run.people
+    waited = (
+        people["weight"]
+        * people["people"]
+        * (np.minimum(people["landed"], people["leaves"]) - people["ready"])
+    )
+    added = {
+        "limits": limits_table(scenario, estimate, waited[people["queued"]].sum() / MINUTES_PER_DAY),
+        "reasons": reasons_table(estimate, money_spent=bool(money)),
+    }
+    return KindResults(added, summary, warnings)
 
 
 def least_weighted_wait(run: Hindsight) -> float:
     people, flows = run.people, run.flows()
     past = (people["weight"] * people["people"] * (people["ready"] - people["registered"])).sum()
-    relaxed = relax(banded(flows, _BOUND_VARIABLES), per_day=2)
+    relaxed = relax(banded(flows, _BOUND_VARIABLES), per_day=2, day_ends=True)
     return float(past / MINUTES_PER_DAY + lower_bound(flows, relaxed.prices if relaxed else None))
 
 

@@ -3,9 +3,7 @@ import pandas as pd
 import pytest
 
 import homebound
-from homebound.scenarios.load import load
 from homebound.sim.engine.plan import Plan
-from homebound.sim.studies import remedies
 from homebound.sim.studies.estimates import differences_table
 from homebound.sim.studies.policies import of_values
 from tests.sim.builders import Shuttle, write
@@ -185,27 +183,7 @@ def test_remedies_put_first_what_limits_the_programme(tmp_path):
     # Four loads of 100, each waiting for the last one's rooms: the last lands on day 13, or on day 7.
     assert (best["policy"], best["days_saved"], best["verdict"]) == ("a stay 2 nights shorter", 6, "better")
     assert best["cost_per_day_saved"] == pytest.approx(-400 * 2 * 10 / 6)
-    assert (others[-1]["policy"], others[-1]["verdict"]) == ("another aircraft of 100 seats", "identical")
-
-
-def test_each_remedy_changes_its_own_limit(tmp_path):
-    tables = {
-        "caps": "airport,people,per\nHOME,100,day",
-        "crews": "crew,types,last_landed\nC1,aircraft,2029-12-31",
-        "stays": "stay_days,group\n7,urgent\n0,other",
-        "phases": "name,from,until,max_people\nOne,2030-01-01,2030-01-09,200",
-    }
-    scenario = load(calm(tmp_path, **tables))
-    edited = {
-        each.name: each.applied([scenario], seed=5).tables for each in remedies.remedy_policies(scenario)
-    }
-    assert edited["a 25% higher cap"]["caps"]["people"].tolist() == [125]
-    assert edited["10% more rooms"]["sites"]["rooms"].tolist() == [220]
-    assert edited["a stay 2 nights shorter"]["stays"]["stay_days"].tolist() == [5, 0]
-    assert edited["25% more people in each phase"]["phases"]["max_people"].tolist() == [250]
-    assert edited["1 more crew"]["crews"]["last_landed"].isna().tolist() == [False, True]
-    assert len(edited["another aircraft of 100 seats"]["fleet"]) == 2
-    assert edited["as given"]["caps"].equals(scenario.tables["caps"])
+    assert "25 more rooms" in [each["policy"] for each in others]
 
 
 def test_commas_inside_a_value_part_nothing():

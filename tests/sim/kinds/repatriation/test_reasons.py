@@ -1,12 +1,21 @@
 """Why people are still abroad at the end, on runs whose cause is planted."""
 
+from functools import partial
+
 import pytest
 
 from homebound.sim.engine.plan import Plan
+from homebound.sim.kinds.repatriation.outcomes import finish
 from homebound.sim.results.bottlenecks import left_behind
-from tests.sim.builders import Scripted, play, small
+from homebound.sim.simulate import simulate
+from tests.sim import builders
+from tests.sim.builders import Scripted, small
 
 FEW = "city,group,people\nEAST,other,5"
+
+
+def play(scenario, planner=None):
+    return builders.play(scenario, planner, finish=partial(finish, scenario))
 
 
 def reasons(run):
@@ -82,3 +91,51 @@ def test_a_family_too_large_for_any_aircraft(tmp_path):
     registry = "id,city,group,registered,party_size\nA,EAST,other,2030-01-01,12"
     run = grounded(tmp_path, demand=None, registry=registry, fleet="aircraft,seats\nP1,10")
     assert reasons(run) == {("EAST", "other", "party_size"): 12}
+
+
+CROWD = "city,group,people\nEAST,other,5000"
+SIX = "aircraft,seats\n" + "\n".join(f"P{number},100" for number in range(6))
+PLANTED = {
+    "deadline": ({}, {"deadlines": "city,last_departure\nEAST,2030-01-02"}),
+    "range": ({}, {"fleet": "aircraft,seats,may_land_at\nP1,100,HOME WEST"}),
+    "route": (
+        {"home": ["HOME", "ALT"]},
+        {
+            "fleet": "aircraft,seats,may_land_at\nP1,100,HOME EAST",
+            "demand": "city,group,people,destination\nEAST,other,50,ALT",
+        },
+    ),
+    "hours": ({}, {"airports": "code,flight_minutes,opens,closes\nHOME,,08:00,09:00\nEAST,180,08:00,09:00"}),
+    "phases": ({}, {"phases": "name,from,until,max_people\nOne,2030-01-01,2030-01-10,200"}),
+    "permits": ({}, {"permits": "city,from,until,max_flights\nEAST,2030-01-01,2030-01-10,2"}),
+    "offer": (
+        {},
+        {"fleet": None, "charters": "city,seats,max_flights,from,until\nEAST,100,2,2030-01-01,2030-01-10"},
+    ),
+    "money": (
+        {"planning.max_cost": 10},
+        {"fleet": None, "charters": "city,seats,cost,from,until\nEAST,100,5,2030-01-01,2030-01-10"},
+    ),
+    "caps": ({}, {"caps": "airport,people,per\nHOME,150,day"}),
+    "beds": (
+        {},
+        {
+            "fleet": "aircraft,seats,base,may_land_at\nS1,200,ALT,ALT EAST\nW1,200,HOME,ALT HOME",
+            "routes": "origin,destination,flight_minutes\nALT,EAST,120",
+            "hubs": "airport,beds,processing_hours\nALT,100,20",
+        },
+    ),
+    "crews": ({"crews.days_between_trips": 2}, {"crews": "crew,types\nK1,aircraft"}),
+    "seats": ({}, {"fleet": "aircraft,seats\nP1,100"}),
+    "few": ({"planning.min_load": 0.5}, {"demand": FEW}),
+}
+
+
+@pytest.mark.parametrize("reason", PLANTED)
+def test_a_planted_obstacle_is_the_reason_of_most(tmp_path, reason):
+    settings, tables = PLANTED[reason]
+    scenario = small(
+        tmp_path, {"planning.method": "greedy", **settings}, **{"demand": CROWD, "fleet": SIX, **tables}
+    )
+    found = reasons(simulate(scenario))
+    assert max(found, key=found.get)[2] == reason
