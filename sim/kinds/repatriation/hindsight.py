@@ -464,9 +464,9 @@ class Hindsight:
                 yield self.quota(uses, 0, NEVER, max(most * seats, fetched))
 
     def _daily_trips(self) -> Iterator[Quota]:
-        """These count a trip's last landing, so they say nothing of one that sets down at several homes."""
+        """These count a trip's last landing, so they say nothing of one that sets down more than once."""
         world, days = self.world, np.arange(self.world.calendar.days)
-        if len(self.homes) > 1 and (self.any_route or world.settings.planning.max_dropoffs > 1):
+        if self.any_route or (len(self.homes) > 1 and world.settings.planning.max_dropoffs > 1):
             return
         uses = [each.way.fleet != NO_FLEET and each.way.end in self.homes for each in self.passages]
         if all(each.max_trips_per_day is not None for each in world.fleet):

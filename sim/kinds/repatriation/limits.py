@@ -29,29 +29,21 @@ def limits_table(scenario: Scenario, whole: Estimate, waited: float) -> pd.DataF
     flows, rows = estimate.flows(), []
     per_day = int(np.clip(_VARIABLES // max(1, size(flows)), 1, _MOST_SLOTS_A_DAY))
     base = relax(flows, per_day)
-    worth = (
-        {step: _worth(step, whole, estimate, flows, base.prices) for step in steps_of(scenario)}
-        if base
-        else {}
-    )
-    promising = sorted(
-        (step for step in worth if worth[step] > _NOTHING * waited), key=lambda step: -worth[step]
-    )
-    # Hours have no price to rank them by, so they have turns of their own.
-    tried = [
-        step
-        for hours in (False, True)
-        for step in [each for each in promising if (each.limit == "hours") == hours][
-            : _MOST_SOLVED // (1 + hours)
-        ]
-    ]
-    for step in tried:
+    worth = {step: _worth(step, whole, estimate, flows, base.prices) for step in steps_of(scenario)} if base else {}
+    for step in _most_promising({step: each for step, each in worth.items() if each > _NOTHING * waited}):
         eased = relax(_eased(scenario, estimate, step).flows(), per_day)
         if base and eased and (gain := min(waited, base.waiting - eased.waiting)) > _NOTHING * waited:
             days = int((eased.at_home - base.at_home > _NOTHING * gain).sum())
             rows.append((step.limit, step.where or None, max(1, days), step.amount, gain, step.now))
     table = pd.DataFrame(rows, columns=list(_TYPES)).astype(_TYPES)
     return table.sort_values("gain", ascending=False, kind="stable", ignore_index=True)
+
+
+def _most_promising(worth: dict[Step, float]) -> list[Step]:
+    """Hours have no price to rank them by, so they have turns of their own."""
+    ranked = sorted(worth, key=lambda step: -worth[step])
+    hours = [step for step in ranked if step.limit == "hours"]
+    return [step for step in ranked if step not in hours][:_MOST_SOLVED] + hours[: _MOST_SOLVED // 2]
 
 
 def _eased(scenario: Scenario, estimate: Estimate, step: Step) -> Estimate:
