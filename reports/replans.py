@@ -5,6 +5,8 @@ from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Sec
 from homebound.reports.view import ReportView
 from homebound.reports.wording import at_most, counted, moment, number
 
+# A ceiling above this says nothing.
+_EMPTY_GAP = 0.9
 _LOOSE_GAP, _ROUNDING = 0.05, 1e-9
 _REPLANS = {
     "time": "Time",
@@ -50,6 +52,8 @@ def hindsight(view: ReportView) -> Finding | None:
     if bound is None or not waited or not summary["landed"]:
         return None
     gap = 1 - bound / waited
+    if gap > _EMPTY_GAP:
+        return None
     text = (
         f"Even with hindsight, no plan could cut the priority-weighted wait by more than {at_most(gap)}."
         if gap > _ROUNDING
