@@ -75,13 +75,13 @@ class Overrides:
         words = [] if self.seed is None else ["--seed", str(self.seed)]
         for key, value in self.set.items():
             is_bare = isinstance(value, str) and read_value(value) == value
-            words += ["--set", f"{key}={value if is_bare else _as_toml(value)}"]
+            words += ["--set", f"{key}={value if is_bare else as_toml(value)}"]
         for closure in self.close:
             words += ["--close", closure]
         return words
 
     def cells(self) -> list[Cell]:
-        keys = ((key, _parts(key)) for key in self.set if _is_cell(key))
+        keys = ((key, key_parts(key)) for key in self.set if _is_cell(key))
         return [
             Cell(key, table.casefold(), ".".join(row), column, self.set[key])
             for key, (table, *row, column) in keys
@@ -126,13 +126,13 @@ def _plain(value: Any) -> Any:
     return value.item() if hasattr(value, "item") else value  # a NumPy scalar
 
 
-def _parts(key: str) -> list[str]:
+def key_parts(key: str) -> list[str]:
     return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^."]+)', key)] or [key]
 
 
 def _is_cell(key: str) -> bool:
     """A key that begins with a table's name, and not with a section's, must be a whole cell's."""
-    table, *rest = (part.casefold() for part in _parts(key))
+    table, *rest = (part.casefold() for part in key_parts(key))
     if table in ROW_NAMES and len(rest) > 1:
         return True
     if table in TABLES and table not in keys_of(Settings):
@@ -143,7 +143,7 @@ def _is_cell(key: str) -> bool:
 
 
 def _assign(document: dict[str, Any], key: str, value: Any) -> None:
-    parts = _parts(key)
+    parts = key_parts(key)
     holder: Any = document
     for depth, part in enumerate(parts, start=1):
         slot = _slot(holder, part, key, is_group=parts[0] == "groups" and depth == 2)
@@ -169,11 +169,11 @@ def _slot(holder: Any, part: str, key: str, is_group: bool) -> str | int:
     return str(spelt.get(part.casefold(), part))
 
 
-def _as_toml(value: Any) -> str:
+def as_toml(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_as_toml(key)} = {_as_toml(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{as_toml(key)} = {as_toml(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_as_toml, value)) + "]"
+        return "[" + ", ".join(map(as_toml, value)) + "]"
     if isinstance(value, dt.date | dt.time):
         return value.isoformat()
     return "none" if value is None else json.dumps(value, ensure_ascii=False, default=str)

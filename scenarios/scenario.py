@@ -14,7 +14,7 @@ from homebound.scenarios.cleaning.steps import clean_tables
 from homebound.scenarios.errors import InputError, Problem
 from homebound.scenarios.input_log import TableOrigin, locate, show
 from homebound.scenarios.overrides import Changes, Overrides, validate
-from homebound.scenarios.reading.files import TablesAsRead, read_folder
+from homebound.scenarios.reading.files import WORKBOOK_SUFFIXES, TablesAsRead, read_folder
 from homebound.scenarios.settings import LOCAL, Section, Settings
 
 
@@ -122,4 +122,5 @@ class Scenario:
 def resolve_settings(path: Path, document: Mapping[str, Any], overrides: Overrides) -> Settings:
     flags = dict.fromkeys(overrides.set, "--set") | ({} if overrides.seed is None else {"seed": "--seed"})
     settings = validate(overrides.apply(document), path.name, flags)
-    return settings if settings.name else settings.model_copy(update={"name": path.parent.name})
+    name = path.stem if path.suffix.lower() in WORKBOOK_SUFFIXES else path.parent.name
+    return settings if settings.name else settings.model_copy(update={"name": name})

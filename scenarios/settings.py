@@ -772,7 +772,9 @@ class Settings(Section):
     """Everything in scenario.toml."""
 
     format: Literal[1] = Field(default=1, description="The version of this file format.")
-    name: str = Field(default="", description="The title of reports. Default: the folder's name.")
+    name: str = Field(
+        default="", description="The title of reports. Default: the name of the folder or workbook."
+    )
     description: str = Field(default="", description="A sentence or two about the scenario.")
     kind: Literal["repatriation", "timetable", "air-service", "dial-a-flight"] = Field(
         default="repatriation", description="The kind of operation, which decides who proposes flights."

@@ -15,7 +15,8 @@ from homebound.scenarios.bundled_examples import describe_example, example_folde
 from homebound.scenarios.check_summary import check_summary, in_words, places_draft
 from homebound.scenarios.disruptions.uncertainty import check_uncertainty
 from homebound.scenarios.errors import InputError, Problem, quote, suggestion
-from homebound.scenarios.load import load_draft
+from homebound.scenarios.load import load, load_draft
+from homebound.scenarios.one_workbook import as_workbook
 from homebound.scenarios.overrides import Overrides
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.kinds.registry import kind_of
@@ -92,11 +93,27 @@ def examples() -> dict[str, dict[str, str | bool]]:
     return {name: describe_example(folder) for name, folder in example_folders().items()}
 
 
+def _write_workbook(example: Path, target: Path) -> None:
+    try:
+        if target.exists():
+            raise InputError(Problem("This file already exists", "Name a new one", str(target)))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(as_workbook(load(example)))
+    except OSError as error:
+        with suppress(OSError):
+            target.unlink()
+        message = f"It cannot be written: {error.strerror}"
+        raise InputError(Problem(message, "Name another", str(target))) from error
+
+
 def init(example: str, folder: str | Path) -> Path:
-    """Copy a bundled example into a folder, to edit. No file that is there already is overwritten."""
+    """Copy a bundled example into a folder, or into one workbook if the name ends in .xlsx. Nothing is overwritten."""
     known, target = example_folders(), Path(folder)
     if example not in known:
         raise InputError(Problem(f"There is no example {quote(example)}", suggestion(example, known)))
+    if target.suffix.lower() == ".xlsx":
+        _write_workbook(known[example], target)
+        return target
     files = sorted(path for path in known[example].iterdir() if path.is_file())
     copied = []
     try:

@@ -20,7 +20,10 @@ _MOST_CHANGES = 20
 _MOST_POINTS = 7
 
 Scenario = Annotated[
-    str, Argument(metavar="SCENARIO", help="A scenario.toml, its folder, or a bundled example's name.")
+    str,
+    Argument(
+        metavar="SCENARIO", help="A workbook, a scenario.toml, its folder, or a bundled example's name."
+    ),
 ]
 Run = Annotated[Path, Argument(metavar="RUN", help="A folder that a command wrote with --out.")]
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="The folder to write, with its report.")]
@@ -147,11 +150,14 @@ def examples(as_json: Json = False) -> None:
 
 def init(
     example: Annotated[str, Argument(metavar="EXAMPLE", help="One of those in `homebound examples`.")],
-    folder: Annotated[Path, Argument(metavar="DIR", help="The folder to copy it into.")],
+    folder: Annotated[
+        Path, Argument(metavar="DIR|FILE.xlsx", help="The folder, or the one workbook, to copy it into.")
+    ],
 ) -> None:
     """Copy a bundled example, to edit into a scenario of your own."""
     print(f"Copied {example} into {homebound.init(example, folder)}.")
-    print("Edit scenario.toml and the tables, then try them with `homebound check`.")
+    what = "its sheets" if folder.suffix.lower() == ".xlsx" else "scenario.toml and the tables"
+    print(f"Edit {what}, then try them with `homebound check`.")
 
 
 def check(

@@ -23,6 +23,7 @@ from homebound.scenarios.reading.columns import EMPTY_TOTAL, ColumnConverter
 from homebound.scenarios.reading.grid import Grid, decode, delimited_grids, encoding_warnings
 from homebound.scenarios.reading.header import check_header, find_header, has_header
 from homebound.scenarios.reading.rows import read_rows, tidy
+from homebound.scenarios.reading.settings_sheet import FIRST_SHEET, SETTINGS_SHEET, settings_sheet_of
 from homebound.scenarios.reading.workbook import SIGNATURES, Workbook
 from homebound.scenarios.settings import LOCAL, Settings, TableSource
 from homebound.scenarios.spelling import fold, fold_heading
@@ -45,6 +46,7 @@ _REMEDIES = (
 )
 _ANY_REMEDY = "Give each key once, with text in quotes, numbers without separators and dates like 2020-05-31"
 SUFFIXES = (".csv", ".xlsx", ".tsv", ".xlsm", ".xls", ".ods")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")  # of those that may be a whole scenario
 _NEAR_SUFFIXES = (*SUFFIXES, ".txt", ".numbers", ".parquet", ".json", ".gz", ".zip", "")
 
 
@@ -159,6 +161,47 @@ def _question_spare_file(name: str, files: dict[str, str], log: InputLog) -> Non
         log.unread.add(table)
     elif _suffix(name) in SUFFIXES and (meant := [table for table in absent if fold_heading(table) in stem]):
         log.warnings.append(f"{name} is not read. To use it, name it under [tables.{meant[0]}].")
+
+
+def _find_sheets(
+    folder: Path, book: Workbook, settings: Settings, log: InputLog
+) -> tuple[dict[str, str], list[str]]:
+    """As `_find_tables`, where one workbook is the scenario. A file beside it is read only if it is named."""
+    sheets = sheets_of_tables(book.sheets, settings)
+    files = {}
+    for table in TABLES:
+        try:
+            if (source := settings.tables.get(table)) and source.file:
+                files[table] = _named_file(folder, [], source.file, table, log)
+            elif table in sheets:
+                files[table] = book.file
+            elif source:
+                message, remedy = f"There is no sheet {quote(table)}", f"Name it with tables.{table}.sheet"
+                raise InputError(log.setting(f"tables.{table}", message, remedy))
+        except InputError as error:
+            log.problems += error.problems
+            log.unread.add(table)
+    known = {*map(fold, sheets.values()), *(fold(source.sheet or "") for source in settings.tables.values())}
+    spare = [name for name in book.sheets if fold(name) not in {*known, FIRST_SHEET, SETTINGS_SHEET}]
+    for name in spare:
+        if meant := nearest(fold_heading(name), (table for table in TABLES if table not in files), 0.8):
+            message = f"This sheet is not read, but it is named much like the {meant} table"
+            remedy = f"Call it {meant}, or something quite different"
+            log.problems.append(Problem(message, remedy, f"{book.file}, sheet {quote(name)}"))
+            log.unread.add(meant)
+    return files, [f"{book.file}, sheet {quote(name)}" for name in spare]
+
+
+def sheets_of_tables(sheets: list[str], settings: Settings) -> dict[str, str]:
+    """For each table with no file of its own: the sheet that the settings name, or else the one named like it."""
+    named = {
+        table: source.sheet for table, source in settings.tables.items() if source.sheet and not source.file
+    }
+    claimed = set(map(fold, named.values()))
+    free = {fold_heading(name): name for name in sheets if fold(name) not in claimed}
+    found = {table: named.get(table) or free.get(fold_heading(table)) for table in TABLES}
+    elsewhere = {table for table, source in settings.tables.items() if source.file}
+    return {table: sheet for table, sheet in found.items() if sheet and table not in elsewhere}
 
 
 def _stem(name: str) -> str:
@@ -308,7 +351,6 @@ class TablesAsRead:
 
 def read_folder(folder: Path, settings: Settings, settings_file: str) -> TablesAsRead:
     log = InputLog(settings_file)
-    files, spare_files = _find_tables(folder, settings, log)
     tables: dict[str, pd.DataFrame] = {}
     digests, sheets = {}, {}
 
@@ -318,6 +360,14 @@ def read_folder(folder: Path, settings: Settings, settings_file: str) -> TablesA
         digests[file] = digest(data)
         return TableFile(file, data)
 
+    if _suffix(settings_file) in WORKBOOK_SUFFIXES and (whole := opened(settings_file).workbook):
+        files, spare_files = _find_sheets(folder, whole, settings, log)
+        # Each of its sheets is meant as our table, as a file is that the settings name.
+        settings = settings.model_copy(
+            update={"tables": dict.fromkeys(files, TableSource()) | settings.tables}
+        )
+    else:
+        files, spare_files = _find_tables(folder, settings, log)
     with _without_collecting():
         for name, file in files.items():
             try:
@@ -329,8 +379,12 @@ def read_folder(folder: Path, settings: Settings, settings_file: str) -> TablesA
                     continue
                 log.problems += error.problems
                 log.unread.add(name)
+        forms = {file for file in sheets if (book := opened(file).workbook) and settings_sheet_of(book)}
         opened.cache_clear()
     _question_spare_sheets(sheets, log)
+    # A workbook to fill in has a sheet for every table, and most stay empty.
+    for name in [name for name, frame in tables.items() if frame.empty and files[name] in forms]:
+        del tables[name], log.origins[name]
     return TablesAsRead(tables, log, digests, spare_files)
 
 

@@ -30,10 +30,7 @@ def fingerprint(
     """A digest for each thing that a resumed study must share, under the words that an error uses for it."""
     parts = {
         "another question": question,
-        "other input files": [
-            {name: value for name, value in each.digests.items() if name != each.inputs.path.name}
-            for each in scenarios
-        ],
+        "other input files": [each.inputs.reading.digests for each in scenarios],
         "other settings": [
             options,
             *(
