@@ -9,10 +9,11 @@ from homebound.scenarios import geography
 from homebound.scenarios.cleaning.draft import ScenarioDraft
 from homebound.scenarios.errors import counted, listing, quote
 from homebound.scenarios.input_log import TableOrigin, name_rows
-from homebound.scenarios.spelling import fold, fold_heading
-from homebound.scenarios.tables import ACROSS, TABLES
+from homebound.scenarios.spelling import fold, fold_heading, map_distinct
+from homebound.scenarios.tables import ACROSS, TABLES, airports_in
 
 _MOST_CITIES = 30
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 # The columns whose sums a user can hold against their own file, and the word for each.
 _TOTALS = {
     **{
@@ -51,6 +52,8 @@ def check_summary(draft: ScenarioDraft) -> dict[str, Any]:
         },
         "cities": {code: {"name": names[code], "people": int(count)} for code, count in by_city.items()},
         "rooms": _rooms(draft),
+        "destinations": _destinations(draft),
+        "network": [] if draft.log.problems else list(_network(draft)),
         "tables": {name: _table(draft, name, origin) for name, origin in draft.log.origins.items()},
     }
 
@@ -66,6 +69,11 @@ def in_words(figures: Mapping[str, Any], origins: Mapping[str, TableOrigin]) -> 
         yield from _table_in_words(name, table, origins[name])
     if figures["rooms"]:
         yield f"\nQuarantine: {_rooms_in_words(figures['rooms'])}"
+    if figures["network"]:
+        yield "\nThe network"
+        yield from (f"  {line}" for line in figures["network"][:_MOST_CITIES])
+        if len(figures["network"]) > _MOST_CITIES:
+            yield f"  and {len(figures['network']) - _MOST_CITIES:,} more"
     if figures["people"]:
         expected = (
             f", of whom {figures['expected']:,} are drawn by [registrations]" if figures["expected"] else ""
@@ -78,6 +86,10 @@ def in_words(figures: Mapping[str, Any], origins: Mapping[str, TableOrigin]) -> 
             yield f"{city['people']:>11,}  {_airport(code, city['name'])}"
         if rest := list(figures["cities"].values())[_MOST_CITIES:]:
             yield f"{sum(city['people'] for city in rest):>11,}  {counted(len(rest), 'other place')}"
+    if figures["destinations"]:
+        yield "\nWhere they must land"
+        for homes, people in list(figures["destinations"].items())[:_MOST_CITIES]:
+            yield f"{people:>11,}  {homes}"
 
 
 def places_draft(draft: ScenarioDraft) -> pd.DataFrame:
@@ -96,7 +108,9 @@ def _table(draft: ScenarioDraft, name: str, origin: TableOrigin) -> dict[str, An
     if name != "fleet":  # which `fleet.count` may have made longer
         frame = frame[frame["row"] > 0]
     totals = {word: frame[column] for column, word in _TOTALS.get(name, {}).items()}
-    dated_by = [column for column in _DATED_BY if column in TABLES[name].names]
+    dated_by = [
+        each for each in _DATED_BY if each in TABLES[name].names and TABLES[name][each].type != "clock"
+    ]
     dates = frame[dated_by[0]].dropna() if dated_by else pd.Series()
     return {
         "file": origin.file,
@@ -126,6 +140,42 @@ def _table_in_words(name: str, table: Mapping[str, Any], origin: TableOrigin) ->
         yield f"  Not read: {listing(map(quote, table['unused_columns']), 12)}"
     for why, rows in origin.skipped.items():
         yield f"  Skipped {name_rows(sorted(rows))}: {why}"
+
+
+def _destinations(draft: ScenarioDraft) -> dict[str, int]:
+    """People by the homes that will do for them. Empty if any will do for everyone."""
+    registry = draft.tables["registry"].rename(columns={"party_size": "people"})
+    people = pd.concat([frame[["destination", "people"]] for frame in (draft.tables["demand"], registry)])
+    if people["destination"].isna().all():
+        return {}
+    homes = map_distinct(people["destination"], lambda cell: " or ".join(sorted(airports_in(cell))))
+    totals = people["people"].groupby(homes.fillna("any home").to_numpy()).sum()
+    return {
+        str(name): int(count) for name, count in totals.sort_values(ascending=False, kind="stable").items()
+    }
+
+
+def _network(draft: ScenarioDraft) -> Iterator[str]:
+    """What is easily mistyped or misread, said back: times with their clocks, and weekdays by name."""
+    tables, zone = draft.tables, draft.settings.timezone
+    for row in tables["deadlines"].itertuples():
+        yield f"Nothing leaves {row.city} after {row.last_departure:%a %Y-%m-%d %H:%M} ({zone})"
+    for row in tables["hubs"].itertuples():
+        since = "" if pd.isna(row.date) else f" from {row.date:%Y-%m-%d %H:%M}"
+        beds = counted(int(row.beds), "bed")
+        yield f"{row.airport} is a hub with {beds}{since}, and {row.processing_hours:g} h of processing"
+    for row in tables["routes"][tables["routes"]["allowed"].eq(False)].itertuples():
+        yield f"No {'aircraft' if pd.isna(row.type) else row.type} may fly from {row.origin} to {row.destination}"
+    for cell, aircraft in tables["fleet"].groupby("may_land_at", sort=False)["aircraft"]:
+        yield f"{listing(aircraft)} may land only at {listing(airports_in(cell), 12)}"
+    zones = dict(zip(tables["airports"]["code"], tables["airports"]["local_timezone"], strict=True))
+    for row in tables["services"].itertuples():
+        days, (hour, minute) = (
+            " ".join(_WEEKDAYS[int(day) - 1] for day in row.weekdays),
+            divmod(int(row.departure), 60),
+        )
+        leaves = f"on {days} at {hour:02}:{minute:02} ({zones[row.origin]})"
+        yield f"{row.flight} leaves {row.origin} for {row.destination} {leaves}, with {counted(int(row.seats), 'seat')}"
 
 
 def _rooms(draft: ScenarioDraft) -> dict[str, Any] | None:

@@ -55,6 +55,7 @@ class Column:
     coarse: bool = False  # never given to three decimals, so 1,200 is not 1.2
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # each with its synonyms
     several: bool = False  # a cell may name several airports, which `airports_in` parts
+    added: bool = False  # since the first release, so a scenario may use its name for something else
 
     @property
     def is_amount(self) -> bool:
@@ -85,8 +86,7 @@ class Table:
     kinds: tuple[str, ...] = ()  # the kinds of scenario that use it; empty for all
     max_rows: int = ceilings.ROWS
     planner_sees: PlannerSees | None = None  # None hides the whole table
-    # Older scenarios may have a file of this name that is not ours, which must still be passed over.
-    may_be_foreign: bool = False
+    added: bool = False  # as for a column
 
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]
@@ -118,10 +118,17 @@ _CITY = Column("city", "text", "The airport that they leave from.", required=Tru
 _GROUP = Column("group", "text", "Their priority group. Needed if there are several.", names="group")
 _PEOPLE = Column("people", "count", "How many.", required=True, high=PEOPLE)
 _HOMES = Column(
-    "destination", "text", "The home airports that will do. Default: any.", names="airport", several=True
+    "destination",
+    "text",
+    "The home airports that will do. Default: any.",
+    names="airport",
+    several=True,
+    added=True,
 )
 
-_REACHED_HUB = Column("reached_hub", "time", "When they landed at the hub, or will. Default: at `--at`.")
+_REACHED_HUB = Column(
+    "reached_hub", "time", "When they landed at the hub, or will. Default: at `--at`.", added=True
+)
 
 DEMAND = Table(
     "demand",
@@ -185,6 +192,7 @@ AT_HUBS = Table(
         _HOMES,
     ),
     kinds=REPATRIATION,
+    added=True,
 )
 
 REQUESTS = Table(
@@ -268,6 +276,7 @@ FLEET = Table(
             "Repatriation: the only airports that it may use. Default: any that its range and runway allow.",
             names="airport",
             several=True,
+            added=True,
         ),
         Column(
             "max_duty_hours",
@@ -275,6 +284,7 @@ FLEET = Table(
             "Repatriation: replaces `crews.max_duty_hours`.",
             positive=True,
             high=1000,
+            added=True,
         ),
     ),
     key="aircraft",
@@ -343,12 +353,20 @@ AIRPORTS = Table(
             high=ceilings.MINUTES,
         ),
         Column(
-            "parking", "count", "Repatriation: the most of our aircraft on the ground at once.", high=100_000
+            "parking",
+            "count",
+            "Repatriation: the most of our aircraft on the ground at once.",
+            high=100_000,
+            added=True,
         ),
         Column(
-            "separation_minutes", "count", "Repatriation: replaces `service.separation_minutes`.", high=10_080
+            "separation_minutes",
+            "count",
+            "Repatriation: replaces `service.separation_minutes`.",
+            high=10_080,
+            added=True,
         ),
-        Column("layover", "flag", "Repatriation: whether a crew may rest here.", default=True),
+        Column("layover", "flag", "Repatriation: whether a crew may rest here.", default=True, added=True),
         Column(
             "danger",
             "number",
@@ -356,9 +374,18 @@ AIRPORTS = Table(
             default=1,
             positive=True,
             high=1000,
+            added=True,
         ),
-        Column("no_show", "number", "Replaces `behaviour.no_show` for those who board here.", high=1),
-        Column("fail_test", "number", "Replaces `behaviour.fail_test` for those who board here.", high=1),
+        Column(
+            "no_show", "number", "Replaces `behaviour.no_show` for those who board here.", high=1, added=True
+        ),
+        Column(
+            "fail_test",
+            "number",
+            "Replaces `behaviour.fail_test` for those who board here.",
+            high=1,
+            added=True,
+        ),
     ),
     key="code",
     planner_sees=PlannerSees(
@@ -578,6 +605,7 @@ SERVICES = Table(
         _KNOWN_FROM,
     ),
     kinds=REPATRIATION,
+    added=True,
 )
 
 ROUTES = Table(
@@ -595,6 +623,7 @@ ROUTES = Table(
         Column("allowed", "flag", "Whether it may be flown.", default=True),
     ),
     kinds=REPATRIATION,
+    added=True,
 )
 
 HUBS = Table(
@@ -619,6 +648,7 @@ HUBS = Table(
         _KNOWN_FROM,
     ),
     kinds=REPATRIATION,
+    added=True,
 )
 
 DEADLINES = Table(
@@ -630,6 +660,7 @@ DEADLINES = Table(
         _KNOWN_FROM,
     ),
     kinds=REPATRIATION,
+    added=True,
 )
 
 OPTIONS = Table(
@@ -641,7 +672,7 @@ OPTIONS = Table(
         Column("value", "text", "The key's value with this option, as `--set` takes it.", required=True),
         Column("price", "number", "What it costs to get. The prices of an option's rows add up."),
     ),
-    may_be_foreign=True,
+    added=True,
 )
 
 TIMETABLE = Table(

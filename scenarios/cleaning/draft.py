@@ -106,20 +106,20 @@ def respell(draft: ScenarioDraft, what: Name, spell: Callable[[str], str], known
     columns = sorted(draft.naming(what), key=lambda found: found[2].type == "list" or found[2].several)
     for _, frame, column in columns:
         if column.type == "list":
-            lists = [_split_names(text, known) for text in frame[column.name].fillna("")]
+            lists = [split_names(text, known) for text in frame[column.name].fillna("")]
             frame[column.name] = pd.Series([list(dict.fromkeys(map(spell, n))) for n in lists], dtype=object)
         elif column.several:
             frame[column.name] = map_distinct(
                 frame[column.name],
                 lambda text: (
-                    AIRPORT_SEPARATOR.join(dict.fromkeys(map(spell, _split_names(text, known)))) or None
+                    AIRPORT_SEPARATOR.join(dict.fromkeys(map(spell, split_names(text, known)))) or None
                 ),
             )
         else:
             frame[column.name] = map_distinct(frame[column.name], spell)
 
 
-def _split_names(text: str, known: Collection[str]) -> list[str]:
+def split_names(text: str, known: Collection[str]) -> list[str]:
     """The names in a cell, parted by commas, semicolons or spaces. A known name may hold any of those."""
     if fold(text) in known:
         return [text]

@@ -8,7 +8,7 @@ import pandas as pd
 from homebound.scenarios.calendar import Calendar
 from homebound.scenarios.cleaning.draft import ScenarioDraft, Spellings, reject_unknown, respell
 from homebound.scenarios.errors import InputError, counted, listing, quote, suggestion
-from homebound.scenarios.generators.registrations import Shares, draw, opening_rates, wave_rates
+from homebound.scenarios.generators.registrations import Shares, draw, opening_rates, split, wave_rates
 from homebound.scenarios.reading.dates import day_starts
 from homebound.scenarios.settings import Registrations
 from homebound.scenarios.spelling import fold, map_distinct
@@ -212,7 +212,28 @@ def add_expected(draft: ScenarioDraft) -> None:
         )
         draft.log.warnings.append(message)
     rows = rows.assign(date=calendar.times(calendar.day_starts(days)), generated=True)
-    draft.append("demand", rows[days < calendar.days])
+    draft.append("demand", _with_destinations(draft, rows[days < calendar.days]))
+
+
+def _with_destinations(draft: ScenarioDraft, rows: pd.DataFrame) -> pd.DataFrame:
+    """They share the destinations of those who have registered in their city; or if nobody has, of everyone."""
+    registry = draft.tables["registry"].rename(columns={"party_size": "people"})
+    so_far = pd.concat(
+        [frame[["city", "destination", "people"]] for frame in (draft.tables["demand"], registry)]
+    )
+    so_far = so_far[so_far["people"] > 0]
+    if so_far["destination"].isna().all() or rows.empty:
+        return rows
+    parts = []
+    for city, own in rows.groupby("city"):
+        alike = so_far[so_far["city"] == city] if (so_far["city"] == city).any() else so_far
+        shares = alike.groupby("destination", dropna=False)["people"].sum()
+        counts = split(own["people"].tolist(), shares.to_numpy(), draft.settings.seed, str(city))
+        parts += [
+            own.assign(destination=homes, people=counts[:, at]) for at, homes in enumerate(shares.index)
+        ]
+    found = pd.concat(parts).sort_index(kind="stable").astype({"destination": "str"})
+    return found[found["people"] > 0]
 
 
 def _draw_all(draft: ScenarioDraft, plan: Registrations, start: dt.date) -> pd.DataFrame:

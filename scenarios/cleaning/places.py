@@ -62,7 +62,7 @@ def settle_places(draft: ScenarioDraft) -> None:
         if column.type != "list" and not column.several:
             known.update(map(fold, frame[column.name].dropna().unique()))
         elif column.several:
-            known.update(fold(cell) for cell in frame[column.name].dropna().unique() if _is_one_place(cell))
+            known.update(fold(cell) for cell in frame[column.name].dropna().unique() if is_one_place(cell))
     respell(draft, "airport", places, known)
     _respell_settings(draft, places)
     listed = set(draft.tables["airports"]["code"])
@@ -74,7 +74,7 @@ def settle_places(draft: ScenarioDraft) -> None:
     _fill_airports(draft)
 
 
-def _is_one_place(cell: str) -> bool:
+def is_one_place(cell: str) -> bool:
     """Such as New Delhi, whose first word is also the code of an airport in Louisiana."""
     return " " in cell and geography.is_a_place(cell)
 

@@ -32,6 +32,7 @@ from homebound.scenarios.cleaning.likely_mistakes import (
     warn_of_service,
     warn_of_units,
 )
+from homebound.scenarios.cleaning.namesakes import pass_over_namesakes
 from homebound.scenarios.cleaning.network import settle_network
 from homebound.scenarios.cleaning.people import (
     add_expected,
@@ -47,6 +48,7 @@ from homebound.scenarios.cleaning.unused_input import (
     drop_tables_of_other_kinds,
     warn_of_idle_keys,
     warn_of_input_for_other_kinds,
+    warn_of_missing_prices,
 )
 from homebound.scenarios.input_log import InputLog
 from homebound.scenarios.overrides import Overrides
@@ -56,8 +58,10 @@ from homebound.scenarios.tables import TABLES
 
 _STEPS = (
     drop_tables_of_other_kinds,
+    pass_over_namesakes,
     warn_of_input_for_other_kinds,
     warn_of_idle_keys,
+    warn_of_missing_prices,
     add_closures,
     drop_duplicate_ids,
     unify_names,

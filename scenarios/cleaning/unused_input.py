@@ -13,6 +13,7 @@ _NEEDS = (
     ("recovery", ("movement_interval_minutes", "movement_limit_minutes"), "max_movements"),
     ("recovery", ("shortfall_cost",), "aircraft_needed"),
 )
+_PRICES = (("fleet", "cost_per_nm"), ("charters", "cost"), ("services", "cost_per_seat"))
 
 
 def drop_tables_of_other_kinds(draft: ScenarioDraft) -> None:
@@ -78,4 +79,23 @@ def warn_of_idle_keys(draft: ScenarioDraft) -> None:
                 for key in keys
                 if key in changed and settings.kind in kinds_of_key(section, key)
             ]
+    found.warnings += [f"{found.settings_file}: {words}" for words in idle]
+
+
+def warn_of_missing_prices(draft: ScenarioDraft) -> None:
+    settings, found = draft.settings, draft.log
+    if found.unread or settings.kind != "repatriation":
+        return
+    planning, idle = settings.planning, []
+    fares = any(draft.tables[table][column].gt(0).any() for table, column in _PRICES)
+    remedy = "Give `cost_per_nm` in the fleet table, a charter's `cost` or a service's `cost_per_seat`."
+    if planning.day_value is not None and "trip_cost" in planning.model_fields_set:
+        idle.append(
+            "`planning.day_value` is not used, since `planning.trip_cost` replaces the price of flying."
+        )
+    elif planning.day_value is not None and not fares:
+        idle.append(f"`planning.day_value` is not used, since no flight has a price. {remedy}")
+    if planning.max_cost is not None and not fares:
+        effect = "limits only the cost of rooms" if settings.quarantine.cost_per_night else "limits nothing"
+        idle.append(f"`planning.max_cost` {effect}, since no flight has a price. {remedy}")
     found.warnings += [f"{found.settings_file}: {words}" for words in idle]

@@ -138,20 +138,22 @@ def _more_registrations(
 ) -> tuple[str, pd.DataFrame]:
     registry = scenario.tables["registry"].rename(columns={"party_size": "people"})
     everyone = pd.concat(
-        table[["city", "group", "people"]] for table in (scenario.tables["demand"], registry)
+        table[["city", "group", "destination", "people"]] for table in (scenario.tables["demand"], registry)
     )
-    totals = everyone.groupby(["city", "group"])["people"].sum()
+    totals = everyone.groupby(["city", "group", "destination"], dropna=False)["people"].sum()
     places = set(chosen(cities, totals.index.unique("city").tolist()))
     starts = np.maximum(draws.calendar.day_starts(list(days)), draws.begin).tolist()
     rows = []
-    for (city, group), total in totals.items():
+    for (city, group, homes), total in totals.items():
         if city in places:
-            random = stream(draws.seed, event.name, city, group)
+            random = stream(draws.seed, event.name, city, group, *([] if pd.isna(homes) else [homes]))
             # Rounding at random keeps the mean right where a city has few people.
             people = int(total * share + random.random())
             by_day = random.multinomial(people, np.full(len(days), 1 / len(days))).tolist()
-            rows += [(city, group, start, count) for start, count in zip(starts, by_day, strict=True)]
-    added = pd.DataFrame(rows, columns=["city", "group", "date", "people"]).assign(generated=True)
+            rows += [(city, group, homes, start, count) for start, count in zip(starts, by_day, strict=True)]
+    added = pd.DataFrame(rows, columns=["city", "group", "destination", "date", "people"]).assign(
+        generated=True
+    )
     return "demand", added[(added["people"] > 0) & (added["date"] < draws.calendar.end)]
 
 

@@ -52,6 +52,11 @@ def draw(
     return pd.DataFrame(rows, columns=["city", "group", "day", "people"])
 
 
+def split(people: list[int], shares: NDArray[np.float64], seed: int, city: str) -> NDArray[np.int64]:
+    """[row, share]: each of a city's rows of people, parted at random."""
+    return _stream(seed, "destinations", city).multinomial(people, shares / shares.sum())
+
+
 def _apportion(people: int, shares: Shares) -> Iterator[tuple[tuple[str, str], int]]:
     """By largest remainder."""
     cells = sorted(shares)

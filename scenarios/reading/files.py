@@ -22,6 +22,7 @@ from homebound.scenarios.reading.clocks import AirportClocks
 from homebound.scenarios.reading.columns import EMPTY_TOTAL, ColumnConverter
 from homebound.scenarios.reading.grid import Grid, decode, delimited_grids, encoding_warnings
 from homebound.scenarios.reading.header import check_header, find_header, has_header
+from homebound.scenarios.reading.namesakes import excuse_faulty_columns
 from homebound.scenarios.reading.rows import read_rows, tidy
 from homebound.scenarios.reading.settings_sheet import FIRST_SHEET, SETTINGS_SHEET, settings_sheet_of
 from homebound.scenarios.reading.workbook import SIGNATURES, Workbook
@@ -86,12 +87,21 @@ def _find_tables(folder: Path, settings: Settings, log: InputLog) -> tuple[dict[
             if file := _find(folder, beside, claimed, table, settings, log):
                 files[table] = file
         except InputError as error:
-            log.problems += error.problems
-            log.unread.add(table)
+            _report_unread(table, error, settings, log)
     spare = [name for name in beside if name not in files.values()]
     for name in spare:
-        _question_spare_file(name, files, log)
+        _question_spare_file(name, files, settings, log)
     return files, [name for name in spare if Path(name).suffix.lower() in SUFFIXES]
+
+
+def _report_unread(table: str, error: InputError, settings: Settings, log: InputLog) -> None:
+    """A file with the name of an added table may be older than that table, and hold something else."""
+    if TABLES[table].added and table not in settings.tables:
+        log.origins.pop(table, None)
+        log.warnings.append(f"The {table} table is not read. {error.problems[0]}")
+    else:
+        log.problems += error.problems
+        log.unread.add(table)
 
 
 def read_bytes(path: Path, file: str, most: int = ceilings.FILE_BYTES) -> bytes:
@@ -147,18 +157,17 @@ def _named_file(folder: Path, beside: list[str], typed: str, table: str, log: In
     raise InputError(log.setting(f"tables.{table}.file", "There is no such file", remedy, typed))
 
 
-def _question_spare_file(name: str, files: dict[str, str], log: InputLog) -> None:
+def _question_spare_file(name: str, files: dict[str, str], settings: Settings, log: InputLog) -> None:
     """A file that was probably meant as a table must not be passed over in silence."""
     if _suffix(name) not in _NEAR_SUFFIXES:
         return
     stem = fold_heading(name.partition(".")[0])
     absent = [table for table in TABLES if table not in files and table not in log.unread]
-    absent = [table for table in absent if not TABLES[table].may_be_foreign]
+    absent = [table for table in absent if not TABLES[table].added]
     if table := nearest(stem, absent, 0.8):
         message = f"This file is not read, but it is named much like the {table} table"
         remedy = f"Save it as {table}.csv or {table}.xlsx, name it under [tables.{table}], or move it away"
-        log.problems.append(Problem(message, remedy, name))
-        log.unread.add(table)
+        _report_unread(table, InputError(Problem(message, remedy, name)), settings, log)
     elif _suffix(name) in SUFFIXES and (meant := [table for table in absent if fold_heading(table) in stem]):
         log.warnings.append(f"{name} is not read. To use it, name it under [tables.{meant[0]}].")
 
@@ -260,7 +269,9 @@ def read_table(
         cells[name] = tidy([value]).repeat(len(cells))
         headings[name] = f"values.{name}"
     clocks = AirportClocks((earlier or {}) if source.timezone == LOCAL else {}, settings.home)
-    frame = ColumnConverter(cells, table, source, settings, clocks, log).convert(header.grid)
+    converter = ColumnConverter(cells, table, source, settings, clocks, log)
+    frame = converter.convert(header.grid)
+    excuse_faulty_columns(frame, converter.cells, table.name, settings, log)
     if header.groups:
         frame = _one_row_for_each_group(frame, list(header.groups), source, log)
     return with_every_column(frame, table, settings.timezone)
@@ -370,15 +381,16 @@ def read_folder(folder: Path, settings: Settings, settings_file: str) -> TablesA
         files, spare_files = _find_tables(folder, settings, log)
     with _without_collecting():
         for name, file in files.items():
+            known = len(log.problems)
             try:
-                tables[name] = read_table(opened(file), TABLES[name], settings, log, tables)
+                frame = read_table(opened(file), TABLES[name], settings, log, tables)
+                _require_our_contents(name, settings, log, known)
+                tables[name] = frame
                 sheets[file] = book.sheets if (book := opened(file).workbook) else []
             except InputError as error:
-                if TABLES[name].may_be_foreign and name not in settings.tables:
-                    log.warnings.append(f"{file} is not read as the {name} table: {error.problems[0]}")
-                    continue
-                log.problems += error.problems
-                log.unread.add(name)
+                if TABLES[name].added and name not in settings.tables:
+                    del log.problems[known:]
+                _report_unread(name, error, settings, log)
         forms = {file for file in sheets if (book := opened(file).workbook) and settings_sheet_of(book)}
         opened.cache_clear()
     _question_spare_sheets(sheets, log)
@@ -386,6 +398,18 @@ def read_folder(folder: Path, settings: Settings, settings_file: str) -> TablesA
     for name in [name for name, frame in tables.items() if frame.empty and files[name] in forms]:
         del tables[name], log.origins[name]
     return TablesAsRead(tables, log, digests, spare_files)
+
+
+def _require_our_contents(table: str, settings: Settings, log: InputLog, known: int) -> None:
+    """The headings that an added table needs do not yet make a file ours. `known` problems are other tables'."""
+    if not TABLES[table].added or table in settings.tables:
+        return
+    if settings.kind not in (TABLES[table].kinds or [settings.kind]) and log.problems[known:]:
+        raise InputError(log.problems[known:])
+    origin = log.origins[table]
+    if table == "routes" and not origin.headings.keys() & {"flight_minutes", "distance_nm", "allowed"}:
+        message = "It has none of the columns flight_minutes, distance_nm and allowed"
+        raise InputError(Problem(message, "Name yours with `columns` under [tables.routes]", origin.file))
 
 
 def _question_spare_sheets(sheets: dict[str, list[str]], log: InputLog) -> None:

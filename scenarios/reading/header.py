@@ -247,7 +247,11 @@ def _question_spare(heading: str, header: Header, table: Table, absent: list[str
     keep_out = f"or add ignore = [{quote(heading)}] under {section}"
     if match := nearest(fold_heading(heading), folded, _MISSPELT):
         message = f"This column is not read, but its heading is much like {quote(folded[match])}"
-        log.problems.append(header.problem(heading, message, f"Correct it, {keep_out}"))
+        problem = header.problem(heading, message, f"Correct it, {keep_out}")
+        if table[folded[match]].added and not table.added:  # the file may be older than the column
+            log.warnings.append(str(problem))
+        else:
+            log.problems.append(problem)
     elif header.groups and not is_total(heading) and _holds_numbers(header, heading):
         message = "Groups stand across the columns, and this heading is not one of them"
         log.problems.append(header.problem(heading, message, f"Correct it, add it to [groups], {keep_out}"))

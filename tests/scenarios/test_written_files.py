@@ -20,10 +20,12 @@ def test_the_example_workbook_is_current(tmp_path):
     assert cells(tmp_path / "new.xlsx") == cells(crisis_cell.WORKBOOK)
 
 
-def test_the_example_uses_every_table_of_a_repatriation():
-    empty = {name for name, table in load("crisis-cell").tables.items() if table.empty}
-    assert empty - {"routes", "hubs", "deadlines", "services"} == {
+def test_the_examples_use_every_table_of_a_repatriation():
+    examples = [load(name).tables for name in ("crisis-cell", "evacuation", "many-homes")]
+    empty = {name for name in examples[0] if all(tables[name].empty for tables in examples)}
+    assert empty == {
         "timetable",
         "requests",
         "flown",
-    }  # its registry says who has flown
+        "at_hubs",
+    }  # a registry says who has flown, and where to

@@ -160,9 +160,9 @@ def _without_those_out_of_reach(problem: WindowProblem, journeys: Journeys) -> W
     return _only(problem, fits & ~too_late[parties["market"]])
 
 
-def _of_this_window(problem: WindowProblem) -> WindowProblem:
-    """Those whom no trip of the window could take must not keep their city from being cleared."""
-    window, parties = problem.window, problem.window.parties
+def _served(problem: WindowProblem) -> Bools:
+    """[market, group]: whether any trip of the window could take such people."""
+    window = problem.window
     used = (
         (window.phases["start"] < problem.closes)
         & (window.phases["until"] > window.day_starts[0])
@@ -171,9 +171,14 @@ def _of_this_window(problem: WindowProblem) -> WindowProblem:
     served = window.phase_cities[used].T @ window.phase_groups[used]
     for trip, calls in zip(window.fixed.trips, window.fixed.calls, strict=True):
         served[calls["airport"][: trip["pickups"]]] |= window.phase_groups[trip["phase"]]
-    places = window.markets["place"]
-    window.expected[~served[places]] = 0
-    admitted = served[places[parties["market"]], parties["group"]] | (parties["under_way"] > 0)
+    return np.asarray(served[window.markets["place"]])
+
+
+def _of_this_window(problem: WindowProblem) -> WindowProblem:
+    """Those whom no trip of the window could take must not keep their city from being cleared."""
+    window, parties, served = problem.window, problem.window.parties, _served(problem)
+    window.expected[~served] = 0
+    admitted = served[parties["market"], parties["group"]] | (parties["under_way"] > 0)
     return _only(problem, admitted & (parties["ready"] < window.day_starts[-1]))
 
 
@@ -218,7 +223,7 @@ def _weighed(snapshot: Snapshot, problem: WindowProblem, journeys: Journeys, ahe
     parties["beyond"] = for_good[parties["market"]] * parties["weight"] * days_after
 
     _count_deadlines(problem, journeys, people, float(weight.sum()))
-    _set_due_times(snapshot, window, journeys, registered)
+    _set_due_times(snapshot, window, journeys, registered, _served(problem))
     window.fixed.trips["seat_price"] = window.fixed.trips["seat_money"] * window.fare_price
     usual = float(np.average(journeys.trip_fare, weights=people)) if people.any() else 0.0
     change = planning.change_cost if "change_cost" in planning.model_fields_set else _CHANGE_SHARE * usual
@@ -316,7 +321,9 @@ def _count_deadlines(problem: WindowProblem, journeys: Journeys, people: Floats,
     parties["doomed"] = doomed[parties["market"]] | stranded
 
 
-def _set_due_times(snapshot: Snapshot, window: Window, journeys: Journeys, registered: Ints) -> None:
+def _set_due_times(
+    snapshot: Snapshot, window: Window, journeys: Journeys, registered: Ints, served: Bools
+) -> None:
     """Whoever will be late in a city shares a charge that repays a trip, however few they are."""
     parties, settings, weights = window.parties, snapshot.settings, snapshot.weights
     stated = np.array([settings.max_wait_days.get(group, np.inf) for group in snapshot.groups])
@@ -324,7 +331,9 @@ def _set_due_times(snapshot: Snapshot, window: Window, journeys: Journeys, regis
     patience = np.inf if settings.planning.patience_days is None else settings.planning.patience_days
     days = np.where(np.isfinite(stated), stated, np.minimum(urgent, patience))[parties["group"]]
     due = registered + days * MINUTES_PER_DAY
-    late = due < window.day_starts[-1]
+    late = (due < window.day_starts[-1]) & (
+        served[parties["market"], parties["group"]] | (parties["under_way"] > 0)
+    )
     parties["due"] = np.where(late, due, NEVER)
     sharing = np.bincount(parties["market"], parties["people"] * late, len(window.markets)).clip(1)
     share = (window.markets["trip_price"] / sharing)[parties["market"]] * late

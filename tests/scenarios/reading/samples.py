@@ -27,6 +27,7 @@ CLEAN = {
     "phases": f"name,from,until,cities,groups,max_people\nPremière,{PERIOD},DEL NA,A,1200\nNA,{PERIOD},,,",
     "flights": "flight,origin,arrival,people,seats\nRJ1,DEL,2020-05-13 12:00,1200,\nRJ2,NA,2020-05-02 00:30,,300",
     "charters": f"city,seats,from,until,cost\nDEL,300,{PERIOD},120000.5\nNA,180,{PERIOD},95000",
+    "at_hubs": "hub,city,group,people,reached_hub\nLCA,KRT,A,1200,2020-05-13 08:00\nNA,NA,B,3,",
     "routes": "origin,destination,flight_minutes,distance_nm,type,allowed\nAMM,NA,1200,2100.5,Aéro,yes\nNA,DEL,,,,no",
     "hubs": "airport,beds,processing_hours,date\nLCA,1200,1.5,2020-05-13 08:00\nNA,300,,",
     "deadlines": "city,last_departure,announced\nKRT,2020-05-13 18:00,2020-05-01\nNA,2020-05-20,",

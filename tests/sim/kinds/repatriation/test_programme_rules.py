@@ -244,12 +244,16 @@ def test_a_crowd_that_can_only_trickle_home_is_flown(tmp_path, settings, tables)
     [
         ({"planning.min_load": 0.5, "quarantine.rooms": 40}, {}, "planning.min_load: 250 in all"),
         ({"planning.replan_hours": 120, "planning.window_days": 1}, {}, "idle between plans"),
-        ({"home": ["HOME", "ALT"]}, {"sites": "site,airport,rooms\nA,HOME,0\nB,ALT,500"}, "the base ALT"),
     ],
 )
 def test_what_keeps_aircraft_on_the_ground_is_named(tmp_path, settings, tables, words):
     assert any(words in warning for warning in run(tmp_path / "a", settings, **tables).record["warnings"])
     assert run(tmp_path / "b").record["warnings"] == []
+
+
+def test_an_aircraft_takes_people_to_the_home_that_has_rooms(tmp_path):
+    output = run(tmp_path, {"home": ["HOME", "ALT"]}, sites="site,airport,rooms\nA,HOME,0\nB,ALT,500")
+    assert homeward(output).groupby("destination")["people"].sum().to_dict() == {"ALT": 250}
 
 
 def urgent_each_day(last_day):
