@@ -332,18 +332,23 @@ def _serves(window: Window, phase: int, trip: Row, calls: Table) -> bool:
 
 @inner
 def _time_between(rotations: Rotations, row: int, index: int, ready: int, until: int) -> bool:
-    """With the last trip's crew if its duty allows, and on a day on which the carrier may still land."""
+    """On a day on which the carrier may still land; with the last trip's crew, unless a fresh one spares a rest."""
     window, trip = rotations.window, rotations.trips[row]
     carrier, full_day = window.carriers[trip.carrier], NONE
     is_last, crew = index == rotations.length[trip.carrier], trip.crew
     goes_on = trip.crew_before != NONE and carrier.max_duty < NEVER and window.rest_days == 0
-    until = min(until, carrier.until)
+    until, may_relieve, to_beat = min(until, carrier.until), True, NEVER
     while True:
         calls, legs = rotations.calls[row], rotations.legs[row]
-        if not time_trip(window, rotations.held, trip, calls, legs, ready, until, full_day, is_last, goes_on):
+        fits = time_trip(window, rotations.held, trip, calls, legs, ready, until, full_day, is_last, goes_on)
+        if to_beat < NEVER and (not fits or trip.land >= to_beat):
+            goes_on, to_beat = True, NEVER
+        elif not fits:
             if not goes_on:
                 return False
             goes_on, trip.crew = False, crew
+        elif goes_on and may_relieve and legs[trip.legs - 1].on_duty_since != trip.on_duty_since:
+            goes_on, trip.crew, may_relieve, to_beat = False, crew, False, trip.land
         elif (
             trip.pickups
             and carrier.trips_per_day < NEVER

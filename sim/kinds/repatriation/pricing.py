@@ -268,7 +268,7 @@ def _price_permits(
         if not here.any():
             continue
         seats = min(journeys.seats[here].max(), _most_aboard(window).max())
-        price = 1.5 * max(journeys.dearest_trip_fare[here].max(), float(snapshot.weights.max()))
+        price = 1.5 * journeys.dearest_trip_fare[here].max()
         short[here] = people[here].sum() > seats * permits["flights"][own].sum()
         outlasts = short[here].any() & (permits["until"][own] > window.day_starts[-1])
         lightest = window.parties["weight"][here[window.parties["market"]]].min(

@@ -135,8 +135,9 @@ def _routes_of(snapshot: Snapshot, charters: Sequence[Charter], avoided: tuple[s
     fare_shares = np.where(np.isnan(money).all(axis=(1, 2)), _UNPRICED_SHARE, 1.0)
     fares = _fares(money, seats[:, None, None] * minutes.clip(0), own) * fare_shares[:, None, None]
     stops = [index[code] for code in snapshot.settings.planning.fuel_stops if refuels_at(snapshot, code)]
-    # On its way out, an aircraft may also stop at a home.
-    ways = [[*dict.fromkeys([*stops, *(index[home] for home in snapshot.homes)])], stops]
+    # An aircraft may also stop at a home: on its way out, and on its way back if a trip may call at several.
+    with_homes = [*dict.fromkeys([*stops, *(index[home] for home in snapshot.homes)])]
+    ways = [with_homes, with_homes if snapshot.settings.planning.max_dropoffs > 1 else stops]
     delay = ground + MINUTES_PER_DAY * np.isin(codes, avoided)
     journeys = [_quickest(minutes, fares, delay, via) for via in ways]
     next_stop, journey_minutes, journey_fares = (np.stack(each) for each in zip(*journeys, strict=True))

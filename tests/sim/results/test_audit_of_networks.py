@@ -12,10 +12,19 @@ from tests.sim.builders import Scripted, small, time
 
 HOUR = pd.Timedelta(hours=1)
 SETTINGS = {
-    **{"home": ["HOME", "NORTH"], "days": 3, "quarantine.stay_days": 1, "service.turnaround_minutes": 60},
-    **{"planning.replan_hours": 240, "planning.on_news": False, "planning.max_cost": 20_000},
-    **{"planning.max_pickups": 2, "planning.max_dropoffs": 2, "planning.fuel_stops": ["STOP"]},
-    **{"crews.max_duty_hours": 7, "crews.min_rest_hours": 10, "service.separation_minutes": 20},
+    "home": ["HOME", "NORTH"],
+    "days": 3,
+    "quarantine.stay_days": 1,
+    "service.turnaround_minutes": 60,
+    "planning.replan_hours": 240,
+    "planning.on_news": False,
+    "planning.max_cost": 20_000,
+    "planning.max_pickups": 2,
+    "planning.max_dropoffs": 2,
+    "planning.fuel_stops": ["STOP"],
+    "crews.max_duty_hours": 7,
+    "crews.min_rest_hours": 10,
+    "service.separation_minutes": 20,
     "planning.overbook": 0.1,
 }
 TABLES = {
