@@ -69,8 +69,9 @@ def exact(options) -> None:
             unproved.append(seed)
             continue
         with tempfile.TemporaryDirectory() as folder:
-            summary = simulate(scenario_of(network(seed), Path(folder)), extras=False).summary
-        assert summary["failed_solves"] == 0, seed
+            output = simulate(scenario_of(network(seed), Path(folder)), extras=False)
+        summary = output.summary
+        assert summary["failed_solves"] == 0 and homebound.audit(output).ok, seed
         left, wait = known[str(seed)]
         gaps[seed] = 100 * (summary["weighted_wait_days"] / wait - 1)
         worse += [seed] * (summary["left_behind"] > left)

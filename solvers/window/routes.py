@@ -52,6 +52,18 @@ def _around_dry(
 
 
 @inner
+def _passes_a_dropoff(window: Window, trip: Row, calls: Table, legs: Table) -> bool:
+    """People get off at their first landing there; and nobody is taken through a home to a hub."""
+    for index in range(trip.pickups, trip.calls if trip.pickups else 0):
+        end = calls[index].airport
+        for at in range(calls[0].leg, calls[index].leg):
+            stop = legs[at].destination
+            if stop == end or (window.airports[stop].home and window.airports[end].hub != NONE):
+                return True
+    return False
+
+
+@inner
 def lay_route(window: Window, trip: Row, calls: Table, legs: Table) -> bool:
     """Write the legs, without their times. A trip sets out with full tanks."""
     network, kind = window.network, window.carriers[trip.carrier].type
@@ -82,4 +94,4 @@ def lay_route(window: Window, trip: Row, calls: Table, legs: Table) -> bool:
             return False
         calls[fuelled].leg = trip.legs - int(fuelled >= trip.pickups)
         at, index = to, fuelled + 1
-    return bool(trip.legs > 0)
+    return bool(trip.legs > 0) and not _passes_a_dropoff(window, trip, calls, legs)

@@ -29,7 +29,11 @@ def limits_table(scenario: Scenario, whole: Estimate, waited: float) -> pd.DataF
     flows, rows = estimate.flows(), []
     per_day = int(np.clip(_VARIABLES // max(1, size(flows)), 1, _MOST_SLOTS_A_DAY))
     base = relax(flows, per_day)
-    worth = {step: _worth(step, whole, estimate, flows, base.prices) for step in steps_of(scenario)} if base else {}
+    worth = (
+        {step: _worth(step, whole, estimate, flows, base.prices) for step in steps_of(scenario)}
+        if base
+        else {}
+    )
     for step in _most_promising({step: each for step, each in worth.items() if each > _NOTHING * waited}):
         eased = relax(_eased(scenario, estimate, step).flows(), per_day)
         if base and eased and (gain := min(waited, base.waiting - eased.waiting)) > _NOTHING * waited:

@@ -7,7 +7,7 @@ from homebound.sim.simulate import simulate
 from tests.sim.kinds.repatriation.exact import best, network, scenario_of
 
 
-@pytest.mark.parametrize("seed", [2, 3])
+@pytest.mark.parametrize("seed", [3, 7, 8])
 def test_a_run_is_as_good_as_the_best_plan(tmp_path, seed):
     left, wait = best(network(seed))
     output = simulate(scenario_of(network(seed), tmp_path))
