@@ -81,17 +81,28 @@ def news_since(state: State, previous: PreviousPlan) -> TableChanges:
 def _left_behind(state: State, previous: PreviousPlan) -> Counter[str]:
     """A family is known by its id. Of people who are only counted, as many as the city's landings fall short."""
     people, parties, known = state.people, state.world.parties, slice(0, state.registered)
-    due = [each.leg for each in state.flown if each.arrival > previous.at]
-    agreed = (flight.trip.legs[0] for flight in state.world.given)
-    due += [leg for leg in agreed if leg.departure < state.now and leg.arrival > previous.at]
+    outside = (flight.trip.legs[0] for flight in (*state.world.given, *state.world.services))
+    due = [
+        leg
+        for leg in (*(each.leg for each in state.flown), *outside)
+        if previous.at <= leg.departure < state.now
+    ]
+    cities = dict(zip(parties.id[known], parties.origin[known].tolist(), strict=True))
     booked: Counter[str] = Counter()
     for leg in due:
-        booked.update(previous.manifests.get(leg.id, {}))
+        manifest, origin = previous.manifests.get(leg.id, {}), state.world.airport_index[leg.origin]
+        booked.update({name: count for name, count in manifest.items() if cities.get(name) == origin})
+    # And those who were on their way at the last plan.
+    before = previous.output.tables["parties"]
+    in_the_air = before[before["leg"].isna() & (before["landed_at"] > state.world.calendar.time(previous.at))]
+    for table in (in_the_air, previous.output.tables.get("under_way", in_the_air[:0])):
+        booked.update(table.groupby("party")["people"].sum().to_dict())
     seats = np.array([booked[name] for name in parties.id[known]], dtype=np.int64)
     counted, waiting = parties.splittable[known], people.waiting[known]
 
     live = slice(0, people.size)
     home_or_aboard = (people.landed[live] < NEVER) | (people.status[live] == Status.TRAVELLING)
+    home_or_aboard |= people.under_way[live] == 1
     came = _by_party(state, np.flatnonzero(home_or_aboard)) - _at_last_plan(state, previous, "landed_at")
     # `flown` may take a family's seats as well, so the shortfall is over the whole city.
     short = _by_city(state, seats - came) & _by_city(state, np.where(counted, waiting, 0))

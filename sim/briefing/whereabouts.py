@@ -164,13 +164,17 @@ class Whereabouts:
                 serves = booked != NONE and world.sites[booked].serves(leg.destination)
                 site = world.sites[booked].name if serves else None
                 state.quarantine.expect(rows, leg.destination, world.calendar.day(leg.arrival), site)
-        landed = travellers.landed
+        landed, alike = travellers.landed, self._alike(name)
         if airport in world.homes:
             if landed > state.now or travellers.changed is None:
                 return
             # The tables do not say that they are home, so they have missed their flight from the hub.
-            (airport, landed), count = travellers.changed, min(count, unconfirmed[self._alike(name)])
-            unconfirmed[self._alike(name)] -= count
+            (airport, landed), count = travellers.changed, min(count, max(0, unconfirmed[alike]))
+            unconfirmed[alike] -= count
+        elif landed <= state.now:
+            # The tables have more at home than the plan, and those who had come this far went first.
+            ahead = min(count, max(0, -unconfirmed[alike]))
+            count, unconfirmed[alike] = count - ahead, unconfirmed[alike] + ahead
         if landed > state.now or airport not in state.hubs or not tells_of_hubs(state):
             self._enter(name, count, airport, travellers.left, landed)
 
@@ -219,13 +223,13 @@ class Whereabouts:
         return (parties.origin[party], parties.group[party]) if parties.splittable[party] else party
 
     def _unconfirmed(self) -> Counter[object]:
-        """How many more the last plan has brought home since it was made than the tables have."""
+        """How many more the last plan has brought home since it was made than the tables have; or how many fewer."""
         state, people, short = self._state, self._state.people, Counter[object]()
         for (name, airport), groups in self._at.items():
             if airport in state.world.homes and name in self._party_index:
                 short[self._alike(name)] += sum(each.people for each in groups if each.landed <= state.now)
-        if not any(each.changed for groups in self._at.values() for each in groups):
-            return short
+        if not state.hubs:
+            return Counter()
         before = self._previous.output.tables["parties"]
         # Those who were then in the air for home are not among the travellers.
         before = before[before["leg"].isna() & before["landed_at"].notna()]
@@ -236,7 +240,7 @@ class Whereabouts:
         for row in np.flatnonzero(people.landed[: people.size] <= state.now).tolist():
             if (name := state.world.parties.id[people.party[row]]) in self._party_index:
                 short[self._alike(name)] -= people.count.item(row)
-        return +short
+        return short
 
     def _site(self, name: str, leg: Leg) -> int:
         return self._state.world.site_index.get(self._previous.sites.get((leg.id, name), ""), NONE)

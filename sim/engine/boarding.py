@@ -76,7 +76,7 @@ class BoardingOrder:
 def free_beds(state: State, hub: str, landing: int) -> int:
     """For those who land then, for as long as anyone who has boarded for the hub is still to come.
 
-    Whoever is booked to fly on is taken to do so. If they are missing, the next in line takes their seat.
+    A flight on is taken to free a bed for each seat booked, as far as people there are ready by then.
     """
     people, schedule, changes = state.people, state.schedule, Counter[int]({landing: 0})
     rows = people.where(people.bound, state.world.airport_index[hub])
@@ -84,12 +84,14 @@ def free_beds(state: State, hub: str, landing: int) -> int:
     lands = (people.ready[direct] - state.hubs[hub].processing_minutes).clip(landing)
     for minute in np.unique(lands).tolist():
         changes[minute] += people.total(direct[lands == minute])
-    leaving, counted = [], people.total(direct)
+    leaving, counted, wait = [], people.total(direct), state.hubs[hub].processing_minutes
+    ready = list(zip(people.ready[direct].tolist(), people.count[direct].tolist(), strict=True))
     for trip in schedule.trips.values():
         if trip.started and trip.id in state.trip_numbers and (legs := trip.legs_to(hub)):
             aboard = people.total(rows[people.trip[rows] == state.trip_numbers[trip.id]])
             changes[max(landing, legs[-1].arrival)] += aboard
             counted += aboard
+            ready.append((legs[-1].arrival + wait, aboard))
         for index, leg in enumerate(trip.legs):
             for booking in schedule.manifest(leg.id) if leg.origin == hub else ():
                 if not index or trip.legs[index - 1].id not in booking.legs:
@@ -98,9 +100,14 @@ def free_beds(state: State, hub: str, landing: int) -> int:
                     leaving.append((leg.departure, int(booking.people[visiting].sum())))
     # Those at this gate, and those who stay aboard at it.
     changes[landing] += people.total(rows) - counted
+    ready.append((landing + wait, people.total(rows) - counted))
+    gone, freed = 0, []
+    for minute, booked in sorted(leaving):
+        freed.append((minute, min(booked, sum(count for at, count in ready if at <= minute) - gone)))
+        gone += freed[-1][1]
     held = (
         sum(count for at, count in changes.items() if at <= minute)
-        - sum(count for at, count in leaving if at <= minute)
+        - sum(count for at, count in freed if at <= minute)
         for minute in changes
     )
     return state.hubs[hub].beds_at(landing) - max(0, *held)

@@ -18,6 +18,7 @@ _SETTINGS_OF_2: dict[str, dict[str, Any]] = {
         "max_cost": None,
         "forecast_days": 0,
         "patience_days": None,
+        "effort": 1.0,
         "max_pickups": 1,
         "max_dropoffs": 1,
         "fuel_stops": [],

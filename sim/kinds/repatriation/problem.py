@@ -569,6 +569,15 @@ class _TripRows:
         ]
         return boards, ends + [leg for leg in after[-1:] if leg.destination in snapshot.hubs]
 
+    def _phase_of(self, trip: Trip, boards: list[Leg]) -> int:
+        """One that an earlier morning sent out fetches its people even if its phase is gone, or has changed."""
+        number, free = self._phases.get(trip.phase or ""), len(self._phases)
+        cities = [leg.origin for leg in boards if leg.origin not in self._snapshot.hubs]
+        served = number is not None and self._snapshot.phases[number].serves(cities)
+        if trip.given or (trip.started and trip.briefed and cities and not served):
+            return free
+        return free + 1 if number is None else number
+
     def of(self, trips: list[Trip]) -> Trips:
         snapshot, index = self._snapshot, self._snapshot.airport_index
         found, rows, calls, legs = empty_trips(len(trips), *self._shape), [], [], []
@@ -587,9 +596,7 @@ class _TripRows:
                     "pickups": len(boards),
                     "calls": len(own),
                     "legs": len(trip.legs),
-                    "phase": len(self._phases)
-                    if trip.given
-                    else self._phases.get(trip.phase or "", len(self._phases) + 1),
+                    "phase": self._phase_of(trip, boards),
                     "crew": self._crews.get(trip.crew or "", NONE),
                     "seats": (snapshot.seats(trip) or 0) - self._aboard[trip.id],
                     "promised": self.promised(trip),

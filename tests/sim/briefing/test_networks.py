@@ -42,7 +42,7 @@ def test_people_are_where_the_last_plan_has_taken_them(tmp_path, times):
     plan = mornings(tmp_path, THROUGH_A_HUB, ("1 00:00", {}), *((at, {}) for at in times))
     assert landings(plan) == {time("1 12:00"): 60, time("2 12:00"): 40}
     assert plan.summary["peak_beds"] == (40 if times[-1] == "1 11:00" else 100)
-    assert plan.summary["changes"] == []
+    assert (plan.summary["changes"], plan.record["details"]["news"]) == ([], [])
 
 
 def test_whoever_is_not_said_to_be_home_is_still_at_the_hub(tmp_path):
@@ -50,6 +50,14 @@ def test_whoever_is_not_said_to_be_home_is_still_at_the_hub(tmp_path):
     assert landings(plan) == {time("1 12:00"): 55, time("2 12:00"): 45}
     assert plan.next_flights[["leg", "people"]].to_numpy().tolist() == [["XY 2030-01-02", 45]]
     assert any("45 at TRANSIT" in warning for warning in plan.warnings)
+
+
+def test_landings_that_are_entered_a_day_late_free_their_beds(tmp_path):
+    tables = THROUGH_A_HUB | {"demand": "city,group,people\nFIELD,other,150"}
+    plan = mornings(
+        tmp_path, tables, ("1 00:00", {}), ("1 18:00", {}), ("2 06:00", {"flown": FLOWN.format(60)})
+    )
+    assert (plan.summary["peak_beds"], plan.summary["left_behind"]) == (40, 50)
 
 
 def test_the_count_at_a_hub_wins_over_the_last_plan(tmp_path):
