@@ -26,10 +26,11 @@ mention does not apply, and an unknown key is an error. [File formats](files.md)
 `--set section.key=value` changes a key for one command. The value is read as TOML, or else as text, and `none` puts the
 key back to its default. A number picks from a list, as in `--set registrations.waves.1.people=9000`.
 
-`--set TABLE.ROW.COLUMN=value` changes a cell, as in `caps.SYD.people=3450`, and so does `--vary`. A row is named by its airport in `airports`,
-`caps` and `hubs`, its `site`, its `aircraft` or `type`, a service's `flight`, a permit's `city`, a phase's `name`, or its `charter` or `city`.
-All rows of that name change. For one of them alone, give its row number in the file, as in `caps.3.people`. `none` empties the cell.
-Columns that name airports, groups, types or sites cannot be set.
+`--set TABLE.ROW.COLUMN=value` changes a cell, as in `caps.SYD.people=3450`, and so does `--vary`. A row is
+named by its airport in `airports`, `caps` and `hubs`, its `site`, its `aircraft` or `type`, a service's
+`flight`, a permit's `city`, a phase's `name`, or its `charter` or `city`. All rows of that name change. For one
+of them alone, give its row number in the file, as in `caps.3.people`. `none` empties the cell. Columns that
+name airports, groups, types or sites cannot be set.
 """
 _KEY_TYPES = {
     "integer": "whole number",

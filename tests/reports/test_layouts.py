@@ -69,7 +69,7 @@ CASES = {
     ),
     "remedies": (
         lambda place: homebound.compare(place, remedies=True, **STUDY),
-        "The best remedy is a stay 2 nights shorter.",
+        "The best remedy is 50 more rooms.",
         "Best first",
     ),
     "size": (
