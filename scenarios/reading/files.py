@@ -163,7 +163,6 @@ def _question_spare_file(name: str, files: dict[str, str], settings: Settings, l
         return
     stem = fold_heading(name.partition(".")[0])
     absent = [table for table in TABLES if table not in files and table not in log.unread]
-    absent = [table for table in absent if not TABLES[table].added]
     if table := nearest(stem, absent, 0.8):
         message = f"This file is not read, but it is named much like the {table} table"
         remedy = f"Save it as {table}.csv or {table}.xlsx, name it under [tables.{table}], or move it away"

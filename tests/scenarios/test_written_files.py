@@ -28,4 +28,5 @@ def test_the_examples_use_every_table_of_a_repatriation():
         "requests",
         "flown",
         "at_hubs",
-    }  # a registry says who has flown, and where to
+        "options",
+    }
