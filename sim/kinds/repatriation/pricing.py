@@ -194,10 +194,9 @@ def _weighed(snapshot: Snapshot, problem: WindowProblem, journeys: Journeys, ahe
     last_offer, last_minute = _last_chances(snapshot, problem)
     day_starts = snapshot.calendar.day_starts(snapshot.today + np.arange(ahead.shape[2]))
     ahead *= day_starts < window.airports["deadline"][markets["place"]][:, None, None]
+    in_time = day_starts < (last_minute + journeys.days * MINUTES_PER_DAY)[:, None, None]
     # Rounding the running total lets a trickle add up to whole people.
-    window.expected[:] = (
-        (ahead * (day_starts < last_minute[:, None, None]))[:, :, :days].cumsum(axis=2).round()
-    )
+    window.expected[:] = (ahead * in_time)[:, :, :days].cumsum(axis=2).round()
 
     longest = np.zeros(count)
     np.maximum.at(longest, parties["market"], (snapshot.now - registered) / MINUTES_PER_DAY)
