@@ -5,8 +5,8 @@ from dataclasses import replace
 from homebound.reports import assignment, briefing, repatriation, requests, timetable
 from homebound.reports.page_blocks import Finding
 from homebound.reports.studies import decisions, stress
-from homebound.reports.studies.terms import main_metric
 from homebound.reports.view import ReportView
+from homebound.reports.wording import listed
 from homebound.sim.results.output import Output
 
 _BY_MODE = {
@@ -34,7 +34,8 @@ def findings(view: ReportView) -> list[Finding]:
     record = view.output.record
     if record["type"] == "run":
         by_kind = {"repatriation": repatriation.findings, "timetable": timetable.run_findings}
-        found = by_kind.get(view.kind, requests.run_findings)(view)
+        headline, *rest = by_kind.get(view.kind, requests.run_findings)(view)
+        found = [headline, *stress.replayed(view), *rest]
         return briefing.findings(view, found) if record["command"] == "plan" else found
     solves = {
         "assign": assignment.findings,
@@ -56,10 +57,11 @@ def next_steps(output: Output) -> list[str]:
     view = ReportView(output)
     mode = view.details.get("mode")
     if mode == "stress":
-        worst = output.runs["run"][output.runs[main_metric(view)].idxmax()]
         return [
-            f"Run {worst} was the worst. For its full report, add --replay {worst} and name another --out."
-        ]
+            f"Run {run} was the worst for {listed(subjects)}. "
+            f"For its full report, add --replay {run} and name another --out."
+            for run, subjects in stress.worst_runs(view).items()
+        ] or ["For one run's full report, add --replay 1 and name another --out."]
     if mode == "worst_closure":
         worst, cut_short = (
             output.summary["worst_closure"],

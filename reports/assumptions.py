@@ -85,11 +85,14 @@ def _programme(view: ReportView) -> Iterator[str]:
     by_city = inputs["airports"]["stay_days"].dropna() if "airports" in inputs else ()
     differs = "stays" in inputs or any(nights != quarantine["stay_days"] for nights in by_city)
     cleaning, extended = quarantine["cleaning_days"], quarantine["extended_share"]
-    yield (
+    stay = (
         f"A stay in quarantine lasts {counted(quarantine['stay_days'], 'night')}"
         f"{' unless the tables say otherwise' if differs else ''}, "
         f"with {counted(quarantine['people_per_room'], 'person')} to a room"
     ) + (f" and {counted(cleaning, 'day')} of cleaning." if cleaning else ".")
+    if quarantine["stay_days"] or differs:
+        yield stay
+    yield from _network(view)
     if extended:
         yield f"{percent(extended)} of stays are extended by {counted(quarantine['extension_days'], 'day')}."
     notice = planning["notice_hours"]
@@ -108,6 +111,32 @@ def _programme(view: ReportView) -> Iterator[str]:
         yield f"By chance, {listed(chances)}. A family does so as one."
     elif not any(key.startswith("behaviour.") for key in view.details.get("varied", ())):
         yield "Everyone takes the seat offered."
+
+
+def _network(view: ReportView) -> Iterator[str]:
+    planning, crews = view.settings["planning"], view.settings["crews"]
+    if planning["max_pickups"] > 1 or planning["max_dropoffs"] > 1:
+        yield (
+            f"A trip may collect from {counted(planning['max_pickups'], 'city')}, and set down at "
+            f"{counted(planning['max_dropoffs'], 'airport')}."
+        )
+    if planning["fuel_stops"]:
+        yield f"Aircraft may stop for fuel at {listed(map(view.place, planning['fuel_stops']))}."
+    if crews["max_duty_hours"]:
+        duty, rest = (counted(crews[key], "hour") for key in ("max_duty_hours", "min_rest_hours"))
+        yield f"A crew's duty lasts at most {duty}, unless the fleet table says otherwise, and its rest {rest}."
+    replans = view.output.tables.get("replans")
+    if (
+        replans is not None
+        and (replans["method"] == "bvns").any()
+        and view.output.record["format"] > 1
+        and replans["day_value"].isna().all()
+    ):
+        yield "The planner puts no value in money on a day's wait, since flights have no price or a trip's is set."
+    if planning["overbook"]:
+        yield f"{percent(planning['overbook'])} more people are called to a flight than it has seats."
+    if planning["max_cost"] is not None:
+        yield f"The programme may spend {view.money(planning['max_cost'])} at most."
 
 
 def _recovery(view: ReportView) -> str:

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from homebound.reports import palette
+from homebound.reports.hubs import way_out
 from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table
 from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, capital, counted, listed, percent
 from homebound.sim.results.bottlenecks import is_named, step_in_words
+from homebound.sim.results.figures import carrying
 from homebound.sim.results.output import began, ended, on_the_wall, stoppages
 
 _TOPIC = "What holds it back"
@@ -25,7 +27,7 @@ _NAMES = {
     "separation": ("the time between flights", "at"),
     "parking": ("parking", "at"),
     "beds": ("the beds", "at"),
-    "money": ("the budget, planning.max_cost", ""),
+    "money": ("the budget", ""),
 }
 _AT_AIRPORTS = ("cap", "permit", "hours", "separation", "parking", "beds")
 _OTHERS_NAMED = 2
@@ -111,28 +113,37 @@ def group_names(view: ReportView) -> list[str]:
 def flows(view: ReportView) -> pd.DataFrame:
     """People who register, land and withdraw in each step of time, and the change in those `waiting`."""
     parties = with_aircraft(view, view.output.parties)
-    moves = []
-    for move in ("registered", "landed", "withdrawn"):
+    moves, kinds = [], ("registered", "landed", "withdrawn", "left")
+    # Without hubs, leaving and landing are a flight apart, which is not worth a second row.
+    parties["left_at"] = (
+        parties["left_at"].fillna(parties["landed_at"]) if view.hubs else parties["landed_at"]
+    )
+    for move in kinds:
         rows = parties[parties[f"{move}_at"].notna()]
-        counts = dict.fromkeys(("registered", "landed", "withdrawn"), 0) | {move: rows["people"]}
+        counts = dict.fromkeys(kinds, 0) | {move: rows["people"]}
         moves.append(rows[WHO].assign(time=view.steps(rows[f"{move}_at"]), **counts))
     summed = view.summed(pd.concat(moves), ["time", *WHO])
     staying = summed["registered"] - summed["withdrawn"]
-    return summed.assign(staying=staying, waiting=staying - summed["landed"]).drop(columns="registered")
+    summed = summed.assign(
+        staying=staying, waiting=staying - summed["landed"], in_city=staying - summed["left"]
+    )
+    return summed.drop(columns=["registered", "left"])
 
 
 def progress(view: ReportView, moves: pd.DataFrame) -> Section:
     step = view.step_name
     backlog = Chart(
-        "People waiting and people home",
+        f"People waiting and people {view.home}",
         "People",
         [
-            ChartLayer(moves, "time", "landed", "area", "Home", colour=palette.BLUE, running="run"),
+            ChartLayer(
+                moves, "time", "landed", "area", capital(view.home), colour=palette.BLUE, running="run"
+            ),
             ChartLayer(moves, "time", "waiting", "area", "Waiting", colour=palette.ORANGE, running="run"),
             ChartLayer(moves, "time", "withdrawn", "area", "Withdrawn", colour=palette.PALE, running="run"),
         ],
         note=f"At the end of each {step}. The top edge is everyone registered so far. "
-        "An aircraft's people are those whom it brings home.",
+        f"An aircraft's people are those whom it brings {view.to_home}.",
         empty="Nobody is registered.",
     )
     landings = Chart(
@@ -141,7 +152,7 @@ def progress(view: ReportView, moves: pd.DataFrame) -> Section:
         [ChartLayer(moves, "time", "landed", by="group")],
         empty="Nobody lands.",
     )
-    return Section("Progress", [backlog, *_limits(view), landings, *_phases(view)])
+    return Section("Progress", [backlog, *way_out(view), *_limits(view), landings, *_phases(view)])
 
 
 def _limits(view: ReportView) -> Iterator[Block]:
@@ -168,12 +179,12 @@ def _phases(view: ReportView) -> Iterator[Block]:
     phases = view.output.inputs.get("phases")
     if phases is None:
         return
-    legs = view.legs[view.legs["purpose"] == "homeward"]
+    legs = carrying(view.legs)
     flown = legs[legs["departure"].notna()]
     seated = flown[flown["seats"] > 0].groupby("phase")
     results = {
         "flights": flown.groupby("phase").size(),
-        "people": flown.groupby("phase")["people"].sum(),
+        "people": (flown["people"] - _changing(view, flown)).groupby(flown["phase"]).sum(),
         "cancelled": legs[legs["status"] == "cancelled"].groupby("phase").size(),
         "delay_minutes": view.legs.groupby("phase")["delay_minutes"].sum(),
     }
@@ -197,3 +208,12 @@ def _phases(view: ReportView) -> Iterator[Block]:
         "delay_minutes": "Delay (min)",
     }
     yield Table("Each phase", table[list(columns)], columns, shares=["load_factor"])
+
+
+def _changing(view: ReportView, flights: pd.DataFrame) -> pd.Series:
+    """Those aboard each flight who came to it by way of a hub, and count in the phase of their first."""
+    bookings, cities = view.output.bookings, view.output.parties[["party", "city"]].drop_duplicates("party")
+    aboard = bookings[bookings["outcome"] == "boarded"].merge(flights[["leg", "trip"]]).merge(cities)
+    calls = pd.MultiIndex.from_frame(view.legs[["trip", "origin"]])
+    changing = aboard[~pd.MultiIndex.from_frame(aboard[["trip", "city"]]).isin(calls)]
+    return flights["leg"].map(changing.groupby("leg")["people"].sum()).fillna(0)

@@ -9,7 +9,9 @@ from homebound.reports.view import ReportView
 from homebound.sim.results.figures import nights_from
 from homebound.sim.results.output import began
 
-CURRENCY = "the scenario's currency"
+
+def currency(view: ReportView) -> str:
+    return view.currency or "the scenario's currency"
 
 
 def costs(view: ReportView, legs: pd.DataFrame) -> Section:
@@ -18,12 +20,18 @@ def costs(view: ReportView, legs: pd.DataFrame) -> Section:
     priced = flown[flown["cost"].notna()]
     each = priced[[*keys, "cost"]].assign(
         time=view.steps(priced["departure"]),
-        item=priced["charter"].notna().map({True: "Charters", False: "Flying"}),
+        item=pd.Series("Flying", priced.index)
+        .mask(priced["charter"].notna(), "Charters")
+        .mask(priced["service"].notna(), "Seats on services"),
     )
     flying = view.summed(each, ["time", "item", *keys])
     layers = [
         ChartLayer(
-            flying, "time", "cost", by="item", colour={"Flying": palette.BLUE, "Charters": palette.SKY}
+            flying,
+            "time",
+            "cost",
+            by="item",
+            colour={"Flying": palette.BLUE, "Charters": palette.SKY, "Seats on services": palette.GREEN},
         )
     ]
     totals = flying.groupby("item")["cost"].sum().to_dict()
@@ -34,9 +42,7 @@ def costs(view: ReportView, legs: pd.DataFrame) -> Section:
     if price is not None:
         rooms = pd.DataFrame({"time": view.steps(occupancy["date"]), "cost": occupancy["rooms_used"] * price})
         rooms = view.summed(rooms, ["time"])
-        layers.append(
-            ChartLayer(rooms, "time", "cost", name="Room-nights (not filtered)", colour=palette.PINK)
-        )
+        layers.append(ChartLayer(rooms, "time", "cost", name="Room-nights", colour=palette.PINK))
         totals["Room-nights"] = rooms["cost"].sum()
     if not any(totals.values()):
         return Section("Costs", [])
@@ -44,9 +50,7 @@ def costs(view: ReportView, legs: pd.DataFrame) -> Section:
     table["per_person"] = table["cost"] / (
         parties["people"][parties["landed_at"] >= start].sum() or float("nan")
     )
-    intro = f"In {CURRENCY}" + (
-        f", from {view.day(start)} on." if "at" in view.output.record["options"] else "."
-    )
+    intro = f"In {currency(view)}" + (f", from {view.day(start)} on." if view.is_forecast else ".")
     intro += (
         f" {len(flown) - len(priced):,} of {len(flown):,} legs have no price."
         if len(priced) < len(flown)
@@ -56,11 +60,15 @@ def costs(view: ReportView, legs: pd.DataFrame) -> Section:
     return Section(
         "Costs",
         [
-            Chart("Spending", f"Cost {view.per_step}", layers),
+            Chart("Spending", view.in_currency(f"Cost {view.per_step}"), layers),
             Table(
                 "By item",
                 table,
-                {"item": "Item", "cost": "Cost", "per_person": "For each person who arrives"},
+                {
+                    "item": "Item",
+                    "cost": view.in_currency("Cost"),
+                    "per_person": view.in_currency("For each person who arrives"),
+                },
             ),
         ],
         intro,

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from homebound.reports import palette
-from homebound.reports.flights import WHERE
-from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table
+from homebound.reports.flights import COLUMNS, DURING, WHERE
+from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Flights, Section, Table
 from homebound.reports.view import ReportView
-from homebound.reports.wording import agreeing, capital, counted, duration, listed, number
+from homebound.reports.wording import agreeing, capital, counted, duration, listed, moment, number
 from homebound.sim.results.figures import Disruption, carrying, disruption
 from homebound.sim.results.output import stoppages
 
@@ -76,7 +76,7 @@ def _flights(count: int) -> str:
     return "no flight is" if count == 0 else f"{number(count)} {agreeing(count, 'flight is', 'flights are')}"
 
 
-def delays(view: ReportView, legs: pd.DataFrame) -> Section:
+def delays(view: ReportView, legs: pd.DataFrame, flights: Flights) -> Section:
     intro = (
         "Direct delay is what a closure, an outage or an airport's hours force on a flight itself. The rest is "
         "knock-on."
@@ -85,7 +85,9 @@ def delays(view: ReportView, legs: pd.DataFrame) -> Section:
         intro += (
             " A closure known in time is planned around, and then costs waiting, which does not show here."
         )
-    return Section("Disruption", [*_charts(view, legs), *_stoppages(view)], intro)
+    return Section(
+        "Disruption", [*_charts(view, legs), *_stoppages(view), *_flights_by_closure(view, flights)], intro
+    )
 
 
 def _charts(view: ReportView, legs: pd.DataFrame) -> Iterator[Block]:
@@ -149,4 +151,32 @@ def _stoppages(view: ReportView) -> Iterator[Block]:
                 "hours": "Hours",
                 "warning_hours": "Warning (hours)",
             }
-            yield Table(title, rows, {subject: subject.capitalize(), **headings})
+            yield Table(title, rows, {subject: subject.capitalize(), **headings}, during=["from", "until"])
+
+
+def _flights_by_closure(view: ReportView, flights: Flights) -> Iterator[Block]:
+    """A closure's flights are the disrupted ones that would have left or landed there before it ended."""
+    legs, shown = view.legs, flights.legs
+    is_hit = (legs["status"] == "cancelled") | legs["diverted_to"].notna()
+    legs = legs[is_hit | (legs[["delay_minutes", "hold_minutes"]] > 0).any(axis=1)]
+    touches = []
+    for airport, start, until in stoppages(view.output)[["airport", "from", "until"]].itertuples(index=False):
+        name, is_touched = f"{view.place(airport)}, from {moment(start)}", pd.Series(False, legs.index)
+        for end, event in (("origin", "departure"), ("destination", "arrival")):
+            due = legs[f"scheduled_{event}"]
+            is_touched |= (
+                (legs[end] == airport) & (due < until) & (legs[event].fillna(due).clip(lower=due) >= start)
+            )
+        # With the legs by which the diverted ones go on.
+        names = legs["leg"][is_touched]
+        touches.append(pd.concat([names, names + "+"]).drop_duplicates().to_frame().assign(closure=name))
+    if not any(map(len, touches)):
+        return
+    kept = [name for name in (*COLUMNS, "bound_for", "stops", "groups") if name in shown]
+    rows = pd.concat(touches).merge(shown[kept].reset_index(names="leg_row"))
+    columns = {
+        "closure": "Closure",
+        **{name: COLUMNS[name] for name in COLUMNS if name not in ("seats", "cause")},
+    }
+    note = "Those that were due there while it lasted, or ran into it. Their aircraft's later flights may be late too."
+    yield Table("The flights of each closure", rows, columns, note, during=DURING)

@@ -10,24 +10,30 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from homebound.reports import palette
+from homebound.reports.duties import duties_of
+from homebound.reports.hubs import held_beds
 from homebound.reports.page_blocks import Block, Chart, ChartLayer, Flights, Map, Section, Table, Timeline
 from homebound.reports.view import ReportView
-from homebound.sim.results.figures import carrying
+from homebound.reports.wording import capital
+from homebound.sim.results.figures import carrying, is_extra
 
-WHERE = ["origin", "destination", "aircraft", "groups"]
+WHERE = ["origin", "destination", "stops", "aircraft", "groups"]
 COLUMNS = {
     "leg": "Flight",
     "aircraft": "Aircraft",
     "origin": "From",
     "destination": "To",
+    "moved_from": "Scheduled",
     "departure": "Departure",
     "arrival": "Arrival",
     "people": "People",
     "seats": "Seats",
     "delay_minutes": "Delay (min)",
+    "late_minutes": "Lands late (min)",
     "cause": "Cause",
-    "status": "Status",
+    "outcome": "Status",
 }
+DURING = ("moved_from", "departure", "arrival")
 _ON_THE_CARD = (
     *(
         "scheduled_aircraft",
@@ -36,7 +42,8 @@ _ON_THE_CARD = (
         "direct_delay_minutes",
         "hold_minutes",
     ),
-    *("diverted_to", "limited_by", "crew", "phase", "fuel_l", "cost", "groups", "empty"),
+    *("status", "bound_for", "replaces", "stops", "duty"),
+    *("limited_by", "crew", "phase", "fuel_l", "cost", "groups", "empty"),
 )
 Floats = NDArray[np.float64]
 _STEP_DEGREES = 0.04
@@ -46,14 +53,20 @@ CLICK = "Click on a flight for its load, and any delay with its cause."
 ZOOM = "Drag across any chart to zoom them all, and double-click to zoom out."
 # The only legs with seats whose load has no reason.
 _POSITIONING = "Positioning"
+_MINUTE = pd.Timedelta(minutes=1)
 
 
 # The legs as a page holds them, for the timeline, the map, the table and each flight's card.
 
 
 def described(view: ReportView) -> pd.DataFrame:
-    """Every leg, with its codes in words and the `groups` that its trip was to carry."""
-    legs = view.legs
+    """Every leg, with its codes in words, the airport where it really lands, and its trip's `stops` and `groups`."""
+    legs, replaced = view.legs, _replaced(view)
+    bound_for = legs["destination"].where(legs["diverted_to"].notna())
+    due = replaced["scheduled_arrival"].fillna(legs["scheduled_arrival"])
+    late = ((legs["arrival"] - due) / _MINUTE).where(bound_for.isna())
+    # A replacement keeps to its own new time, which is no news.
+    delay = legs["delay_minutes"].mask(replaced["leg"].notna() & (legs["delay_minutes"] == 0))
     is_empty = legs["purpose"].isin(["outbound", "positioning"]) | (legs["people"] == 0) & (
         view.kind != "timetable"
     )
@@ -61,13 +74,67 @@ def described(view: ReportView) -> pd.DataFrame:
         cause=palette.in_words(legs["cause"], palette.CAUSES),
         limited_by=palette.in_words(legs["limited_by"], palette.EMPTY_SEATS),
         empty=is_empty & ~(legs["people"] > 0),
+        destination=legs["diverted_to"].fillna(legs["destination"]),
+        bound_for=bound_for,
+        replaces=replaced["leg"],
+        moved_from=legs["scheduled_departure"].where(legs["scheduled_departure"] != legs["departure"]),
+        delay_minutes=delay,
+        late_minutes=late.where((late > 0) & (late != delay)),
+        outcome=_outcomes(view, bound_for, replaced["leg"]),
+        **_stops(view),
         **_groups(view),
     )
 
 
+def _outcomes(view: ReportView, bound_for: pd.Series, replaces: pd.Series) -> pd.Series:
+    words = view.legs["status"].replace({"airborne": "in the air", "grounded": "still on the ground"})
+    words += (" from " + bound_for.map(view.place, na_action="ignore").astype("str")).fillna("")
+    words += (", in place of " + replaces.astype("str")).fillna("")
+    return "Forecast: " + words.str.replace("flown", "flies", n=1) if view.is_forecast else words.map(capital)
+
+
+def _replaced(view: ReportView) -> pd.DataFrame:
+    """For each leg, the `leg` and `scheduled_arrival` of the one whose work it does, if any.
+
+    That is a diverted flight that it takes on to its airport, or a cancelled one whose people it is the next to carry.
+    """
+    legs, bookings = view.legs, view.output.tables.get("bookings")
+    names = legs["leg"].str.rstrip("+").where(is_extra(legs))
+    if bookings is not None and (bookings["outcome"] == "leg_cancelled").any():
+        own = bookings[bookings["party"].isin(bookings["party"][bookings["outcome"] == "leg_cancelled"])]
+        seats = own.merge(legs[["leg", "origin", "destination", "scheduled_departure"]])
+        seats = seats.sort_values("scheduled_departure", kind="stable")
+        lost, taken = (seats[seats["outcome"] == each] for each in ("leg_cancelled", "boarded"))
+        pairs = pd.merge_asof(
+            lost,
+            taken.rename(columns={"leg": "by", "people": "taken"}),
+            on="scheduled_departure",
+            by=["party", "origin", "destination"],
+            direction="forward",
+        )
+        moved = pairs[["people", "taken"]].min(axis=1).groupby([pairs["by"], pairs["leg"]]).sum()
+        most = moved.sort_values().reset_index().drop_duplicates("by", keep="last").set_index("by")
+        is_mostly_theirs = legs["leg"].map(most[0]) > legs["people"] / 2
+        names = names.fillna(legs["leg"].map(most["leg"]).where(is_mostly_theirs))
+    due = legs.drop_duplicates("leg").set_index("leg")["scheduled_arrival"]
+    return pd.DataFrame({"leg": names, "scheduled_arrival": due.reindex(names).set_axis(legs.index)})
+
+
+def _stops(view: ReportView) -> dict[str, pd.Series]:
+    """Only where some trip calls at more than one city or home."""
+    legs = view.legs
+    if view.kind != "repatriation" or not (legs["trip"].value_counts() > 2).any():
+        return {}
+    stops: dict[str, list[str]] = {}
+    for trip, origin, destination in legs[["trip", "origin", "destination"]].to_numpy():
+        stops.setdefault(trip, [origin]).append(destination)
+    return {"stops": pd.Series([tuple(stops[trip]) for trip in legs["trip"]], dtype=object)}
+
+
 def flights_of(view: ReportView, legs: pd.DataFrame) -> Flights:
     """`legs` is `described`. Of too many, the disrupted ones stay, and then the earliest."""
-    note = ""
+    note, (duty, duties) = "", duties_of(view)
+    legs = legs.assign(duty=duty)
     if len(legs) > view.most_rows:
         is_routine = (legs["status"] == "flown") & (legs["delay_minutes"] == 0) & ~legs["swapped"]
         view.abridged.append("The timeline, the map and the table of legs leave some legs out.")
@@ -75,12 +142,13 @@ def flights_of(view: ReportView, legs: pd.DataFrame) -> Flights:
             f"Only {view.most_rows:,} of {len(legs):,} legs are here: the disrupted ones, then the earliest."
         )
         legs = legs.iloc[np.sort(np.argsort(is_routine.to_numpy(), kind="stable")[: view.most_rows])]
+        legs, duties = legs.drop(columns="duty"), None
     kept = legs[[name for name in (*COLUMNS, *_ON_THE_CARD) if name in legs and legs[name].notna().any()]]
     if "status" not in view.output.legs:
-        kept = kept.drop(columns=["status", "delay_minutes"], errors="ignore")
+        kept = kept.drop(columns=["status", "outcome", "delay_minutes"], errors="ignore")
     if "phases" not in view.output.inputs:
         kept = kept.drop(columns="phase", errors="ignore")
-    return Flights(kept.reset_index(drop=True), _loads(view, legs), note)
+    return Flights(kept.reset_index(drop=True), _loads(view, legs), note, duties, view.is_forecast)
 
 
 def _booked(view: ReportView) -> pd.DataFrame | None:
@@ -202,7 +270,12 @@ def flight_map(view: ReportView, moves: pd.DataFrame | None = None) -> Iterator[
         return
     visits = pd.concat([legs["origin"], legs["destination"], legs["diverted_to"].dropna()]).value_counts()
     has_cities = moves is not None and "city" in moves
-    wanted = {*visits.index, *view.homes, *(view.output.parties["city"].unique() if has_cities else ())}
+    wanted = {
+        *visits.index,
+        *view.homes,
+        *view.hubs,
+        *(view.output.parties["city"].unique() if has_cities else ()),
+    }
     used = airports[airports["code"].isin(wanted)]
     located = used.dropna(subset=["latitude", "longitude"])
     if len(located) < 2 or view.axis is None:
@@ -210,19 +283,30 @@ def flight_map(view: ReportView, moves: pd.DataFrame | None = None) -> Iterator[
     located = located.assign(
         longitude=side_by_side(located["longitude"].to_numpy()),
         home=located["code"].isin(view.homes),
+        role=located["code"].map(_roles(view)),
         visits=located["code"].map(visits).fillna(0),
     ).sort_values(["home", "visits"], ascending=False, kind="stable")
     bounds = _map_bounds(located["longitude"].to_numpy(), located["latitude"].to_numpy())
     missing = len(used) - len(located)
     yield Map(
         "Flights on the map",
-        located[["code", "name", "latitude", "longitude", "home"]],
+        located[["code", "name", "latitude", "longitude", "role"]],
         land_path(*bounds),
         bounds,
         moves if has_cities else None,
+        held_beds(view) if view.hubs else None,
         note=CLICK
         + (f" Left off for want of coordinates: {missing} of {len(used)} airports." if missing else ""),
     )
+
+
+def _roles(view: ReportView) -> dict[str, str]:
+    parties = view.output.tables.get("parties")
+    fuel_stops = set(view.settings["planning"]["fuel_stops"]) - set(
+        () if parties is None else parties["city"]
+    )
+    roles = {"fuel": fuel_stops, "hub": view.hubs, "home": view.homes}
+    return {code: role for role, codes in roles.items() for code in codes}
 
 
 def _load_charts(view: ReportView, legs: pd.DataFrame) -> Iterator[Block]:
@@ -243,10 +327,11 @@ def _load_charts(view: ReportView, legs: pd.DataFrame) -> Iterator[Block]:
         empty = ChartLayer(seats, "time", "empty", name="Empty", colour=palette.PALE)
     else:
         empty = ChartLayer(seats, "time", "empty", by="reason", colour=colours)
-    what = "the flights that bring people home" if view.kind == "repatriation" else "all legs"
-    note = (
-        f"On {what}. A group's flights are those that carry any of it." if "groups" in keys else f"On {what}."
-    )
+    note = "On all legs."
+    if view.kind == "repatriation":
+        note = "On the fullest leg of each trip that carries people."
+    note += " A group's flights are those that carry any of it." if "groups" in keys else ""
+    note += " A city's are those that call there." if "stops" in keys else ""
     yield Chart("Seats filled, and seats left empty", f"Seats {view.per_step}", [filled, empty], note=note)
     if flights["limited_by"].notna().any():
         reasons = ChartLayer(seats[seats["empty"] > 0], "reason", "empty", colour=palette.GREY)
@@ -268,4 +353,5 @@ def _how_full(view: ReportView, flights: pd.DataFrame, keys: list[str]) -> Chart
 
 
 def flight_table(flights: Flights, title: str = "Every leg") -> Table:
-    return Table(title, flights.legs, COLUMNS)
+    columns = {**COLUMNS, "people": "People (forecast)"} if flights.forecast else COLUMNS
+    return Table(title, flights.legs, columns, during=DURING)

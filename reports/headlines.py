@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from homebound.reports.page_blocks import HeadlineFigure
+from homebound.reports.studies.stress import goal_metrics
 from homebound.reports.view import ReportView
 from homebound.reports.wording import counted, day, duration, label, number, percent
 
@@ -18,7 +19,11 @@ _LABELS = {
     "days_to_100": "All home by",
     "cost": "Cost",
     "bill": "Bill under contract",
+    "left_behind": "Left behind",
+    "peak_beds": "Peak beds",
+    "turned_away": "Turned away",
     "peak_rooms": "Peak rooms",
+    "overflow_nights": "Overflow, in room-nights",
     "total_delay_minutes": "Delay, in minutes",
     "cancelled_flights": "Cancelled flights",
     "cancelled": "Cancelled flights",
@@ -31,9 +36,22 @@ _LABELS = {
 }
 
 
+_OF_AN_EVACUATION = {
+    "landed": "People in safety",
+    "days_to_50": "Half in safety by",
+    "days_to_90": "90% in safety by",
+    "days_to_100": "All in safety by",
+}
+
+
+def _labels(view: ReportView) -> dict[str, str]:
+    money = {key: view.in_currency(_LABELS[key]) for key in ("cost", "bill")}
+    return _LABELS | money | (_OF_AN_EVACUATION if view.is_evacuation else {})
+
+
 def figures(view: ReportView, keys: Iterable[str], **labels: str) -> list[HeadlineFigure]:
     """For those of the keys that the summary has."""
-    summary, labels = view.output.summary, _LABELS | labels
+    summary, labels = view.output.summary, _labels(view) | labels
     present = [
         key for key in keys if summary.get(key) is not None or (key in summary and key.startswith("days_to"))
     ]
@@ -60,7 +78,11 @@ def _note(view: ReportView, key: str) -> str:
             f"of {number(summary['registered'])} registered" if view.kind == "repatriation" else ""
         ),
         "waiting": lambda: (
-            f"and {number(summary['withdrawn'])} withdrawn" if summary["withdrawn"] else "at the end"
+            "with those left behind"
+            if summary.get("left_behind")
+            else f"and {number(summary['withdrawn'])} withdrawn"
+            if summary["withdrawn"]
+            else "at the end"
         ),
         "days_to_90": lambda: day(view.date_of(summary[key]), year=True) if summary[key] else "",
         "peak_rooms": lambda: (
@@ -68,6 +90,8 @@ def _note(view: ReportView, key: str) -> str:
             if summary["overflow_nights"]
             else "no overflow"
         ),
+        "left_behind": lambda: "cut off by a deadline",
+        "peak_beds": lambda: "at all hubs together" if len(view.hubs) > 1 else "at the hub",
         "flights": lambda: f"{percent(summary['load_factor'])} full" if summary.get("load_factor") else "",
         "total_delay_minutes": lambda: _delay_note(view),
         "bill": lambda: "guaranteed hours and overtime",
@@ -93,21 +117,39 @@ def study_figures(view: ReportView) -> list[HeadlineFigure]:
     if metrics.empty or metrics["policy"].nunique() > 1:
         return []
     rows = {row["metric"]: row for row in metrics.dropna(subset="median").to_dict("records")}
-    keys = [key for key in view.details.get("headline", ()) if key in rows and key in _LABELS]
+    labels, of_goal = _labels(view), goal_metrics(view)
+    keys = [*of_goal, *(key for key in view.details.get("headline", ()) if key in labels)]
+    if "overflow" not in view.output.chances["event"].array and "overflow_nights" not in of_goal:
+        keys = [key for key in keys if key != "overflow_nights"]
     return [
         HeadlineFigure(
-            _LABELS[key], _outcome(view, key, rows[key]["median"]), key, None, _tail(view, rows[key])
+            labels.get(key, rows[key]["label"]),
+            _outcome(view, key, rows[key]["median"]),
+            key,
+            None,
+            _tail(view, rows[key]),
         )
-        for key in keys
+        for key in dict.fromkeys(keys)
+        if key in rows
     ]
 
 
 def _outcome(view: ReportView, key: str, value: float) -> str:
     if value == math.inf:
         return "Not reached"
-    return view.day(view.date_of(value)) if key.startswith("days_to") else number(value)
+    return (
+        view.day(view.date_of(value))
+        if key.startswith("days_to")
+        else percent(value)
+        if key == "load_factor"
+        else number(value)
+    )
 
 
 def _tail(view: ReportView, row: Mapping[str, Any]) -> str:
     worst = "not reached" if row["worst"] == math.inf else _outcome(view, row["metric"], row["worst"])
-    return f"typically; at worst {worst}"
+    return (
+        "in every run"
+        if row["mean"] == row["worst"]
+        else f"typically; at worst {worst}, in run {row['worst_run']}"
+    )

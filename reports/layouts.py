@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from homebound.reports import assignment, backlog, requests, timetable
+from homebound.reports import assignment, backlog, briefing, hubs, requests, timetable
 from homebound.reports.assumptions import method
-from homebound.reports.briefing import next_days
 from homebound.reports.costs import costs
 from homebound.reports.delays import delays
 from homebound.reports.flights import described, flight_map, flight_table, flights_of, flying
@@ -32,15 +31,28 @@ def body_of(view: ReportView) -> PageBody:
         "route": _benchmark if "visits" in tables else _day,
     }
     body = layouts[command](view)
+    if view.is_forecast:
+        body = _as_forecast(body)
+    drawn = (
+        [Table("What was drawn for this run", tables["disruptions"], during=["from", "until"])]
+        if "disruptions" in tables
+        else []
+    )
+    sections = [*body.sections, Section("Chance events", drawn), method(view)]
     if command == "plan":
-        # The peak may lie in the past.
-        forecast = [
-            each if each.key == "peak_rooms" else replace(each, label=f"Forecast: {each.label.lower()}")
-            for each in body.figures
-        ]
-        body = replace(body, figures=forecast, sections=[next_days(view), *body.sections])
-    drawn = [Table("What was drawn for this run", tables["disruptions"])] if "disruptions" in tables else []
-    return replace(body, sections=[*body.sections, Section("Chance events", drawn), method(view)])
+        sections = [*briefing.sections(view), *(replace(each, printed=False) for each in sections)]
+    return replace(body, sections=sections)
+
+
+def _as_forecast(body: PageBody) -> PageBody:
+    # The peak may lie in the past.
+    tiles = [
+        each
+        if each.key == "peak_rooms"
+        else replace(each, label=f"Forecast: {each.label[0].lower()}{each.label[1:]}")
+        for each in body.figures
+    ]
+    return replace(body, figures=tiles, sections=[replace(each, forecast=True) for each in body.sections])
 
 
 def bare_tables(view: ReportView) -> PageBody:
@@ -55,13 +67,14 @@ def _repatriation(view: ReportView) -> PageBody:
         view.abridged.append(f"People are drawn as sums for each {view.step_name}.")
     flights = flights_of(view, legs)
     return PageBody(
-        figures(view, ("landed", "waiting", "days_to_90", "peak_rooms", "flights", "total_delay_minutes")),
+        figures(view, _programme_keys(view)),
         [
             backlog.progress(view, moves),
+            hubs.hubs(view),
             quarantine(view),
             fairness(view, moves),
             flying(view, legs, flights, moves),
-            delays(view, legs),
+            delays(view, legs, flights),
             replans(view),
             costs(view, legs),
         ],
@@ -74,14 +87,29 @@ def _repatriation(view: ReportView) -> PageBody:
     )
 
 
+def _programme_keys(view: ReportView) -> list[str]:
+    summary = view.output.summary
+    is_shown = {
+        "left_behind": view.is_evacuation,
+        "landed": True,
+        "waiting": not view.is_evacuation or summary["waiting"] > summary["left_behind"],
+        "days_to_90": True,
+        "peak_beds": bool(view.hubs),
+        "peak_rooms": summary["peak_rooms"] or not (view.is_evacuation or view.hubs),
+        "flights": True,
+        "total_delay_minutes": True,
+    }
+    return [key for key, shown in is_shown.items() if shown]
+
+
 def _timetable(view: ReportView) -> PageBody:
     legs = described(view)
     flights = flights_of(view, legs)
     keys = ("total_delay_minutes", "cancelled_flights", "cancelled", "swaps", "flights")
     sections = [
         timetable.before_and_after(view),
-        timetable.changes(view),
-        delays(view, legs),
+        timetable.changes(view, legs),
+        delays(view, legs, flights),
         Section("Flights", [*flight_map(view), flight_table(flights)] if len(legs) else []),
     ]
     if "replans" in view.output.tables:
@@ -97,11 +125,17 @@ def _service(view: ReportView) -> PageBody:
         requests.passengers(view),
         flying(view, legs, flights),
         requests.contracts(view),
-        delays(view, legs),
+        delays(view, legs, flights),
         replans(view),
         costs(view, legs),
     ]
-    tiles = figures(view, keys, landed="Passengers who arrive", flights="Legs flown", cost="Cost of flying")
+    tiles = figures(
+        view,
+        keys,
+        landed="Passengers who arrive",
+        flights="Legs flown",
+        cost=view.in_currency("Cost of flying"),
+    )
     return PageBody(tiles, sections, flights, _by_airport_and_aircraft(view))
 
 
@@ -109,7 +143,9 @@ def _day(view: ReportView) -> PageBody:
     legs = described(view)
     flights = flights_of(view, legs)
     tiles = figures(
-        view, ("carried", "spilled", "cost", "bound", "inconvenience"), bound="No plan costs under"
+        view,
+        ("carried", "spilled", "cost", "bound", "inconvenience"),
+        bound=view.in_currency("No plan costs under"),
     )
     sections = [flying(view, legs, flights), requests.front(view), requests.day_passengers(view)]
     return PageBody(tiles, sections, flights, _by_airport_and_aircraft(view))

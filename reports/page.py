@@ -28,7 +28,7 @@ _FEWEST_ROWS = 200
 _STYLES = ("base", "opening", "controls", "blocks", "tables", "map", "phone", "print")
 _SCRIPTS = (
     *("elements", "formats", "data", "selection", "downloads", "series", "plots", "charts"),
-    *("card", "spans", "projection", "map", "tables", "controls", "main"),
+    *("card", "timeline", "projection", "map", "tables", "controls", "main"),
 )
 _SUBJECTS = {
     "repatriation": "Repatriation",
@@ -107,6 +107,7 @@ def _fitted(output: Output, layout: Callable[[ReportView], PageBody]) -> tuple[R
             "cityLabel": "City" if view.kind == "repatriation" else "Airport",
             "axis": time_axis(view) if layout is body_of else None,
             "colours": IN_TURN,
+            "currency": view.currency,
         }
         data = as_json(content)
         excess = len(data.encode(errors="replace")) / _MOST_DATA_BYTES
@@ -116,12 +117,12 @@ def _fitted(output: Output, layout: Callable[[ReportView], PageBody]) -> tuple[R
 
 
 def _shortened(block: Block, view: ReportView, body: PageBody) -> Block:
-    most = view.most_rows // 4
     flights = body.flights
     if flights and (
         isinstance(block, Timeline | Map) or (isinstance(block, Table) and block.data is flights.legs)
     ):
         return replace(block, note=f"{flights.note} {block.note}".strip())
+    most = view.most_rows if isinstance(block, Table) and block.printed_whole else view.most_table_rows
     if not isinstance(block, Table) or len(block.data) <= most:
         return block
     view.abridged.append("Long tables show their first rows.")

@@ -14,10 +14,12 @@ from homebound.sim.results.folder import plain
 Tone = Literal["plain", "good", "warn", "bad"]
 _MINUTE = pd.Timedelta(minutes=1)
 _EPOCH = pd.Timestamp(0)
+# Columns that show their hour even if every flight leaves at midnight.
+_CLOCK_TIMES = ("departure", "arrival", "local", "utc")
 
 
-# The filters act on any data that has their columns: `city`, `origin` or `destination`; `group` or `groups`; and
-# `aircraft`, `scheduled_aircraft` or `new_aircraft`.
+# The filters act on any data that has their columns: `city`, `origin`, `destination`, `bound_for`, `stops` or
+# `new_stops`; `group` or `groups`; and `aircraft`, `scheduled_aircraft` or `new_aircraft`.
 
 
 @dataclass(frozen=True)
@@ -87,16 +89,6 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Spans:
-    """Bars on the time axis, from the columns `row`, `from`, `until`, `kind` and `text`."""
-
-    title: str
-    data: pd.DataFrame
-    colours: Mapping[str, str]
-    note: str = ""
-
-
-@dataclass(frozen=True)
 class Timeline:
     """The page's flights, a row for each aircraft, as they flew or as they were scheduled."""
 
@@ -114,13 +106,20 @@ class Map:
     land: str
     # West, south, east and north, in degrees. Longitudes may run past 180.
     bounds: Sequence[float]
-    # `time`, `city` and `waiting`, the change in the people waiting there.
+    # `time`, `city` and `in_city`, the change in the people waiting there.
     backlog: pd.DataFrame | None = None
+    # `moment`, `hub` and `people`.
+    beds: pd.DataFrame | None = None
     note: str = ""
 
 
 @dataclass(frozen=True)
 class Table:
+    """A column is shown as its NAME_text, if there is one, and then downloads with any NAME_low and NAME_high.
+
+    `leg` opens the card of the page's flight `leg_row`.
+    """
+
     title: str
     data: pd.DataFrame
     # Headings for the columns to show. By default all are shown, under their own names.
@@ -129,6 +128,14 @@ class Table:
     shares: Sequence[str] = ()
     folded: bool = False
     rows: int = 10
+    # The times by which a row is in the zoomed period or not.
+    during: Sequence[str] = ()
+    # A filter's column. The rows in which it is empty are over all its values, and show while none is chosen.
+    split_by: str | None = None
+    printed_whole: bool = False
+    # On paper each value of this column heads a page, and stands for the columns `in_page_title`.
+    page_title: str | None = None
+    in_page_title: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -139,7 +146,7 @@ class Prose:
     note: str = ""
 
 
-Block = Chart | Spans | Timeline | Map | Table | Prose
+Block = Chart | Timeline | Map | Table | Prose
 
 
 @dataclass(frozen=True)
@@ -147,6 +154,8 @@ class Section:
     title: str
     blocks: Sequence[Block]
     intro: str = ""
+    forecast: bool = False
+    printed: bool = True
 
 
 @dataclass(frozen=True)
@@ -158,6 +167,9 @@ class Flights:
     loads: pd.DataFrame | None = None
     # What every block that shows them must say, if some legs are left out.
     note: str = ""
+    # The crews' duties, of which each leg's `duty` is a row.
+    duties: pd.DataFrame | None = None
+    forecast: bool = False
 
 
 @dataclass(frozen=True)
@@ -240,7 +252,8 @@ def _times(column: pd.Series) -> dict[str, Any]:
     """Wall-clock minutes are `first + unit * value`. `offset` is the zone's, for all rows or for each."""
     wall = (column.dt.tz_localize(None) - _EPOCH) // _MINUTE
     known = wall.dropna()
-    first, unit = int(known.min()) if len(known) else 0, 1440 if (known % 1440 == 0).all() else 1
+    is_date = (known % 1440 == 0).all() and not str(column.name).endswith(_CLOCK_TIMES)
+    first, unit = int(known.min()) if len(known) else 0, 1440 if is_date else 1
     encoded = {"type": "time", "first": first, "unit": unit, "values": _numbers((wall - first) / unit)}
     if column.dt.tz is None or known.empty:
         return encoded

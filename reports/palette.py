@@ -14,6 +14,7 @@ EMPTY_SEATS: Legend = {
     "demand": ("Nobody else was waiting", PALE),
     "rooms": ("No quarantine room", PINK),
     "cap": ("Arrival cap reached", GREEN),
+    "beds": ("No bed at the hub", YELLOW),
     "phase": ("The rest were outside the phase", ORANGE),
     "no_show": ("No-shows", RED),
     "not_ready": ("The rest had declined, failed a test or not shown", INK),
@@ -28,6 +29,8 @@ CAUSES: Legend = {
     "diversion": ("Diversion", GREEN),
     "knock_on": ("Knock-on", ORANGE),
     "recovery": ("Chosen by the repair", GREY),
+    "deadline": ("Deadline", INK),
+    "parking": ("No stand free", YELLOW),
     "nobody_to_fetch": ("Nobody left to fetch", PALE),
 }
 TRIGGERS: Legend = {
@@ -46,6 +49,8 @@ OUTCOMES: Legend = {
     "failed_test": ("Failed the test", ORANGE),
     "no_show": ("Did not show", RED),
     "no_room": ("Lost their room", PINK),
+    "no_bed": ("Lost their bed at the hub", YELLOW),
+    "turned_away": ("Turned away from a full flight", BLUE),
     "over_cap": ("Over the cap", GREEN),
     "absent": ("No longer there", PALE),
     "leg_cancelled": ("Flight cancelled", INK),

@@ -26,7 +26,11 @@ def rooms(view: ReportView) -> Finding | None:
             if binds
             else "Nobody home needs a quarantine room."
         )
-        return Finding("Quarantine", text) if run.summary["landed"] else None
+        return (
+            Finding("Quarantine", text)
+            if run.summary["landed"] and (binds or not view.is_evacuation)
+            else None
+        )
     ahead = nights_from(run.occupancy, began(run))
     past = run.occupancy.drop(ahead.index)
     rest = _peak(view, ahead, binds) + _past(view, past, ahead)
@@ -112,7 +116,7 @@ def quarantine(view: ReportView) -> Section:
         "rooms": "Rooms",
         "overflow": "Overflow",
     }
-    table = Table("Every night", nights, columns, folded=True)
+    table = Table("Every night", nights, columns, folded=True, during=["date"])
     return Section("Quarantine", [_rooms(view, nights), *_observed(view), *_sites(nights), table])
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from homebound.reports import backlog, delays, quarantine, replans, waits
+from homebound.reports import backlog, delays, hubs, quarantine, replans, waits
 from homebound.reports.page_blocks import Finding
 from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, capital, counted, day, number, percent
@@ -15,15 +15,20 @@ _REGISTERED = {"demand": "date", "registry": "registered"}
 def findings(view: ReportView) -> list[Finding]:
     lacking = backlog.standstill(view)
     found = [
+        hubs.getting_out(view),
         _headline(view),
         replans.failures(view),
         lacking,
         waits.finding(view, with_reasons=lacking is None),
         backlog.held_back(view),
+        hubs.beds(view),
         quarantine.rooms(view),
         _waits(view),
+        waits.too_long(view),
+        _turned_away(view),
         delays.closures(view),
         _flying(view),
+        _day_value(view),
         replans.hindsight(view),
         quarantine.against_observed(view),
     ]
@@ -31,33 +36,35 @@ def findings(view: ReportView) -> list[Finding]:
 
 
 def _headline(view: ReportView) -> Finding:
-    summary = view.output.summary
+    summary, topic = view.output.summary, "Safety" if view.is_evacuation else "Home"
     landed, waiting, last_day = (
         summary["landed"],
         summary["waiting"],
         ended(view.output) - pd.Timedelta(minutes=1),
     )
     if summary["registered"] == 0:
-        return Finding("Home", "Nobody is registered, so there is nobody to bring home.")
+        return Finding(topic, f"Nobody is registered, so there is nobody to bring {view.to_home}.")
     if landed + waiting == 0:
-        return Finding("Home", "Everyone who registers withdraws, so there is nobody to bring home.")
+        return Finding(
+            topic, f"Everyone who registers withdraws, so there is nobody to bring {view.to_home}."
+        )
     if waiting == 0:
         when = f"{day(view.date_of(summary['days_to_100']), year=True)}, day {summary['days_to_100']}"
         who = "everyone who does not withdraw" if summary["withdrawn"] else "everyone"
         others = f", of {number(summary['registered'])} registered" if summary["withdrawn"] else ""
-        text = f"{who} is home by {when}: {counted(landed, 'person')}{others}."
+        text = f"{who} is {view.home} by {when}: {counted(landed, 'person')}{others}."
     elif landed == 0:
-        text = f"nobody is home when the run ends on {day(last_day, year=True)}: {_still_waiting(waiting)}."
+        text = f"nobody is {view.home} when the run ends on {day(last_day, year=True)}: {_still_waiting(waiting)}."
     else:
         last_landing = view.output.parties["landed_at"].max()
         share = percent(landed / (landed + waiting))
         share += " of those who do not withdraw" if summary["withdrawn"] else ""
         text = (
             f"{counted(landed, 'person')} ({share}) {agreeing(landed, 'is', 'are')} "
-            f"home by {day(last_landing, year=True)}, and {_still_waiting(waiting)} when the run ends on "
+            f"{view.home} by {day(last_landing, year=True)}, and {_still_waiting(waiting)} when the run ends on "
             f"{view.day(last_day)}."
         )
-    return Finding("Home", capital(_whom_it_covers(view) + text) + _milestones(view))
+    return Finding(topic, capital(_whom_it_covers(view) + text) + _milestones(view))
 
 
 def _still_waiting(waiting: int) -> str:
@@ -82,9 +89,9 @@ def _milestones(view: ReportView) -> str:
     if half is None or half == everyone:
         return ""
     if most == half:
-        return f" 90% are home by {view.day(view.date_of(most))}."
+        return f" 90% are {view.home} by {view.day(view.date_of(most))}."
     also = "" if most in (None, everyone) else f", and 90% by {view.day(view.date_of(most))}"
-    return f" Half are home by {view.day(view.date_of(half))}{also}."
+    return f" Half are {view.home} by {view.day(view.date_of(half))}{also}."
 
 
 def _waits(view: ReportView) -> Finding | None:
@@ -117,13 +124,13 @@ def _flying(view: ReportView) -> Finding | None:
     summary = view.output.summary
     if summary["flights"] == 0:
         return None
-    subject = "The rest of the programme" if "at" in view.output.record["options"] else "The programme"
+    subject = "The rest of the programme" if view.is_forecast else "The programme"
     text = f"{subject} takes {counted(summary['flights'], 'flight')}"
     text += "" if summary["load_factor"] is None else f", {percent(summary['load_factor'])} full"
     text += (
         "."
         if summary["cost"] is None
-        else f", and costs {number(summary['cost'])} as far as prices are given."
+        else f", and costs {view.money(summary['cost'])} as far as prices are given."
     )
     if withdrawn := summary["withdrawn"]:
         text += (
@@ -131,3 +138,34 @@ def _flying(view: ReportView) -> Finding | None:
             f"{agreeing(withdrawn, 'withdraws and needs', 'withdraw and need')} no seat."
         )
     return Finding("Flights", text)
+
+
+def _turned_away(view: ReportView) -> Finding | None:
+    bookings = view.output.bookings
+    turned = bookings[bookings["outcome"] == "turned_away"]
+    if turned.empty:
+        return None
+    times = turned["people"].sum()
+    text = (
+        f"More people are called than there are seats, so {counted(times, 'person')} {agreeing(times, 'is', 'are')} "
+        f"turned away, at the gates of {counted(turned['leg'].nunique(), 'flight')}. They go first on the next, and "
+        "anyone turned away twice counts twice."
+    )
+    return Finding("Turned away", text, "warn")
+
+
+def _day_value(view: ReportView) -> Finding | None:
+    values = view.output.replans["day_value"].dropna()
+    if values.empty or not view.output.summary["flights"]:
+        return None
+    last, least, most = view.money(values.iloc[-1]), number(values.min()), number(values.max())
+    text = f"The planner pays up to {last} to bring one person of weight 1 {view.to_home} a day sooner."
+    if (values == view.settings["planning"]["day_value"]).all():
+        return Finding("The value of a day", f"{text} The scenario sets that value.")
+    text += " Its own choice is that the average person's day is worth the average seat's cost."
+    text += (
+        ""
+        if least == most
+        else f" That is the last plan's value; over the run it lies between {least} and {most}."
+    )
+    return Finding("The value of a day", text)

@@ -2,7 +2,7 @@
 
 from homebound.reports import palette
 from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table
-from homebound.reports.view import ReportView
+from homebound.reports.view import ReportView, as_stops
 from homebound.reports.wording import at_most, counted, moment, number
 
 # A ceiling above this says nothing.
@@ -18,6 +18,7 @@ _REPLANS = {
     "objective": "Objective after",
     "flights_planned": "Trips planned",
     "flights_changed": "Trips changed",
+    "day_value": "Value of a day",
     "error": "Failure",
 }
 _CHANGES = {
@@ -74,6 +75,8 @@ def replans(view: ReportView) -> Section:
     changes = changes.assign(
         why=solves["why"].iloc[changes["replan"]].array,
         city=[_airports(*stops) for stops in zip(changes["stops"], changes["new_stops"], strict=True)],
+        stops=as_stops(changes["stops"]),
+        new_stops=as_stops(changes["new_stops"]),
     )
     blocks: list[Block] = []
     if len(changes):
@@ -82,9 +85,17 @@ def replans(view: ReportView) -> Section:
         layer = ChartLayer(counts, "time", "trips", by="why", colour=palette.colours(palette.TRIGGERS))
         blocks += [
             Chart("Announced trips that change, by what brought the re-plan", "Trips", [layer]),
-            Table("What each re-plan changes", changes[[*_CHANGES, "city"]], _CHANGES),
+            Table("What each re-plan changes", changes[list(_CHANGES)], _CHANGES, during=["time"]),
         ]
-    blocks.append(Table("Every solve", solves[list(_REPLANS)], _REPLANS, folded=bool(len(changes))))
+    blocks.append(
+        Table(
+            "Every solve",
+            solves[list(_REPLANS)],
+            {**_REPLANS, "day_value": view.in_currency("Value of a day")},
+            folded=bool(len(changes)),
+            during=["time"],
+        )
+    )
     intro = (
         f"The planner sees only what is known at the time, and plans again as news arrives. Over "
         f"{counted(len(solves), 'solve')} it makes {number(len(changes)) if len(changes) else 'no'} "

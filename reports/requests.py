@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from homebound.reports import delays, palette, replans
-from homebound.reports.costs import CURRENCY
+from homebound.reports.costs import currency
 from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table
 from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, counted, listed, number, percent
@@ -121,7 +121,7 @@ def _flying(view: ReportView) -> Finding | None:
     text = f"{aircraft:,} aircraft {agreeing(aircraft, 'flies', 'fly')} {counted(len(flown), 'leg')}"
     text += f" in {counted(hours, 'hour')}"
     text += "." if summary["load_factor"] is None else f", {percent(summary['load_factor'])} full."
-    text += "" if summary["cost"] is None else f" The flying costs {number(summary['cost'])}."
+    text += "" if summary["cost"] is None else f" The flying costs {view.money(summary['cost'])}."
     return Finding("Flying", text)
 
 
@@ -131,7 +131,9 @@ def _contracts(view: ReportView) -> Finding | None:
         return None
     over = contracts["aircraft"][contracts["overtime_hours"] > 0].nunique()
     unused = (contracts["guaranteed_hours"] - contracts["hours"]).clip(lower=0).sum()
-    text = "" if summary["bill"] is None else f"The bill under the contracts is {number(summary['bill'])}. "
+    text = (
+        "" if summary["bill"] is None else f"The bill under the contracts is {view.money(summary['bill'])}. "
+    )
     text += (
         f"{over:,} aircraft {agreeing(over, 'flies', 'fly')} {counted(summary['overtime_hours'], 'hour')} of overtime"
         if over
@@ -181,8 +183,8 @@ def benchmark_findings(view: ReportView) -> list[Finding | None]:
     return [Finding("Routes", f"Every task is served, with {vehicles} and a distance of {distance}.")]
 
 
-def _at(cost: float | None) -> str:
-    return "" if cost is None else f", at a cost of {number(cost)}"
+def _at(view: ReportView, cost: float | None) -> str:
+    return "" if cost is None else f", at a cost of {view.money(cost)}"
 
 
 def _day_headline(view: ReportView) -> Finding:
@@ -191,7 +193,7 @@ def _day_headline(view: ReportView) -> Finding:
     flying = f"{counted(len(legs), 'leg')} with {legs['aircraft'].nunique():,} aircraft"
     return Finding(
         "The plan",
-        f"The plan carries {number(summary['carried'])} of {people} on {flying}{_at(summary['cost'])}.",
+        f"The plan carries {number(summary['carried'])} of {people} on {flying}{_at(view, summary['cost'])}.",
     )
 
 
@@ -199,12 +201,12 @@ def _own_plan(view: ReportView) -> Finding:
     summary = view.output.summary
     own = summary["own_plan"]
     verdict = f"has {counted(len(own['faults']), 'fault')}" if own["faults"] else "keeps every rule"
-    text = f"Your plan leaves {counted(own['spilled'], 'passenger')} behind{_at(own['cost'])}. It {verdict}."
+    text = f"Your plan leaves {counted(own['spilled'], 'passenger')} behind{_at(view, own['cost'])}. It {verdict}."
     is_improved = view.output.record["options"].get("improve") is not False
     if is_improved and own["cost"] and not own["faults"] and summary["cost"] <= own["cost"]:
         saved, fewer = own["cost"] - summary["cost"], summary["spilled"] - own["spilled"]
         but = f", but carries {fewer:,} fewer" if fewer > 0 else ""
-        text += f" The new plan saves {number(saved)}, or {percent(saved / own['cost'])}, on yours{but}."
+        text += f" The new plan saves {view.money(saved)}, or {percent(saved / own['cost'])}, on yours{but}."
     return Finding("Your plan", text)
 
 
@@ -221,7 +223,7 @@ def _carrying_more(view: ReportView) -> Finding | None:
     who = "everyone" if fullest["spilled"] == 0 else f"{number(summary['spilled'] - fullest['spilled'])} more"
     text = f"Another plan carries {who}"
     if fullest["cost"] is not None:
-        text += f", for {number(fullest['cost'] - summary['cost'])} more: {number(fullest['cost'])} in all"
+        text += f", for {view.money(fullest['cost'] - summary['cost'])} more: {view.money(fullest['cost'])} in all"
     return Finding("Carrying more", f"{text}.", "warn")
 
 
@@ -300,13 +302,19 @@ def _unserved(view: ReportView, parts: pd.DataFrame) -> Iterator[Block]:
         failed = failed.sort_values(["outcome", "date"], ascending=[False, True], kind="stable")
         failed["reason"] = failed["request"].map(unservable(view.output))
         columns = {**_REQUEST, "outcome": "Outcome", "days_late": "Days late", "reason": "Reason"}
-        yield Table("Requests that are not served on their day", failed, columns)
+        yield Table("Requests that are not served on their day", failed, columns, during=["date"])
 
 
 def _rides(rides: pd.DataFrame) -> Iterator[Block]:
     if len(rides):
         shown = rides[[name for name in _RIDES if name in rides]]
-        yield Table("Itineraries", shown, _RIDES, "A row for each leg of each request.")
+        yield Table(
+            "Itineraries",
+            shown,
+            _RIDES,
+            "A row for each leg of each request.",
+            during=["departure", "arrival"],
+        )
 
 
 def contracts(view: ReportView) -> Section:
@@ -343,13 +351,18 @@ def front(view: ReportView) -> Section:
     ]
     chart = Chart(
         "Cost against passengers left behind",
-        f"Cost, in {CURRENCY}",
+        f"Cost, in {currency(view)}",
         layers,
         "number",
         "Passengers left behind",
         from_zero=False,
     )
-    columns = {"spilled": "Left behind", "carried": "Carried", "cost": "Cost", "chosen": "This plan"}
+    columns = {
+        "spilled": "Left behind",
+        "carried": "Carried",
+        "cost": view.in_currency("Cost"),
+        "chosen": "This plan",
+    }
     intro = "Each point is a plan. To get another, give its number of passengers left behind to --max-spill."
     return Section("Cost", [chart, Table("The Pareto front", points, columns, folded=True)], intro)
 

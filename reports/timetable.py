@@ -1,5 +1,7 @@
 """What a disruption does to a timetable, and what its repair gains."""
 
+import pandas as pd
+
 from homebound.reports import replans
 from homebound.reports.delays import harm_in_words, stoppages_in_words
 from homebound.reports.flights import CLICK, ZOOM
@@ -20,7 +22,16 @@ _CHANGES = {
     "direct_delay_minutes": "Direct delay (min)",
     "knock_on_minutes": "Knock-on (min)",
     "hold_minutes": "Holding (min)",
-    "diverted_to": "Diverted to",
+    "late_minutes": "Lands late (min)",
+    "bound_for": "Diverted from",
+}
+_TIMETABLE = {
+    "flight": "Flight",
+    "aircraft": "Aircraft",
+    "origin": "From",
+    "destination": "To",
+    "departure": "Departure",
+    "arrival": "Arrival",
 }
 _SWAPS = {
     "departure": "Departure",
@@ -139,16 +150,38 @@ def before_and_after(view: ReportView) -> Section:
     before = Timeline(
         "Before: as printed", scheduled=True, note="The colours show what becomes of each flight."
     )
-    return Section("Timetable", [before, Timeline("After: as repaired", note=f"{CLICK} {ZOOM}")])
+    flying = view.legs[view.legs["departure"].notna()]
+    flying = flying.assign(
+        flight=flying["leg"], destination=flying["diverted_to"].fillna(flying["destination"])
+    )
+    note = "Every flight that flies, with the airport where it really lands."
+    table = Table(
+        "The new timetable", flying[list(_TIMETABLE)], _TIMETABLE, note, during=["departure", "arrival"]
+    )
+    return Section("Timetable", [before, Timeline("After: as repaired", note=f"{CLICK} {ZOOM}"), table])
 
 
-def changes(view: ReportView) -> Section:
+def changes(view: ReportView, legs: pd.DataFrame) -> Section:
     rows, blocks = view.output.tables.get("flight_changes"), list[Block]()
     if rows is not None and len(rows):
         rows = rows.assign(hold_minutes=rows["hold_minutes"].where(rows["hold_minutes"] > 0))
         is_swap = rows["swap_starts_here"] & (rows["aircraft"] != rows["scheduled_aircraft"])
         if is_swap.any():
             note = "Where an aircraft takes over another's flights."
-            blocks.append(Table("Each swap", rows.loc[is_swap, list(_SWAPS)], _SWAPS, note))
-        blocks.append(Table("Every flight that changes", rows[list(_CHANGES)], _CHANGES, rows=20))
+            blocks.append(
+                Table("Each swap", rows.loc[is_swap, list(_SWAPS)], _SWAPS, note, during=["departure"])
+            )
+        added = legs[is_extra(view.legs)].drop_duplicates("leg").set_index("leg")
+        is_added = rows["flight"].isin(added.index[added["delay_minutes"].isna()])
+        rows = rows.assign(
+            destination=rows["diverted_to"].fillna(rows["destination"]),
+            late_minutes=rows["flight"].map(added["late_minutes"]),
+            direct_delay_minutes=rows["direct_delay_minutes"].mask(is_added),
+            knock_on_minutes=rows["knock_on_minutes"].mask(is_added),
+            bound_for=rows["destination"].where(rows["diverted_to"].notna()),
+        )
+        during = ["scheduled_departure", "departure"]
+        blocks.append(
+            Table("Every flight that changes", rows[list(_CHANGES)], _CHANGES, rows=20, during=during)
+        )
     return Section("Changes", blocks)

@@ -1,5 +1,6 @@
 """An output as the report sees it: its names, its time axis, and how much detail there is room for."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,7 +17,7 @@ _HOUR, _WHOLE_DAY, _WEEK = pd.Timedelta(hours=1), pd.Timedelta(days=1), pd.Timed
 _LEG_TIMES = ("scheduled_departure", "departure", "scheduled_arrival", "arrival")
 MOST_ROWS = 20_000
 # Charters and agreed flights have no aircraft of the fleet.
-_OTHER_AIRLINES = "Other airlines"
+OTHER_AIRLINES = "Other airlines"
 # Sums are narrow, so there is room for more rows of them.
 _SUMS_PER_ROW = 1.25
 _MINUTE, _DAY = pd.Timedelta(minutes=1), pd.Timedelta(days=1)
@@ -121,13 +122,61 @@ class ReportView:
         return list(self.output.record.get("homes", ()))
 
     @cached_property
+    def hubs(self) -> list[str]:
+        hubs = self.output.inputs.get("hubs")
+        return [] if hubs is None else list(hubs["airport"].unique())
+
+    @cached_property
+    def deadlines(self) -> pd.Series:
+        """Each city's last departure, as it was last announced within the run."""
+        rows = self.output.inputs.get("deadlines")
+        if rows is None or "ended" not in self.details:
+            return pd.Series([], dtype=pd.DatetimeTZDtype(tz=zone(self.output)))
+        heard = rows[~(rows["announced"] >= ended(self.output))].sort_values(
+            "announced", na_position="first", kind="stable"
+        )
+        return heard.groupby("city")["last_departure"].last().sort_values(kind="stable")
+
+    @property
+    def is_evacuation(self) -> bool:
+        return "deadlines" in self.output.inputs
+
+    @property
+    def home(self) -> str:
+        """Where people are once they have landed for good. It follows "is" or "are"."""
+        return "in safety" if self.is_evacuation else "home"
+
+    @property
+    def to_home(self) -> str:
+        """The same, to follow "bring"."""
+        return "to safety" if self.is_evacuation else "home"
+
+    @property
+    def is_forecast(self) -> bool:
+        return self.output.record["type"] == "run" and "at" in self.output.record["options"]
+
+    @property
+    def currency(self) -> str:
+        return str(self.settings.get("currency", ""))
+
+    def money(self, amount: float) -> str:
+        return f"{wording.number(amount)} {self.currency}".strip()
+
+    def in_currency(self, heading: str) -> str:
+        return f"{heading} ({self.currency})" if self.currency else heading
+
+    @property
+    def most_table_rows(self) -> int:
+        return self.most_rows // 4
+
+    @cached_property
     def axis(self) -> TimeAxis | None:
         return _axis_of(self.output)
 
     @cached_property
     def legs(self) -> pd.DataFrame:
         legs = completed(self.output.legs).reset_index(drop=True)
-        return legs.assign(aircraft=legs["aircraft"].fillna(_OTHER_AIRLINES))
+        return legs.assign(aircraft=legs["aircraft"].fillna(OTHER_AIRLINES))
 
     @cached_property
     def limits(self) -> pd.DataFrame:
@@ -151,6 +200,10 @@ class ReportView:
 
     def place(self, code: str) -> str:
         return self.places.get(code, code)
+
+    def with_places(self, text: str) -> str:
+        """A stored sentence, with names beside its airports' codes."""
+        return re.sub(r"\w+", lambda word: self.place(word[0]), text)
 
     def date_of(self, day_number: float) -> pd.Timestamp:
         return pd.Timestamp(self.settings["start"]) + pd.Timedelta(days=day_number - 1)
@@ -179,7 +232,7 @@ class ReportView:
     ) -> pd.DataFrame:
         """The other columns summed over `keys`. Filters' columns are given up in turn until the sums fit."""
         keys, values = list(keys), {name: "sum" for name in rows if name not in keys} | dict(how or {})
-        for spare in ((), ("aircraft",), ("city", "origin", "destination"), ("groups",)):
+        for spare in ((), ("aircraft",), ("city", "origin", "destination", "stops"), ("groups",)):
             if given_up := [key for key in keys if key in spare]:
                 keys = [key for key in keys if key not in given_up]
                 self.abridged.append("Some charts are summed too far for every filter to act, and say so.")
@@ -206,9 +259,18 @@ def time_axis(view: ReportView) -> dict[str, Any] | None:
         "step": axis.step // _MINUTE,
         "zone": wording.clock(zone(view.output)),
         "forecastFrom": began(view.output) if is_forecast else None,
+        "deadlines": [each for each in on_the_wall(view.deadlines).drop_duplicates() if each <= axis.end],
+        "clockChanges": _clock_changes(axis, zone(view.output)),
         "closures": closures.assign(major=is_major),
         "periods": _periods(view, axis, closures),
     }
+
+
+def _clock_changes(axis: TimeAxis, name: str) -> list[pd.Timestamp]:
+    """The midnight between each two noons that are not 24 hours apart."""
+    noons = pd.date_range(axis.start.normalize() - _DAY / 2, axis.end + _DAY, freq="D")
+    zoned = noons.tz_localize(name, nonexistent="shift_forward")
+    return list(noons[1:][zoned[1:] - zoned[:-1] != _DAY] - _DAY / 2)
 
 
 def _periods(
@@ -220,7 +282,7 @@ def _periods(
     for airport, start, until in closures.head(_MOST_CLOSURES_OFFERED).itertuples(index=False):
         margin = max(2 * axis.step, (until - start) / 2)
         first, last = start.tz_localize(None) - margin, until.tz_localize(None) + 2 * margin
-        periods.append((f"{airport} closed, {view.day(start)}", first, last))
+        periods.append((f"{view.place(airport)} closed, {view.day(start)}", first, last))
     days = (axis.end - axis.start) / _DAY
     if days > 1.5:
         length = _DAY * (1 if days <= 35 else 7 if days <= 200 else 28)
@@ -229,3 +291,8 @@ def _periods(
             periods.append((wording.span(first, last - _MINUTE, year=days > 365), first, last))
     clipped = [(name, max(first, axis.start), min(last, axis.end)) for name, first, last in periods]
     return [period for period in clipped if period[1] < period[2]]
+
+
+def as_stops(texts: pd.Series) -> pd.Series:
+    """ "AMM > CAI" as a tuple, which the page filters on and writes with the airports' names."""
+    return texts.astype(object).map(lambda text: tuple(text.split(" > ")), na_action="ignore")

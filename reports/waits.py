@@ -10,7 +10,7 @@ from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Sec
 from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, capital, counted, listed, number
 from homebound.sim.results.bottlenecks import unreachable
-from homebound.sim.results.figures import queued
+from homebound.sim.results.figures import queued, waits_by
 
 # Each follows "is" or "are".
 _REASONS = {
@@ -26,7 +26,7 @@ _REASONS = {
     "deadline": "cut off by a deadline",
     "hours": "without a flight that fits the opening hours",
     "offer": "without a charter or service left to take",
-    "money": "unfunded within planning.max_cost",
+    "money": "beyond what the budget pays for",
     "beds": "waiting for a bed at a hub",
     "unknown": "waiting for a reason that this folder does not record",
     "travelling": "on the way",
@@ -40,7 +40,7 @@ _CITIES_NAMED = 3
 _COLUMNS = {
     "people": "Registered",
     "landed": "Home",
-    "waiting": "Left behind",
+    "waiting": "Still waiting",
     "withdrawn": "Withdrawn",
     "mean_days": "Mean wait (days)",
     "median_days": "Median (days)",
@@ -53,7 +53,8 @@ def finding(view: ReportView, *, with_reasons: bool) -> Finding | None:
     left, total = view.left_behind, view.output.summary["waiting"]
     if total == 0:
         return None
-    text = f"{counted(total, 'person')} {_are(total)} not home at the end: {_places(view, _totals(left, 'city'))}."
+    text = f"{counted(total, 'person')} {_are(total)} not {view.home} at the end: "
+    text += f"{_places(view, _totals(left, 'city'))}."
     if len(view.settings["groups"]) > 1:
         (group, people), *others = _totals(left, "group").items()
         text += f" {_so_many(people, is_all=not others)} {_are(people)} in the group {group}."
@@ -67,6 +68,31 @@ def finding(view: ReportView, *, with_reasons: bool) -> Finding | None:
     if lost := unreachable(view.output):
         text += f" No aircraft can reach {listed(map(view.place, lost))}."
     return Finding("Left behind", text, "bad")
+
+
+def _over_the_limit(view: ReportView) -> pd.DataFrame:
+    """The rows of `parties` that waited longer than their group's longest acceptable wait."""
+    parties = queued(view.output)
+    parties["most_days"] = parties["group"].map(view.settings["max_wait_days"]).astype(float)
+    return parties[parties["wait_days"] > parties["most_days"]]
+
+
+def too_long(view: ReportView) -> Finding | None:
+    limits, topic = view.settings["max_wait_days"], "The longest acceptable wait"
+    if not limits:
+        return None
+    late = _over_the_limit(view).groupby("group").agg({"people": "sum", "wait_days": "max"})
+    if late.empty:
+        kept = (f"{counted(days, 'day')} for {group}" for group, days in limits.items())
+        return Finding(
+            topic, f"Within the run, nobody waits longer than is acceptable: {listed(kept)}.", "good"
+        )
+    sentences = (
+        f"In the group {group}, {counted(people, 'person')} {agreeing(people, 'waits', 'wait')} longer than "
+        f"{counted(limits[group], 'day')}, and up to {number(longest)}."
+        for group, people, longest in late.itertuples()
+    )
+    return Finding(topic, " ".join(sentences), "bad")
 
 
 def _totals(left: pd.DataFrame, column: str) -> pd.Series:
@@ -104,27 +130,50 @@ def fairness(view: ReportView, moves: pd.DataFrame) -> Section:
     keys = [name for name in ("time", "city", "group") if name in moves]
     by_group = view.summed(moves[[*keys, "landed", "staying"]], keys)
     share_home = ChartLayer(by_group, "time", "landed", "line", by="group", over="staying", running="run")
-    by_priority = view.waits["group"].sort_values(
-        "group", key=lambda names: names.map(group_names(view).index)
+    fits = (
+        len(waits.drop_duplicates(["city", "group"])) <= view.most_table_rows // 2
+        if "city" in waits
+        else False
     )
+    pairs = waits_by(view.output, "city", "group") if fits else None
     blocks: list[Block] = [
         *_left_behind(view),
+        *_too_long(view),
         Chart(
-            "Share of each group that is home",
-            "Share home",
+            f"Share of each group that is {view.home}",
+            f"Share {view.home}",
             [share_home],
             share=True,
             note="Of all who register during the run and do not withdraw.",
         ),
         _waits(waits, "group"),
-        Table("Each group", by_priority, {"group": "Group", **_COLUMNS}),
+        _each(view, "group", "city", pairs),
         *([_waits(waits, "city")] if "city" in waits else []),
-        Table("Each city", view.waits["city"], {"city": "City", **_COLUMNS}),
+        _each(view, "city", "group", pairs),
     ]
     intro = "A wait runs from registration to landing, withdrawal or the end, so those left behind count too."
     if outside := view.output.summary["registered"] - parties["people"].sum():
-        intro += f" It leaves out {counted(outside, 'person')} who came home without joining the queue."
+        intro += (
+            f" It leaves out {counted(outside, 'person')} who came {view.to_home} without joining the queue."
+        )
     return Section("Fairness", blocks, intro)
+
+
+def _each(view: ReportView, column: str, other: str, pairs: pd.DataFrame | None) -> Table:
+    """A median cannot be summed on the page, so each city's and group's rows are made here."""
+    rows = pd.concat([view.waits[column], pairs], ignore_index=True)
+    if column == "group":
+        rows = rows.sort_values("group", key=lambda names: names.map(group_names(view).index), kind="stable")
+    columns = {column: capital(column), **_COLUMNS, "landed": capital(view.home)}
+    return Table(f"Each {column}", rows, columns, split_by=None if pairs is None else other)
+
+
+def _too_long(view: ReportView) -> Iterator[Block]:
+    late = _over_the_limit(view).groupby(["city", "group"], as_index=False)
+    rows = late.agg({"people": "sum", "most_days": "max", "wait_days": "max"})
+    if len(rows):
+        headings = ("City", "Group", "People", "Acceptable (days)", "Longest (days)")
+        yield Table("Who waits longer than is acceptable", rows, dict(zip(rows, headings, strict=True)))
 
 
 def _left_behind(view: ReportView) -> Iterator[Block]:

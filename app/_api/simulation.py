@@ -53,7 +53,10 @@ def plan(
         loaded = load(scenario, seed=seed, set=set, close=close)
         earlier = None if previous is None else opened(previous)
         output = brief(loaded, at, earlier, planner=planner, progress=progress)
-        handouts = {name: output.tables[name] for name in ("next_flights", "manifests", "differences")}
+        handouts = {
+            name: output.tables[name]
+            for name in ("next_flights", "manifests", "differences", "newly_listed", "seat_changes")
+        }
         return store(output, out, force, csv=handouts, workbook="briefing.xlsx")
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from homebound.reports import palette
 from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table, Tone
 from homebound.reports.studies import terms
-from homebound.reports.studies.stress import estimate, labelled, relevant
+from homebound.reports.studies.stress import labelled, relevant, with_estimates
 from homebound.reports.studies.terms import (
     Row,
     about_the_runs,
@@ -82,18 +82,30 @@ def comparison_findings(view: ReportView) -> list[Finding | None]:
 
 def remedy_findings(view: ReportView) -> list[Finding | None]:
     remedies = view.output.remedies.to_dict("records")
-    cheapest = [row["policy"] for row in remedies if row["cost_rank"] == 1]
-    price = (
-        f"A day saved costs least with {listed(cheapest)}. Costs count flying, the room-nights used and the "
-        "prices in your options table, but no other price of getting an aircraft, a crew or empty rooms."
-    )
     return [
         Finding("", _best_remedy(view, [row["policy"] for row in remedies])),
-        *(_policy(view, row["policy"], f"{row['rank']}. ", _price(row)) for row in remedies),
-        Finding("Value for money", price) if cheapest else None,
+        *(_policy(view, row["policy"], f"{row['rank']}. ", _price(view, row)) for row in remedies),
+        _value_for_money(remedies),
         _baseline(view, terms.AS_GIVEN),
         about_the_runs(view),
     ]
+
+
+def _value_for_money(remedies: list[Row]) -> Finding | None:
+    """Remedies are ranked by cost only where the cheapest stands clear of the next."""
+    priced = sorted((row for row in remedies if pd.notna(row["cost_rank"])), key=lambda row: row["cost_rank"])
+    if len(priced) < 2:
+        return None
+    first, second = priced[:2]
+    if not first["cost_per_day_saved_high"] < second["cost_per_day_saved_low"]:
+        text = f"The cost of a day saved does not clearly differ between {first['policy']} and {second['policy']}."
+    else:
+        text = f"A day saved costs least with {first['policy']}."
+    return Finding(
+        "Value for money",
+        f"{text} Costs count flying, the room-nights used and the prices in your options table, but no other price of "
+        "getting an aircraft, a crew or empty rooms.",
+    )
 
 
 def _changes(view: ReportView, policy: str) -> dict[str, Row]:
@@ -139,6 +151,8 @@ def _best_remedy(view: ReportView, ranked: list[str]) -> str:
         return "No remedy that was tried clearly helps."
     best, row = next(iter(gains.items()))
     tally = f"Of the {len(ranked)} tried, {len(gains)} clearly {agreeing(len(gains), 'helps', 'help')}."
+    if list(gains)[:2] == view.details.get("level"):
+        return f"The best two remedies are level: {best}, and {list(gains)[1]}. With the first, {_gap(row)}. {tally}"
     return f"The best remedy is {best}. With it, {_gap(row)}. {tally}"
 
 
@@ -167,7 +181,7 @@ def _policy(view: ReportView, policy: str, rank: str = "", price: str = "") -> F
         )
     if not any(row["lower_in"] + row["higher_in"] for row in changes.values()):
         return Finding(
-            topic, f"{opening} there is no difference at all, in any run.{_prospect(view, policy)}"
+            topic, f"{opening} there is no difference at all, in any run.{_goal_met(view, policy)}"
         )
     # A group that pays for the others' gain must be seen.
     paying = [
@@ -180,7 +194,7 @@ def _policy(view: ReportView, policy: str, rank: str = "", price: str = "") -> F
     text = " ".join([f"{opening} {first}.", *(f"{capital(each)}." for each in others)])
     verdicts = {row["verdict"] for row in rows}
     tone: Tone = "warn" if "worse" in verdicts else "good" if "better" in verdicts else "plain"
-    return Finding(topic, text + price + _prospect(view, policy), tone)
+    return Finding(topic, text + price + _goal_met(view, policy), tone)
 
 
 def _sentences(rows: list[Row], main: str) -> list[str]:
@@ -205,22 +219,26 @@ def _sentences(rows: list[Row], main: str) -> list[str]:
 
 
 def _change(row: Row) -> str:
-    term, sign = terms.term(row["metric"]), math.copysign(1, row["difference"])
-    size = term.amount(abs(row["difference"])) + interval(*sorted([sign * row["low"], sign * row["high"]]))
+    term, sign = terms.term(row["metric"], row["currency"]), math.copysign(1, row["difference"])
+    least, most = sorted([sign * row["low"], sign * row["high"]])
+    edges = interval(least, most)
+    if sign < 0 and most > row["baseline_mean"] and edges:
+        edges = f" (from {number(least)} up to all of it)"
+    size = term.amount(abs(row["difference"])) + edges
     text = f"{term.subject} {'rises' if sign > 0 else 'falls'} by {size}"
     if row["restricted"]:
         return f"{text}, counting only days up to the end"
     return f"{text}, from {number(row['baseline_mean'])}"
 
 
-def _price(remedy: Row) -> str:
+def _price(view: ReportView, remedy: Row) -> str:
     """With its leading space."""
     cost, low, high = (remedy[f"cost_per_day_saved{end}"] for end in ("", "_low", "_high"))
     if pd.isna(cost):
         return ""
     if cost < 0:
-        return f" Each day saved also saves {number(-cost)}{interval(-high, -low)} in cost."
-    return f" Each day saved costs {number(cost)}{interval(low, high)}."
+        return f" Each day saved also saves {view.money(-cost)}{interval(-high, -low)} in cost."
+    return f" Each day saved costs {view.money(cost)}{interval(low, high)}."
 
 
 def _baseline(view: ReportView, policy: str) -> Finding:
@@ -234,18 +252,23 @@ def _baseline(view: ReportView, policy: str) -> Finding:
     if "goal" in chances:
         text += f" The goal is that {terms.stated_goal(view)}."
     topic = f"The baseline: {terms.policy_labels(view)[policy]}"
-    return Finding(topic, text + _prospect(view, policy) + rooms_full(chances))
+    return Finding(topic, text + _typically(view, policy) + _goal_met(view, policy) + rooms_full(chances))
 
 
-def _prospect(view: ReportView, policy: str) -> str:
-    """Where the policy itself gets to, with a leading space."""
-    text, days = "", rows_by(view, "metrics", "metric", policy).get(_DAYS)
-    if days and view.kind == "repatriation":
-        is_late = math.isinf(days["median"])
-        when = "not home by the end" if is_late else f"home by {terms.day_of(view, days['median'], policy)}"
-        text = f" Typically, 90% are {when}."
+def _typically(view: ReportView, baseline: str) -> str:
+    """With its leading space. Only the baseline gets a date: two medians lie further apart than the runs' pairs do."""
+    days = rows_by(view, "metrics", "metric", baseline).get(_DAYS)
+    if not days or view.kind != "repatriation":
+        return ""
+    if math.isinf(days["median"]):
+        return f" Typically, 90% are not {view.home} by the end."
+    return f" Typically, 90% are {view.home} by {terms.day_of(view, days['median'], baseline)}."
+
+
+def _goal_met(view: ReportView, policy: str) -> str:
+    """With its leading space."""
     goal = rows_by(view, "chances", "event", policy).get("goal")
-    return f"{text} The goal is met {how_often(view, goal)}." if goal else text
+    return f" The goal is met {how_often(view, goal)}." if goal else ""
 
 
 # Cost against waiting.
@@ -256,7 +279,8 @@ def frontier_findings(view: ReportView) -> list[Finding | None]:
     (used,) = plans[plans["in_use"]].to_dict("records")
     efficient = plans[plans["efficient"]]
     headline = (
-        f"The plan in use values a weighted day at {number(used['day_value'])}. It costs {number(used['cost'])}, "
+        f"The plan in use values a weighted day at {view.money(used['day_value'])}. "
+        f"It costs {view.money(used['cost'])}, "
         f"with {counted(used['weighted_wait_days'], 'weighted day')} of waiting."
     )
     found: list[Finding | None] = [Finding("", headline)]
@@ -265,12 +289,16 @@ def frontier_findings(view: ReportView) -> list[Finding | None]:
         ("The quickest", "weighted_wait_days", "has less waiting"),
     ):
         best = efficient.loc[efficient[figure].idxmin()]
-        text = _trade(used, best) if best[figure] < used[figure] else f"No value that was tried {otherwise}."
+        text = (
+            _trade(view, used, best)
+            if best[figure] < used[figure]
+            else f"No value that was tried {otherwise}."
+        )
         found.append(Finding(topic, text))
     return [*found, about_the_runs(view)]
 
 
-def _trade(used: Row, plan: Row) -> str:
+def _trade(view: ReportView, used: Row, plan: Row) -> str:
     def moved(figure: str, less: str, more: str) -> str:
         change = plan[figure] - used[figure]
         return (
@@ -278,11 +306,11 @@ def _trade(used: Row, plan: Row) -> str:
         )
 
     text = (
-        f"With a day worth {number(plan['day_value'])}, on average the cost is {moved('cost', 'lower', 'higher')}, "
+        f"With a day worth {view.money(plan['day_value'])}, on average the cost is {moved('cost', 'lower', 'higher')}, "
         f"and waiting is {moved('weighted_wait_days', 'shorter', 'longer')}."
     )
     if (stranded := round(plan["waiting"] - used["waiting"])) > 0:
-        text += f" {capital(counted(stranded, 'more person'))} {agreeing(stranded, 'is', 'are')} not home at the end."
+        text += f" {number(stranded)} more {agreeing(stranded, 'is', 'are')} not {view.home} at the end."
     return text
 
 
@@ -455,13 +483,12 @@ def _differences(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
         own = rows[(rows["metric"] == name) & rows["difference"].notna()]
         if len(own):
             note = f"Baseline: {baseline}. " + (_RESTRICTED if own["restricted"].any() else "")
-            unit = f"Difference in {terms.term(name).units or 'cost'}"
+            unit = f"Difference in {terms.term(name, view.currency).units or 'cost'}"
             yield from _intervals(
                 own["label"].iloc[0], unit, _counted(own), ("difference", "low", "high"), note
             )
-    table = rows.assign(
-        baseline_mean=[estimate(row, "baseline_mean") for row in rows.to_dict("records")],
-        difference=[estimate(row, "difference", "low", "high") for row in rows.to_dict("records")],
+    edges = {"difference_low": rows["low"], "difference_high": rows["high"]}
+    table = with_estimates(rows.assign(**edges), "baseline_mean", "difference").assign(
         verdict=rows["verdict"].map(capital) + rows["restricted"].map({True: " *", False: ""}),
     )
     columns = {
@@ -475,7 +502,11 @@ def _differences(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
     }
     note = f"Each policy less the baseline ({baseline}), over runs that meet the same passengers and storms."
     note += f" * {_RESTRICTED}" if rows["restricted"].any() else ""
-    yield Table("Every difference", table[list(columns)], columns, note, rows=25)
+    if (rows["low"] < -rows["baseline_mean"]).any():
+        note += (
+            " An interval may fall by more than the baseline, which is itself only the mean of these runs."
+        )
+    yield Table("Every difference", table, columns, note, rows=25)
 
 
 def _remedies(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
@@ -492,15 +523,14 @@ def _remedies(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
         yield from _intervals(
             _SAVINGS[name], _SAVINGS[name], own, columns, note if name == "days_saved" else ""
         )
-    texts = {name: [estimate(row, name) for row in rows.to_dict("records")] for name in known}
     headings = {
         "rank": "Rank",
         "policy": "Remedy",
-        **{name: _SAVINGS[name] for name in known},
+        **{name: view.in_currency(_SAVINGS[name]) if "cost" in name else _SAVINGS[name] for name in known},
         "verdict": "Verdict",
     }
     note = f"With 95% intervals. The verdict is on {terms.term(main_metric(view)).subject}. {note}"
-    yield Table("Best first", rows.assign(**texts)[list(headings)], headings, note)
+    yield Table("Best first", with_estimates(rows, *known), headings, note)
 
 
 def _frontier(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
@@ -514,21 +544,25 @@ def _frontier(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
     ]
     note = "Each point is the mean of the runs with one value of planning.day_value."
     yield Chart(
-        "What less waiting costs", "Weighted days of waiting", layers, "number", "Cost", note, from_zero=False
+        "What less waiting costs",
+        "Weighted days of waiting",
+        layers,
+        "number",
+        view.in_currency("Cost"),
+        note,
+        from_zero=False,
     )
-    texts = {
-        name: [estimate(row, name) for row in rows.to_dict("records")]
-        for name in ("cost", "weighted_wait_days")
-    }
     columns = {
-        "day_value": "Value of a day",
-        "cost": "Cost",
+        "day_value": view.in_currency("Value of a day"),
+        "cost": view.in_currency("Cost"),
         "weighted_wait_days": "Weighted days of waiting",
         "waiting": "Not home at the end",
         "plan": "Plan",
     }
-    table = rows.assign(**texts, plan=rows["in_use"].map({True: "In use", False: ""}))
-    yield Table("Each value of a day", table[list(columns)], columns, "Means, with 95% intervals.")
+    table = with_estimates(rows, "cost", "weighted_wait_days").assign(
+        plan=rows["in_use"].map({True: "In use", False: ""})
+    )
+    yield Table("Each value of a day", table, columns, "Means, with 95% intervals.")
 
 
 def _sizes(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
@@ -594,4 +628,4 @@ def _closures(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
         "harm": harm,
         "close": "To replay it, give --close",
     }
-    yield Table("Worst first", rows, columns)
+    yield Table("Worst first", rows, columns, during=["from", "until"])

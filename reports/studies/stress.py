@@ -44,10 +44,15 @@ def findings(view: ReportView) -> list[Finding | None]:
     figures, chances = rows_by(view, "metrics", "metric"), rows_by(view, "chances", "event")
     is_programme = view.kind == "repatriation"
     return [
-        Finding("", _headline(view, figures)),
-        _goal(view, chances),
+        _goal(view, figures, chances),
+        Finding("In general", _headline(view, figures)),
         _cause(view),
+        _worst(view),
         _arrivals(view, figures) if is_programme else _left_behind(view, figures, chances),
+        Finding("Left behind", _spread(figures["left_behind"]))
+        if view.is_evacuation and "left_behind" in figures
+        else None,
+        Finding("Beds", _spread(figures["peak_beds"])) if figures.get("peak_beds", {}).get("worst") else None,
         _quarantine(view, figures, chances),
         _waits(figures) if is_programme else None,
         _delays(view, figures, chances),
@@ -61,44 +66,88 @@ def _headline(view: ReportView, figures: Mapping[str, Row]) -> str:
     if view.kind == "repatriation" and "days_to_90" in figures:
         return f"{opening} {_ninety_percent(view, figures['days_to_90'])}"
     if view.kind == "repatriation":
-        return f"{opening} nobody is waiting to be brought home."
+        return f"{opening} nobody is waiting to be brought {view.to_home}."
     if missed := figures.get("missed_day"):
         typical = counted(missed["median"], "passenger")
         return (
             f"{opening} typically {typical} {agreeing(missed['median'], 'does', 'do')} not arrive on the day asked "
-            f"for, and at worst {missed['worst']:,.0f}."
+            f"for, and at worst {missed['worst']:,.0f}{_in_run(missed)}."
         )
     cancelled = figures["cancelled_flights"]
     typical, worst = duration(delay["median"]), duration(delay["worst"])
     if not delay["worst"] and not cancelled["worst"]:
         return f"{opening} no flight is delayed or cancelled."
-    text = f"{opening} delays typically add up to {typical}, and at worst to {worst}."
+    text = f"{opening} delays typically add up to {typical}, and at worst to {worst}{_in_run(delay)}."
     if not cancelled["worst"]:
         return f"{text} No flight is cancelled."
-    return (
-        f"{text} Cancelled flights: typically {cancelled['median']:,.0f}, at worst {cancelled['worst']:,.0f}."
-    )
+    text += f" Cancelled flights: typically {cancelled['median']:,.0f}, "
+    return f"{text}at worst {cancelled['worst']:,.0f}{_in_run(cancelled)}."
+
+
+def _in_run(row: Row) -> str:
+    return "" if row["worst"] == row["mean"] else f", in run {row['worst_run']}"
 
 
 def _ninety_percent(view: ReportView, row: Row) -> str:
     end = terms.day_of(view, view.settings["days"], year=math.isinf(row["median"]))
     if math.isinf(row["median"]):
-        return f"90% are typically not home by {end}, when the simulation ends."
-    typical = f"90% are typically home by {terms.day_of(view, row['median'], year=True)}."
+        return f"90% are typically not {view.home} by {end}, when the simulation ends."
+    typical = f"90% are typically {view.home} by {terms.day_of(view, row['median'], year=True)}."
     if math.isinf(row["worst"]):
-        return f"{typical} In {counted(row['unfinished'], 'run')} they are not home by {end}, when the simulation ends."
+        short = counted(row["unfinished"], "run")
+        return f"{typical} In {short} they are not {view.home} by {end}, when the simulation ends."
     if row["worst"] == row["median"]:
         return f"{typical} In no run is it later."
-    return f"{typical} In the worst run it is {terms.day_of(view, row['worst'])}."
+    return f"{typical} At the latest it is {terms.day_of(view, row['worst'])}{_in_run(row)}."
 
 
-def _goal(view: ReportView, chances: Mapping[str, Row]) -> Finding | None:
+def _goal(view: ReportView, figures: Mapping[str, Row], chances: Mapping[str, Row]) -> Finding | None:
     if not (row := chances.get("goal")):
         return None
-    tone: Tone = "good" if row["chance"] == 1 else "bad" if row["chance"] < 0.5 else "warn"
-    return Finding(
-        "The goal", f"The goal is that {terms.stated_goal(view)}. It is met {how_often(view, row)}.", tone
-    )
+    sentences = [f"The goal is that {terms.stated_goal(view)}. It is met {how_often(view, row)}."]
+    for name in (name for name in goal_metrics(view) if name in figures):
+        is_day = name in terms.WHO
+        sentences.append(
+            _share_home(view, terms.WHO[name], figures[name]) if is_day else _spread(figures[name])
+        )
+    return Finding("The goal", " ".join(sentences))
+
+
+def goal_metrics(view: ReportView) -> list[str]:
+    """The outcomes that --goal names."""
+    summary = view.output.summary
+    is_stated = view.details.get("mode") == "stress" and "goal" in summary["chances"]
+    return terms.goal_metrics(summary["discovery"]["goal"]) if is_stated else []
+
+
+def worst_runs(view: ReportView) -> dict[int, list[str]]:
+    """The runs worth a replay, each with the outcomes in which it is the worst. The goal's come first."""
+    figures, worst = rows_by(view, "metrics", "metric"), dict[int, list[str]]()
+    for name in dict.fromkeys(
+        [*goal_metrics(view), "left_behind", "overflow_nights", terms.main_metric(view)]
+    ):
+        if name in figures and figures[name]["mean"] != figures[name]["worst"]:
+            worst.setdefault(figures[name]["worst_run"], []).append(terms.term(name).subject)
+    return worst
+
+
+def _worst(view: ReportView) -> Finding | None:
+    runs = view.output.runs.set_index("run")
+    sentences = [
+        f"Run {run} is the worst for {listed(subjects)}. It had {terms.drawn(view, runs.loc[run].to_dict())}."
+        for run, subjects in worst_runs(view).items()
+    ]
+    return Finding("The worst runs", " ".join(sentences)) if sentences and chance_matters(view) else None
+
+
+def replayed(view: ReportView) -> list[Finding]:
+    """For the report of one run of a study."""
+    run = view.details.get("replay")
+    if not run:
+        return []
+    return [
+        Finding("What was drawn", f"This is run {run['run']} of the study. It had {terms.drawn(view, run)}.")
+    ]
 
 
 def _cause(view: ReportView) -> Finding | None:
@@ -116,6 +165,14 @@ def _cause(view: ReportView) -> Finding | None:
     missed, runs = discovery.get("missed"), summary["runs"] - summary["failed_runs"]
     if not missed or not chance_matters(view):
         return None
+    if lead := discovery.get("lead"):
+        text = (
+            f"No cause is confirmed, but there is a lead: {lead['missed']:,} of the {counted(missed, 'run')} that "
+            f"miss the goal are among the {lead['runs']:,} in which {terms.goal(view, lead['rule'])}. "
+            "It was found in these same runs, so it may be luck."
+        )
+        more = f" To confirm it takes about {_RUNS_FOR_A_CAUSE} runs." if runs < _RUNS_FOR_A_CAUSE else ""
+        return Finding("The cause, unconfirmed", aim + text + more, "warn")
     if min(missed, runs - missed) < _LEAST_OF_EACH:
         text = "To find why the goal is missed takes more runs that meet it, and more that miss it."
         return Finding("The cause", text) if is_stated else None
@@ -138,7 +195,9 @@ def _arrivals(view: ReportView, figures: Mapping[str, Row]) -> Finding | None:
     if not rows:
         return None
     tone: Tone = "warn" if any(row["unfinished"] for row in rows.values()) else "plain"
-    return Finding("Getting home", " ".join(_share_home(view, *each) for each in rows.items()), tone)
+    return Finding(
+        f"Getting {view.to_home}", " ".join(_share_home(view, *each) for each in rows.items()), tone
+    )
 
 
 def _share_home(view: ReportView, who: str, row: Row) -> str:
@@ -147,12 +206,12 @@ def _share_home(view: ReportView, who: str, row: Row) -> str:
 
     short = f"in {row['unfinished']:,} of {counted(row['runs'], 'run')}"
     if math.isinf(row["median"]):
-        return f"{'Not all' if who == 'all' else f'Fewer than {who}'} are home by the end {short}."
+        return f"{'Not all' if who == 'all' else f'Fewer than {who}'} are {view.home} by the end {short}."
     most = "95% of the runs" if row["runs"] >= _RUNS_FOR_A_TAIL else "every run"
     if row["p95"] == row["median"]:
-        text = f"{capital(who)} are home by {date(row['median'])} in {most}"
+        text = f"{capital(who)} are {view.home} by {date(row['median'])} in {most}"
     else:
-        text = f"{capital(who)} are typically home by {date(row['median'])}"
+        text = f"{capital(who)} are typically {view.home} by {date(row['median'])}"
         text += interval(row["median_low"], row["median_high"], date)
         text += f", and by {date(row['p95'])} in {most}" if math.isfinite(row["p95"]) else ""
     return f"{text}, but not by the end {short}." if row["unfinished"] else f"{text}."
@@ -182,8 +241,7 @@ def _waits(figures: Mapping[str, Row]) -> Finding | None:
     if not (overall := figures.get("mean_wait_days")):
         return None
     groups = [
-        f"{counted(row['mean'], 'day')} for {name.removeprefix(terms.GROUP_WAIT)}"
-        + interval(row["mean_low"], row["mean_high"])
+        f"{counted(row['mean'], 'day')} for {name.removeprefix(terms.GROUP_WAIT)}" + terms.mean_interval(row)
         for name, row in figures.items()
         if name.startswith(terms.GROUP_WAIT)
     ]
@@ -203,21 +261,27 @@ def _delays(view: ReportView, figures: Mapping[str, Row], chances: Mapping[str, 
 
 def _spread(row: Row) -> str:
     """A row of `metrics`."""
-    term = terms.term(row["metric"])
+    term = terms.term(row["metric"], row["currency"])
     if row["mean"] == row["worst"]:
         return f"{capital(term.subject)} is {term.amount(row['mean'])} in every run."
     return (
-        f"{capital(term.subject)} averages {term.amount(row['mean'])}{interval(row['mean_low'], row['mean_high'])}, "
-        f"and is {term.amount(row['worst'])} at worst."
+        f"{capital(term.subject)} averages {term.amount(row['mean'])}{terms.mean_interval(row)}, "
+        f"and is {term.amount(row['worst'])} at worst{_in_run(row)}."
     )
 
 
 # Charts and tables.
 
 
-def estimate(row: Mapping[str, Any], name: str, low: str = "", high: str = "") -> str:
-    """A figure with its interval, where an infinite day means after the run's last."""
-    value, edges = row[name], [row.get(low or f"{name}_low"), row.get(high or f"{name}_high")]
+def with_estimates(table: pd.DataFrame, *names: str) -> pd.DataFrame:
+    """With each figure and its interval as text, for a table to show. It still sorts and downloads as a number."""
+    rows = table.to_dict("records")
+    return table.assign(**{f"{name}_text": [_estimate(row, name) for row in rows] for name in names})
+
+
+def _estimate(row: Mapping[str, Any], name: str) -> str:
+    """An infinite day means after the run's last."""
+    value, edges = row[name], [row.get(f"{name}_low"), row.get(f"{name}_high")]
     if pd.isna(value):
         return "not known"
     write = _share if row.get("metric") == "load_factor" else number
@@ -226,8 +290,12 @@ def estimate(row: Mapping[str, Any], name: str, low: str = "", high: str = "") -
 
 
 def labelled(view: ReportView, table: pd.DataFrame) -> pd.DataFrame:
-    """With plain names for its policies."""
-    return table.assign(policy=table["policy"].map(terms.policy_labels(view)))
+    """With plain names for its policies, and the currency beside its sums of money."""
+    table = table.assign(policy=table["policy"].map(terms.policy_labels(view)))
+    if "metric" not in table:
+        return table
+    is_money = table["metric"].isin(["cost", "bill"])
+    return table.assign(label=table["label"].mask(is_money, table["label"].map(view.in_currency)))
 
 
 def relevant(view: ReportView, table: pd.DataFrame) -> pd.DataFrame:
@@ -266,6 +334,9 @@ def fans(view: ReportView) -> Section:
                         limit, x, "p50", "step", "Rooms available (median)", colour=palette.INK, reduce="max"
                     )
                 )
+            if len(limit) and own["policy"].nunique() == 1 and (limit["p05"] < limit["p50"]).any():
+                name = "Rooms available, after losses (lowest 5% of runs)"
+                layers.append(ChartLayer(limit, x, "p05", "step", name, colour=palette.RED, dashed=True))
             several = own["policy"].nunique() > 1
             note = "Lines are medians over the runs." if several else ""
             note += (
@@ -302,8 +373,24 @@ def outcomes(view: ReportView, *, histograms: bool) -> Section:
         labels = dict(zip(metrics["metric"], metrics["label"], strict=True))
         for name in view.details.get("headline", ()) if histograms else ():
             blocks += _histogram(view, name, labels[name]) if name in labels else ()
+        blocks += _lost_rooms(view) if histograms else ()
         blocks.append(_metrics(labelled(view, relevant(view, metrics))))
     return Section("Outcomes", blocks, _only(view))
+
+
+def _lost_rooms(view: ReportView) -> Iterator[Block]:
+    runs = view.output.runs
+    if "rooms_lost_share" in runs and runs["rooms_lost_share"].any() and runs["overflow_nights"].any():
+        points = runs[["overflow_nights"]].assign(
+            lost=100 * runs["rooms_lost_share"], text="Run " + runs["run"].astype(str)
+        )
+        layer = ChartLayer(
+            points, "lost", "overflow_nights", "dot", colour=palette.RED, reduce="none", text="text"
+        )
+        x_title = "The largest share of a site's rooms lost (%)"
+        yield Chart(
+            "Overflow against lost rooms", "Room-nights", [layer], "number", x_title, "Each point is a run."
+        )
 
 
 def _chances(view: ReportView) -> Iterator[Block]:
@@ -384,8 +471,9 @@ def _from_to(low: float, high: float) -> str:
 
 
 def _metrics(metrics: pd.DataFrame) -> Table:
-    rows = metrics.to_dict("records")
-    texts = {name: [estimate(row, name) for row in rows] for name in ("mean", "median", "p95", "worst")}
+    table = with_estimates(metrics, "mean", "median", "p95", "worst")
+    is_beyond = [terms.passes_the_worst(row) for row in metrics.to_dict("records")]
+    table["mean_text"] += [" *" if each else "" for each in is_beyond]
     columns = {
         **({"policy": "Policy"} if metrics["policy"].nunique() > 1 else {}),
         "label": "Outcome",
@@ -400,7 +488,9 @@ def _metrics(metrics: pd.DataFrame) -> Table:
         "With 95% intervals. A question mark means too few runs to tell. A run is cut short if it ends with people "
         "still waiting, so that its true figure may be higher."
     )
-    return Table("Every outcome", metrics.assign(**texts)[list(columns)], columns, note, rows=25)
+    if any(is_beyond):
+        note += " * The interval reaches above any run, to allow for rare ones not yet seen."
+    return Table("Every outcome", table, columns, note, rows=25)
 
 
 def runs(view: ReportView) -> Section:

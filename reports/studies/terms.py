@@ -21,6 +21,7 @@ WHO = {"days_to_50": "half", "days_to_90": "90%", "days_to_100": "all"}
 _SIGNS = {"<=": "at most ", "<": "under ", ">=": "at least ", ">": "over ", "==": "", "=": ""}
 # One clause of a goal or a rule, as the studies store them. A group's name may hold the word "and".
 _CLAUSE = re.compile(r"(.+?) ?([<>=]=?) ?(-?[\d,.]+(?:e[+-]\d+)?)(?: and |$)")
+_MONEY = ("cost", "bill", "day_value", "cost_per_night", "cost_per_hour", "cost_per_seat")
 _SWITCHES = {"true": "on", "false": "off", "none": "at its default"}
 Row = Mapping[str, Any]
 
@@ -29,6 +30,8 @@ class Term(NamedTuple):
     # In the singular, so that any verb agrees with it.
     subject: str
     unit: str = ""
+    # A currency, which takes no plural.
+    currency: str = ""
 
     def amount(self, value: float) -> str:
         """A result, rounded."""
@@ -44,11 +47,15 @@ class Term(NamedTuple):
 
     @property
     def units(self) -> str:
-        return wording.counted(2, self.unit).removeprefix("2 ") if self.unit not in ("", SHARE) else self.unit
+        return (
+            wording.counted(2, self.unit).removeprefix("2 ")
+            if self.unit not in ("", SHARE)
+            else self.unit or self.currency
+        )
 
     def _with_unit(self, text: str) -> str:
         if self.unit in ("", SHARE):
-            return text + self.unit
+            return f"{text}{self.unit} {self.currency}".strip()
         return f"{text} {self.unit if text == '1' else self.units}"
 
 
@@ -107,6 +114,8 @@ _SETTINGS = {
     "quarantine.people_per_room": Term("the number sharing a room", "person"),
     "quarantine.extended_share": Term("the share of stays extended", SHARE),
     "planning.replan_hours": Term("the time between plans", "hour"),
+    "planning.day_value": Term("the value of a day"),
+    "planning.max_cost": Term("the budget"),
     "planning.min_load": Term("the least load", SHARE),
     "planning.on_news": Term("re-planning on news"),
     "crews.days_between_trips": Term("the time between a crew's trips", "day"),
@@ -124,7 +133,11 @@ _SETTINGS = {
 _CELLS = ("airports", "caps", "charters", "fleet", "hubs", "permits", "phases", "services", "sites")
 
 
-def term(key: str) -> Term:
+def term(key: str, currency: str = "") -> Term:
+    return _term(key)._replace(currency=currency if key.endswith(_MONEY) else "")
+
+
+def _term(key: str) -> Term:
     if known := (OUTCOMES | CONDITIONS | _COUNTS | _SETTINGS).get(key.casefold()):
         return known
     if key.startswith(GROUP_WAIT):
@@ -193,6 +206,29 @@ def goal(view: ReportView, text: str, policy: str | None = None) -> str:
     return wording.listed((_clause(view, *each, policy) for each in clauses), most=len(clauses))
 
 
+def goal_metrics(text: str) -> list[str]:
+    return list(dict.fromkeys(key for key, _, _ in _CLAUSE.findall(text)))
+
+
+def drawn(view: ReportView, run: Row) -> str:
+    """What chance dealt a run, from its row of `runs` or a replay's record, as words that can follow "had"."""
+    of = {key: run[key] if key in run and pd.notna(run[key]) else 0 for key in CONDITIONS}
+    words = {
+        "home_closure_hours": f"{counted(of['home_closure_hours'], 'hour')} of closure at the main airport",
+        "away_closure_hours": f"{counted(of['away_closure_hours'], 'hour')} of closure at other airports",
+        "outage_hours": f"aircraft out of service for {counted(of['outage_hours'], 'hour')}",
+        "surge_people": f"{counted(of['surge_people'], 'person')} added by surges",
+        "cancelled_share": f"{percent(of['cancelled_share'])} cancelling in waves",
+        "rooms_lost_share": f"up to {percent(of['rooms_lost_share'])} of a site's rooms lost "
+        f"({counted(of['rooms_lost_nights'], 'night')} of losses in all)",
+    }
+    parts = [text for key, text in words.items() if of[key]] or ["no disruption"]
+    for key in (key for key in run if "." in key and not key.startswith(GROUP_WAIT)):
+        about = term(key, view.currency)
+        parts.append(f"{about.subject} at {about.amount(run[key])}")
+    return listed(parts, most=len(parts))
+
+
 def stated_goal(view: ReportView) -> str:
     """The words of --goal. Only a goal that was typed as a date is the same date for policies that start apart."""
     rows = view.output.chances.query("event == 'goal'")
@@ -226,7 +262,7 @@ def _clause(view: ReportView, key: str, sign: str, bound: float, policy: str | N
         return f"{'a' if sign == '>' else 'no'} surge begins after {day_of(view, math.floor(bound))}"
     if bound == 0 and sign in ("<=", "==", "="):
         return "quarantine never overflows" if key == "overflow_nights" else f"{term(key).subject} is zero"
-    return f"{term(key).subject} is {_SIGNS[sign]}{term(key).exact(bound)}"
+    return f"{term(key).subject} is {_SIGNS[sign]}{term(key, view.currency).exact(bound)}"
 
 
 # What the sentences of several kinds of study share.
@@ -234,7 +270,7 @@ def _clause(view: ReportView, key: str, sign: str, bound: float, policy: str | N
 
 def rows_by(view: ReportView, table: str, key: str, policy: str | None = None) -> dict[str, Row]:
     rows = view.output.tables[table].to_dict("records")
-    return {row[key]: row for row in rows if policy in (None, row["policy"])}
+    return {row[key]: {**row, "currency": view.currency} for row in rows if policy in (None, row["policy"])}
 
 
 def main_metric(view: ReportView) -> str:
@@ -252,6 +288,18 @@ def interval(low: float, high: float, write: Callable[[float], str] = number) ->
     if pd.isna(low) or pd.isna(high) or write(low) == write(high):
         return ""
     return f" ({write(low)} to {write(high)})"
+
+
+def mean_interval(row: Row) -> str:
+    """Of a row of `metrics`. One that passes every run must say so."""
+    text = interval(row["mean_low"], row["mean_high"])
+    if text and passes_the_worst(row):
+        return f"{text[:-1]}; the top is above any run, to allow for rare ones not yet seen)"
+    return text
+
+
+def passes_the_worst(row: Row) -> bool:
+    return bool(row["metric"] not in ("landed", "load_factor") and row["mean_high"] > row["worst"] + 1e-9)
 
 
 def how_often(view: ReportView, row: Row) -> str:

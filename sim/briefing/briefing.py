@@ -10,6 +10,7 @@ import pandas as pd
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.briefing.carry_over import CarriedOver, carry_over
 from homebound.sim.briefing.changes import TableChanges, TripChanges, news_since
+from homebound.sim.briefing.lists import Lists, forecast_of
 from homebound.sim.briefing.previous_plan import BRIEFING_MINUTES, PreviousPlan, previous_plan
 from homebound.sim.briefing.requests import TYPED_COLUMNS, still_to_fly
 from homebound.sim.engine.history import as_of, first_state
@@ -55,10 +56,14 @@ def brief(
     ahead = legs[legs["departure"] >= calendar.time(begin)]
     soon = ahead["trip"][ahead["departure"] < calendar.time(begin + BRIEFING_MINUTES)]
     next_flights = ahead[ahead["trip"].isin(soon)][_FLIGHT_COLUMNS].reset_index(drop=True)
+    lists = Lists(previous, calendar.time(begin), legs, bookings, next_flights)
+    differences = lists.differences(TripChanges(state, plan, previous, carried, news).table())
     tables = {
         "next_flights": next_flights,
         "manifests": next_flights[["leg", "departure"]].merge(bookings, on="leg"),
-        "differences": TripChanges(state, plan, previous, carried, news).table(),
+        "differences": differences,
+        "newly_listed": lists.newly_listed(differences),
+        "seat_changes": lists.seat_changes(),
         "planned_legs": legs,
         "planned_bookings": pd.concat(
             [*_still_in_the_air(state, previous, bookings), bookings], ignore_index=True
@@ -68,6 +73,7 @@ def brief(
     details = {
         "news": news.sentences(),
         "previous_at": None if previous is None else calendar.time(previous.at),
+        "previous_forecast": None if earlier is None else forecast_of(earlier, scenario.digests),
         "assumed_in_the_air": carried.assumed_in_the_air,
         "trips_under_way": [trip.id for trip in carried.under_way],
         "positions": {name: (at.airport, calendar.time(at.ready)) for name, at in state.positions.items()},

@@ -1,8 +1,9 @@
 """What has changed since the last plan, in the tables and in the trips, and why."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -173,19 +174,20 @@ class TripChanges:
             "change": text(change for change, _, _ in rows),
             "reason": text(self._reason(*row) for row in rows),
         }
-        booked: Counter[str] = Counter()
-        for booking in self._plan.bookings:
-            booked[booking.legs[0]] += int(booking.people.sum())
-        manifests = self._previous.manifests if self._previous else {}
-        was_booked = Counter({leg: sum(parties.values()) for leg, parties in manifests.items()})
+        booked: dict[str, Counter[str]] = defaultdict(Counter)
+        for booking in self._plan.bookings if rows else ():
+            names = self._state.world.parties.id[booking.parties].tolist()
+            for leg, (name, people) in product(
+                booking.legs, zip(names, booking.people.tolist(), strict=True)
+            ):
+                booked[leg][name] += people
+        was_booked = self._previous.manifests if self._previous else {}
         for prefix, trips, loads in (
             ("", [old for _, old, _ in rows], was_booked),
             ("new_", [new for _, _, new in rows], booked),
         ):
             columns |= trip_columns(self._state.world.calendar, trips, prefix)
-            columns[f"{prefix}people"] = whole(
-                sum(loads[leg.id] for leg in trip.legs) if trip else 0 for trip in trips
-            )
+            columns[f"{prefix}people"] = whole(_people_on(trip, loads) if trip else 0 for trip in trips)
         return pd.DataFrame(columns)
 
     def _rows(self) -> Iterator[tuple[str, Trip | None, Trip | None]]:
@@ -245,6 +247,14 @@ class TripChanges:
             return None
         empty = Flight(trip, leg, "cancelled", leg.destination, leg.arrival)
         return _NOBODY_COULD_BOARD.get(limited_by(self._state, self._line, empty, leg) or "")
+
+
+def _people_on(trip: Trip, manifests: Mapping[str, Mapping[str, int]]) -> int:
+    """Whoever sits on several of its legs counts once."""
+    most: Counter[str] = Counter()
+    for leg in trip.legs:
+        most |= Counter(manifests.get(leg.id, {}))
+    return most.total()
 
 
 def _change(old: Trip, new: Trip | None) -> str | None:

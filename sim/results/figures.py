@@ -177,17 +177,21 @@ def queued(run: Output) -> pd.DataFrame:
     return parties.assign(wait_days=wait_days(parties, ended(run)))
 
 
-def waits_by(run: Output, column: str) -> pd.DataFrame:
-    """A row for each value of a column of `parties`, the longest mean wait first. Figures are over people."""
+def waits_by(run: Output, *columns: str) -> pd.DataFrame:
+    """A row for each value of some columns of `parties`, the longest mean wait first. Figures are over people."""
     parties = queued(run)
     people, days = parties["people"].to_numpy(), parties["wait_days"].to_numpy()
     landed, withdrawn = parties["landed_at"].notna().to_numpy(), parties["withdrawn_at"].notna().to_numpy()
     rows = [
-        (name, *_counts(people[own], landed[own], withdrawn[own]), *_spread(days[own], people[own]))
-        for name, own in parties.groupby(column, observed=True).indices.items()
+        (
+            *(key if len(columns) > 1 else [key]),
+            *_counts(people[own], landed[own], withdrawn[own]),
+            *_spread(days[own], people[own]),
+        )
+        for key, own in parties.groupby(list(columns), observed=True).indices.items()
         if people[own].any()
     ]
-    table = pd.DataFrame(rows, columns=[column, *_COUNTS, *_DAYS])
+    table = pd.DataFrame(rows, columns=[*columns, *_COUNTS, *_DAYS])
     return table.sort_values("mean_days", ascending=False, kind="stable", ignore_index=True)
 
 

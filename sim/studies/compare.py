@@ -129,7 +129,10 @@ def _conduct(
         tables["frontier"] = frontier_table(tables["metrics"], list(policies), day_value)
         summary["frontier"] = tables["frontier"].to_dict("records")
     starts = {name: each.calendar.start for name, each in scenarios.items()}
-    details = {"mode": mode, "main": main, "starts": starts}
+    details: dict[str, Any] = {"mode": mode, "main": main, "starts": starts}
+    if mode == "remedies":
+        best = tables["remedies"]["policy"].tolist()
+        details["level"] = remedies.level(runs, best, first, chance_matters=chance_matters(varied))
     return study_output("compare", runner, summary, tables, details, warnings)
 
 

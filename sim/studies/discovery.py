@@ -22,6 +22,8 @@ _MOST_LIMITS = 3
 _BEAM_WIDTH = 4
 # The held-out runs must show a rule's effect at this level.
 _SIGNIFICANCE = 0.01
+# A lead is the best of many conditions and thresholds, so pure noise passes this far more often than it says.
+_WORTH_A_MENTION = 0.02
 
 
 class RuleCondition(NamedTuple):
@@ -75,6 +77,17 @@ def discover(conditions: Mapping[str, Floats], failed: Flags) -> list[FailureRul
         )
         left &= ~inside
     return rules
+
+
+def lead(conditions: Mapping[str, Floats], failed: Flags) -> dict[str, str | int] | None:
+    """The one condition that best parts the failures from the rest, over all the runs. Nothing confirms it."""
+    best = next(_narrowed((), conditions, failed), None)
+    if best is None:
+        return None
+    inside = _inside(best[1], conditions)
+    if _fisher(inside, failed) > _WORTH_A_MENTION:
+        return None
+    return {"rule": str(best[1][0]), "runs": int(inside.sum()), "missed": int((inside & failed).sum())}
 
 
 def _best_box(conditions: Mapping[str, Floats], failed: Flags, used: Flags) -> Box:

@@ -14,7 +14,7 @@ import pandas as pd
 from homebound.scenarios.errors import InputError, Problem, quote, suggestion
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.studies import outcomes
-from homebound.sim.studies.discovery import Flags, discover
+from homebound.sim.studies.discovery import Flags, discover, lead
 
 _SIGNS = {
     "<=": operator.le,
@@ -111,6 +111,8 @@ class Causes(NamedTuple):
     # How many of the runs that did not fail miss it.
     missed: int
     rules: pd.DataFrame
+    # Where there is no rule: the likeliest cause, unconfirmed.
+    lead: dict[str, str | int] | None
 
 
 def find_causes(
@@ -119,13 +121,19 @@ def find_causes(
     runs = runs[runs["status"] == "done"]
     goal = goal or _default_goal(runs, scenario)
     missed = ~goal.met(runs)
-    rules = discover({name: runs[name].to_numpy(float) for name in conditions}, missed) if conditions else []
+    drawn = {name: runs[name].to_numpy(float) for name in conditions}
+    rules = discover(drawn, missed) if drawn else []
     rows = [
         (str(rule), *rule.coverage, *rule.density, rule.base_rate, rule.held_out_runs, rule.p_value)
         for rule in rules
     ]
     types = {**dict.fromkeys(_COLUMNS, float), "rule": "str", "held_out_runs": int}
-    return Causes(str(goal), int(missed.sum()), pd.DataFrame(rows, columns=_COLUMNS).astype(types))
+    return Causes(
+        str(goal),
+        int(missed.sum()),
+        pd.DataFrame(rows, columns=_COLUMNS).astype(types),
+        lead(drawn, missed) if drawn and not rules else None,
+    )
 
 
 def _default_goal(runs: pd.DataFrame, scenario: Scenario) -> Goal:

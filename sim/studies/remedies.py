@@ -15,7 +15,7 @@ from homebound.sim.results.bottlenecks import is_named, step_in_words
 from homebound.sim.simulate import simulate
 from homebound.sim.studies import outcomes
 from homebound.sim.studies.design import Policy
-from homebound.sim.studies.estimates import Row, pairs, rows_by
+from homebound.sim.studies.estimates import Row, differences_table, pairs, rows_by
 from homebound.sim.studies.intervals import Estimate, ratio
 from homebound.sim.studies.policies import AS_GIVEN
 
@@ -122,6 +122,20 @@ def ranked(runs: pd.DataFrame, differences: pd.DataFrame, scenario: Scenario) ->
     table.insert(0, "rank", np.arange(1, len(table) + 1))
     cost_rank = table["cost_per_day_saved"].rank(method="first")
     return table.assign(cost_rank=cost_rank, price=prices.reindex(table["policy"]).to_numpy(float))
+
+
+def level(
+    runs: pd.DataFrame, best: list[str], scenario: Scenario, *, chance_matters: bool
+) -> list[str] | None:
+    """The best two remedies, if run for run neither clearly beats the other in what they are ranked by."""
+    if len(best) < 2:
+        return None
+    pair = pd.concat([runs[runs["policy"] == policy] for policy in best[:2]])
+    between = differences_table(pair, scenario.calendar.days, chance_matters=chance_matters)
+    if between.empty:
+        return None
+    verdicts = between["verdict"][between["metric"].isin([_DAYS, outcomes.main_metric(scenario)])]
+    return None if verdicts.isin(["better", "worse"]).any() else best[:2]
 
 
 def _another_aircraft(scenario: Scenario) -> Scenario:

@@ -46,7 +46,12 @@ def _conduct(policy: Policy, count: int, goal: Goal | None, runner: Runner) -> O
         "default_uncertainty": by_default,
         "metrics": keyed(tables["metrics"], "metric")[policy.name],
         "chances": keyed(tables["chances"], "event")[policy.name],
-        "discovery": {"goal": found.goal, "missed": found.missed, "rules": found.rules.to_dict("records")},
+        "discovery": {
+            "goal": found.goal,
+            "missed": found.missed,
+            "rules": found.rules.to_dict("records"),
+            "lead": found.lead,
+        },
     }
     warnings = [*([_DEFAULT_SET] if by_default else []), *variation_warnings(varied, count)]
     return study_output("stress", runner, summary, tables, {"mode": "stress"}, warnings)

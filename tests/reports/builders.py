@@ -1,5 +1,6 @@
 """Small outputs to report on, and what their pages hold."""
 
+import csv
 import json
 import re
 from functools import partial
@@ -20,6 +21,17 @@ DEGENERATE = {
         "HOME is closed throughout",
     ),
 }
+# Settings and tables: a shuttle clears EAST to the hub ALT until noon, and a jet flies people on.
+EVACUATION = (
+    {"quarantine.stay_days": 0, "crews.max_duty_hours": 12, "crews.min_rest_hours": 8},
+    {
+        "fleet": "aircraft,seats,base,may_land_at\nShuttle,100,ALT,ALT; EAST\nJet,200,HOME,HOME; ALT",
+        "routes": "origin,destination,flight_minutes\nALT,EAST,60",
+        "hubs": "airport,beds\nALT,150",
+        "deadlines": "city,last_departure\nEAST,2030-01-01 12:00",
+        "demand": "city,group,people\nEAST,other,400\nEAST,urgent,100",
+    },
+)
 
 
 def shuttled(folder, settings=None, **tables):
@@ -55,4 +67,35 @@ def column(path, dataset, name):
     """The values of a column of numbers."""
     return next(
         each["values"] for each in page_data(path)["datasets"][dataset]["columns"] if each["name"] == name
+    )
+
+
+# On a page that is open in the browser.
+
+
+def block(page, title):
+    return page.locator(".block", has=page.get_by_role("heading", name=title, exact=True))
+
+
+def choose(page, name, label):
+    page.select_option(f"select[name={name}]", label=label)
+    page.wait_for_selector("body[data-state=ready]")
+
+
+def downloaded(page, title):
+    with page.expect_download() as download:
+        block(page, title).get_by_role("button", name="Download").click()
+    with Path(download.value.path()).open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def cells(page, title):
+    """The rows that a table shows, each by its headings."""
+    return (
+        block(page, title)
+        .locator(".scroll tbody tr")
+        .evaluate_all(
+            "rows => rows.map(row => Object.fromEntries([...row.querySelectorAll('[data-heading]')]"
+            ".map(cell => [cell.dataset.heading, cell.textContent])))"
+        )
     )

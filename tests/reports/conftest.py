@@ -31,7 +31,10 @@ def tab(browser):
                 pages.popitem()[1].close()
             page = pages[path] = browser.new_page(viewport={"width": 1280, "height": 800})
             page.set_default_timeout(120_000)
-            page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
+            page.on(
+                "request",
+                lambda request: request.url.partition("#")[0] == path.as_uri() or trouble.append(request.url),
+            )
             page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
             page.on("pageerror", lambda error: trouble.append(error.stack))
             page.goto(path.as_uri())

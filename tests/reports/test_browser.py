@@ -2,13 +2,12 @@
 
 import csv
 import json
-from pathlib import Path
 
 import pytest
 from python_calamine import CalamineWorkbook
 
 import homebound
-from tests.reports.builders import DEGENERATE, collisions, shuttled, written
+from tests.reports.builders import DEGENERATE, block, choose, collisions, downloaded, shuttled, written
 from tests.sim.builders import TOML, write
 
 SCRIPT, FORMULA, ARABIC, CHINESE = "</script><b>x", "=1+1", "القاهرة", "北京"
@@ -43,25 +42,9 @@ def page(visit, stored):
     return page
 
 
-def block(page, title):
-    return page.locator(".block", has=page.get_by_role("heading", name=title, exact=True))
-
-
 def drawn(page, title):
     """The values of each trace."""
     return block(page, title).locator(".js-plotly-plot").evaluate("plot => plot.data.map(trace => trace.y)")
-
-
-def choose(page, name, label):
-    page.select_option(f"select[name={name}]", label=label)
-    page.wait_for_selector("body[data-state=ready]")
-
-
-def downloaded(page, title):
-    with page.expect_download() as download:
-        block(page, title).get_by_role("button", name="Download").click()
-    with Path(download.value.path()).open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def point_at(page, title, selector):
@@ -91,12 +74,10 @@ def test_filters_change_the_charts_and_the_tables(page, stored):
 
     choose(page, "city", ARABIC)
     assert landed() == max(drawn(page, "Rooms used against rooms available")[-1]) == 70
-    assert {ARABIC, "HOME"} == {
-        row[end] for row in downloaded(page, "Every leg") for end in ("origin", "destination")
-    }
+    assert {ARABIC, "HOME"} == {row[end] for row in downloaded(page, "Every leg") for end in ("From", "To")}
     choose(page, "group", "other")
     assert landed() == 10
-    assert "Not filtered by group" in block(page, "Each city").inner_text()
+    assert [row["Registered"] for row in downloaded(page, "Each city")] == ["10"]
     page.get_by_role("button", name="Reset").click()
     choose(page, "aircraft", "P1")
     assert landed() == stored.legs.query("aircraft == 'P1'")["people"].sum() < 320
@@ -130,8 +111,8 @@ def test_odd_names_stay_text_in_the_page_its_hover_labels_and_its_downloads(page
     assert page.locator("b, i:not(.swatch)").count() == 0
     assert set(block(page, "Waits by city").locator(".ytick text").all_text_contents()) == set(CITIES)
     assert set(CITIES) < set(page.locator(".map text").all_text_contents())
-    assert {row["city"] for row in downloaded(page, "Each city")} == {SCRIPT, f"'{FORMULA}", ARABIC, CHINESE}
-    assert f"'{FORMULA}" in {row["city"] for row in downloaded(page, "Waits by city")}
+    assert {row["City"] for row in downloaded(page, "Each city")} == {SCRIPT, f"'{FORMULA}", ARABIC, CHINESE}
+    assert f"'{FORMULA}" in {row["City"] for row in downloaded(page, "Waits by city")}
     for city in (SCRIPT, FORMULA):
         choose(page, "city", city)
         point_at(page, "Waits by city", ".bars .point")
@@ -192,12 +173,12 @@ def test_the_map_plays_and_its_flights_can_be_clicked(page):
 def test_tables_sort_search_and_download_times_with_their_offset(page, stored):
     table = block(page, "Every leg")
     table.get_by_role("button", name="People", exact=True).click()
-    people = [int(row["people"]) for row in downloaded(page, "Every leg")]
+    people = [int(row["People"]) for row in downloaded(page, "Every leg")]
     assert people == sorted(stored.legs["people"], reverse=True)
     table.get_by_role("searchbox").fill(CHINESE)
     expected = stored.legs.query("origin == @CHINESE or destination == @CHINESE")["departure"]
     assert table.locator("tbody tr").count() == len(expected)
-    assert {row["departure"] for row in downloaded(page, "Every leg")} == {
+    assert {row["Departure"] for row in downloaded(page, "Every leg")} == {
         time.isoformat() for time in expected
     }
     table.get_by_role("searchbox").clear()

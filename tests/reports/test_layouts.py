@@ -1,12 +1,13 @@
 """Every other command's page: that it has what the command is for, and that Chromium draws it."""
 
+import re
 from functools import cache
 
 import pytest
 
 import homebound
 from homebound.reports.answers import answers
-from tests.reports.builders import blocks, collisions, written
+from tests.reports.builders import EVACUATION, blocks, collisions, written
 from tests.sim.builders import write
 
 GREEDY = {"planning.method": "greedy", "quarantine.stay_days": 2, "quarantine.rooms": 200}
@@ -52,6 +53,13 @@ CASES = {
         "The gains",
     ),
     "plan": (briefing, "In the 72 hours from 02:00 on 1 January 2030", "What changed, and why"),
+    "evacuation": (
+        lambda place: homebound.run(
+            write(place, **EVACUATION[1]), set={**EVACUATION[0], "planning.budget": 100}
+        ),
+        "people get out of EAST",
+        "Beds used against beds available",
+    ),
     "stress": (
         lambda place: homebound.stress(place, **STUDY),
         "Over 3 runs, 90% are typically home",
@@ -98,6 +106,7 @@ def test_each_command_has_its_own_page(made, case):
     (output, path), (_, headline, block) = made(case), CASES[case]
     assert headline in answers(output)[0]
     assert block in blocks(path)
+    assert not re.search(r"`|[a-z]_[a-z]|\b[a-z]+\.[a-z]{4,}", " ".join(answers(output)))
     assert blocks(path)["The command that repeats this"]["items"][0].startswith(
         f"homebound {output.record['command']} "
     )

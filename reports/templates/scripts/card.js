@@ -21,7 +21,8 @@ function delayText(leg) {
   // A day's routes are only a plan.
   if (!("status" in leg)) return null;
   if (leg.status === "cancelled") return "Cancelled";
-  if (!leg.delay_minutes) return leg.diverted_to ? "Left on time, then diverted" : leg.hold_minutes ? "Left on time, then held" : "On time";
+  if (leg.replaces) return `In place of ${leg.replaces}${leg.late_minutes > 0 ? `, and lands ${durationText(leg.late_minutes)} after that was due` : ""}`;
+  if (!leg.delay_minutes) return leg.bound_for ? "Left on time, then diverted" : leg.hold_minutes ? "Left on time, then held" : "On time";
   const knockOn = leg.delay_minutes - leg.direct_delay_minutes;
   const parts = knockOn && leg.direct_delay_minutes ? `, of which ${durationText(knockOn)} knock-on` : "";
   return `${durationText(leg.delay_minutes)} late${parts}${leg.status === "grounded" ? ", and still on the ground" : ""}`;
@@ -36,22 +37,24 @@ function loadLines(row, boarded) {
 }
 
 function cardFacts(row, leg) {
-  const timed = (actual, scheduled) => {
-    if (actual == null) return scheduled == null ? null : `Scheduled for ${timeText(scheduled)}`;
-    return timeText(actual) + (scheduled != null && scheduled !== actual ? `\nScheduled for ${timeText(scheduled)}` : "");
+  const timed = (name) => {
+    const [actual, scheduled] = [name, `scheduled_${name}`].map((each) => (leg[each] == null ? null : legs.timeText(each, row)));
+    return [actual, scheduled && scheduled !== actual && `Scheduled for ${scheduled}`].filter(Boolean).join("\n");
   };
   const isSwapped = leg.scheduled_aircraft && leg.scheduled_aircraft !== leg.aircraft;
   const numeric = (value, unit = "") => (value == null ? null : numberText(value) + unit);
   return [
+    ["Forecast", report.flights.forecast ? "This is one simulated future, and no record or manifest" : null],
     ["Flight", leg.leg],
+    ["Whole trip", leg.stops?.length > 2 ? stopsText(leg.stops) : null],
     ["Aircraft", isSwapped ? `${leg.aircraft}, in place of ${leg.scheduled_aircraft}` : leg.aircraft],
-    ["Departure", timed(leg.departure, leg.scheduled_departure)],
-    ["Arrival", timed(leg.arrival, leg.scheduled_arrival)],
+    ["Departure", timed("departure")],
+    ["Arrival", timed("arrival")],
     ["Clock", `Both in ${axis.zone}`],
     ["Delay", delayText(leg)],
-    ["Cause", leg.cause ?? (leg.diverted_to || leg.hold_minutes ? `${placeName(leg.destination)} was closed` : null)],
+    ["Cause", leg.cause ?? (leg.bound_for || leg.hold_minutes ? `${placeName(leg.bound_for ?? leg.destination)} was closed` : null)],
     ["Held in the air", leg.hold_minutes ? durationText(leg.hold_minutes) : null],
-    ["Diverted to", leg.diverted_to && placeName(leg.diverted_to)],
+    ["Was bound for", leg.bound_for && placeName(leg.bound_for)],
     ["Load", leg.status === "cancelled" ? null : loadText(leg)],
     ["On board", loadLines(row, 1)],
     ["Empty seats", leg.people < leg.seats ? leg.limited_by : null],
@@ -59,7 +62,7 @@ function cardFacts(row, leg) {
     ["Crew", leg.crew],
     ["Phase", leg.phase],
     ["Fuel at take-off", numeric(leg.fuel_l, " litres")],
-    ["Cost", numeric(leg.cost)],
+    ["Cost", numeric(leg.cost, ` ${report.currency}`.trimEnd())],
   ].filter(([, text]) => text);
 }
 
@@ -68,5 +71,6 @@ function showCard(row) {
   const close = html("button", { type: "button", click: () => card.close() }, "Close");
   const facts = cardFacts(row, leg).flatMap(([name, text]) => [html("dt", {}, name), html("dd", {}, inReadingOrder(text))]);
   card.replaceChildren(html("header", {}, html("h2", { id: "card-title" }, inReadingOrder(routeText(leg))), close), html("dl", {}, ...facts));
+  if (flightMap?.has(leg)) card.append(linkButton("Show on the map", () => (card.close(), flightMap.pointOut(row))));
   if (!card.open) card.showModal();
 }

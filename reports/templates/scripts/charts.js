@@ -7,7 +7,8 @@ const FEW_STEPS = 40;
 function chartBlock(node, chart) {
   const frame = new Frame(node, chart.title);
   return () => {
-    const series = chart.layers.flatMap(seriesOf);
+    const used = chart.layers.map((layer) => datasets[layer.data]);
+    const series = chart.layers.flatMap(seriesOf).map((each) => ({ ...each, name: each.name + passedOver(each.layer, used) }));
     if (!series.length) return frame.showNothing(chart.empty);
     const all = chart.x === "category" ? categoriesOf(chart, series) : [];
     const shown = all.slice(0, MOST_CATEGORIES);
@@ -15,13 +16,19 @@ function chartBlock(node, chart) {
     const legend = [
       ...seriesLegend(series),
       ...(chart.x === "time" ? timeLegend() : []),
-      linkButton("Download", () => download(chart.title, chartRows(chart, series)), `Download ${chart.title}`),
+      linkButton("Download", () => download(node, chart.title, chartRows(chart, series), used, chart.x === "time"), `Download ${chart.title}`),
     ];
     const traces = series.flatMap((each) => tracesOf(chart, each, shown));
     const unnamed = series.length > MOST_IN_LEGEND ? "There are too many series to name: point at one, or filter. " : "";
-    const note = cut + unnamed + caveat(chart.layers.map((layer) => datasets[layer.data]));
+    const note = cut + unnamed + caveat(used);
     frame.show(traces, chartLayout(chart, series, shown, frame.width), legend, note);
   };
+}
+
+// Beside series that follow a filter, one that cannot says so.
+function passedOver(layer, used) {
+  const idle = appliedFilters(used).filter((filter) => !filterColumns(datasets[layer.data], filter).length);
+  return idle.length ? ` (not filtered by ${idle.map(filterName).join(" or ")})` : "";
 }
 
 function seriesLegend(series) {
@@ -43,7 +50,7 @@ function categoriesOf(chart, series) {
 }
 
 function categoryName(chart, value) {
-  return [...PLACE_COLUMNS, ...CODE_COLUMNS].includes(chart.layers[0].x) ? placeName(value) : String(value);
+  return PLACE_COLUMNS.includes(chart.layers[0].x) ? placeName(value) : String(value);
 }
 
 function chartLayout(chart, series, categories, width) {
@@ -56,7 +63,7 @@ function chartLayout(chart, series, categories, width) {
     ...(isWhole && !chart.share  ? { dtick: 1 } : {}),
   });
   const common = { barmode: chart.stacked ? "relative" : "group", hovermode: "closest" };
-  if (chart.x === "time") return { ...common, ...timeLayout(width), height: 280, yaxis: values, hovermode: "x unified" };
+  if (chart.x === "time") return { ...common, ...timeLayout(width, chart.layers[0].x === "moment"), height: 280, yaxis: values, hovermode: "x unified" };
   const still = { ...common, dragmode: false, margin: { l: 60, r: 24, t: 8, b: 48 } };
   const across = { nticks: Math.max(4, Math.floor(width / 100)), tickangle: 0 };
   if (chart.x === "number") {
@@ -87,7 +94,7 @@ function tracesOf(chart, series, categories) {
     // A dot at zero lies on the edge.
     cliponaxis: chart.x === "time" || layer.mark === "bar",
   };
-  const line = { color: colour, width: 2, dash: series.dashed ? "dot" : "solid", shape: layer.mark === "step" ? "hvh" : "linear" };
+  const line = { color: colour, width: 2, dash: series.dashed ? "dot" : "solid", shape: layer.mark !== "step" ? "linear" : layer.x === "moment" ? "hv" : "hvh" };
   const marker = { color: colour, size: points.length > 60 || layer.reduce === "none" ? 6 : layer.mark === "dot" ? 9 : 7 };
   switch (layer.mark) {
     case "bar":
@@ -95,7 +102,7 @@ function tracesOf(chart, series, categories) {
     case "area": {
       const area = { ...trace, mode: "lines", stackgroup: "all", fillcolor: `${colour}cc`, line: { ...line, width: 0 } };
       // A few days are drawn as whole days. A line through their middles would lose half of the first and the last.
-      return [points.length < FEW_STEPS ? { ...trace, type: "bar", marker: { color: `${colour}cc` }, width: stepOf(layer) * 60000 } : area];
+      return [points.length < FEW_STEPS && stepOf(layer) ? { ...trace, type: "bar", marker: { color: `${colour}cc` }, width: stepOf(layer) * 60000 } : area];
     }
     case "band": {
       const edge = { ...at(points.map(({ high }) => high)), mode: "lines", line: { width: 0 }, hoverinfo: "skip" };
@@ -130,7 +137,11 @@ function hoverText(chart, { name }, { x, y, high, text }) {
 function chartRows(chart, series) {
   const written = (x) => (chart.x === "time" ? isoTime(x).slice(0, stepOf(chart.layers[0]) < DAY ? 19 : 10) : x);
   const hasHigh = series.some(({ layer }) => layer.y_high);
-  const rows = series.flatMap(({ name, points }) => points.map(({ x, y, high }) => [written(x), name, y, high]));
-  const header = [chart.x_title || chart.layers[0].x, "series", chart.y_title, "up to"];
+  const isShown = (layer, x) => chart.x !== "time" || isInPeriod(x, x + stepOf(layer));
+  const rows = series.flatMap(({ name, layer, points }) =>
+    points.filter(({ x }) => isShown(layer, x)).map(({ x, y, high }) => [written(x), name, y, high]),
+  );
+  const along = chart.x === "time" ? (stepOf(chart.layers[0]) < DAY ? "Time" : "Date") : heading(chart.layers[0].x);
+  const header = [chart.x_title || along, "Series", chart.y_title, "Up to"];
   return [header, ...rows].map((cells) => cells.slice(0, hasHigh ? 4 : 3));
 }

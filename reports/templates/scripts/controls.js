@@ -33,7 +33,7 @@ function periodControl() {
 
 function describeSelection() {
   const chosen = activeFilters().map((filter) => `${filterName(filter)} ${filter === "city" ? placeName(selection.city) : selection[filter]}`);
-  const text = `The charts and tables show only ${chosen.join(", ")}. The sentences are about the whole run.`;
+  const text = `The charts and tables show only ${chosen.join(", ")}, unless they say otherwise. The sentences are about the whole run.`;
   document.getElementById("showing").textContent = chosen.length ? inReadingOrder(text) : "";
 }
 

@@ -34,6 +34,10 @@ function timeText(minute) {
   return `${dayText(minute)}, ${isoTime(minute).slice(11, 16)}`;
 }
 
+function offsetText(minutes) {
+  return `${minutes < 0 ? "-" : "+"}${isoTime(Math.abs(minutes)).slice(11, 16)}`;
+}
+
 function shortened(text, most) {
   const letters = [...text];
   return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
@@ -54,12 +58,16 @@ function inReadingOrder(text) {
   return text.replace(/[\p{sc=Arabic}\p{sc=Hebrew}]\p{M}*(?=[,:;]| +[(\d])/gu, "$&\u200e");
 }
 
+function textWidth(text, size) {
+  const ruler = (textWidth.ruler ??= document.createElement("canvas").getContext("2d"));
+  ruler.font = `${size}px ${(textWidth.family ??= getComputedStyle(document.body).fontFamily)}`;
+  return ruler.measureText(text).width;
+}
+
 // Letters differ in width, so a count of them is only a first guess.
 function fitted(text, pixels) {
-  const ruler = (fitted.ruler ??= document.createElement("canvas").getContext("2d"));
-  ruler.font = `12px ${getComputedStyle(document.body).fontFamily}`;
   let most = [...text].length;
-  while (most > 2 && ruler.measureText(shortened(text, most)).width > pixels) most -= 1;
+  while (most > 2 && textWidth(shortened(text, most), 12) > pixels) most -= 1;
   return shortened(text, most);
 }
 

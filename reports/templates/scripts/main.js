@@ -1,11 +1,11 @@
 // Drawing the blocks one at a time, nearest first, so that the page answers while it fills.
 
-const BUILDERS = { chart: chartBlock, spans: spansBlock, timeline: timelineBlock, map: mapBlock, table: tableBlock };
+const BUILDERS = { chart: chartBlock, timeline: timelineBlock, map: mapBlock, table: tableBlock };
 
 const blocks = report.blocks.flatMap((section, number) =>
   section.flatMap((block, index) => {
     const node = document.getElementById(`block-${number + 1}-${index + 1}`);
-    const isTimed = block.type === "chart" ? block.x === "time" : block.type !== "table";
+    const isTimed = block.type === "chart" ? block.x === "time" : block.type !== "table" || block.during.length > 0;
     node.classList.toggle("unzoomed", !isTimed && block.type in BUILDERS);
     return BUILDERS[block.type] ? [{ node, isTimed, draw: BUILDERS[block.type](node, block) }] : [];
   }),
@@ -34,7 +34,7 @@ function redraw(some) {
 
 function drawForPaper(isPrinting) {
   document.body.classList.toggle("printing", isPrinting);
-  for (const block of blocks) block.draw();
+  for (const block of blocks.filter(({ node }) => !node.closest(".unprinted"))) block.draw();
 }
 
 document.addEventListener("selection", ({ detail }) => {
@@ -52,5 +52,5 @@ addEventListener("beforeprint", () => {
 });
 addEventListener("afterprint", () => drawForPaper(false));
 
-addControls(blocks.some((block) => block.isTimed));
-redraw(blocks);
+addControls(axis !== null && blocks.some((block) => block.isTimed));
+readAddress();

@@ -4,11 +4,15 @@ const PLANE = "M9 0 2-2-2-8-4-8-2-2-6-1.5-8-4-9-4-8 0-9 4-8 4-6 1.5-2 2-4 8-2 8 
 // Minutes of the run that pass in a second of playing.
 const PACES = [[20, "20 min"], [60, "1 hour"], [360, "6 hours"], [DAY, "1 day"], [3 * DAY, "3 days"]];
 
+const DISRUPTED = ["Late", "Late, other aircraft", "Diverted", "Cancelled"];
+const MARKERS = { hub: "M-5-5H5V5H-5Z", fuel: "M0-5 5 0 0 5-5 0Z" };
+let flightMap = null;
+
 class FlightMap {
   constructor(node, block) {
     const table = datasets[block.airports];
     this.airports = new Map(table.values("code").map((code, row) => [code, table.record(row)]));
-    Object.assign(this, { node, block, minute: null, playing: false });
+    Object.assign(this, { node, block, minute: null, playing: false, chosen: null });
     this.canvas = svg("svg", { class: "map", role: "group", "aria-label": `Map: ${block.title}` });
     this.button = html("button", { type: "button", click: () => this.play(!this.playing) }, "Play");
     this.slider = html("input", { type: "range", "aria-label": "Time", input: () => this.show(Number(this.slider.value)) });
@@ -20,6 +24,11 @@ class FlightMap {
   legend() {
     const items = [legendItem("With passengers", "#0072b2", "line"), legendItem("Empty", "#8a949e", "line")];
     if (this.block.backlog !== null) items.push(legendItem("People waiting, by area", "#e69f00", "dot"));
+    const roles = new Set([...this.airports.values()].map(({ role }) => role));
+    if (roles.has("hub")) items.push(legendItem("Hub", INK), legendItem("People at a hub, by area", "#009e73", "dot"));
+    if (roles.has("fuel")) items.push(legendItem("Fuel stop", INK, "diamond"));
+    const kinds = new Set(Array.from({ length: legs.length }, (_, row) => flightKind(legs.record(row))));
+    if (DISRUPTED.some((kind) => kinds.has(kind))) items.push(legendItem("Late, diverted or cancelled", "#d55e00", "line"));
     if (shadesShown().length) items.push(legendItem("Closed", "#d55e00", "dot"));
     return html("div", { class: "legend" }, ...items);
   }
@@ -28,7 +37,9 @@ class FlightMap {
     const [first, last] = selection.period;
     const width = this.node.clientWidth;
     this.projection = projectionOf(this.block.bounds, width);
-    this.flights = selectedRows(legs).map((row) => this.flight(row)).filter(Boolean);
+    const shown = selectedRows(legs).map((row) => this.flight(row)).filter((leg) => leg && isInPeriod(leg.departure, leg.arrival));
+    this.flights = shown.filter((leg) => leg.hasLeft);
+    this.grounded = shown.filter((leg) => !leg.hasLeft);
     this.backlog = this.backlogBySteps();
     this.moving = svg("g");
     this.canvas.setAttribute("viewBox", `0 0 ${width} ${this.projection.height}`);
@@ -45,12 +56,25 @@ class FlightMap {
     this.show(this.minute !== null && this.minute >= first && this.minute <= last ? this.minute : this.busiestMinute());
   }
 
+  has(leg) {
+    return this.airports.has(leg.origin) && this.airports.has(leg.destination);
+  }
+
   flight(row) {
     const leg = legs.record(row);
-    const [from, to] = [this.airports.get(leg.origin), this.airports.get(leg.diverted_to ?? leg.destination)];
-    const isShown = from && to && leg.departure != null && leg.departure <= selection.period[1];
-    const arrival = leg.arrival ?? leg.departure + leg.scheduled_arrival - leg.scheduled_departure;
-    return isShown && arrival >= selection.period[0] ? { ...leg, row, from, to, arrival } : null;
+    if (!this.has(leg)) return null;
+    const [departure, arrival] = inTheAir(row);
+    const ends = { from: this.airports.get(leg.origin), to: this.airports.get(leg.destination) };
+    return { ...leg, ...ends, row, departure, arrival, hasLeft: leg.departure != null, isDisrupted: DISRUPTED.includes(flightKind(leg)) };
+  }
+
+  pointOut(row) {
+    this.play(false);
+    this.chosen = this.flight(row);
+    const middle = Math.round((this.chosen.departure + this.chosen.arrival) / 2);
+    this.show(middle);
+    this.node.scrollIntoView();
+    this.slider.focus({ preventScroll: true });
   }
 
   // The map opens on a moment that shows something: many aircraft, well clear of their airports.
@@ -77,29 +101,49 @@ class FlightMap {
 
   backlogBySteps() {
     if (this.block.backlog === null) return [];
-    const layer = { data: this.block.backlog, x: "time", y: "waiting", by: "city", running: "run", mark: "area" };
+    const layer = { data: this.block.backlog, x: "time", y: "in_city", by: "city", running: "run", mark: "area" };
     const series = seriesOf(layer).filter(({ name }) => this.airports.has(name));
-    this.mostWaiting = Math.max(...series.map(({ points }) => Math.max(...points.map(({ y }) => y))));
+    const atHubs = this.block.beds === null ? [] : datasets[this.block.beds].values("people");
+    this.mostWaiting = Math.max(1, atHubs.reduce((most, each) => Math.max(most, each), 0), ...series.map(({ points }) => Math.max(...points.map(({ y }) => y))));
     return series;
   }
 
   show(minute) {
     this.minute = minute;
     this.slider.value = minute;
-    const aloft = this.flights.filter((leg) => leg.departure <= minute && minute < leg.arrival);
-    this.moving.replaceChildren(...this.bubbles(), ...this.dots(), ...aloft.flatMap((leg) => this.plane(leg)));
+    const isNow = (leg) => leg.departure <= minute && minute < leg.arrival;
+    const aloft = this.flights.filter(isNow);
+    const marked = this.grounded.filter(isNow).map((leg) => this.mark(leg, "cancelled"));
+    if (this.chosen && isNow(this.chosen)) marked.unshift(this.mark(this.chosen, "chosen"));
+    this.moving.replaceChildren(...this.bubbles(), ...this.atHubs(), ...marked, ...this.dots(), ...aloft.flatMap((leg) => this.plane(leg)));
     this.clock.textContent = `${timeText(minute)} · ${aloft.length} in the air`;
     this.slider.setAttribute("aria-valuetext", this.clock.textContent);
+  }
+
+  mark(leg, look) {
+    const title = svg("title", {}, `${leg.leg}: ${routeText(leg)}${leg.hasLeft ? "" : ", not flown"}`);
+    return svg("path", { class: look, d: routePath(this.projection, leg.from, leg.to), click: () => showCard(leg.row) }, title);
+  }
+
+  bubble(code, people, look, text) {
+    const [cx, cy] = this.projection.point(this.airports.get(code));
+    const r = Math.min(22, this.node.clientWidth / 34) * Math.sqrt(people / this.mostWaiting);
+    return svg("circle", { class: look, cx, cy, r }, svg("title", {}, `${placeName(code)}: ${numberText(people)} ${text}`));
+  }
+
+  // Beds are not kept by city, group or aircraft, so they are left off under a filter.
+  atHubs() {
+    if (this.block.beds === null || activeFilters().length) return [];
+    const [codes, times, people] = ["hub", "moment", "people"].map((name) => datasets[this.block.beds].values(name));
+    const held = new Map(codes.flatMap((code, row) => (times[row] <= this.minute && this.airports.has(code) ? [[code, people[row]]] : [])));
+    return [...held].map(([code, count]) => this.bubble(code, count, "beds", "in beds"));
   }
 
   bubbles() {
     const step = Math.floor((this.minute - axis.start) / axis.step);
     return this.backlog.map(({ name, points }) => {
       const waiting = Math.max(0, points[Math.min(step, points.length - 1)].y);
-      const [cx, cy] = this.projection.point(this.airports.get(name));
-      const r = Math.min(22, this.node.clientWidth / 34) * Math.sqrt(waiting / this.mostWaiting);
-      const title = svg("title", {}, `${placeName(name)}: ${numberText(waiting)} waiting at the end of the ${axis.step > DAY ? "week" : "day"}`);
-      return svg("circle", { class: "backlog", cx, cy, r }, title);
+      return this.bubble(name, waiting, "backlog", `waiting at the end of the ${axis.step > DAY ? "week" : axis.step < DAY ? "hour" : "day"}`);
     });
   }
 
@@ -110,7 +154,9 @@ class FlightMap {
       const [cx, cy] = this.projection.point(airport);
       const isClosed = closed.includes(airport.code);
       const title = svg("title", {}, placeName(airport.code) + (isClosed ? ", closed" : ""));
-      return svg("circle", { class: isClosed ? "airport closed" : "airport", cx, cy, r: airport.home ? 4.5 : 3 }, title);
+      const look = isClosed ? "airport closed" : "airport";
+      if (airport.role in MARKERS) return svg("path", { class: look, d: MARKERS[airport.role], transform: `translate(${cx} ${cy})` }, title);
+      return svg("circle", { class: look, cx, cy, r: airport.role === "home" ? 4.5 : 3 }, title);
     });
   }
 
@@ -120,9 +166,9 @@ class FlightMap {
     const transform = `translate(${x} ${y}) rotate(${Math.atan2(nextY - y, nextX - x) / RADIANS})`;
     // Pressing pauses, so that the aircraft is still there when the button comes up.
     const [pointerdown, click] = [() => this.play(false), () => showCard(leg.row)];
-    const look = { class: leg.empty ? "plane empty" : "plane", d: PLANE, transform, pointerdown, click };
+    const look = { class: `plane ${leg.isDisrupted ? "disrupted" : leg.empty ? "empty" : ""}`, d: PLANE, transform, pointerdown, click };
     const plane = svg("path", look, svg("title", {}, `${leg.leg}: ${routeText(leg)}`));
-    return leg.empty ? [plane] : [svg("path", { class: "trail", d: routePath(this.projection, leg.from, leg.to, share) }), plane];
+    return leg.empty ? [plane] : [svg("path", { class: leg.isDisrupted ? "trail disrupted" : "trail", d: routePath(this.projection, leg.from, leg.to, share) }), plane];
   }
 
   play(playing) {
@@ -145,7 +191,7 @@ class FlightMap {
 }
 
 function mapBlock(node, block) {
-  const map = new FlightMap(node, block);
+  const map = (flightMap = new FlightMap(node, block));
   map.slider.addEventListener("input", () => (map.hasPlayed = true));
   return () => map.draw();
 }

@@ -27,7 +27,7 @@ function plainAxis(title, more = {}) {
 }
 
 // Every figure on the time axis has the same margins, so that a date lies on one line down the page.
-function timeLayout(width) {
+function timeLayout(width, byTheMinute = false) {
   const isShort = selection.period[1] - selection.period[0] <= 3 * DAY;
   const nticks = Math.max(4, Math.floor(width / 90));
   const xaxis = plainAxis(`${isShort ? "Time" : "Date"} (${axis.zone})`, {
@@ -40,9 +40,9 @@ function timeLayout(width) {
     tickangle: 0,
     tickvals: isShort ? clockTicks(nticks) : dayTicks(nticks),
     tickformat: isShort ? "%H:%M\n%-d %b" : axis.end - axis.start > 365 * DAY ? "%-d %b\n%Y" : "%-d %b",
-    hoverformat: axis.step < DAY ? "%-d %b, hour from %H:00" : axis.step > DAY ? "Week around %-d %b %Y" : "%a %-d %b %Y",
+    hoverformat: byTheMinute ? "%-d %b, %H:%M" : axis.step < DAY ? "%-d %b, hour from %H:00" : axis.step > DAY ? "Week around %-d %b %Y" : "%a %-d %b %Y",
   });
-  const shapes = [...closureShapes(), ...forecastLine()];
+  const shapes = [...closureShapes(), ...marksShown().flatMap(markLines)];
   const margin = { l: width < 560 ? 78 : 132, r: 22, t: 18, b: 58 };
   const annotations = closureLabels(width - margin.l - margin.r);
   return { xaxis, shapes, annotations, margin, dragmode: isTouch ? false : "zoom" };
@@ -113,15 +113,23 @@ function closureLabels(width) {
   return labels.map(({ x, text }) => ({ ...look, x, text: plotText(text), font: { size: 10, color: SOFT } }));
 }
 
-function forecastLine() {
-  if (axis.forecastFrom === null) return [];
-  const x = isoTime(axis.forecastFrom);
-  return [{ type: "line", x0: x, x1: x, y0: 0, y1: 1, yref: "paper", line: { color: SOFT, width: 1, dash: "dot" } }];
+// Instants that are ruled across every time chart.
+function marksShown() {
+  const marks = [
+    { name: "Forecast begins", colour: SOFT, minutes: axis.forecastFrom === null ? [] : [axis.forecastFrom] },
+    { name: "Deadline", colour: "#d55e00", minutes: axis.deadlines },
+  ];
+  return marks.filter(({ minutes }) => minutes.length);
+}
+
+function markLines({ colour, minutes }) {
+  const look = { type: "line", y0: 0, y1: 1, yref: "paper", line: { color: colour, width: 1.5, dash: "dot" } };
+  return minutes.map(isoTime).map((x) => ({ ...look, x0: x, x1: x }));
 }
 
 function timeLegend() {
-  const forecast = axis.forecastFrom === null ? [] : [legendItem("Forecast begins", SOFT, "line dashed")];
-  return [...shadesShown().map((shade) => legendItem(shade.name, shade.colour, "hatched")), ...forecast];
+  const marks = marksShown().map(({ name, colour }) => legendItem(name, colour, "line dashed"));
+  return [...shadesShown().map((shade) => legendItem(shade.name, shade.colour, "hatched")), ...marks];
 }
 
 // Rows down the side, first at the top, each label a list of lines. They are numbered, so that no name is taken for a number or a date.
@@ -167,7 +175,7 @@ class Frame {
     Plotly.react(this.plot, traces, { width: this.width, showlegend: false, font, hoverlabel, ...layout }, PLOT_CONFIG);
     if (layout.xaxis.type === "date") hatchClosures(this.plot);
     if (isNew && layout.xaxis.type === "date") this.followZoom();
-    if (isNew && onClick) this.plot.on("plotly_click", ({ points }) => onClick(points[0].customdata));
+    if (isNew && onClick) this.plot.on("plotly_click", ({ points }) => points[0].customdata === undefined || onClick(points[0].customdata));
   }
 
   reveal(isDrawn) {

@@ -1,6 +1,7 @@
 """`assign`: solving a scenario's one phase."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,9 @@ from homebound.solvers.assignment.methods import METHODS
 from homebound.solvers.assignment.problem import IDLE, Problem
 from homebound.solvers.budget import Budget
 from homebound.solvers.result import Result
+
+# Nodes of each integer programme. A limit in seconds would not give the same bytes twice.
+_QUICK_PROOF = Budget(work=20)
 
 # A phase's plan as tables and totals.
 
@@ -85,6 +89,8 @@ def assign(scenario: Scenario, method: str, seconds: float | None) -> tuple[Outp
     planning = scenario.settings.planning
     own = Budget() if method in ("exact", "paper-milp") else Budget(planning.budget, planning.seconds)
     result = solve(method, phase.problem, budget_for(seconds, own), seed_of(scenario))
+    if method == "bvns" and not result.optimal:
+        result = _proven(phase.problem, result, seed_of(scenario))
     tables = plan_tables(phase, result.solution)
     tables["trace"] = pd.DataFrame(result.trace, columns=["work", "objective"])
     summary = {
@@ -98,6 +104,16 @@ def assign(scenario: Scenario, method: str, seconds: float | None) -> tuple[Outp
         "assign", scenario, summary, tables, options=options, details=details, warnings=phase.warnings
     )
     return output, result.seconds
+
+
+def _proven(problem: Problem, found: Result[Ints], seed: int) -> Result[Ints]:
+    """The search's plan, or a better, with the bound that a short try at a proof gives."""
+    proof = solve("exact", problem, _QUICK_PROOF, seed, found.solution)
+    if proof.objective > found.objective:
+        trace = (*found.trace, (found.work, proof.objective))
+        found = replace(found, solution=proof.solution, objective=proof.objective, trace=trace)
+    bound = min(each for each in (found.bound, proof.bound) if each is not None)
+    return replace(found, bound=bound, optimal=proof.optimal, seconds=found.seconds + proof.seconds)
 
 
 def seed_of(scenario: Scenario) -> int:

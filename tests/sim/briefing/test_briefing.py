@@ -18,7 +18,8 @@ PROMISE = ["leg", "aircraft", "origin", "destination", "departure"]
 class Cell:
     """A crisis cell that keeps its registry up to date, and asks for a plan each morning."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, rooms=SETTINGS["quarantine.rooms"]):
+        self.settings = SETTINGS | {"quarantine.rooms": rooms}
         self.folder, self.last, self.tables = folder, None, {"fleet": FLEET}
         self.rows = {
             f"R{n}": [("EAST", "WEST")[n % 2], "other", "2030-01-01", 1 + n % 3, ""] for n in range(120)
@@ -34,7 +35,7 @@ class Cell:
         scenario = write(self.folder / "files", demand=None, registry=registry, **self.tables)
         out = self.folder / at.replace(":", "")
         self.last = homebound.plan(
-            scenario, at=time(at), previous=self.last and self.last.folder, out=out, set=SETTINGS
+            scenario, at=time(at), previous=self.last and self.last.folder, out=out, set=self.settings
         )
         assert homebound.audit(out).breaches == ()
         assert self.last.summary["failed_solves"] == 0
