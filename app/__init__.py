@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from homebound._api.studies import compare as compare
     from homebound._api.studies import sensitivity as sensitivity
     from homebound._api.studies import stress as stress
+    from homebound._workbench.server import serve as serve
     from homebound.scenarios.errors import InputError as InputError
     from homebound.sim.engine.plan import Booking as Booking
     from homebound.sim.engine.plan import Leg as Leg
@@ -54,6 +55,7 @@ _HOMES = {
     "route": "homebound._api.solves",
     "run": "homebound._api.simulation",
     "sensitivity": "homebound._api.studies",
+    "serve": "homebound._workbench.server",
     "snapshot": "homebound._api.simulation",
     "stress": "homebound._api.studies",
 }

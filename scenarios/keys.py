@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from homebound.scenarios.kinds import ALL_KINDS, Kinds, kinds_of_key
 from homebound.scenarios.overrides import as_toml, keys_of, read_value
-from homebound.scenarios.settings import Section, Settings
+from homebound.scenarios.settings import Section, Settings, TableSource
 
 Form = Literal["text", "number", "date", "choice", "names", "pairs", "toml"]
 # Those that most scenarios set, in the order in which they are asked for.
@@ -77,6 +77,11 @@ def keys() -> dict[str, Key]:
     """By name, the common ones first. How each table is read is not among them."""
     found = {key.name: key for key in _keys_of(Settings, "") if key.name not in ("format", "tables")}
     return {name: found[name] for name in COMMON} | found
+
+
+def keys_of_a_source() -> dict[str, Key]:
+    """Those under [tables.NAME]."""
+    return {key.name: key for key in _keys_of(TableSource, "")}
 
 
 def _keys_of(section: type[Section], within: str) -> Iterator[Key]:

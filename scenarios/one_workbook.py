@@ -56,10 +56,8 @@ def as_sheet(table: str, columns: Mapping[str, Sequence[Any]]) -> bytes:
     """A workbook of one table, with its headings in the first row."""
     archive = io.BytesIO()
     with _book(archive) as book:
-        sheet, styles = (
-            book.add_worksheet(table),
-            {name: book.add_format(_STYLES[name]) for name in (dt.date, dt.datetime)},
-        )
+        sheet = book.add_worksheet(table)
+        styles = {name: book.add_format(style) for name, style in _STYLES.items()}
         for position, (heading, cells) in enumerate(columns.items()):
             for row, cell in enumerate([heading, *cells]):
                 _write(sheet, row, position, cell, styles.get(type(cell)))

@@ -30,6 +30,7 @@ class Inspection:
     problems: list[Problem]
     obstacles: list[Problem]  # to a run, in a scenario that is meant only for `assign`
     places: pd.DataFrame
+    as_read: Mapping[str, pd.DataFrame]
 
 
 def check(
@@ -71,7 +72,8 @@ def inspect(scenario: Place, places: Place | None, overrides: Overrides) -> Insp
         "warnings": list(dict.fromkeys(draft.log.warnings)),
         "problems": [asdict(problem) for problem in problems],
     }
-    return Inspection(summary, list(in_words(summary, draft.log.origins)), problems, obstacles, drafted)
+    lines = list(in_words(summary, draft.log.origins))
+    return Inspection(summary, lines, problems, obstacles, drafted, inputs.reading.tables)
 
 
 def _write_new(table: pd.DataFrame, path: Path) -> None:

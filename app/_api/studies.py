@@ -140,7 +140,7 @@ def _carry_out(
 def described(output: Output, words: list[str], options: Mapping[str, Any], *, typeable: bool) -> Output:
     """With the options, and the command that repeats it unless it takes Python to do so."""
     given = {name: value for name, value in options.items() if value not in (None, False, (), [])}
-    flags = [word for name, value in given.items() for word in _flag(name, value)]
+    flags = [word for name, value in given.items() for word in flag_words(name, value)]
     details = {**output.record["details"], "repeat": ["homebound", *words, *flags] if typeable else None}
     record = {**output.record, "details": details}
     return replace(output, record=plain(record if record["type"] == "run" else {**record, "options": given}))
@@ -152,7 +152,7 @@ def _refuse_with(flag: str, **others: Any) -> None:
             raise InputError(f"--{name.replace('_', '-')} does not go with {flag}. Leave one of them out.")
 
 
-def _flag(name: str, value: Any) -> list[str]:
+def flag_words(name: str, value: Any) -> list[str]:
     flag = f"--{name.replace('_', '-')}"
     if isinstance(value, list | tuple):
         return [word for item in value for word in (flag, str(item))]

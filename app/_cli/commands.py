@@ -136,6 +136,19 @@ def plan(
     show(output, answers(output), as_json=as_json)
 
 
+def serve(
+    folder: Annotated[
+        Path, Argument(metavar="[FOLDER]", help="All that it reads and writes lies in this folder.")
+    ] = Path(),
+    port: Annotated[
+        int, Option("--port", metavar="N", help="The port to listen on. 0 is any that is free.")
+    ] = 0,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Open the workbench in a browser: from a workbook to a compared decision, on this machine only."""
+    homebound.serve(folder, port=port, browser=not no_browser)
+
+
 def examples(as_json: Json = False) -> None:
     """List the bundled examples."""
     found = homebound.examples()
@@ -536,6 +549,7 @@ def sensitivity(
 ALL: tuple[Callable[..., None], ...] = (
     run,
     plan,
+    serve,
     examples,
     init,
     check,

@@ -265,7 +265,7 @@ def _question_spare(heading: str, header: Header, table: Table, absent: list[str
 
 def _doubt(heading: str, header: Header, table: Table, absent: list[str]) -> str | None:
     """What a column may have been meant as, with the first half of the remedy."""
-    if match := _related(heading, absent):
+    if match := related_column(heading, absent):
         return f"its heading is related to {match}. Name it in `columns` or"
     if table.name == "fleet" and fold_heading(heading) in _NUMBER_OF_AIRCRAFT:
         return "it may be a number of aircraft. Give each aircraft a row of its own, or name it"
@@ -289,7 +289,7 @@ def _rule_names() -> set[str]:
     return {fold_heading(name) for name in names if "_" in name or name in _RULES_OF_ONE_WORD}
 
 
-def _related(heading: str, absent: list[str]) -> str | None:
+def related_column(heading: str, absent: list[str]) -> str | None:
     """A column of ours that a heading may mean, as `Range (km)` or `Family size` may."""
     words = set(re.findall(r"[^\W_]+", fold(heading)))
     for name in absent:

@@ -18,6 +18,10 @@ SETTINGS_SHEET, FIRST_SHEET = "settings", "start here"
 _EXCEL_ERROR = re.compile(r"#(?:N/A|UNCALCULATED|[A-Z/0]+[!?])")
 
 
+class NoSettings(InputError):
+    """A workbook that may hold tables, but is not a whole scenario."""
+
+
 @dataclass(frozen=True)
 class SettingsSheet:
     file: str
@@ -52,7 +56,7 @@ def read_settings_sheet(book: Workbook) -> SettingsSheet:
     if (name := settings_sheet_of(book)) is None:
         message = f"This workbook has no sheet {quote(SETTINGS_SHEET)}, so it is not a scenario"
         remedy = "Add one with the columns key and value, or open the workbook in `homebound serve`"
-        raise InputError(Problem(message, remedy, book.file))
+        raise NoSettings(Problem(message, remedy, book.file))
     grid = book.grids(Table(SETTINGS_SHEET, "", ()), name)[name]
     numbered = enumerate(grid.rows(), start=1)
     for _, cells in numbered:
@@ -60,7 +64,7 @@ def read_settings_sheet(book: Workbook) -> SettingsSheet:
         if {"key", "value"} <= set(headings):
             break
     else:
-        raise InputError(Problem("It has no header", "Give it the headings key and value", grid.file, 1))
+        raise NoSettings(Problem("It has no header", "Give it the headings key and value", grid.file, 1))
     document: dict[str, Any] = {}
     rows: dict[str, int] = {}
     problems = []

@@ -14,7 +14,7 @@ FIXTURES = sorted((ROOT / "tests" / "fixtures").glob("format-*"))
 EXPORTED = {
     *("Booking", "InputError", "Leg", "Output", "Plan", "Snapshot", "Trip", "assign", "audit", "check"),
     *("check_plan", "compare", "examples", "export", "init", "plan", "recover", "report", "route", "run"),
-    *("sensitivity", "snapshot", "stress"),
+    *("sensitivity", "serve", "snapshot", "stress"),
 }
 
 

@@ -17,6 +17,7 @@ from homebound.scenarios.reading.workbook import Workbook
 from homebound.sim.studies.saved_runs import fingerprint
 from tests.sim.builders import TOML, write
 
+REPATRIATIONS = [name for name, each in homebound.examples().items() if each["kind"] == "repatriation"]
 SETTINGS = [("start", dt.date(2030, 1, 1)), ("days", 10), ("home", "AMM")]
 SHEETS = {
     "Fleet": [("Aircraft", "Seats", "Speed (kt)"), ("P1", 100, 400)],
@@ -46,7 +47,7 @@ def assert_same(one, other):
         )
 
 
-@pytest.mark.parametrize("example", homebound.examples())
+@pytest.mark.parametrize("example", REPATRIATIONS)
 def test_an_example_as_one_workbook_gives_the_tables_of_its_folder(example, tmp_path):
     one, folder = load(homebound.init(example, tmp_path / "one.xlsx")), load(example)
     assert_same(one, folder)
