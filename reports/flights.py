@@ -115,7 +115,7 @@ def _replaced(view: ReportView) -> pd.DataFrame:
         moved = pairs[["people", "taken"]].min(axis=1).groupby([pairs["by"], pairs["leg"]]).sum()
         most = moved.sort_values().reset_index().drop_duplicates("by", keep="last").set_index("by")
         is_mostly_theirs = legs["leg"].map(most[0]) > legs["people"] / 2
-        names = names.fillna(legs["leg"].map(most["leg"]).where(is_mostly_theirs))
+        names = names.fillna(legs["leg"].map(most["leg"]).astype("str").where(is_mostly_theirs))
     due = legs.drop_duplicates("leg").set_index("leg")["scheduled_arrival"]
     return pd.DataFrame({"leg": names, "scheduled_arrival": due.reindex(names).set_axis(legs.index)})
 

@@ -132,7 +132,8 @@ def _shortened(block: Block, view: ReportView, body: PageBody) -> Block:
 
 def _heading(view: ReportView) -> dict[str, Any]:
     settings, record = view.settings, view.output.record
-    kicker = [_SUBJECTS.get(view.kind), _COMMANDS.get(record["command"], record["command"])]
+    subject = "Evacuation" if view.is_evacuation else _SUBJECTS.get(view.kind)
+    kicker = [subject, _COMMANDS.get(record["command"], record["command"])]
     if record["command"] in ("run", "stress", "compare") and settings.get("start") and settings.get("days"):
         kicker.append(wording.span(view.date_of(1), view.date_of(settings["days"]), year=True))
     elif record["command"] in ("recover", "route") and view.axis:

@@ -11,7 +11,7 @@ from tests.solvers.assignment.builders import FIVE_CITIES_OPTIMA
 @pytest.mark.parametrize(("aircraft", "rooms", "optimum"), FIVE_CITIES_OPTIMA)
 def test_the_default_method_reaches_the_optima_of_five_cities(aircraft, rooms, optimum):
     output = homebound.assign("five-cities", set={"fleet.count": aircraft, "quarantine.rooms": rooms})
-    assert output.summary["objective"] == optimum
+    assert (output.summary["objective"], output.summary["optimal"]) == (optimum, True)
 
 
 @pytest.mark.parametrize("method", ["bvns", "exact"])

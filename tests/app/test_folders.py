@@ -267,7 +267,7 @@ def test_a_briefing_gives_its_lists_as_one_workbook_too(here):
     )
     homebound.plan("named", at="2030-01-01 06:00", out="out", planner=Shuttle())
     sheets = pd.read_excel("out/briefing.xlsx", sheet_name=None, engine="calamine")
-    assert list(sheets) == ["next_flights", "manifests", "differences"]
+    assert list(sheets) == ["next_flights", "manifests", "differences", "newly_listed", "seat_changes"]
     assert sheets["manifests"]["party"].tolist() == ["ليلى-1"]
     for name, sheet in sheets.items():
         pd.testing.assert_frame_equal(sheet, pd.read_csv(f"out/{name}.csv"), check_dtype=False)

@@ -77,7 +77,7 @@ CASES = {
     ),
     "remedies": (
         lambda place: homebound.compare(place, remedies=True, **STUDY),
-        "The best remedy is 50 more rooms.",
+        "The best two remedies are level: 50 more rooms, and a stay 2 nights shorter.",
         "Best first",
     ),
     "size": (
