@@ -96,9 +96,9 @@ class User:
             value
         )
 
-    def look(self, name: str) -> None:
+    def look(self, name: str, *, whole: bool = True) -> None:
         if self.pictures:
-            self.page.screenshot(path=self.pictures / f"{name}.png", full_page=True)
+            self.page.screenshot(path=self.pictures / f"{name}.png", full_page=whole)
 
 
 def prepare(user: User) -> None:
@@ -166,9 +166,9 @@ def main() -> None:
         page.wait_for_selector("#what-if")
         user.look("run")
         print(f"A report after {time.perf_counter() - began:.0f} s: {page.inner_text('.lead')}")
-        user.press("Add an aircraft")
+        user.press(page.locator("#what-if button").first.get_attribute("aria-label"))
         page.wait_for_selector("#sides", timeout=600_000)
-        user.look("what-if")
+        user.look("what-if", whole=False)
         print(f"A compared what-if after {user.actions} actions and {time.perf_counter() - began:.0f} s")
         print(
             f"{len(times)} pages during the run: median {statistics.median(times):.0f} ms, slowest {max(times):.0f} ms"

@@ -112,7 +112,6 @@ def overview(visit: Visit) -> Response:
         faults=faults,
         read=[name for name in found.sheet_of if name in found.summary["tables"] or name in at_fault],
         tables=[table for _, table in sorted(TABLES.items()) if given.kind in (table.kinds or (given.kind,))],
-        most_rows=sheets.MOST_ROWS,
         runs=[run for run in visit.bench.jobs.listed() if run["scenario"] == scenario.name],
     )
 
@@ -139,7 +138,7 @@ def _fault(problem: Problem, found: Checked) -> Fault:
         )
     if table and ("[tables." in problem.remedy or table not in found.summary["tables"]):
         return Fault(shown, f"headings?{urlencode({'table': table})}", "Match headings")
-    if table and table != "registry" and found.summary["tables"][table]["rows"] <= sheets.MOST_ROWS:
+    if table and found.is_editable(table):
         return Fault(shown, f"rows?{urlencode({'table': table})}", "Edit the rows")
     return Fault(problem, "#files", "Replace the file")
 

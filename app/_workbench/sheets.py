@@ -57,6 +57,11 @@ class Checked:
     def unread(self) -> list[Sheet]:
         return [sheet for sheet in self.sheets if sheet not in self.sheet_of.values()]
 
+    def is_editable(self, table: str) -> bool:
+        read = self.summary["tables"].get(table)
+        has_our_columns = read and set(read["columns"]) <= set(TABLES[table].names)  # and not groups across
+        return bool(has_our_columns and table != "registry" and read["rows"] <= MOST_ROWS)
+
     def table_at_fault(self, problem: Problem) -> str | None:
         return next((table for table, sheet in self.sheet_of.items() if str(sheet) == problem.file), None)
 

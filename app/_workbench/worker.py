@@ -17,6 +17,7 @@ from homebound._workbench.jobs import OUT, RECORD, SCENARIO, Record
 from homebound.reports.answers import findings
 from homebound.reports.headlines import figures
 from homebound.reports.layouts import body_of
+from homebound.reports.page_blocks import HeadlineFigure
 from homebound.reports.view import ReportView
 from homebound.reports.wording import number
 from homebound.scenarios.errors import InputError, Problem
@@ -80,7 +81,7 @@ def _result(record: Record, progress: Callable[[int, int], None]) -> Record:
             options |= {"set": asked.set, "close": asked.close}
     output = getattr(homebound, command)(SCENARIO, out=OUT, progress=progress, **options)
     view = ReportView(output)
-    tiles = {each.key: each for each in (*body_of(view).figures, *_waiting(view))}
+    tiles = {each.key: each for each in (*body_of(view).figures, *_to_decide_by(view))}
     return {
         "repeat": _repeat(command, options),
         "findings": [asdict(each) for each in findings(view)],
@@ -91,13 +92,15 @@ def _result(record: Record, progress: Callable[[int, int], None]) -> Record:
     }
 
 
-def _waiting(view: ReportView) -> list[Any]:
-    """The figure in which a limit's gain is counted."""
-    is_counted = view.kind == "repatriation" and view.output.record["command"] == "run"
-    return (
-        figures(view, ["weighted_wait_days"], weighted_wait_days="Waiting, in weighted days")
-        if is_counted
-        else []
+def _to_decide_by(view: ReportView) -> list[HeadlineFigure]:
+    """What a change to a programme costs, and the figure in which a limit's gain is counted."""
+    is_programme = view.kind == "repatriation" and view.output.record["command"] == "run"
+    keys = ["weighted_wait_days", "cost"] if is_programme else []
+    return figures(
+        view,
+        keys,
+        weighted_wait_days="Waiting, in weighted days",
+        cost=view.in_currency("Cost, as far as priced"),
     )
 
 

@@ -5,6 +5,7 @@ import time
 import zipfile
 from contextlib import chdir
 
+import psutil
 import pytest
 from typer.testing import CliRunner
 
@@ -83,6 +84,18 @@ def downloaded(user, link):
     with user.page.expect_download() as download:
         user.page.get_by_role("link", name=link).click()
     return download.value.path()
+
+
+def wait_until(condition):
+    for _ in range(2400):
+        if found := condition():
+            return found
+        time.sleep(0.1)
+    pytest.fail("It never came to pass")
+
+
+def worker_of(server):
+    return wait_until(psutil.Process(server.pid).children)[0]
 
 
 def test_starting_from_an_example_by_keyboard_alone(user):
@@ -284,18 +297,21 @@ def test_a_job_outlives_its_tab_stops_cleanly_and_is_found_after_a_restart(user,
         assert page.locator("progress").is_visible()
         user.press("Stop")
         assert "was stopped" in text(user) and list(runs.iterdir()) == []
+        page.goto(scenario)
+        user.press("Run")
+        worker_of(server).kill()
+        assert "ended with status" in text(user, "[role=alert]") and list(runs.iterdir()) == []
         page.goto(address)
         start_small(user, tmp_path / "small")
         user.press("Run")
         page.goto("about:blank")
-        for _ in range(2400):
-            if not list(runs.glob(".*")):
-                break
-            time.sleep(0.1)
+        wait_until(lambda: not list(runs.glob(".*")))
         page.goto(scenario)
         user.press("Run")
         page.goto("about:blank")
+        worker = worker_of(server)
         server.kill()
+        wait_until(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
     with served(tmp_path / "folder") as (address, _):
         (kept,) = runs.iterdir()
         assert homebound.audit(kept / "out").ok
