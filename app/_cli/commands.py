@@ -138,7 +138,7 @@ def plan(
 
 def serve(
     folder: Annotated[
-        Path, Argument(metavar="[FOLDER]", help="All that it reads and writes lies in this folder.")
+        Path, Argument(metavar="FOLDER", help="All that it reads and writes lies in this folder.")
     ] = Path(),
     port: Annotated[
         int, Option("--port", metavar="N", help="The port to listen on. 0 is any that is free.")
