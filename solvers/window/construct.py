@@ -15,6 +15,7 @@ from homebound.solvers.window.rotations import (
     fit,
     is_stuck,
     place,
+    remove_call,
     settle,
     stands_at,
     take,
@@ -74,20 +75,16 @@ def replay(rotations: Rotations, start: Trips) -> None:
 @inner
 def _score(rotations: Rotations, seating: Seating, row: int, aim: int, free: int, charges: float) -> float:
     """Board a draft on trial. It is worth nothing if it is too empty, or does not repay its price."""
-    window, totals, trip, calls = (
-        rotations.window,
-        seating.totals[0],
-        rotations.trips[row],
-        rotations.calls[row],
-    )
+    window = rotations.window
+    totals = seating.totals[0]
+    trip = rotations.trips[row]
+    calls = rotations.calls[row]
     first, gain, money = totals.seats, totals.gain, totals.money
     totals.weight, totals.money = 0.0, money + trip.money
     empty(trip, calls, trip.seats)
     fill(seating, row, trip, calls, ON_TRIAL)
-    score, worth = (
-        totals.weight * (1 - 1e-12 * (trip.land - window.day_starts[0])),
-        totals.gain - gain + charges - last_trip_charges(seating) - trip.price,
-    )
+    score = totals.weight * (1 - 1e-12 * (trip.land - window.day_starts[0]))
+    worth = totals.gain - gain + charges - last_trip_charges(seating) - trip.price
     if trip.load < max(1, least_load(window, trip)) or (
         trip.money > 0 and totals.money > window.money + 1e-6
     ):
@@ -131,10 +128,8 @@ def _best_trip(rotations: Rotations, seating: Seating, carrier: int, clock: int,
             for choice in range(-2, phases):
                 wish, anchor = midnight, LAND
                 if choice == -2 and from_hub:
-                    wish, anchor = (
-                        max(midnight, ready_to_fill(seating, market.place, end, own.seats)),
-                        PICK_UP,
-                    )
+                    wish = max(midnight, ready_to_fill(seating, market.place, end, own.seats))
+                    anchor = PICK_UP
                 elif choice == -2 and hub != NONE:
                     wish = max(midnight, beds_free_from(seating, hub, own.seats))
                 elif (choice < 0 and (choice == -2 or not window.airports[market.place].onward)) or (
@@ -259,6 +254,29 @@ def extend(rotations: Rotations, seating: Seating, aim: int, heap: Ints, clocks:
         _fly_out(rotations, carrier)
 
 
+@inner
+def _drop_idle_call(rotations: Rotations, carrier: int, index: int) -> bool:
+    """Leave out one call where nobody boards or leaves, if the trip is flown before the next plan."""
+    row = rotations.rows[carrier, index]
+    trip, idle = rotations.trips[row], NONE
+    for call in range(trip.calls if trip.depart <= rotations.window.next_plan else 0):
+        if not rotations.calls[row, call].load:
+            idle = call
+    if idle == NONE:
+        return False
+    before, length, depart = unlawful(rotations), rotations.length[carrier], trip.depart
+    shorter = take(rotations, carrier, index)
+    remove_call(rotations, shorter, idle)
+    rotations.trips[shorter].wish, rotations.trips[shorter].anchor = depart, LEAVE
+    place(rotations, shorter, carrier, index)
+    settle(rotations, carrier, index + 1, 0)
+    dropped = rotations.length[carrier] == length and unlawful(rotations) <= before
+    if not dropped:
+        undo(rotations, 0)
+    commit(rotations)
+    return bool(dropped)
+
+
 @lean
 def prune(rotations: Rotations, passed: Ints) -> bool:
     """Drop the empty trips, and each city's emptiest under `min_load`, whose people may fill the others.
@@ -289,11 +307,10 @@ def prune(rotations: Rotations, passed: Ints) -> bool:
             planned = 0
             for call in range(trip.pickups):
                 planned += rotations.calls[row, call].limit % NEVER
-            if (
-                trip.load
-                or not trip.pickups
-                or (trip.depart > window.next_plan and 2 * planned >= trip.seats)
-            ):
+            if trip.load:
+                pruned |= _drop_idle_call(rotations, carrier, index)
+                continue
+            if not trip.pickups or (trip.depart > window.next_plan and 2 * planned >= trip.seats):
                 continue
             before = unlawful(rotations)
             discard(rotations, take(rotations, carrier, index))

@@ -25,8 +25,10 @@ _DEFAULT = Budget()
 # By default a solve evaluates so many moves for each trip; a small one more, up to _SMALL_PLAN_WORK.
 _WORK_A_TRIP = 30
 _SMALL_PLAN_WORK = 1800
-# An evaluation's time grows with the seats that it gives out. No solve gives out more than about so many in all.
+# An evaluation's time grows with the seats that it gives out. No solve gives out more than about so many in all,
+# and a tiny one, whose moves cost next to nothing, no fewer than so many.
 _MOST_SEATS_EVALUATED = 2_000_000
+_FEWEST_SEATS_EVALUATED = 120_000
 # A first plan gets so many times more, since every later one starts from it or is held to it.
 _FIRST_PLAN = 6
 # A plan of so few trips is quickly made again from nothing.
@@ -78,6 +80,7 @@ def bvns(
 
 def _default_work(trips: int, seats: int) -> int:
     work = max(min(400 + 100 * trips, _SMALL_PLAN_WORK), _WORK_A_TRIP * trips)
+    work = max(work, _FEWEST_SEATS_EVALUATED // (seats + 30))
     return min(work, max(300, _MOST_SEATS_EVALUATED // (seats + 1)))
 
 
@@ -116,13 +119,11 @@ def _booked(rotations: Rotations, parties: Queues, in_turn: bool, whom: int) -> 
     window = rotations.window
     seating = new_seating(window, parties, int(rotations.totals["flying"][0]))
     value = seat_everyone(rotations, seating, in_turn, whom)
-    while prune(rotations, np.empty(len(window.airports), np.int64)):
+    while prune(rotations, np.zeros(len(window.airports), np.int64)):
         value = seat_everyone(rotations, seating, in_turn, whom)
     rows = np.append(np.arange(len(window.fixed.trips)), new_rows(rotations))
-    seats, numbers = (
-        seating.seats[: seating.totals["seats"][0]].copy(),
-        np.zeros(len(rotations.trips), np.int64),
-    )
+    seats = seating.seats[: seating.totals["seats"][0]].copy()
+    numbers = np.zeros(len(rotations.trips), np.int64)
     numbers[rows] = np.arange(len(rows))
     seats["trip"] = numbers[seats["trip"]]
     return Schedule(trips_at(rotations, rows), seats), value

@@ -227,12 +227,10 @@ def _merge(rotations: Rotations, rng: Rng, carrier: int, index: int, other: int,
 @inner
 def _partner(rotations: Rotations, choices: Choices, row: int) -> tuple[int, int]:
     """A trip close in time, and if one is found, to a place nearby: its carrier and number, or NONE."""
-    window, flying, rng, trip = (
-        rotations.window,
-        rotations.totals[0].flying,
-        choices.rng,
-        rotations.trips[row],
-    )
+    window = rotations.window
+    flying = rotations.totals[0].flying
+    rng = choices.rng
+    trip = rotations.trips[row]
     middle, reach = first_after(rotations.keys, flying, trip.key), 2 + flying // 3
     near, found = choices.near[rotations.calls[row, 0].airport], NONE
     for _ in range(6):

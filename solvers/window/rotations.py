@@ -62,15 +62,13 @@ def new_rotations(window: Window) -> Rotations:
     width = int(most.max(initial=0)) + 2
     edits = MOST_EDITS + 8 * width
     size = count + int(most.sum()) + 2 * len(carriers) + edits + 4
-    trips, calls, legs = (
-        np.empty(size, TRIP),
-        np.empty((size, fixed.calls.shape[1]), CALL),
-        np.empty((size, fixed.legs.shape[1]), LEG),
-    )
+    trips = np.zeros(size, TRIP)
+    calls = np.zeros((size, fixed.calls.shape[1]), CALL)
+    legs = np.zeros((size, fixed.legs.shape[1]), LEG)
     trips[:count], calls[:count], legs[:count] = fixed
     airports = window.airports
     busy = (airports["separation"] > 0).any() or (airports["parking"] < NEVER).any()
-    movements = np.empty((3, len(airports), len(moved) + 4 * size if busy else 1), np.int64)
+    movements = np.zeros((3, len(airports), len(moved) + 4 * size if busy else 1), np.int64)
     moved = moved[np.lexsort((moved["entry"], moved["airport"], moved["list"]))]
     lists = moved["list"] * len(airports) + moved["airport"]
     movements[moved["list"], moved["airport"], np.arange(len(moved)) - np.searchsorted(lists, lists)] = moved[
@@ -80,11 +78,11 @@ def new_rotations(window: Window) -> Rotations:
         movements,
         np.bincount(lists, minlength=3 * len(airports)).reshape(3, -1),
         window.permits["flights"].copy(),
-        np.empty((len(window.crews), 2 * width), np.int64),
+        np.zeros((len(window.crews), 2 * width), np.int64),
         np.zeros(len(window.crews), np.int64),
         trips,
     )
-    sequence, keys, totals = np.empty(size, np.int64), np.empty(size, np.int64), np.zeros(1, _TOTALS)
+    sequence, keys, totals = np.zeros(size, np.int64), np.empty(size, np.int64), np.zeros(1, _TOTALS)
     sequence[:count] = np.argsort(fixed.trips["key"], kind="stable")
     keys[:count] = fixed.trips["key"][sequence[:count]]
     totals["flying"], totals["spare"] = count, size - count
@@ -94,14 +92,14 @@ def new_rotations(window: Window) -> Rotations:
         calls,
         legs,
         np.arange(size - 1, -1, -1),
-        np.empty((len(carriers), width), np.int64),
+        np.zeros((len(carriers), width), np.int64),
         np.zeros(len(carriers), np.int64),
         sequence,
         keys,
         held,
         np.zeros(len(window.announced.trips), np.int64),
         np.searchsorted(window.announced.trips["carrier"], np.arange(len(carriers) + 1)),
-        np.empty(edits, _EDIT),
+        np.zeros(edits, _EDIT),
         totals,
     )
 
@@ -254,6 +252,7 @@ def draft(rotations: Rotations) -> int:
     trip = rotations.trips[row]
     trip.pickups, trip.calls, trip.phase, trip.crew, trip.wish, trip.anchor = 0, 0, NONE, NONE, 0, LEAVE
     trip.promised, trip.site, trip.seat_price, trip.seat_money = 0, NONE, 0.0, 0.0
+    trip.load, trip.ranks = 0, 0
     return int(row)
 
 
@@ -262,7 +261,7 @@ def draft_like(rotations: Rotations, model: Row, calls: Table) -> int:
     row = draft(rotations)
     trip = rotations.trips[row]
     trip.pickups, trip.calls, trip.phase, trip.crew = model.pickups, model.calls, model.phase, model.crew
-    trip.wish, trip.anchor = model.wish, model.anchor
+    trip.wish, trip.anchor, trip.load, trip.ranks = model.wish, model.anchor, model.load, model.ranks
     for index in range(model.calls):
         rotations.calls[row, index] = calls[index]
     return row
@@ -423,12 +422,10 @@ def _stir(digest: int, value: int) -> int:
 @inner
 def fit(rotations: Rotations, row: int, carrier: int, index: int) -> bool:
     """Route, time and price a draft as the carrier's trip number `index`."""
-    window, trip, calls, legs = (
-        rotations.window,
-        rotations.trips[row],
-        rotations.calls[row],
-        rotations.legs[row],
-    )
+    window = rotations.window
+    trip = rotations.trips[row]
+    calls = rotations.calls[row]
+    legs = rotations.legs[row]
     own = window.carriers[carrier]
     trip.carrier, trip.seats = carrier, own.seats
     trip.start, ready = stands_at(rotations, carrier, index)
@@ -441,11 +438,9 @@ def fit(rotations: Rotations, row: int, carrier: int, index: int) -> bool:
         ready = max(ready, own.opens)
     if not _time_in_a_phase(rotations, row, index, ready):
         return False
-    trip.price, trip.money, trip.digest = (
-        window.trip_price,
-        0.0,
-        _stir(_stir(carrier + 1, trip.phase), trip.start),
-    )
+    trip.price = window.trip_price
+    trip.money = 0.0
+    trip.digest = _stir(_stir(carrier + 1, trip.phase), trip.start)
     for at in range(trip.legs):
         leg = legs[at]
         trip.digest = _stir(

@@ -65,7 +65,7 @@ def new_seating(window: Window, queues: Queues, most_trips: int) -> Seating:
     # A seat uses up a cohort, or a call of a trip, or a site's rooms for it; at a hub all that happens again.
     splits = most_trips * (2 + window.fixed.calls.shape[1] * (queues.ranks + len(window.free_rooms)))
     seats = (2 * len(given) + splits) * (2 if hubs else 1)
-    cohorts = np.empty(len(given) + (seats if hubs else 0), COHORT)
+    cohorts = np.zeros(len(given) + (seats if hubs else 0), COHORT)
     cohorts[: len(given)] = given
     queue = given["rank"] * len(window.airports) + given["place"]
     edges = np.searchsorted(queue, np.arange(queues.ranks * len(window.airports) + 1))
@@ -88,12 +88,12 @@ def new_seating(window: Window, queues: Queues, most_trips: int) -> Seating:
         window.free_rooms.copy(),
         np.zeros(len(window.free_rooms), _STAY),
         window.quotas.copy(),
-        np.empty((hubs, changes), np.int64),
-        np.empty((hubs, changes), np.int64),
+        np.zeros((hubs, changes), np.int64),
+        np.zeros((hubs, changes), np.int64),
         np.zeros(hubs, np.int64),
         np.zeros(hubs, np.int64),
         window.guide.copy(),
-        np.empty(seats, SEAT),
+        np.zeros(seats, SEAT),
         totals,
     )
     _appraise(seating)
@@ -192,6 +192,22 @@ def beds_free_from(seating: Seating, hub: int, people: int) -> int:
         if held > limit:
             return int(seating.bed_times[hub, at])
     return 0
+
+
+@inner
+def _people_without_beds(seating: Seating) -> int:
+    """Those in the air count on the beds of others, who must therefore have left."""
+    window, short = seating.window, 0
+    for index in range(len(window.bed_changes)):
+        landing, held = window.bed_changes[index], 0
+        if landing.people <= 0 or landing.time <= window.day_starts[0]:
+            continue
+        for at in range(seating.bed_count[landing.hub]):
+            if seating.bed_times[landing.hub, at] > landing.time:
+                break
+            held += seating.bed_changes[landing.hub, at]
+        short += min(landing.people, max(0, held - window.beds[landing.hub, 0]))
+    return short
 
 
 @inner
@@ -408,13 +424,11 @@ def fill(seating: Seating, row: int, trip: Row, calls: Table, whom: int) -> None
         seating.cohorts[index] = seating.cohorts[seat.cohort]
         cohort = seating.cohorts[index]
         cohort.market, cohort.place = window.hub_markets[airport.hub, cohort.homes], end.airport
-        cohort.people, cohort.taken, cohort.growth, cohort.next, cohort.after = (
-            seat.people,
-            0,
-            NONE,
-            NONE,
-            number,
-        )
+        cohort.people = seat.people
+        cohort.taken = 0
+        cohort.growth = NONE
+        cohort.next = NONE
+        cohort.after = number
         cohort.rank, cohort.under_way, cohort.ready = cohort.hub_rank, 1, end.time + airport.processing
         cohort.value = _if_left(window, cohort, window.markets[cohort.market])
         if seating.heads[cohort.rank, end.airport] == NONE:
@@ -444,13 +458,9 @@ def evaluate(rotations: Rotations, seating: Seating, in_turn: bool, whom: int) -
     for at in range(totals.flying):
         row = rotations.sequence[at]
         trip, calls = rotations.trips[row], rotations.calls[row]
-        first = (
-            trip.promised
-            if row < fixed
-            else least_load(window, trip)
-            if window.min_load and whom == GAINERS
-            else 0
-        )
+        first = trip.promised if row < fixed else 0
+        if row >= fixed and window.min_load and whom == GAINERS:
+            first = least_load(window, trip)
         empty(trip, calls, min(first, trip.seats))
         if trip.limit > 0 and not hubs:
             fill(seating, row, trip, calls, ANYONE)
@@ -468,6 +478,10 @@ def evaluate(rotations: Rotations, seating: Seating, in_turn: bool, whom: int) -
     for at in range(totals.flying if window.min_load else 0):
         row = rotations.sequence[at]
         breaches += row >= fixed and rotations.trips[row].load < least_load(window, rotations.trips[row])
+    if hubs:
+        # Less than one breach, but rising with each person, since the search may be unable to house them all.
+        short = _people_without_beds(seating)
+        breaches += short / (short + 1000)
     changes = window.change_price * (len(window.announced.trips) - totals.kept)
     cost = seating.totals[0]
     return float(

@@ -349,12 +349,13 @@ def _within_budget(window: Window, journeys: Journeys, people: Floats) -> Window
     markets = window.markets
     if not np.isfinite(window.money) or not people.any():
         return window
-    need = (
-        np.maximum(people * journeys.seat_fare, journeys.trip_fare * (people > 0)).sum() / window.fare_price
-    )
+    paid = (1 - window.trip_price / journeys.trip_fare.clip(1e-12)).clip(0) / window.fare_price
+    need = np.maximum(people * journeys.seat_fare, journeys.trip_fare * (people > 0)) @ paid
     need += people.sum() * window.night_money * window.nights.max(initial=0) * window.newcomers["rooms"][0]
     tight = np.clip((need / max(window.money, 1e-9) - _TIGHT_BUDGET) / (1 - _TIGHT_BUDGET), 0, 1)
     dearer = float(_DEAREST_MONEY**tight)
+    # A full load must not be held back for the price of a last trip that will never be paid for.
+    markets["trip_price"] *= (need <= window.money) | (people <= journeys.seats)
     for table, name in (
         (markets, "seat_price"),
         (markets, "trip_price"),

@@ -48,7 +48,7 @@ def run(folder, settings=None, **tables):
         (
             {"planning.max_cost": 12_000},
             CHARTERS,
-            "of 12,000 is spent, and the rest is too little",
+            "10,000 of 12,000 is spent, and the rest is too little",
             {"planning.max_cost": 15_000},
         ),
     ],
@@ -69,3 +69,9 @@ def test_those_who_wait_longer_than_their_group_should_are_counted(tmp_path):
 
 def test_the_summary_has_the_value_of_a_day_that_was_used(tmp_path):
     assert run(tmp_path, {"planning.day_value": 123}, **CHARTERS).summary["day_value"] == 123
+
+
+@pytest.mark.parametrize(("money", "landed"), [(4_999, 0), (7_000, 100), (12_000, 200), (15_000, 250)])
+@pytest.mark.parametrize("settings", [{}, {"planning.trip_cost": 10}])
+def test_money_that_cannot_fetch_everyone_fetches_as_many_as_it_can(tmp_path, money, landed, settings):
+    assert run(tmp_path, settings | {"planning.max_cost": money}, **CHARTERS).summary["landed"] == landed
