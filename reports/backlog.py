@@ -127,7 +127,7 @@ def flows(view: ReportView) -> pd.DataFrame:
     summed = summed.assign(
         staying=staying, waiting=staying - summed["landed"], in_city=staying - summed["left"]
     )
-    return summed.drop(columns=["registered", "left"])
+    return summed.drop(columns=["registered", "left", *([] if view.hubs else ["in_city"])])
 
 
 def progress(view: ReportView, moves: pd.DataFrame) -> Section:

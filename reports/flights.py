@@ -213,8 +213,11 @@ def _map_bounds(longitudes: Floats, latitudes: Floats) -> list[float]:
 
 
 @lru_cache(maxsize=1)
-def land_path(west: float, south: float, east: float, north: float) -> str:
-    """An SVG path, with y as minus the latitude, of the land in and around the bounds at the detail that shows."""
+def land_path(west: float, south: float, east: float, north: float) -> tuple[str, float]:
+    """An SVG path of the land in and around the bounds, at the detail that shows, and its unit in degrees.
+
+    Its y is minus the latitude. Whole numbers make it half as long.
+    """
     size = max(east - west, north - south)
     cell = _STEP_DEGREES * max(1, round(size / _CELLS / _STEP_DEGREES))
     # A screen's shape differs from that of the bounds, so it sees beyond them.
@@ -226,7 +229,7 @@ def land_path(west: float, south: float, east: float, north: float) -> str:
         if (most - least).max() >= 3 * cell and most[1] > low[1] and least[1] < high[1]:
             turns = [turn for turn in (-360, 0, 360) if most[0] + turn > low[0] and least[0] + turn < high[0]]
             paths += [_path(np.clip(np.add(ring, (turn, 0)), low, high), cell) for turn in turns]
-    return "".join(paths)
+    return "".join(paths), cell
 
 
 def _path(ring: Floats, cell: float) -> str:
@@ -234,10 +237,10 @@ def _path(ring: Floats, cell: float) -> str:
     # A ring that lies outside has been pressed flat against the edge, and has no area.
     if cells[:, 0] @ np.roll(cells[:, 1], 1) == cells[:, 1] @ np.roll(cells[:, 0], 1):
         return ""
-    steps = np.diff(cells, axis=0, prepend=0) * [cell, -cell]
+    steps = np.diff(cells, axis=0, prepend=0) * [1, -1]
     steps = steps[np.append(True, steps[1:].any(axis=1))]
-    pattern = "M%g %gl" + " ".join(["%g %g"] * (len(steps) - 1)) + "z"
-    return (pattern % tuple((steps.round(2) + 0.0).ravel().tolist())).replace(" -", "-")
+    pattern = "M%d %dl" + " ".join(["%d %d"] * (len(steps) - 1)) + "z"
+    return (pattern % tuple(steps.ravel().tolist())).replace(" -", "-")
 
 
 @cache
@@ -291,7 +294,7 @@ def flight_map(view: ReportView, moves: pd.DataFrame | None = None) -> Iterator[
     yield Map(
         "Flights on the map",
         located[["code", "name", "latitude", "longitude", "role"]],
-        land_path(*bounds),
+        *land_path(*bounds),
         bounds,
         moves if has_cities else None,
         held_beds(view) if view.hubs else None,

@@ -147,7 +147,9 @@ def _outcome(view: ReportView, key: str, value: float) -> str:
 
 
 def _tail(view: ReportView, row: Mapping[str, Any]) -> str:
-    worst = "not reached" if row["worst"] == math.inf else _outcome(view, row["metric"], row["worst"])
+    if row["worst"] == math.inf:
+        return f"typically; not reached in {row['unfinished']:,} of {counted(row['runs'], 'run')}"
+    worst = _outcome(view, row["metric"], row["worst"])
     return (
         "in every run"
         if row["mean"] == row["worst"]

@@ -104,9 +104,10 @@ class Map:
     title: str
     airports: pd.DataFrame
     land: str
+    land_unit_degrees: float
     # West, south, east and north, in degrees. Longitudes may run past 180.
     bounds: Sequence[float]
-    # `time`, `city` and `in_city`, the change in the people waiting there.
+    # `time`, `city` and `waiting`, the change in its people who wait. With hubs, `in_city` leaves out those gone.
     backlog: pd.DataFrame | None = None
     # `moment`, `hub` and `people`.
     beds: pd.DataFrame | None = None

@@ -11,5 +11,5 @@ def test_a_map_across_the_pacific_is_cut_elsewhere():
 
 def test_only_land_near_the_bounds_is_drawn():
     ocean, taiwan, world = (-130, -50, -128, -48), (119, 21, 123, 26), (-180, -60, 180, 80)
-    assert flights.land_path(*ocean) == ""
-    assert 0 < len(flights.land_path(*taiwan)) < len(flights.land_path(*world)) < 400_000
+    assert flights.land_path(*ocean)[0] == ""
+    assert 0 < len(flights.land_path(*taiwan)[0]) < len(flights.land_path(*world)[0]) < 400_000

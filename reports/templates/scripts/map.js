@@ -44,7 +44,7 @@ class FlightMap {
     this.moving = svg("g");
     this.canvas.setAttribute("viewBox", `0 0 ${width} ${this.projection.height}`);
     this.canvas.replaceChildren(
-      svg("path", { class: "land", d: this.block.land, transform: this.projection.transform }),
+      svg("path", { class: "land", d: this.block.land, transform: `${this.projection.transform} scale(${this.block.land_unit_degrees})` }),
       ...this.routes(),
       this.moving,
       ...placedLabels([...this.airports.values()], this.projection, width),
@@ -101,7 +101,8 @@ class FlightMap {
 
   backlogBySteps() {
     if (this.block.backlog === null) return [];
-    const layer = { data: this.block.backlog, x: "time", y: "in_city", by: "city", running: "run", mark: "area" };
+    const y = datasets[this.block.backlog].has("in_city") ? "in_city" : "waiting";
+    const layer = { data: this.block.backlog, x: "time", y, by: "city", running: "run", mark: "area" };
     const series = seriesOf(layer).filter(({ name }) => this.airports.has(name));
     const atHubs = this.block.beds === null ? [] : datasets[this.block.beds].values("people");
     this.mostWaiting = Math.max(1, atHubs.reduce((most, each) => Math.max(most, each), 0), ...series.map(({ points }) => Math.max(...points.map(({ y }) => y))));

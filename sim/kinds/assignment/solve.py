@@ -21,6 +21,8 @@ from homebound.solvers.result import Result
 
 # Nodes of each integer programme. A limit in seconds would not give the same bytes twice.
 _QUICK_PROOF = Budget(work=20)
+# Cities times aircraft. Beyond this even so few nodes may take many seconds, and the search's own bound is close.
+_MOST_PAIRS_TO_PROVE = 5_000
 
 # A phase's plan as tables and totals.
 
@@ -89,7 +91,8 @@ def assign(scenario: Scenario, method: str, seconds: float | None) -> tuple[Outp
     planning = scenario.settings.planning
     own = Budget() if method in ("exact", "paper-milp") else Budget(planning.budget, planning.seconds)
     result = solve(method, phase.problem, budget_for(seconds, own), seed_of(scenario))
-    if method == "bvns" and not result.optimal:
+    size = len(phase.problem.people) * len(phase.problem.seats)
+    if method == "bvns" and not result.optimal and size <= _MOST_PAIRS_TO_PROVE:
         result = _proven(phase.problem, result, seed_of(scenario))
     tables = plan_tables(phase, result.solution)
     tables["trace"] = pd.DataFrame(result.trace, columns=["work", "objective"])
