@@ -179,10 +179,11 @@ def _policy(view: ReportView, policy: str, rank: str = "", price: str = "") -> F
         return Finding(
             topic, f"{opening} no run could be simulated that has a partner to compare with.", "warn"
         )
+    # A difference in days says nothing of the date where policies start apart.
+    starts_apart = len(set(view.details.get("starts", {}).values())) > 1
+    prospect = (_typically(view, policy) if starts_apart else "") + _goal_met(view, policy)
     if not any(row["lower_in"] + row["higher_in"] for row in changes.values()):
-        return Finding(
-            topic, f"{opening} there is no difference at all, in any run.{_goal_met(view, policy)}"
-        )
+        return Finding(topic, f"{opening} there is no difference at all, in any run.{prospect}")
     # A group that pays for the others' gain must be seen.
     paying = [
         name
@@ -194,7 +195,7 @@ def _policy(view: ReportView, policy: str, rank: str = "", price: str = "") -> F
     text = " ".join([f"{opening} {first}.", *(f"{capital(each)}." for each in others)])
     verdicts = {row["verdict"] for row in rows}
     tone: Tone = "warn" if "worse" in verdicts else "good" if "better" in verdicts else "plain"
-    return Finding(topic, text + price + _goal_met(view, policy), tone)
+    return Finding(topic, text + price + prospect, tone)
 
 
 def _sentences(rows: list[Row], main: str) -> list[str]:
@@ -255,14 +256,14 @@ def _baseline(view: ReportView, policy: str) -> Finding:
     return Finding(topic, text + _typically(view, policy) + _goal_met(view, policy) + rooms_full(chances))
 
 
-def _typically(view: ReportView, baseline: str) -> str:
-    """With its leading space. Only the baseline gets a date: two medians lie further apart than the runs' pairs do."""
-    days = rows_by(view, "metrics", "metric", baseline).get(_DAYS)
+def _typically(view: ReportView, policy: str) -> str:
+    """With its leading space. Two policies' medians may lie much further apart than the pairs of their runs do."""
+    days = rows_by(view, "metrics", "metric", policy).get(_DAYS)
     if not days or view.kind != "repatriation":
         return ""
     if math.isinf(days["median"]):
         return f" Typically, 90% are not {view.home} by the end."
-    return f" Typically, 90% are {view.home} by {terms.day_of(view, days['median'], baseline)}."
+    return f" Typically, 90% are {view.home} by {terms.day_of(view, days['median'], policy)}."
 
 
 def _goal_met(view: ReportView, policy: str) -> str:

@@ -137,7 +137,7 @@ later,2030-01-09,NBO,MBA,7,2029-12-20
         folder, goal="missed_day<=3", runs=1, workers=1, planner=Scripted(lambda _: Plan([], []))
     )
     assert study.runs[["waiting", "not_carried", "missed_day"]].to_numpy().tolist() == [[11, 4, 4]]
-    assert "typically 4 passengers do not arrive" in study.record["details"]["findings"][0]
+    assert "typically 4 passengers do not arrive" in study.record["details"]["findings"][1]
     assert study.summary["chances"]["goal"]["count"] == 0
 
 
