@@ -116,10 +116,7 @@ def cases(options) -> None:
             weights = parties["people"] * parties["group"].map(scenario.groups)
             score = (weights * day_numbers(parties["landed_at"], scenario.settings.start)).sum()
             gaps.append(f"{score:,.0f} ({100 * (score / published - 1):.4f}%)")
-        ours = output.summary["least_weighted_wait_days"] + weights.sum()
-        print(
-            f"{name}: published bound {published:,}, ours {ours:,.0f}; scores {', '.join(gaps)}", flush=True
-        )
+        print(f"{name}: bound {published:,}; scores {', '.join(gaps)}", flush=True)
 
 
 def registry(folder: Path, rows: int = 500_000) -> list[str]:

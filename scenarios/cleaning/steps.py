@@ -15,7 +15,6 @@ from homebound.scenarios.cleaning.consistency import (
     require_tables,
     warn_of_idle_recovery,
 )
-from homebound.scenarios.cleaning.daily_logs import warn_of_names_that_drop_out
 from homebound.scenarios.cleaning.defaults import (
     add_closures,
     fill_defaults,
@@ -24,6 +23,7 @@ from homebound.scenarios.cleaning.defaults import (
     settle_fleet,
 )
 from homebound.scenarios.cleaning.draft import ScenarioDraft, unify_names
+from homebound.scenarios.cleaning.drifting_names import warn_of_names_that_drop_out
 from homebound.scenarios.cleaning.likely_mistakes import (
     warn_of_codes,
     warn_of_dates,

@@ -40,7 +40,7 @@ Row = dict[str, Any]
 
 
 @dataclass
-class Whereabouts:
+class RequestWhereabouts:
     """Of one request's people: how many are at each airport or bound for it, from when, and how many set out."""
 
     people: dict[str, int] = field(default_factory=lambda: defaultdict(int))
@@ -121,8 +121,8 @@ class _Tracer:
         parts = [self._part(row, airport, where, first=airport == places[0]) for airport in places]
         return parts or [{**row, "people": 0}]
 
-    def _whereabouts(self, parts: Sequence[Row]) -> Whereabouts:
-        where = Whereabouts()
+    def _whereabouts(self, parts: Sequence[Row]) -> RequestWhereabouts:
+        where = RequestWhereabouts()
         for part in parts:
             people = defaultdict(int, {part["origin"]: part["people"]})
             ready = {part["origin"]: given(part["pickup_from"], 0)}
@@ -154,7 +154,7 @@ class _Tracer:
         stays = onward is not None and name in self._previous.manifests.get(onward.id, {})
         return 0 if stays else self._transfer_minutes
 
-    def _part(self, row: Row, airport: str, where: Whereabouts, *, first: bool) -> Row:
+    def _part(self, row: Row, airport: str, where: RequestWhereabouts, *, first: bool) -> Row:
         name, people = row["request"], where.people[airport]
         weight_kg = None if row["weight_kg"] is None else row["weight_kg"] * people / row["people"]
         part = {**row, "people": people, "weight_kg": weight_kg}

@@ -255,8 +255,19 @@ def extend(rotations: Rotations, seating: Seating, aim: int, heap: Ints, clocks:
 
 
 @inner
+def _sum_of_landings(rotations: Rotations, carrier: int) -> int:
+    total = 0
+    for index in range(rotations.length[carrier]):
+        total += rotations.trips[rotations.rows[carrier, index]].land
+    return total
+
+
+@inner
 def _drop_idle_call(rotations: Rotations, carrier: int, index: int) -> bool:
-    """Leave out one call where nobody boards or leaves, if the trip is flown before the next plan."""
+    """Leave out one call where nobody boards or leaves, if the trip is flown before the next plan.
+
+    One that lies on the quickest way stays.
+    """
     row = rotations.rows[carrier, index]
     trip, idle = rotations.trips[row], NONE
     for call in range(trip.calls if trip.depart <= rotations.window.next_plan else 0):
@@ -264,13 +275,17 @@ def _drop_idle_call(rotations: Rotations, carrier: int, index: int) -> bool:
             idle = call
     if idle == NONE:
         return False
-    before, length, depart = unlawful(rotations), rotations.length[carrier], trip.depart
+    before, length = unlawful(rotations), rotations.length[carrier]
+    landings = _sum_of_landings(rotations, carrier)
     shorter = take(rotations, carrier, index)
     remove_call(rotations, shorter, idle)
-    rotations.trips[shorter].wish, rotations.trips[shorter].anchor = depart, LEAVE
+    # Landing sooner might be before its rooms are free.
+    trip = rotations.trips[shorter]
+    trip.wish, trip.anchor = rotations.calls[shorter, trip.pickups].time, LAND
     place(rotations, shorter, carrier, index)
     settle(rotations, carrier, index + 1, 0)
     dropped = rotations.length[carrier] == length and unlawful(rotations) <= before
+    dropped = dropped and _sum_of_landings(rotations, carrier) <= landings
     if not dropped:
         undo(rotations, 0)
     commit(rotations)

@@ -116,7 +116,7 @@ TRIP_RULES: tuple[TripRule, ...] = (check_phase, check_charter, check_reach, *TI
 
 
 @dataclass(frozen=True)
-class WholePlan:
+class PlanWithFrozenTrips:
     """A plan with the frozen trips that stay in force beside it, all in the order of their departure."""
 
     snapshot: Snapshot
@@ -144,10 +144,10 @@ class WholePlan:
 
 
 # A sentence for each breach.
-PlanRule = Callable[[Snapshot, WholePlan], Iterator[str]]
+PlanRule = Callable[[Snapshot, PlanWithFrozenTrips], Iterator[str]]
 
 
-def check_min_load(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
+def check_min_load(snapshot: Snapshot, whole: PlanWithFrozenTrips) -> Iterator[str]:
     """An aircraft that stands abroad, and a charter that is already ordered, fly with however few."""
     share = snapshot.settings.planning.min_load
     ordered = {trip.id for trip in snapshot.plan.trips if trip.charter is not None}
@@ -158,7 +158,7 @@ def check_min_load(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
             yield f"Trip {trip.id} is booked below planning.min_load."
 
 
-def check_stops(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
+def check_stops(snapshot: Snapshot, whole: PlanWithFrozenTrips) -> Iterator[str]:
     """Each of these keys binds only where the scenario sets it. The built-in planner keeps their defaults too."""
     planning = snapshot.settings.planning
     stated = planning.model_fields_set & {"max_pickups", "max_dropoffs", "fuel_stops"}
@@ -175,7 +175,7 @@ def check_stops(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
             yield f"Trip {trip.id} sets down at more homes than planning.max_dropoffs."
 
 
-def check_destinations(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
+def check_destinations(snapshot: Snapshot, whole: PlanWithFrozenTrips) -> Iterator[str]:
     queue = snapshot.queue
     choosy = any(len(homes) < len(snapshot.homes) for homes in snapshot.home_lists)
     for booking in whole.plan.bookings if choosy else ():
@@ -189,7 +189,7 @@ def check_destinations(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
             yield f"Leg {booking.legs[-1]} sets people down at {end}, which is not their destination."
 
 
-def check_phase_limits(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
+def check_phase_limits(snapshot: Snapshot, whole: PlanWithFrozenTrips) -> Iterator[str]:
     """People count in the phase of the trip that takes them out of their own city."""
     queue, taken = snapshot.queue, Counter[str]()
     if not any(phase.cities or phase.groups or phase.max_people is not None for phase in snapshot.phases):
@@ -214,7 +214,7 @@ def check_phase_limits(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
             yield f"Phase {phase.name} has only {phase.max_people} places left."
 
 
-def check_caps(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
+def check_caps(snapshot: Snapshot, whole: PlanWithFrozenTrips) -> Iterator[str]:
     arrivals: Counter[tuple[str, int]] = Counter()
     for booking, people in unhoused(snapshot, whole.plan, whole.legs) if snapshot.caps else ():
         leg = whole.legs[booking.legs[-1]][1]
@@ -226,7 +226,7 @@ def check_caps(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
             yield f"The cap at {cap.airport} from {date} has only {cap.people} places left."
 
 
-def check_beds(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
+def check_beds(snapshot: Snapshot, whole: PlanWithFrozenTrips) -> Iterator[str]:
     """Nobody who has yet to board is sent to a hub that will have no bed for them when they land."""
     queue = snapshot.queue
     for code, hub in snapshot.hubs.items():
@@ -253,7 +253,7 @@ def check_beds(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
                 break
 
 
-def check_parking(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
+def check_parking(snapshot: Snapshot, whole: PlanWithFrozenTrips) -> Iterator[str]:
     """What the frozen trips alone would lack is no breach."""
     frozen = [trip for trip in whole.trips if trip.id in whole.frozen]
     short = [without_a_stand(snapshot, trips) for trips in (whole.trips, frozen)]
@@ -262,7 +262,7 @@ def check_parking(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
         yield f"An aircraft that lands at {code} at minute {minute} finds no parking."
 
 
-def check_cost(snapshot: Snapshot, whole: WholePlan) -> Iterator[str]:
+def check_cost(snapshot: Snapshot, whole: PlanWithFrozenTrips) -> Iterator[str]:
     if (most := snapshot.settings.planning.max_cost) is None:
         return
     flying = {trip.id: flying_cost(snapshot, trip) for trip in whole.trips}
@@ -296,7 +296,7 @@ PLAN_RULES: tuple[PlanRule, ...] = (
 def breaches(snapshot: Snapshot, plan: Plan) -> list[str]:
     """A sentence for each. Frozen trips count towards the limits, but are not at fault themselves."""
     frozen = frozenset(trip.id for trip in snapshot.plan.trips if snapshot.is_frozen(trip))
-    whole = WholePlan(snapshot, plan, in_order(trips_in_force(snapshot, plan)), frozen)
+    whole = PlanWithFrozenTrips(snapshot, plan, in_order(trips_in_force(snapshot, plan)), frozen)
     usage, found = Usage(snapshot), []
     for trip in sorted(whole.trips, key=lambda trip: trip.id not in frozen):
         reasons = () if trip.id in frozen else (rule(snapshot, usage, trip) for rule in TRIP_RULES)

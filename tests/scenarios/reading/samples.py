@@ -33,6 +33,7 @@ CLEAN = {
     "deadlines": "city,last_departure,announced\nKRT,2020-05-13 18:00,2020-05-01\nNA,2020-05-20,",
     "services": "flight,origin,destination,weekdays,departure,seats,flight_minutes,from,until,cost_per_seat\n"
     f"QF2,DEL,AMM,Mon Wed Fri,06:30,30,1200,{PERIOD},950.5\nQF4,NA,AMM,daily,22:00,12,,,,",
+    "options": "option,key,value,price\nHôtel,quarantine.rooms,1200,95000.5\nNA,caps.NA.people,300,",
     "timetable": "flight,aircraft,origin,destination,departure,arrival,people\n"
     "803,M1,TSA,NA,2020-05-12 23:50,2020-05-13 00:40,1200\n804,M1,NA,TSA,2020-05-13 12:00,2020-05-13 13:05,",
 }

@@ -269,7 +269,9 @@ def landed_by_group(output):
 
 def test_a_forecast_keeps_rooms_for_urgent_cases_still_to_register(tmp_path):
     settings, demand = {"quarantine.rooms": 50}, urgent_each_day(8)
-    assert landed_by_group(run(tmp_path, settings, demand=demand)) == {"urgent": 20, "other": 30}
+    blind = run(tmp_path, {**settings, "planning.forecast_days": 0}, demand=demand)
+    assert landed_by_group(blind) == {"urgent": 20, "other": 30}
+    assert landed_by_group(run(tmp_path, settings, demand=demand))["urgent"] > 20
     foreseen = run(tmp_path, {**settings, "planning.forecast_days": 7}, demand=demand)
     assert landed_by_group(foreseen) == {"urgent": 40, "other": 10}
 
