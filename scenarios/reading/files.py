@@ -270,7 +270,7 @@ def read_table(
     clocks = AirportClocks((earlier or {}) if source.timezone == LOCAL else {}, settings.home)
     converter = ColumnConverter(cells, table, source, settings, clocks, log)
     frame = converter.convert(header.grid)
-    excuse_faulty_columns(frame, converter.cells, table.name, settings, log)
+    excuse_faulty_columns(frame, converter.cells, table, settings, log)
     if header.groups:
         frame = _one_row_for_each_group(frame, list(header.groups), source, log)
     return with_every_column(frame, table, settings.timezone)

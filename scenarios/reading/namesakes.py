@@ -9,7 +9,7 @@ import pandas as pd
 from homebound.scenarios.errors import quote
 from homebound.scenarios.input_log import InputLog
 from homebound.scenarios.settings import Settings, TableSource
-from homebound.scenarios.tables import TABLES, Column
+from homebound.scenarios.tables import TABLES, Column, Table
 
 
 def may_be_a_namesake(table: str, column: Column, settings: Settings) -> bool:
@@ -40,11 +40,11 @@ def pass_over(
 
 
 def excuse_faulty_columns(
-    frame: pd.DataFrame, cells: pd.DataFrame, table: str, settings: Settings, log: InputLog
+    frame: pd.DataFrame, cells: pd.DataFrame, schema: Table, settings: Settings, log: InputLog
 ) -> None:
     """`frame` is what has been made of the text of `cells`, with its faults in the `log`."""
-    origin = log.origins[table]
-    for column in (each for each in TABLES[table].columns if each.name in cells):
+    table, origin = schema.name, log.origins[schema.name]
+    for column in (each for each in schema.columns if each.added and each.name in cells):
         place = origin.file, origin.headings[column.name]
         faults = [each for each in log.problems if (each.file, each.column) == place]
         if faults and may_be_a_namesake(table, column, settings):

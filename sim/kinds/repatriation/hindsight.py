@@ -440,7 +440,7 @@ class Hindsight:
         world, calendar = self.world, self.world.calendar
         own = np.array([each.way.fleet != NO_FLEET for each in self.passages], bool)
         for phase in (each for each in world.phases if each.until < calendar.end):
-            uses = own & [each.phase is phase for each in self.passages]
+            uses = own & np.array([each.phase is phase for each in self.passages], bool)
             yield self.quota(uses, calendar.day(phase.until - 1) + 1, NEVER, world.all_fleet_seats)
         last: dict[str, int] = {}
         for row in () if self.any_route else world.deadline_rows:
@@ -449,7 +449,7 @@ class Hindsight:
                 last.get(row["city"], 0), row["last_departure"], given(row["announced"], 0)
             )
         for city, minute in last.items():
-            uses = own & [self.codes[each.way.place] == city for each in self.passages]
+            uses = own & np.array([self.codes[each.way.place] == city for each in self.passages], bool)
             yield self.quota(uses, calendar.day(min(minute, calendar.end)) + 1, NEVER, world.all_fleet_seats)
 
     def _permitted_seats(self) -> Iterator[Quota]:

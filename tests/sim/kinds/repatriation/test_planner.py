@@ -40,9 +40,8 @@ def test_a_warm_start_keeps_trips_and_their_ids(tmp_path):
     plan = RollingPlanner().plan(snapshot)
     assert plan.solve.warm
     assert len(plan.trips) > 5
-    assert sorted(plan.trips, key=lambda trip: trip.id) == sorted(
-        snapshot.plan.trips, key=lambda trip: trip.id
-    )
+    # The window reaches a day further, and so gains a trip.
+    assert [trip for trip in plan.trips if trip in snapshot.plan.trips] == list(snapshot.plan.trips)
     cold = simulate(scenario.changed(set={"planning.warm_start": False}))
     assert not cold.tables["replans"]["warm"].any()
 

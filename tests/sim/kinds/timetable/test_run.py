@@ -9,6 +9,7 @@ from homebound.sim.kinds.recovery.planner import RecoveryStep
 from homebound.sim.kinds.timetable.solve import first_snapshot, recover
 from homebound.sim.results.audit import timetable
 from homebound.sim.results.audit.checks import recount
+from homebound.sim.results.audit.stored_run import StoredRun
 from homebound.sim.simulate import simulate
 from homebound.solvers.recovery.check import breaches
 from tests.sim.kinds.timetable.builders import random_scenario, scenario
@@ -90,11 +91,11 @@ def test_the_published_days(cases, name, best):
     ],
 )
 def test_the_audit_finds_a_broken_rule(played, tamper, rules, words):
-    assert list(timetable.check(played)) == []
+    assert list(timetable.check(StoredRun(played))) == []
     settings = played.record["scenario"]
     record = {**played.record, "scenario": {**settings, "recovery": {**settings["recovery"], **rules}}}
     tampered = replace(played, record=record, tables={**played.tables, "legs": tamper(played.legs)})
-    assert words in " ".join(timetable.check(tampered))
+    assert words in " ".join(timetable.check(StoredRun(tampered)))
 
 
 @pytest.fixture(scope="module")
