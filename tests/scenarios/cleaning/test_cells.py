@@ -73,4 +73,4 @@ def test_a_faulty_key_or_value_is_named(tmp_path, change, words):
 def test_a_file_of_other_options_is_passed_over(tmp_path):
     scenario = small(tmp_path, options="colour,size\nred,1", operations="a,b\n1,2")
     assert scenario.tables["options"].empty
-    assert "options.csv is not read" in scenario.warnings[0]
+    assert scenario.warnings[0].startswith("The options table is not read. options.csv")

@@ -16,6 +16,7 @@ def test_delay_is_split_and_a_cancelled_round_trip_counts_once():
         ("homeward", "cancelled", "nobody_to_fetch", None, 0, "B", 0),
     ]
     legs = pd.DataFrame(rows, columns=COLUMNS).assign(scheduled_aircraft="A", departure=None, arrival=None)
+    legs["trip"] = ["T1", "T1", "T2", "T2", "T3"]
     assert disruption(legs) == Disruption(
         delayed=2,
         direct_minutes=60,
