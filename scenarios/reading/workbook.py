@@ -13,7 +13,7 @@ from functools import cache, cached_property, reduce
 from typing import Any, Literal
 from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, MergedCellsNotSupported
 
 from homebound.scenarios import ceilings
 from homebound.scenarios.errors import InputError, Problem, quote, suggestion
@@ -217,12 +217,16 @@ class Workbook:
 
     def _grid(self, name: str, table: Table) -> Grid:
         self._xml.check_extent(name)
-        sheet = self._book.get_sheet_by_name(name)
+        try:
+            sheet = self._book.get_sheet_by_name(name, load_merged_cells=True)
+            merged = sheet.merged_cell_ranges
+        except MergedCellsNotSupported:
+            sheet, merged = self._book.get_sheet_by_name(name, load_merged_cells=False), []
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
         self._xml.restore_errors(name, rows)
         if any(column.is_end for column in table.columns):
             self._xml.restore_midnights(name, rows)
-        merges = [Merge(top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or []]
+        merges = [Merge(top, bottom, left) for (top, left), (bottom, _) in merged]
         return Grid(
             f"{self.file}, sheet {quote(name)}",
             rows.__iter__,

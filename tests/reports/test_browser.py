@@ -126,7 +126,7 @@ def test_odd_names_stay_text_in_csv_and_excel(stored, tmp_path):
     homebound.export(stored, format="xlsx", out=tmp_path / "xlsx")
     header, *rows = (
         CalamineWorkbook.from_path(tmp_path / "xlsx" / "parties.xlsx")
-        .get_sheet_by_name("parties")
+        .get_sheet_by_name("parties", load_merged_cells=False)
         .to_python()
     )
     assert {row[header.index("city")] for row in rows} == set(CITIES)

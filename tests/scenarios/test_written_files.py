@@ -14,7 +14,10 @@ def test_the_reference_is_current():
 def test_the_example_workbook_is_current(tmp_path):
     def cells(path):
         with CalamineWorkbook.from_path(path) as book:
-            return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+            return {
+                name: book.get_sheet_by_name(name, load_merged_cells=False).to_python()
+                for name in book.sheet_names
+            }
 
     crisis_cell.write(tmp_path / "new.xlsx")
     assert cells(tmp_path / "new.xlsx") == cells(crisis_cell.WORKBOOK)
