@@ -340,7 +340,7 @@ def _set_due_times(
     overdue = (days == patience) & (due <= snapshot.now)
     dearest = (journeys.dearest_trip_fare / sharing)[parties["market"]]
     parties["late"] = np.where(
-        firm, late * (2 * dearest + 3 * weights.max()), share / np.where(overdue, 1, _URGENT_TRIP_DAYS)
+        firm, late * (2 * dearest + 3 * weights.max()), share * np.where(overdue, 2, 1 / _URGENT_TRIP_DAYS)
     )
 
 
