@@ -47,7 +47,10 @@ class Airspace:
             each.code: each.separation_minutes for each in known if each.separation_minutes
         }
         self.parking = {each.code: each.parking for each in known if each.parking is not None}
-        self.limits_duty = any(each.max_duty_minutes is not None for each in self._fleet.values())
+        limits = [each.max_duty_minutes for each in self._fleet.values() if each.max_duty_minutes is not None]
+        self.limits_duty = bool(limits)
+        # A duty never ends for a crew that stands where none may rest.
+        self.longest_duty_minutes = max(limits, default=0) if all(each.layover for each in known) else NEVER
         # Given flights due before this minute are history, and leave as printed.
         self.first_announcement = min((each.announced for each in (*closures, *outages)), default=NEVER)
 

@@ -13,12 +13,13 @@ from homebound.sim.engine.snapshot import Flown
 
 # An aircraft is on the ground in [from, until).
 Stand = tuple[int, int]
-# No leg that left longer ago than this bears on a slot or a duty.
-_LOOK_BACK_MINUTES = 50 * 24 * MINUTES_PER_HOUR
+# No leg lasts so long, with all its holding.
+_LONGEST_LEG_MINUTES = 48 * MINUTES_PER_HOUR
 
 
-def lately_flown(flown: Sequence[Flown], now: int) -> Sequence[Flown]:
-    return flown[bisect_right(flown, now - _LOOK_BACK_MINUTES, key=lambda each: each.leg.departure) :]
+def lately_flown(flown: Sequence[Flown], since: int) -> Sequence[Flown]:
+    """Among them are all that landed after that minute."""
+    return flown[bisect_right(flown, since - _LONGEST_LEG_MINUTES, key=lambda each: each.leg.departure) :]
 
 
 class Slots:
@@ -29,7 +30,7 @@ class Slots:
         self.take_offs: dict[str, list[int]] = defaultdict(list)
         self.landings: dict[str, list[int]] = defaultdict(list)
         since = now - max(self._gaps.values(), default=0)
-        for each in lately_flown(flown, now) if self._gaps else ():
+        for each in lately_flown(flown, since) if self._gaps else ():
             if each.arrival > since:
                 self._enter(each.leg.origin, each.leg.departure, each.landed_at, each.arrival)
 
@@ -105,7 +106,8 @@ class Duties:
         self.break_minutes = round(rules.min_rest_hours * MINUTES_PER_HOUR) + rules.report_minutes
         # When the duty began, its last landing, and the trip of that.
         self._duties: dict[tuple[str, str], tuple[int, int, str]] = {}
-        for each in lately_flown(flown, now) if airspace.limits_duty else ():
+        since = now - self.break_minutes - airspace.longest_duty_minutes
+        for each in lately_flown(flown, since) if airspace.limits_duty else ():
             self.fly(each.trip, each.leg, each.arrival)
 
     def of(self, trip: Trip) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """A local worker: trials come on standard input, and outcomes leave on standard output."""
 
+import gc
 import os
 import pickle
 import sys
@@ -15,6 +16,8 @@ def main() -> None:
 
     from homebound.sim.studies.executors import play_packed
 
+    # As in the command line: a run makes millions of objects and few cycles.
+    gc.set_threshold(50_000, 20, 100)
     design = messages.get()
     while True:
         outcome = play_packed(design, messages.get(), {})

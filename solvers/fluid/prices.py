@@ -12,6 +12,7 @@ from homebound.solvers.programmes import Programme
 
 # Whoever is left when the programme's horizon ends is charged so many days more.
 _DAYS_AFTER = 10
+_QUICKEST = "use_dual_simplex: true use_preprocessing: false initial_basis: BIXBY"
 
 
 class Outlook(NamedTuple):
@@ -84,7 +85,7 @@ def prices(outlook: Outlook) -> Prices | None:
     for seat_days, seats in zip(outlook.seat_days, outlook.seats, strict=True):
         programme.add(programme.rows(upper=seats)[day], landing, seat_days[band[queue]])
 
-    answer = programme.solve_linear(settings="use_dual_simplex: true use_preprocessing: false")
+    answer = programme.solve_linear(settings=_QUICKEST)
     if answer.duals is None or answer.values is None:
         return None
     duals = np.append(answer.duals, 0.0)

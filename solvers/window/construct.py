@@ -3,7 +3,16 @@
 from homebound.solvers.arrays import Ints
 from homebound.solvers.jit import inner, lean
 from homebound.solvers.numba_internals import by_reference
-from homebound.solvers.window.problem import LAND, LEAVE, MINUTES_PER_DAY, NEVER, NONE, PICK_UP, Trips
+from homebound.solvers.window.problem import (
+    AS_PLANNED,
+    LAND,
+    LEAVE,
+    MINUTES_PER_DAY,
+    NEVER,
+    NONE,
+    PICK_UP,
+    Trips,
+)
 from homebound.solvers.window.rotations import (
     Rotations,
     add_call,
@@ -31,6 +40,7 @@ from homebound.solvers.window.seating import (
     empty,
     evaluate,
     fill,
+    keep_promise,
     last_trip_charges,
     least_load,
     ready_to_fill,
@@ -57,7 +67,9 @@ def replay(rotations: Rotations, start: Trips) -> None:
         index = rotations.length[old.carrier]
         row = draft_like(rotations, old, start.calls[number])
         trip, at_once = rotations.trips[row], old.depart <= stands_at(rotations, old.carrier, index)[1]
-        trip.wish, trip.anchor = old.depart, LEAVE
+        trip.anchor = AS_PLANNED
+        for at in range(start.legs.shape[1]):
+            rotations.legs[row, at].planned = start.legs[number, at].depart
         # Its aircraft will leave again, so it must not be asked to find a stand for good.
         rotations.length[old.carrier] += 1
         fits = fit(rotations, row, old.carrier, index)
@@ -67,6 +79,7 @@ def replay(rotations: Rotations, start: Trips) -> None:
             continue
         enter(rotations, row, index)
         commit(rotations)
+        trip.wish, trip.anchor = old.depart, LEAVE
         # Rooms and caps go by the day, so that is all that a later edit need keep.
         if at_once or not len(window.beds):
             trip.wish, trip.anchor = day_start(window, rotations.calls[row, trip.pickups].day), LAND
@@ -224,6 +237,7 @@ def extend(rotations: Rotations, seating: Seating, aim: int, heap: Ints, clocks:
         ):
             trip, calls = rotations.trips[boarded], rotations.calls[boarded]
             empty(trip, calls, trip.seats)
+            keep_promise(seating, boarded, trip, calls)
             fill(seating, boarded, trip, calls, ANYONE if trip.promised else GAINERS)
             boarded += 1
         row = (

@@ -16,8 +16,8 @@ from homebound.solvers.window.construct import (
     prune,
     replay,
 )
-from homebound.solvers.window.problem import Schedule, Trips, Window
-from homebound.solvers.window.rotations import Rotations, new_rotations, new_rows, trips_at
+from homebound.solvers.window.problem import NEVER, Schedule, Trips, Window
+from homebound.solvers.window.rotations import Rotations, most_flying, new_rotations, new_rows, trips_at
 from homebound.solvers.window.search import RotationSearch
 from homebound.solvers.window.seating import ANYONE, GAINERS, Seating, new_seating, seat_everyone
 
@@ -31,8 +31,13 @@ _MOST_SEATS_EVALUATED = 2_000_000
 _FEWEST_SEATS_EVALUATED = 120_000
 # A first plan gets so many times more, since every later one starts from it or is held to it.
 _FIRST_PLAN = 6
+_AFTER_NEWS = 2
 # A plan of so few trips is quickly made again from nothing.
 _FEW_TRIPS = 30
+# Where a handful of trips depend on one another, no chain of gains may lead from one good plan to a better.
+_TINY_PLAN = 12
+_RESTARTS = 16
+_RESTART_WORK = 2
 
 
 class Method(Protocol):
@@ -51,7 +56,7 @@ def bvns(
     """
     meter, rotations = Meter(budget), new_rotations(problem)
     parties, cohorts = queues_of(problem)
-    seating = new_seating(problem, cohorts, len(rotations.trips))
+    seating = new_seating(problem, cohorts, most_flying(rotations))
     if start is not None:
         replay(rotations, start)
     value = _extended(rotations, seating, MOST_GAIN)
@@ -61,14 +66,21 @@ def bvns(
             other = new_rotations(problem)
             if (other_value := _extended(other, seating, aim)) < value:
                 value, rotations = other_value, other
-    patience = UNLIMITED
+    patience, work, trips = UNLIMITED, 0, int(rotations.length.sum())
     if budget.work is None and budget.seconds is None:
-        work = _default_work(int(rotations.length.sum()), int(seating.totals["seats"][0]))
-        meter.work_limit = round(problem.effort * work * (_FIRST_PLAN if first else 1))
+        work = round(problem.effort * _default_work(trips, int(seating.totals["seats"][0])))
+        from_scratch = start is None or trips <= _FEW_TRIPS
+        meter.work_limit = work * (1 if not first else _FIRST_PLAN if from_scratch else _AFTER_NEWS)
         patience = meter.work_limit // 2
     meter.note(value)
     if len(problem.carriers) and seating.everyone["people"].any():
         value = RotationSearch(rotations, seating, seed).improve(meter, value, patience)
+        restarts = work and problem.afresh and trips <= _TINY_PLAN and _is_tangled(problem)
+        for restart in range(_RESTARTS if restarts else 0):
+            other, other_value = _from_no_trips(seating, meter, _RESTART_WORK * work, seed + 1 + restart)
+            if other_value < value - 1e-9 * abs(value):
+                value, rotations = other_value, other
+                meter.note(value)
     whom = GAINERS
     if problem.expected.any() or problem.min_load:
         # Seats that were planned for people who are only expected go to those next in line.
@@ -82,6 +94,23 @@ def _default_work(trips: int, seats: int) -> int:
     work = max(min(400 + 100 * trips, _SMALL_PLAN_WORK), _WORK_A_TRIP * trips)
     work = max(work, _FEWEST_SEATS_EVALUATED // (seats + 30))
     return min(work, max(300, _MOST_SEATS_EVALUATED // (seats + 1)))
+
+
+def _is_tangled(window: Window) -> bool:
+    """Whether hubs, deadlines or stands make one trip wait on another."""
+    airports = window.airports
+    return bool(
+        len(window.beds) or (airports["deadline"] < NEVER).any() or (airports["parking"] < NEVER).any()
+    )
+
+
+def _from_no_trips(seating: Seating, meter: Meter, work: int, seed: int) -> tuple[Rotations, float]:
+    """A search of its own, whose work is added to `meter`."""
+    rotations, own = new_rotations(seating.window), Meter(Budget(work))
+    own.note(value := seat_everyone(rotations, seating, False, GAINERS))
+    value = RotationSearch(rotations, seating, seed).improve(own, value, work // 2)
+    meter.work += own.work
+    return rotations, value
 
 
 def greedy(
@@ -104,7 +133,7 @@ METHODS: dict[str, Method] = {"bvns": bvns, "greedy": greedy, "first-come": firs
 def _baseline(window: Window, budget: Budget, aim: int) -> Result[Schedule]:
     meter, rotations = Meter(budget), new_rotations(window)
     parties = party_queues(window, by_time=aim == FIRST_COME)
-    _extended(rotations, new_seating(window, parties, len(rotations.trips)), aim)
+    _extended(rotations, new_seating(window, parties, most_flying(rotations)), aim)
     return metered(meter, *_booked(rotations, parties, True, GAINERS))
 
 

@@ -46,6 +46,8 @@ class Choices(NamedTuple):
     # [homes, n]: where such people may be taken; and [airport, n]: the markets nearest to it.
     ends: Ints
     near: Ints
+    # The legs before which a trip may pause.
+    pauses: Ints
 
 
 @inner
@@ -88,9 +90,11 @@ def _route_anew(rotations: Rotations, choices: Choices, row: int, carrier: int, 
 
 
 @inner
-def _wish_anew(rotations: Rotations, seating: Seating, rng: Rng, row: int, around: int) -> None:
+def _wish_anew(rotations: Rotations, seating: Seating, choices: Choices, row: int, around: int) -> None:
     """A time at which something changes for the trip: a day begins, people are ready, or beds fall free."""
     window, trip, calls = rotations.window, rotations.trips[row], rotations.calls[row]
+    rng = choices.rng
+    trip.pause = _one_of(rng, choices.pauses)
     choice, day = below(rng, 12 if len(window.beds) else 8), day_of(window, around)
     trip.phase = NONE if below(rng, 4) else below(rng, len(window.phases) - 1) - 1
     trip.wish, trip.anchor = 0, LEAVE
@@ -142,9 +146,9 @@ def _insert(
     index = _index_at(rotations, carrier, minute)
     if rotations.trips[row].calls == 0 or rotations.window.carriers[carrier].one_way:
         _route_anew(rotations, choices, row, carrier, stands_at(rotations, carrier, index)[0])
-        _wish_anew(rotations, seating, choices.rng, row, minute)
+        _wish_anew(rotations, seating, choices, row, minute)
     elif below(choices.rng, 2):
-        _wish_anew(rotations, seating, choices.rng, row, minute)
+        _wish_anew(rotations, seating, choices, row, minute)
     return _put(rotations, choices.rng, row, carrier, index)
 
 
@@ -286,9 +290,9 @@ def make_move(
     if move == REROUTE:
         _route_anew(rotations, choices, row, carrier, end)
         if below(rng, 4) == 0:
-            _wish_anew(rotations, seating, rng, row, trip.land)
+            _wish_anew(rotations, seating, choices, row, trip.land)
     elif move == RETIME:
-        _wish_anew(rotations, seating, rng, row, trip.land)
+        _wish_anew(rotations, seating, choices, row, trip.land)
     elif move == SPLIT:
         at = below(rng, trip.calls)
         if (trip.pickups if at < trip.pickups else trip.calls - trip.pickups) < 2:

@@ -20,7 +20,8 @@ NONE = -1
 NEVER = 2**40
 MINUTES_PER_DAY = 1440
 # What a trip's `wish` is the earliest time of: its first take-off, that from its last pickup, or its first dropoff.
-LEAVE, PICK_UP, LAND = range(3)
+# AS_PLANNED has no wish, but lets no leg leave before its `planned` time.
+LEAVE, PICK_UP, LAND, AS_PLANNED = range(4)
 # The lists of movements that are kept for an airport. In STANDS, an entry is twice its minute, plus one if a landing.
 TAKE_OFFS, LANDINGS, STANDS = range(3)
 # Seats are given out in the order of the trips' keys. A minute is so many of those, which leaves room to break ties.
@@ -62,14 +63,15 @@ MOVEMENT = columns("list airport entry")
 BED_CHANGE = columns("hub time people")
 # Its first `pickups` calls are where people board, and the others where they get off. With none it only positions.
 # A fixed trip may be tied to one `site`, and is `promised` so many people before any other trip is loaded.
+# A trip sets out just in time for its wish. With a `pause` it sets out at once, and waits or rests before that leg.
 TRIP = columns(
-    "carrier start pickups calls legs phase crew seats promised site wish anchor depart land day key announced "
-    "landed on_duty_since crew_before load limit ranks digest",
+    "carrier start pickups calls legs phase crew seats promised site wish anchor pause depart land day key "
+    "announced landed on_duty_since crew_before load limit ranks digest",
     "price money seat_price seat_money",
 )
 # `time` is the take-off from a pickup, or the landing at a dropoff, and `leg` the leg that does so.
 CALL = columns("airport leg time day load limit")
-LEG = columns("origin destination minutes depart land earliest rests on_duty_since permit")
+LEG = columns("origin destination minutes depart land planned earliest rests on_duty_since permit")
 # `pickup` and `dropoff` are calls of the trip. Those whom an earlier seat brought to a hub came `after` it.
 SEAT = columns("trip cohort party people pickup dropoff site after", "rooms")
 

@@ -32,6 +32,8 @@ _EDIT = columns("trip index sign")
 _TOTALS = columns("flying spare edits kept digest", "price money")
 # A descent ends when it has made so many edits. One more move must still fit.
 MOST_EDITS = 1500
+# Nobody waits on the way for no gain.
+_PAUSE_PRICE = 1e-5
 
 
 class Rotations(NamedTuple):
@@ -68,7 +70,7 @@ def new_rotations(window: Window) -> Rotations:
     trips[:count], calls[:count], legs[:count] = fixed
     airports = window.airports
     busy = (airports["separation"] > 0).any() or (airports["parking"] < NEVER).any()
-    movements = np.zeros((3, len(airports), len(moved) + 4 * size if busy else 1), np.int64)
+    movements = np.empty((3, len(airports), len(moved) + 4 * size if busy else 1), np.int64)
     moved = moved[np.lexsort((moved["entry"], moved["airport"], moved["list"]))]
     lists = moved["list"] * len(airports) + moved["airport"]
     movements[moved["list"], moved["airport"], np.arange(len(moved)) - np.searchsorted(lists, lists)] = moved[
@@ -116,6 +118,10 @@ def _most_trips(window: Window) -> Ints:
     by_people = 4 * people // carriers["seats"].clip(1) + 2 * len(window.markets) + 2 * len(window.day_starts)
     by_day = carriers["trips_per_day"].clip(max=10_000) * len(window.day_starts) + 2
     return np.asarray(np.minimum.reduce([by_time, by_people, by_day, carriers["trips"]]), np.int64)
+
+
+def most_flying(rotations: Rotations) -> int:
+    return len(rotations.trips) - len(rotations.journal)
 
 
 def new_rows(rotations: Rotations) -> Ints:
@@ -252,7 +258,7 @@ def draft(rotations: Rotations) -> int:
     trip = rotations.trips[row]
     trip.pickups, trip.calls, trip.phase, trip.crew, trip.wish, trip.anchor = 0, 0, NONE, NONE, 0, LEAVE
     trip.promised, trip.site, trip.seat_price, trip.seat_money = 0, NONE, 0.0, 0.0
-    trip.load, trip.ranks = 0, 0
+    trip.load, trip.ranks, trip.pause = 0, 0, 0
     return int(row)
 
 
@@ -262,6 +268,7 @@ def draft_like(rotations: Rotations, model: Row, calls: Table) -> int:
     trip = rotations.trips[row]
     trip.pickups, trip.calls, trip.phase, trip.crew = model.pickups, model.calls, model.phase, model.crew
     trip.wish, trip.anchor, trip.load, trip.ranks = model.wish, model.anchor, model.load, model.ranks
+    trip.pause = model.pause
     for index in range(model.calls):
         rotations.calls[row, index] = calls[index]
     return row
@@ -438,7 +445,7 @@ def fit(rotations: Rotations, row: int, carrier: int, index: int) -> bool:
         ready = max(ready, own.opens)
     if not _time_in_a_phase(rotations, row, index, ready):
         return False
-    trip.price = window.trip_price
+    trip.price = window.trip_price + _PAUSE_PRICE * (trip.pause > 0)
     trip.money = 0.0
     trip.digest = _stir(_stir(carrier + 1, trip.phase), trip.start)
     for at in range(trip.legs):

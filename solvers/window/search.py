@@ -6,7 +6,7 @@ from homebound.solvers.arrays import Ints
 from homebound.solvers.budget import Meter
 from homebound.solvers.jit import inner, lean
 from homebound.solvers.numba_internals import by_reference
-from homebound.solvers.rng import below, new_rng
+from homebound.solvers.rng import Rng, below, new_rng
 from homebound.solvers.vns import vns
 from homebound.solvers.window import moves
 from homebound.solvers.window.moves import Choices, make_move
@@ -21,7 +21,15 @@ _DRAWS = 8
 # The first descent reports back after so many evaluations.
 _STRETCH = 1000
 _NEAR_MARKETS = 8
+# Only a deadline or the end of a permit repays setting out early and waiting on the way. Most trips do not.
+_PAUSES = (0,) * 8 + (1, 2, 3, 4)
 _SEEN = columns("digest", "value")
+
+
+@inner
+def _early(rng: Rng, count: int) -> int:
+    """One of `count`, and mostly of the first: later re-plans will have more chances at the far times."""
+    return min(below(rng, count), below(rng, count), below(rng, count))
 
 
 @inner
@@ -35,7 +43,7 @@ def _draw_place(
         return spots[spot, 0], spots[spot, 1] + below(rng, MINUTES_PER_DAY) - MINUTES_PER_DAY // 2
     # A trip that is full of one rank has least to gain.
     for _ in range(_DRAWS if rotations.totals[0].flying and below(rng, 3) == 0 else 0):
-        row = rotations.sequence[below(rng, rotations.totals[0].flying)]
+        row = rotations.sequence[_early(rng, rotations.totals[0].flying)]
         trip = rotations.trips[row]
         close = near == NONE or abs(trip.land - near) < 3 * MINUTES_PER_DAY
         if close and row >= len(window.fixed.trips) and (trip.load < trip.seats or trip.ranks > 1):
@@ -49,8 +57,7 @@ def _draw_place(
             rotations.trips[rotations.rows[carrier, rotations.length[carrier] - 1]].land
             + MINUTES_PER_DAY // 2
         )
-    # Nearer times are drawn more often: later re-plans will have more chances at the far ones.
-    return carrier, first + min(below(rng, last - first + 1), below(rng, 2 * (last - first) + 1))
+    return carrier, first + _early(rng, last - first + 1)
 
 
 @inner
@@ -148,12 +155,16 @@ def _choices(window: Window, seating: Seating, seed: int) -> Choices:
     minutes = np.where(window.network.minutes == NONE, NEVER, window.network.minutes).min(axis=0)
     np.fill_diagonal(minutes, 0)
     most_ends = max(1, window.accepts.sum(axis=1).max())
+    in_a_hurry = (airports["deadline"] < NEVER).any() or (
+        window.permits["until"] < window.day_starts[-1]
+    ).any()
     return Choices(
         new_rng(seed),
         np.repeat(list(often), list(often.values())),
         np.repeat(used, np.ceil(6 * size[used] / size.max()).astype(np.int64)),
         np.array([np.resize(np.flatnonzero(row), 2 * most_ends) for row in window.accepts]),
         used[np.argsort(minutes[:, markets["place"][used]], axis=1, kind="stable")[:, :_NEAR_MARKETS]].copy(),
+        np.array(_PAUSES if in_a_hurry else [0]),
     )
 
 

@@ -34,6 +34,18 @@ _LEFT_OVER = columns("people", "weight")
 _TOTALS = columns("cohorts given seats", "gain weight money base breach")
 
 
+class Promised(NamedTuple):
+    """What is left once the fixed trips have the people that they are promised. Each seating starts from this."""
+
+    # [cohort], and [fixed trip, call]
+    taken: Ints
+    loads: Ints
+    left_over: Table
+    rooms: Floats
+    quotas: Ints
+    totals: Table
+
+
 class Seating(NamedTuple):
     window: Window
     # Those of the queues, and then those whom a seat has brought to a hub.
@@ -58,6 +70,7 @@ class Seating(NamedTuple):
     guide: Floats
     seats: Table
     totals: Table
+    promised: Promised
 
 
 def new_seating(window: Window, queues: Queues, most_trips: int) -> Seating:
@@ -93,10 +106,26 @@ def new_seating(window: Window, queues: Queues, most_trips: int) -> Seating:
         np.zeros(hubs, np.int64),
         np.zeros(hubs, np.int64),
         window.guide.copy(),
-        np.zeros(seats, SEAT),
+        np.empty(seats, SEAT),
         totals,
+        Promised(
+            np.zeros(len(given), np.int64),
+            np.zeros(window.fixed.calls.shape, np.int64),
+            np.zeros(len(window.markets), _LEFT_OVER),
+            window.free_rooms.copy(),
+            window.quotas.copy(),
+            totals.copy(),
+        ),
     )
     _appraise(seating)
+    seating.promised.left_over[:] = seating.everyone
+    # Beds and money depend on the new trips too. Otherwise these seats are the same in every schedule.
+    if not hubs and window.money == np.inf:
+        trips, calls = window.fixed.trips.copy(), window.fixed.calls.copy()
+        _seat_promised(seating, trips, calls, np.argsort(trips["key"], kind="stable"))
+        now = (cohorts["taken"], calls["load"], seating.left_over, seating.rooms, seating.quotas, totals)
+        for kept, each in zip(seating.promised, now, strict=True):
+            kept[:] = each
     return seating
 
 
@@ -212,25 +241,26 @@ def _people_without_beds(seating: Seating) -> int:
 
 @inner
 def reset(seating: Seating, money: float) -> None:
-    """Nobody is seated, and so much is spent."""
-    window, totals = seating.window, seating.totals[0]
-    totals.cohorts, totals.seats, totals.gain, totals.money = totals.given, 0, 0.0, money
+    """Nobody is seated but those of `promised`, and so much is spent."""
+    window, totals, promised = seating.window, seating.totals[0], seating.promised
+    totals.cohorts, totals.money = totals.given, money
+    totals.seats, totals.gain = promised.totals[0].seats, promised.totals[0].gain
     for index in range(totals.given):
         cohort = seating.cohorts[index]
-        cohort.taken = 0
+        cohort.taken = promised.taken[index]
         cohort.next = NONE if seating.first_tails[cohort.rank, cohort.place] == index else index + 1
     for rank in range(seating.heads.shape[0]):
         for place in range(seating.heads.shape[1]):
             seating.heads[rank, place] = seating.first_heads[rank, place]
             seating.tails[rank, place] = seating.first_tails[rank, place]
     for market in range(len(seating.everyone)):
-        seating.left_over[market] = seating.everyone[market]
+        seating.left_over[market] = promised.left_over[market]
     for site in range(len(seating.rooms)):
         seating.stays[site].nights, seating.stays[site].taken = 0, 0.0
         for night in range(seating.rooms.shape[1]):
-            seating.rooms[site, night] = window.free_rooms[site, night]
+            seating.rooms[site, night] = promised.rooms[site, night]
     for quota in range(len(seating.quotas)):
-        seating.quotas[quota] = window.quotas[quota]
+        seating.quotas[quota] = promised.quotas[quota]
     for hub in range(len(seating.bed_count)):
         seating.bed_count[hub], seating.beds_held[hub] = 0, 0
     for index in range(len(window.bed_changes)):
@@ -439,6 +469,25 @@ def fill(seating: Seating, row: int, trip: Row, calls: Table, whom: int) -> None
         totals.cohorts += 1
 
 
+@lean
+def _seat_promised(seating: Seating, trips: Table, calls: Table, order: Ints) -> None:
+    seating = by_reference(seating)
+    reset(seating, 0.0)
+    for row in order:
+        empty(trips[row], calls[row], min(trips[row].promised, trips[row].seats))
+        fill(seating, row, trips[row], calls[row], ANYONE)
+    for site in range(len(seating.stays)):
+        _stay_at(seating, site, 0, 0)
+
+
+@inner
+def keep_promise(seating: Seating, row: int, trip: Row, calls: Table) -> None:
+    """Give an empty fixed trip the loads that stay from one seating to the next."""
+    for index in range(trip.calls):
+        calls[index].load = seating.promised.loads[row, index]
+        trip.load += calls[index].load * (index < trip.pickups)
+
+
 @inner
 def least_load(window: Window, trip: Row) -> int:
     """An aircraft that stands abroad flies home with however few."""
@@ -462,7 +511,9 @@ def evaluate(rotations: Rotations, seating: Seating, in_turn: bool, whom: int) -
         if row >= fixed and window.min_load and whom == GAINERS:
             first = least_load(window, trip)
         empty(trip, calls, min(first, trip.seats))
-        if trip.limit > 0 and not hubs:
+        if row < fixed:
+            keep_promise(seating, row, trip, calls)
+        if trip.limit > trip.load and not hubs:
             fill(seating, row, trip, calls, ANYONE)
         trip.limit = trip.seats
     for rank in range(1 if hubs or in_turn else len(seating.heads)):

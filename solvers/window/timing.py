@@ -5,6 +5,7 @@ from typing import NamedTuple
 from homebound.solvers.arrays import Ints
 from homebound.solvers.jit import inner
 from homebound.solvers.window.problem import (
+    AS_PLANNED,
     LAND,
     LANDINGS,
     MINUTES_PER_DAY,
@@ -271,6 +272,27 @@ def _leave_later(window: Window, held: Reservations, trip: Row, legs: Table, unt
 
 
 @inner
+def _follow_wish(window: Window, trip: Row, calls: Table, legs: Table) -> int:
+    """Give the legs their earliest times. Returns the trip's minutes if nothing holds it up."""
+    carrier, last, pause, anchor = window.carriers[trip.carrier], trip.legs - 1, trip.pause % trip.legs, 0
+    if trip.anchor == LAND or (trip.anchor == PICK_UP and trip.pickups):
+        anchor = calls[trip.pickups - int(trip.anchor == PICK_UP)].leg
+    minute, length = trip.wish - (legs[anchor].minutes if trip.anchor == LAND else 0), 0
+    for index in range(last, -1, -1):
+        leg = legs[index]
+        ground = window.network.ground_minutes[carrier.type, leg.destination] if index < last else 0
+        length += leg.minutes + ground
+        minute -= leg.minutes + ground if index < anchor else 0
+        leg.earliest = minute if index in (anchor, min(anchor, pause)) else 0
+        if trip.anchor == AS_PLANNED:
+            leg.earliest = leg.planned
+        leg.rests = (
+            0 < index == pause and carrier.max_duty < NEVER and window.airports[leg.origin].layover > 0
+        )
+    return int(length)
+
+
+@inner
 def time_trip(
     window: Window,
     held: Reservations,
@@ -288,16 +310,7 @@ def time_trip(
     If it `is_last`, its aircraft needs a stand for good. If its crew `goes_on`, that is the last trip's.
     """
     carrier, last = window.carriers[trip.carrier], trip.legs - 1
-    anchor = 0
-    if trip.anchor == LAND or (trip.anchor == PICK_UP and trip.pickups):
-        anchor = calls[trip.pickups - int(trip.anchor == PICK_UP)].leg
-    minute, length = trip.wish - (legs[anchor].minutes if trip.anchor == LAND else 0), 0
-    for index in range(last, -1, -1):
-        legs[index].rests, legs[index].earliest = 0, minute if index == anchor else 0
-        ground = window.network.ground_minutes[carrier.type, legs[index].destination] if index < last else 0
-        length += legs[index].minutes + ground
-        minute -= legs[index].minutes + ground if index < anchor else 0
-    legs[0].earliest = minute
+    length = _follow_wish(window, trip, calls, legs)
     crewed, end = carrier.needs_crew and trip.pickups > 0, window.airports[legs[last].destination]
     ground = window.network.ground_minutes[carrier.type, legs[last].destination]
     landing = day_start(window, full_day + 1)

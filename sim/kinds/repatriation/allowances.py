@@ -177,7 +177,7 @@ class Usage:
                 self._rest(crew.name, None, crew.last_landed)
         midnight = snapshot.calendar.day_start(snapshot.today)
         counted = bool(self.rests) or any(each.max_trips_per_day is not None for each in snapshot.fleet)
-        for each in lately_flown(snapshot.flown, snapshot.now) if counted else ():
+        for each in lately_flown(snapshot.flown, midnight - MINUTES_PER_DAY) if counted else ():
             under_way = each.trip.id in self.in_force
             if each.arrival >= midnight - MINUTES_PER_DAY and each.trip.aircraft is not None:
                 if each.final and not under_way and not each.leg.positioning:

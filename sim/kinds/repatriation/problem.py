@@ -587,7 +587,7 @@ class _TripRows:
                 (index[leg.destination], leg.arrival) for leg in ends
             ]
             calls += [(number, at, *call) for at, call in enumerate(own)]
-            legs += [(number, at, index[leg.destination]) for at, leg in enumerate(trip.legs)]
+            legs += [(number, at, index[leg.destination], leg.departure) for at, leg in enumerate(trip.legs)]
             from_hub = boards and boards[-1].origin in snapshot.hubs
             rows.append(
                 {
@@ -613,6 +613,6 @@ class _TripRows:
         row, column, airport, time = np.array(calls, np.int64).reshape(-1, 4).T
         days = snapshot.calendar.days_of(time) - snapshot.today
         found.calls[row, column] = table(problem.CALL, airport=airport, time=time, day=days)
-        row, column, airport = np.array(legs, np.int64).reshape(-1, 3).T
-        found.legs["destination"][row, column] = airport
+        row, column, airport, time = np.array(legs, np.int64).reshape(-1, 4).T
+        found.legs["destination"][row, column], found.legs["depart"][row, column] = airport, time
         return found
