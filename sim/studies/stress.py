@@ -17,12 +17,28 @@ _DEFAULT_SET = (
     "The scenario has no [uncertainty] section, so the default set was used: in a month, or in a shorter run, about "
     "two closures at home, two elsewhere, and one of each other disruption that applies. Its rates are not yours."
 )
+_MANY_PEOPLE = 20_000
+_EFFORT = 0.25
+_SHORTER_SEARCH = (
+    f"To save time, each run searches less than `homebound run` does (planning.effort = {_EFFORT}), so waits may be "
+    "a little longer. A replay searches as its run did. For the full search, add --set planning.effort=1."
+)
+
+
+def _searches_long(scenario: Scenario) -> bool:
+    """Whether it is a large repatriation, for `bvns`, whose user has not said how long to search."""
+    planning = scenario.settings.planning
+    if scenario.settings.kind != "repatriation" or planning.method not in (None, "bvns"):
+        return False
+    people = scenario.tables["demand"]["people"].sum() + scenario.tables["registry"]["party_size"].sum()
+    return bool(people >= _MANY_PEOPLE) and not planning.model_fields_set & {"effort", "budget", "seconds"}
 
 
 def stress_study(
     scenario: Scenario, runs: int, goal: str | None, at: str | datetime | None, planner: Planner | None
 ) -> Study:
-    policy = Policy(AS_GIVEN, planner=planner)
+    shorter = planner is None and _searches_long(scenario)
+    policy = Policy(AS_GIVEN, set={"planning.effort": _EFFORT} if shorter else {}, planner=planner)
     design = design_for([scenario], [policy], at, default_if_none=True)
     parsed = None if goal is None else parse_goal(goal, scenario)
     return Study(design, ("stress",), (policy,), partial(_conduct, policy, check_runs(runs), parsed))
@@ -54,4 +70,5 @@ def _conduct(policy: Policy, count: int, goal: Goal | None, runner: Runner) -> O
         },
     }
     warnings = [*([_DEFAULT_SET] if by_default else []), *variation_warnings(varied, count)]
+    warnings += [_SHORTER_SEARCH] if policy.set else []
     return study_output("stress", runner, summary, tables, {"mode": "stress"}, warnings)

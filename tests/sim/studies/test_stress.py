@@ -107,6 +107,20 @@ def test_a_value_that_the_user_sets_wins_over_its_range(tmp_path):
     assert any("range of behaviour.no_show is not used" in warning for warning in study.warnings)
 
 
+def test_a_large_programme_is_searched_less_and_its_replay_too(tmp_path):
+    folder = stormy(tmp_path, demand="city,group,people\nEAST,other,20000")
+    short, full = (
+        homebound.stress(folder, runs=1, workers=1, set=["days=3", *more])
+        for more in ([], ["planning.effort=1"])
+    )
+    assert ["searches less" in " ".join(each.warnings) for each in (short, full)] == [True, False]
+    replays = [
+        homebound.stress(folder, replay=1, set=["days=3", *more]) for more in ([], ["planning.effort=1"])
+    ]
+    assert replays[0].summary["weighted_wait_days"] == short.runs["weighted_wait_days"][0]
+    assert 0 < 3 * replays[0].replans["evaluations"][0] < replays[1].replans["evaluations"][0]
+
+
 def test_a_study_from_the_real_state_keeps_what_has_happened(tmp_path):
     folder = stormy(tmp_path, flown="date,city,group,people\n2030-01-02,EAST,other,150")
     run = homebound.stress(folder, at="2030-01-04", replay=1, planner=Shuttle())
