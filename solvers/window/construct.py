@@ -205,6 +205,24 @@ def _fly_out(rotations: Rotations, carrier: int) -> None:
         commit(rotations)
 
 
+@inner
+def _give_way(rotations: Rotations) -> None:
+    """Drop the trips that have lost their stand to an aircraft which now stays where it is."""
+    breaches, before = unlawful(rotations), NEVER
+    while 0 < breaches < before:
+        before = breaches
+        for carrier in range(len(rotations.length)):
+            index = rotations.length[carrier]
+            while index > 0 and breaches:
+                index = min(index, rotations.length[carrier]) - 1
+                discard(rotations, take(rotations, carrier, index))
+                settle(rotations, carrier, index, 0)
+                if unlawful(rotations) >= breaches:
+                    undo(rotations, 0)
+                commit(rotations)
+                breaches = unlawful(rotations)
+
+
 @lean
 def extend(rotations: Rotations, seating: Seating, aim: int, heap: Ints, clocks: Ints) -> None:
     """Give each carrier, as it falls free, the best trip for the `aim`. `heap` and `clocks` are scratch."""
@@ -266,6 +284,7 @@ def extend(rotations: Rotations, seating: Seating, aim: int, heap: Ints, clocks:
         _sift(heap, count, clocks, rotations, 0)
     for carrier in range(len(heap)):
         _fly_out(rotations, carrier)
+    _give_way(rotations)
 
 
 @inner

@@ -182,14 +182,16 @@ class Usage:
             if each.arrival >= midnight - MINUTES_PER_DAY and each.trip.aircraft is not None:
                 if each.final and not under_way and not each.leg.positioning:
                     self.landings[each.trip.aircraft, snapshot.calendar.day(each.arrival)] += 1
-                if not under_way and each.trip.crew in self.rests and each.trip.crew is not None:
-                    self._rest(each.trip.crew, each.trip.aircraft, each.arrival)
+                if each.trip.crew in self.rests and each.trip.crew is not None:
+                    self._rest(each.trip.crew, each.trip.aircraft, each.arrival, days_off=not under_way)
 
-    def _rest(self, crew: str, aircraft: str | None, landed: int) -> None:
+    def _rest(self, crew: str, aircraft: str | None, landed: int, *, days_off: bool = True) -> None:
+        """A crew whose trip is cut short has been on duty, but takes no days off until it has flown on."""
         rest, snapshot = self.rests[crew], self._snapshot
         if landed >= rest.landed:
             rest.landed, rest.aircraft = landed, aircraft
-            rest.first_day = snapshot.calendar.day(landed) + snapshot.settings.crews.days_between_trips
+            if days_off:
+                rest.first_day = snapshot.calendar.day(landed) + snapshot.settings.crews.days_between_trips
 
     def can_fly(self, crew: str | None, trip: Trip) -> bool:
         """Whether the crew is rated for a trip, and free for it after all that has been entered.

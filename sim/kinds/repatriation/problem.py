@@ -235,8 +235,8 @@ def _movements(snapshot: Snapshot, found: Commitments, airports: Table) -> Table
         for minute in minutes
     ]
     for code, stands in stands_of(snapshot.airspace, snapshot.positions, found.fixed).items():
-        airports["standing"][index[code]] = sum(start <= snapshot.now for start, _ in stands)
-        rows += [(problem.STANDS, index[code], 2 * start + 1) for start, _ in stands if start > snapshot.now]
+        airports["standing"][index[code]] = sum(start < snapshot.now for start, _ in stands)
+        rows += [(problem.STANDS, index[code], 2 * start + 1) for start, _ in stands if start >= snapshot.now]
         rows += [(problem.STANDS, index[code], 2 * until) for _, until in stands if until < NEVER]
     which, airport, entry = np.array(rows, np.int64).reshape(-1, 3).T
     return table(problem.MOVEMENT, list=which, airport=airport, entry=entry)
