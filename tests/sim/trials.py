@@ -226,7 +226,7 @@ def _is_borne_out(run, row):
             or "outages" in inputs
             or places & set(legs["origin"])
         ),
-        "few": lambda: row.people < seats,
+        "few": lambda: row.people < seats * len(places),
         "party_size": lambda: own["whole"].any(),
         "not_ready": lambda: (
             run.bookings["outcome"][run.bookings["party"].isin(own["party"])]

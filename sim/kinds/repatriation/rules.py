@@ -239,12 +239,12 @@ def check_beds(snapshot: Snapshot, whole: PlanWithFrozenTrips) -> Iterator[str]:
             for index in queue.aboard[(queue.bound == here) & (queue.aboard >= 0)]
         }
         for trip, rides in whole.rides.items():
-            for booking, first, last in rides:
-                if last.destination == code:
-                    changes[last.arrival] += int(booking.people.sum())
-                    sent.update(() if trip in aboard else [last.arrival])
-                if first.origin == code:
-                    changes[first.departure] -= _leaving_beds(snapshot, booking, first, trip)
+            for booking, _, last in (ride for ride in rides if ride[2].destination == code):
+                changes[last.arrival] += int(booking.people.sum())
+                sent.update(() if trip in aboard else [last.arrival])
+            for leg in {first.id: first for _, first, _ in rides if first.origin == code}.values():
+                boarding = [booking for booking, first, _ in rides if first.id == leg.id]
+                changes[leg.departure] -= _leaving_beds(snapshot, boarding, leg, trip)
         held = 0
         for minute, people in sorted(changes.items()):
             held += people
@@ -378,12 +378,16 @@ def _phase_of(snapshot: Snapshot, trip: Trip, *, frozen: bool = False) -> Phase 
     return None
 
 
-def _leaving_beds(snapshot: Snapshot, booking: Booking, leg: Leg, trip: str) -> int:
+def _leaving_beds(snapshot: Snapshot, bookings: list[Booking], leg: Leg, trip: str) -> int:
     """Of those booked out of a hub, neither its own people nor those who stay aboard there hold a bed."""
-    queue, here = snapshot.queue, snapshot.airport_index[leg.origin]
-    visiting = queue.origin[np.searchsorted(queue.party, booking.parties)] != here
-    aboard = [index for index in set(queue.aboard[queue.airport == here].tolist()) if index >= 0]
-    if any(snapshot.plan.trips[index].id == trip for index in aboard) and booking.legs[0] == leg.id:
-        passing = np.isin(booking.parties, queue.party[(queue.airport == here) & (queue.aboard >= 0)])
-        visiting &= ~passing
-    return int(booking.people[visiting].sum())
+    queue, here, leaving = snapshot.queue, snapshot.airport_index[leg.origin], Counter[int]()
+    for row in np.flatnonzero((queue.airport == here) & (queue.aboard >= 0)).tolist():
+        if snapshot.plan.trips[queue.aboard[row]].id == trip:
+            leaving[int(queue.party[row])] -= int(queue.people[row])
+    for booking in bookings:
+        visiting = queue.origin[np.searchsorted(queue.party, booking.parties)] != here
+        for party, people in zip(
+            booking.parties[visiting].tolist(), booking.people[visiting].tolist(), strict=True
+        ):
+            leaving[party] += people
+    return (+leaving).total()

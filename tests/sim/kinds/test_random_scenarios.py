@@ -14,6 +14,6 @@ def test_air_services_that_once_failed(tmp_path, seed):
     assert not any((found := faults(trial("air-service", seed, tmp_path))).values()), found
 
 
-@pytest.mark.parametrize("seed", [16, 18, 25, 43, 44, 98, 148, 192, 255, 1122])
+@pytest.mark.parametrize("seed", [16, 18, 25, 43, 44, 98, 148, 192, 255, 602, 1122])
 def test_random_networks_pass_the_audit_with_no_failed_solve(tmp_path, seed):
     assert not any((found := faults(trial("network", seed, tmp_path))).values()), found
