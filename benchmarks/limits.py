@@ -119,7 +119,6 @@ def programme(seed: int, folder: Path) -> Scenario:
         "home": list(homes),
         "seed": seed,
         "quarantine.stay_days": whole(2, 7),
-        "planning.budget": 100,
         "planning.max_cost": whole(3, 15) * 100_000 if draw.random() < 0.15 else None,
         "crews.days_between_trips": whole(1, 3) if len(tables["crews"]) > 1 else None,
     }

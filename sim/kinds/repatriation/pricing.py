@@ -285,6 +285,8 @@ def _price_permits(
             forgone = price * (1 - sizes / max(1.0, seats)).clip(0)
             window.network.fares[:, city] += forgone[:, None] / window.fare_price
             markets["trip_price"][here] += price
+        # No last trip will fetch those left over, so clearing one destination's queue saves none.
+        markets["trip_price"][here & short & (here.sum() > 1)] = 0
     return short
 
 

@@ -77,3 +77,16 @@ def test_the_old_keys_read_zero_where_they_are_not_set(tmp_path):
     planning = snapshot_at(small(tmp_path), 0).settings.planning
     assert (planning.trip_cost, planning.change_cost, planning.forecast_days) == (0, 0, 0)
     assert not planning.model_fields_set
+
+
+def test_too_few_permits_go_to_full_flights_however_dear_money_is(tmp_path):
+    """Fetching the last ten for EAST would clear a queue, and leave ninety more people behind."""
+    settings = {"home": ["HOME", "EAST"], "planning.day_value": 1}
+    tables = {
+        "demand": "city,group,people,destination\nWEST,other,200,HOME\nWEST,urgent,110,EAST",
+        "fleet": "aircraft,seats,cost_per_nm,base\nP1,100,10,HOME",
+        "permits": "city,from,until,max_flights\nWEST,2030-01-01,2030-01-31,2",
+    }
+    parties = simulate(small(tmp_path, settings, **tables), extras=False).parties
+    landed = parties.dropna(subset="landed_at").groupby("group")["people"].sum()
+    assert landed.to_dict() == {"other": 100, "urgent": 100}
