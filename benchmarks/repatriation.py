@@ -1,6 +1,7 @@
 """The rolling planner: against its baselines, against published bounds, and at scale.
 
-    python -m benchmarks.repatriation methods [--seeds 20] [--policy NAME] [--set KEY=VALUE] [--save FILE]
+    python -m benchmarks.repatriation methods [--scenario demo] [--seeds 20] [--policy NAME]
+        [--set KEY=VALUE] [--save FILE]
     python -m benchmarks.repatriation varied [--seeds 5] [--development]
     python -m benchmarks.repatriation cases [--seeds 3] [--cases FOLDER]
     python -m benchmarks.repatriation speed [--only NAME] [--cases FOLDER]
@@ -40,6 +41,7 @@ PROBES = {
     "no-costs": {"planning.trip_cost": 0, "planning.change_cost": 0},
     "long-window": {"planning.window_days": 35},
 }
+WIDE_BODY_SEATS = 240
 BOUNDS = {
     "jordan-rooms": 42_060_720,
     "jordan-mixed-stays": 3_492_256,
@@ -54,14 +56,20 @@ def one_run(scenario, policy: str, *, closely: bool = False) -> dict:
     output = simulate(scenario, extras=closely)
     parties, summary = output.tables["parties"], output.summary
     assert summary["failed_solves"] == 0
-    days = wait_days(parties, scenario.calendar.time(scenario.calendar.end)) * parties["people"]
-    waits = days.groupby(parties["group"]).sum() / parties.groupby("group")["people"].sum()
+    days, by_group = wait_days(parties, scenario.calendar.time(scenario.calendar.end)), parties["group"]
+    waits = (days * parties["people"]).groupby(by_group).sum() / parties["people"].groupby(by_group).sum()
+    longest = days[parties["status"] != "withdrawn"].groupby(by_group).max()
+    legs = output.legs[output.legs["departure"].notna() & output.legs["aircraft"].notna()]
+    trips = legs[legs["purpose"] != "positioning"].groupby("trip")[["people", "seats"]].max()
     return {
         "policy": policy,
         **{key: summary[key] for key in ("weighted_wait_days", "cost", "flights", "load_factor", "waiting")},
         "bound": summary.get("least_weighted_wait_days"),
         "changed": int(output.tables["replans"]["flights_changed"].sum()),
+        "under a quarter full": int((4 * trips["people"] < trips["seats"]).sum()),
+        "wide-bodies under ten": int(((trips["seats"] >= WIDE_BODY_SEATS) & (trips["people"] < 10)).sum()),
         **{f"wait {group}": waits[group] for group in scenario.groups},
+        **{f"longest {group}": longest[group] for group in scenario.groups},
     }
 
 
