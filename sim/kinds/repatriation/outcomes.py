@@ -23,6 +23,8 @@ from homebound.solvers.fluid.relaxation import banded, relax
 _BOUND_VARIABLES = 6000
 # Flights pile up at midnight if so many land in its first hour at one airport, and that share of all do.
 _PILE, _PILE_SHARE = 3, 0.25
+# People who wait for one of these reasons would not be fetched by a lower min_load.
+_NO_FLIGHT_AT_ALL = ("range", "route", "hours", "closures", "phases", "permits", "offer", "money")
 
 
 def finish(
@@ -36,9 +38,11 @@ def finish(
         "day_value": float(day_values.iloc[-1]) if len(day_values) else None,
         "over_max_wait": int(missed["people"].sum()),
     }
-    checks = (_below_min_load, _unserved_sites, _unplanned_days, _midnight_landings)
+    checks = (_unserved_sites, _unplanned_days, _midnight_landings)
     money, estimate = list(_money_spent(run)), Estimate.of(run)
+    reasons = reasons_table(estimate, money_spent=bool(money))
     warnings = [
+        *_below_min_load(run, reasons),
         *(warning for check in checks for warning in check(run)),
         *money,
         *_late_groups(world, missed),
@@ -51,7 +55,7 @@ def finish(
     )
     added = {
         "limits": limits_table(scenario, estimate, waited[people["queued"]].sum() / MINUTES_PER_DAY),
-        "reasons": reasons_table(estimate, money_spent=bool(money)),
+        "reasons": reasons,
     }
     return KindResults(added, summary, warnings)
 
@@ -89,10 +93,12 @@ def _still_waiting(run: Hindsight) -> pd.Series:
     )
 
 
-def _below_min_load(run: Hindsight) -> Iterator[str]:
+def _below_min_load(run: Hindsight, reasons: pd.DataFrame) -> Iterator[str]:
     world, share = run.world, run.world.settings.planning.min_load
     few, hemmed_in = {}, {}
-    for code, people in _still_waiting(run).items() if share else ():
+    barred = reasons[reasons["reason"].isin(_NO_FLIGHT_AT_ALL)].groupby("city")["people"].sum()
+    waiting = _still_waiting(run).sub(barred, fill_value=0).astype(np.int64)
+    for code, people in waiting[waiting > 0].items() if share else ():
         place = world.airport_index[str(code)]
         own = [each for each in run.passages if each.way.place == place]
         if not own or any(each.service for each in own):
