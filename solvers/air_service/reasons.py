@@ -103,9 +103,14 @@ def _airport_reason(problem: Problem, airport: int, numbers: list[int], minutes:
     if math.isinf(_first_open(place, 0)):
         return f"can use {place.name}, which is closed all day"
     if all(math.isinf(least[plane.start, airport] + least[airport, plane.end]) for plane, least in fleet):
-        spent = [plane.max_legs is not None and plane.max_legs <= len(plane.fixed) for plane, _ in fleet]
+        # One that is out of service, or stands without fuel and cannot get back in time, is given no legs.
+        flying = [plane for plane, _ in fleet if plane.max_legs != 0]
+        if not flying:
+            return f"that can land at {place.name} can still fly that day"
+        spent = [plane.max_legs is not None and plane.max_legs <= len(plane.fixed) for plane in flying]
         lacking = "legs left" if all(spent) else "both range and legs left" if any(spent) else "the range"
-        return f"that can land at {place.name} has {lacking} to get there and back"
+        able = "can land" if len(flying) == len(fleet) else "can still fly that day and land"
+        return f"that {able} at {place.name} has {lacking} to get there and back"
 
     def has_time(hours: Airport) -> bool:
         return any(plane.fixed or _has_time(problem, plane, least, airport, hours) for plane, least in fleet)
@@ -168,9 +173,15 @@ def _journey_reason(
         for n, plane in ((n, problem.fleet[n]) for n in numbers)
     )
     leaves = _first_open(problem.airports[origin], max(soonest, request.pickup_from))
+    if math.isinf(leaves):
+        return (
+            f"{who} can be ready at {problem.airports[origin].name} before it shuts for the rest of the day"
+        )
     if leaves > request.pickup_until:
         return f"{who} can be ready at {problem.airports[origin].name} within its pickup window and opening hours"
     lands = _first_open(problem.airports[destination], max(leaves + flight, request.dropoff_from))
+    if math.isinf(lands):
+        return f"{who} can reach {problem.airports[destination].name} before it shuts for the rest of the day"
     if lands > request.dropoff_until:
         return f"{who} can reach {problem.airports[destination].name} within its drop-off window and opening hours"
     return None

@@ -128,7 +128,7 @@ def _holds(run, request, why):
         ),
         "fuel": fleet[["burn_first_hour_l", "range_nm"]].notna().any(axis=None),
         "the range": fleet["range_nm"].notna().any(),
-        "legs left": settings["service"]["max_legs"] is not None,
+        "legs left to get there": settings["service"]["max_legs"] is not None,
         "where it is due": settings["service"]["home_every_days"] is not None,
         "pickup window": pd.notna(request["pickup_until"]),
         "drop-off window": pd.notna(request["dropoff_until"]),

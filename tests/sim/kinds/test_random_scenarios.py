@@ -9,7 +9,7 @@ def test_random_scenarios_pass_the_audit_with_true_reasons(tmp_path, kind, seed)
     assert not any((found := faults(trial(kind, seed, tmp_path))).values()), found
 
 
-@pytest.mark.parametrize("seed", [204, 259], ids=["a new trip before a briefed one", "no legs left"])
+@pytest.mark.parametrize("seed", [118, 137, 204, 259])
 def test_air_services_that_once_failed(tmp_path, seed):
     assert not any((found := faults(trial("air-service", seed, tmp_path))).values()), found
 

@@ -15,6 +15,7 @@ from tests.solvers.air_service.builders import A, B, C, by_tabu, day, plane, req
         ({"opens": 1390, "closes": 1430}, {}, "C is open from 23:10 to 23:50"),
         ({"closed": ((0, 1430),)}, {}, "and not all of that time"),
         ({"closed": ((0, 600),)}, {"dropoff_until": 599}, "drop-off window"),
+        ({"closed": ((600, 1441),)}, {"pickup_from": 590}, "reach C before it shuts"),
         ({}, {"pinned": 1}, "pinned to freighter"),
     ],
 )
@@ -38,3 +39,7 @@ def test_a_base_that_reopens_too_late_is_a_reason():
 
     assert not reasons(1440 - 180)
     assert reasons(1440 - 179)[0].endswith("within the operating hours")
+
+
+def test_an_aircraft_that_is_out_for_the_day_is_not_said_to_lack_legs():
+    assert unservable(day([plane(max_legs=0)], [request(A, C)]))[0].endswith("can still fly that day")

@@ -75,3 +75,14 @@ def test_the_summary_has_the_value_of_a_day_that_was_used(tmp_path):
 @pytest.mark.parametrize("settings", [{}, {"planning.trip_cost": 10}])
 def test_money_that_cannot_fetch_everyone_fetches_as_many_as_it_can(tmp_path, money, landed, settings):
     assert run(tmp_path, settings | {"planning.max_cost": money}, **CHARTERS).summary["landed"] == landed
+
+
+def test_min_load_is_not_blamed_for_people_who_have_no_permit(tmp_path):
+    tables = {
+        "demand": "city,group,people\nEAST,other,50\nWEST,other,20",
+        "permits": "city,from,until\nWEST,2029-12-01,2029-12-31",
+    }
+    (warning,) = (
+        each for each in run(tmp_path, {"planning.min_load": 0.6}, **tables).warnings if "min_load" in each
+    )
+    assert "EAST" in warning and "WEST" not in warning and "50 in all" in warning
