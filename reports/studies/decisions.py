@@ -23,16 +23,19 @@ from homebound.reports.studies.terms import (
 )
 from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, capital, counted, duration, listed, moment, number, percent
+from homebound.sim.results.figures import people_saved
 
 _CLEAR = ("better", "worse", "higher", "lower")
 _UNSURE = " The runs are too few to be sure of that."
 _ONLY_IF_CLEAR = ("days_to_100", "peak_rooms", "waiting", "registered")
 _MOST_DESCRIBED = 6
 _DAYS = "days_to_90"
+_LEFT = "left_behind"
 _OTHER_AIRPORTS = 2
 _RESTRICTED = "Days are counted only up to the end of the run, since some runs do not finish."
 _TOO_FEW_TO_DRAW = 2
 _SAVINGS = {
+    "people_saved": "Fewer people left behind",
     "days_saved": "Days saved",
     "wait_days_saved": "Weighted days of waiting saved",
     "delay_minutes_saved": "Minutes of delay saved",
@@ -42,6 +45,7 @@ _SAVINGS = {
 }
 # The outcome behind each saving that may be drawn.
 _SAVED = {
+    "people_saved": _LEFT,
     "days_saved": "days_to_90",
     "wait_days_saved": "weighted_wait_days",
     "delay_minutes_saved": "total_delay_minutes",
@@ -50,6 +54,7 @@ _SAVED = {
 # The savings that mean something in each kind. A service has the rest.
 _SAVED_IN = {
     "repatriation": (
+        "people_saved",
         "days_saved",
         "wait_days_saved",
         "delay_minutes_saved",
@@ -85,22 +90,23 @@ def remedy_findings(view: ReportView) -> list[Finding | None]:
     return [
         Finding("", _best_remedy(view, [row["policy"] for row in remedies])),
         *(_policy(view, row["policy"], f"{row['rank']}. ", _price(view, row)) for row in remedies),
-        _value_for_money(remedies),
+        _value_for_money(view, [row for row in remedies if _saved(view, row["policy"]) >= 0]),
         _baseline(view, terms.AS_GIVEN),
         about_the_runs(view),
     ]
 
 
-def _value_for_money(remedies: list[Row]) -> Finding | None:
+def _value_for_money(view: ReportView, remedies: list[Row]) -> Finding | None:
     """Remedies are ranked by cost only where the cheapest stands clear of the next."""
     priced = sorted((row for row in remedies if pd.notna(row["cost_rank"])), key=lambda row: row["cost_rank"])
     if len(priced) < 2:
         return None
     first, second = priced[:2]
+    cheapest, next_cheapest = (terms.policies(view)[row["policy"]] for row in (first, second))
     if not first["cost_per_day_saved_high"] < second["cost_per_day_saved_low"]:
-        text = f"The cost of a day saved does not clearly differ between {first['policy']} and {second['policy']}."
+        text = f"The cost of a day saved does not clearly differ between {cheapest} and {next_cheapest}."
     else:
-        text = f"A day saved costs least with {first['policy']}."
+        text = f"A day saved costs least with {cheapest}."
     return Finding(
         "Value for money",
         f"{text} Costs count flying, the room-nights used and the prices in your options table, but no other price of "
@@ -112,10 +118,15 @@ def _changes(view: ReportView, policy: str) -> dict[str, Row]:
     return rows_by(view, "differences", "metric", policy)
 
 
+def _saved(view: ReportView, policy: str) -> float:
+    return people_saved(_changes(view, policy).get(_LEFT))
+
+
 def _main_rows(view: ReportView) -> dict[str, Row]:
     """Each policy's difference in the main outcome, of which less is always better. The best comes first."""
     rows = [row for row in view.output.differences.to_dict("records") if row["metric"] == main_metric(view)]
-    return {row["policy"]: row for row in sorted(rows, key=lambda row: row["difference"])}
+    rows.sort(key=lambda row: (-_saved(view, row["policy"]), row["difference"]))
+    return {row["policy"]: row for row in rows}
 
 
 def _headline(view: ReportView, rows: Mapping[str, Row]) -> str:
@@ -124,13 +135,16 @@ def _headline(view: ReportView, rows: Mapping[str, Row]) -> str:
         return f"No pair of runs gives {subject} for both choices, so they cannot be compared."
     baseline, *others = view.output.summary["policies"]
     against = "without it" if baseline == terms.AS_GIVEN else f"with {names[baseline]}"
-    better = [row for row in rows.values() if row["verdict"] == "better"]
-    best = (better or list(rows.values()))[0]
+    if _saved(view, first := next(iter(rows))):
+        return _by_those_left(view, _changes(view, first)[_LEFT], against)
+    harmless = [row for policy, row in rows.items() if not _saved(view, policy)]
+    best = next((row for row in harmless if row["verdict"] == "better"), harmless[0])
+    proviso = " without leaving more people behind" if len(harmless) < len(rows) else ""
     name, verdict = names[best["policy"]], best["verdict"]
     if len(others) > 1 and verdict == "better":
         return f"Of {len(names)} choices, the best on average is {name}: {_gap(best)} than {against}."
     if len(others) > 1 and not (verdict == "unknown" and best["difference"] < 0):
-        return f"None of the other choices clearly reduces {subject}, against {names[baseline]}."
+        return f"None of the other choices clearly reduces {subject}{proviso}, against {names[baseline]}."
     if verdict == "identical":
         return f"With {name}, {subject} is just the same as {against}."
     if verdict == "no clear difference":
@@ -138,31 +152,61 @@ def _headline(view: ReportView, rows: Mapping[str, Row]) -> str:
     return f"With {name}, {_gap(best)} than {against}." + (_UNSURE if verdict == "unknown" else "")
 
 
+def _by_those_left(view: ReportView, best: Row, against: str) -> str:
+    """`best` is the difference in those left behind, for the policy that leaves fewest apart from the baseline."""
+    names = terms.policies(view)
+    name, gap = names[best["policy"]], f"{_gap(best)} than {against}.{_doubt(best)}"
+    if len(names) == 2:
+        return f"With {name}, {gap}"
+    if best["difference"] < 0:
+        return f"Of {len(names)} choices, the best on average is {name}: {gap}"
+    return f"Every other choice leaves more people behind. Even with {name}, {gap}"
+
+
+def _doubt(row: Row) -> str:
+    return "" if row["verdict"] in _CLEAR else _UNSURE
+
+
 def _best_remedy(view: ReportView, ranked: list[str]) -> str:
-    gains = {}
+    """One that leaves more people behind does not help, whatever time it saves the others."""
+    gains, clear = {}, 0
     for policy in ranked:
-        changes = _changes(view, policy)
+        changes, saved = _changes(view, policy), _saved(view, policy)
         rows = [
-            changes[name] for name in (_DAYS, main_metric(view)) if name in changes and name in _told(view)
+            changes[name]
+            for name in (_LEFT, _DAYS, main_metric(view))
+            if name in changes and name in _told(view)
         ]
-        if better := [row for row in rows if row["verdict"] == "better"]:
-            gains[policy] = better[0]
+        better = [row for row in rows if row["verdict"] == "better" and saved >= 0]
+        clear += bool(better)
+        if better or saved > 0:
+            gains[policy] = changes[_LEFT] if saved else better[0]
     if not gains:
         return "No remedy that was tried clearly helps."
-    best, row = next(iter(gains.items()))
-    tally = f"Of the {len(ranked)} tried, {len(gains)} clearly {agreeing(len(gains), 'helps', 'help')}."
+    best, *others = (terms.policies(view)[policy] for policy in gains)
+    row = next(iter(gains.values()))
+    tally = f"Of the {len(ranked)} tried, {clear or 'none'} clearly {'help' if clear > 1 else 'helps'}."
+    gain = f"{_gap(row)}.{_doubt(row)} {tally}"
     if list(gains)[:2] == view.details.get("level"):
-        return f"The best two remedies are level: {best}, and {list(gains)[1]}. With the first, {_gap(row)}. {tally}"
-    return f"The best remedy is {best}. With it, {_gap(row)}. {tally}"
+        return f"The best two remedies are level: {best}, and {others[0]}. With the first, {gain}"
+    return f"The best remedy is {best}. With it, {gain}"
 
 
 def _gap(row: Row) -> str:
     """The size of a clear difference, in the words that are easiest to take in."""
     term, change, before = terms.term(row["metric"]), row["difference"], row["baseline_mean"]
+    if row["metric"] == _LEFT:
+        return _left_behind(change)
     is_share = row["metric"] == "weighted_wait_days" and before
     size = percent(abs(change) / before) if is_share else term.amount(abs(change))
     words = ("shorter", "longer") if term.unit in ("day", "minute") else ("lower", "higher")
     return f"{term.subject} is {size} {words[change > 0]}"
+
+
+def _left_behind(change: float) -> str:
+    count = number(abs(change))
+    who = "person is" if count == "1" else "people are"
+    return f"{count} {'more' if change > 0 else 'fewer'} {who} left behind at a deadline"
 
 
 def _told(view: ReportView) -> list[str]:
@@ -190,7 +234,8 @@ def _policy(view: ReportView, policy: str, rank: str = "", price: str = "") -> F
         for name, row in changes.items()
         if name.startswith(terms.GROUP_WAIT) and row["verdict"] == "worse"
     ]
-    rows = [changes[name] for name in (*_told(view), *paying) if name in changes]
+    deciding = [_LEFT] if _saved(view, policy) else []
+    rows = [changes[name] for name in dict.fromkeys([*deciding, *_told(view), *paying]) if name in changes]
     first, *others = _sentences(rows, main_metric(view))
     text = " ".join([f"{opening} {first}.", *(f"{capital(each)}." for each in others)])
     verdicts = {row["verdict"] for row in rows}
@@ -207,7 +252,9 @@ def _sentences(rows: list[Row], main: str) -> list[str]:
             found.append(_change(row))
         elif verdict == "identical":
             found += [f"{subject} is the same in every run"] if row["metric"] == main else []
-        elif verdict == "unknown" and row["difference"] and row["metric"] in (main, _DAYS):
+        elif (row["metric"] == _LEFT and people_saved(row)) or (
+            verdict == "unknown" and row["difference"] and row["metric"] in (main, _DAYS)
+        ):
             found.append(f"{_change(row)}, but too few runs differ to be sure")
         elif row["metric"] == main and row["difference"]:
             found.append(f"{_change(row)}, which is no clear difference")
@@ -296,6 +343,10 @@ def frontier_findings(view: ReportView) -> list[Finding | None]:
             else f"No value that was tried {otherwise}."
         )
         found.append(Finding(topic, text))
+    # Folders of earlier releases have no such column.
+    if _LEFT in plans and plans[_LEFT].min() < used[_LEFT]:
+        safest = efficient.loc[efficient[_LEFT].idxmin()]
+        found.insert(1, Finding("The fewest left behind", _trade(view, used, safest), "warn"))
     return [*found, about_the_runs(view)]
 
 
@@ -310,7 +361,9 @@ def _trade(view: ReportView, used: Row, plan: Row) -> str:
         f"With a day worth {view.money(plan['day_value'])}, on average the cost is {moved('cost', 'lower', 'higher')}, "
         f"and waiting is {moved('weighted_wait_days', 'shorter', 'longer')}."
     )
-    if (stranded := round(plan["waiting"] - used["waiting"])) > 0:
+    if left := plan.get(_LEFT, 0) - used.get(_LEFT, 0):
+        text += f" {_left_behind(left)}."
+    if (stranded := round(plan["waiting"] - used["waiting"])) > max(0, round(left)):
         text += f" {number(stranded)} more {agreeing(stranded, 'is', 'are')} not {view.home} at the end."
     return text
 
@@ -514,6 +567,7 @@ def _remedies(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
     rows = labelled(view, rows).assign(verdict=rows["verdict"].map(capital))
     wanted = _SAVED_IN.get(view.kind, _SAVED_IN_A_SERVICE)
     known = [name for name in wanted if name in rows and rows[name].notna().any()]
+    known = [name for name in known if name != "people_saved" or rows[name].any()]
     note = _RESTRICTED if "days_saved" in known and rows["restricted"].any() else ""
     differences = _counted(labelled(view, view.output.differences))
     for name in (name for name in known[:2] if name in _SAVED):
@@ -558,6 +612,7 @@ def _frontier(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
         "cost": view.in_currency("Cost"),
         "weighted_wait_days": "Weighted days of waiting",
         "waiting": "Not home at the end",
+        **({_LEFT: "Left behind"} if view.is_evacuation and _LEFT in rows else {}),
         "plan": "Plan",
     }
     table = with_estimates(rows, "cost", "weighted_wait_days").assign(

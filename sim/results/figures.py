@@ -293,3 +293,15 @@ def _paired(observed: pd.DataFrame, occupancy: pd.DataFrame, measure: str) -> pd
     by_site = read[read["site"].notna() & ~read["date"].isin(totals["date"])].merge(simulated)
     nights = pd.concat([totals, by_site]).groupby("date", as_index=False)[["observed", "simulated"]].sum()
     return nights.assign(measure=measure)[["date", "measure", "observed", "simulated"]]
+
+
+def people_saved(change: Mapping[str, Any] | None) -> float:
+    """How many fewer a policy leaves behind at a deadline, from its row of a study's `differences`.
+
+    This decides between policies before any delay does. So it is zero where the runs point both ways and luck
+    may explain their mean.
+    """
+    if change is None:
+        return 0.0
+    is_luck = change["lower_in"] and change["higher_in"] and change["verdict"] not in ("better", "worse")
+    return 0.0 if is_luck else float(0 - change["difference"])

@@ -33,7 +33,7 @@ def frontier_policies(run: Output) -> list[Policy]:
 
 
 def frontier_table(metrics: pd.DataFrame, policies: list[Policy], day_value: float) -> pd.DataFrame:
-    """A plan is `efficient` if no other is, on average, both cheaper and quicker."""
+    """A plan is `efficient` if no other is, on average, both cheaper and quicker without leaving more behind."""
     rows = []
     for policy in policies:
         own = rows_by(metrics, "metric", policy.name)
@@ -42,8 +42,10 @@ def frontier_table(metrics: pd.DataFrame, policies: list[Policy], day_value: flo
             row |= {
                 name + end: own[name]["mean" + end] if name in own else 0.0 for end in ("", "_low", "_high")
             }
-        rows.append(row | {"waiting": own["waiting"]["mean"]})
+        rows.append(
+            row | {name: own[name]["mean"] if name in own else 0.0 for name in ("waiting", "left_behind")}
+        )
     table = pd.DataFrame(rows).sort_values("day_value", ignore_index=True)
-    points = table[list(_FIGURES)].to_numpy()
+    points = table[[*_FIGURES, "left_behind"]].to_numpy()
     beaten = ((points[:, None] >= points).all(axis=2) & (points[:, None] > points).any(axis=2)).any(axis=1)
     return table.assign(efficient=~beaten)

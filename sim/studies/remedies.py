@@ -12,6 +12,7 @@ from homebound.scenarios.overrides import read_value
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.kinds.repatriation.steps import Step
 from homebound.sim.results.bottlenecks import is_named, step_in_words
+from homebound.sim.results.figures import people_saved
 from homebound.sim.simulate import simulate
 from homebound.sim.studies import outcomes
 from homebound.sim.studies.design import Policy
@@ -22,11 +23,13 @@ from homebound.sim.studies.policies import AS_GIVEN
 _MOST_LIMITS = 5
 _FEWER_NIGHTS = 2
 _DAYS = "days_to_90"
+_LEFT = "left_behind"
 _SAVINGS = {
     "days_saved": _DAYS,
     "wait_days_saved": "weighted_wait_days",
     "delay_minutes_saved": "disruption_minutes",
     "missed_day_saved": "missed_day",
+    "people_saved": _LEFT,
 }
 
 
@@ -82,7 +85,7 @@ def _options(scenario: Scenario) -> Iterator[Policy]:
 
 
 def ranked(runs: pd.DataFrame, differences: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
-    """Those that clearly help come first, by days saved and then by the main metric."""
+    """By the people saved from a deadline. Then those that clearly help, by days saved and by the main metric."""
     (_, baseline), *others = runs.groupby("policy", sort=False)
     main = outcomes.main_metric(scenario)
     rows, order, prices = (
@@ -114,6 +117,7 @@ def ranked(runs: pd.DataFrame, differences: pd.DataFrame, scenario: Scenario) ->
         row["verdict"] = changes[main]["verdict"] if main in changes else "unknown"
         rows.append(row)
         order[policy] = (
+            -people_saved(changes.get(_LEFT)),
             -row["days_saved"] if sooner else 0,
             row["verdict"] != "better",
             np.nan_to_num(_change(changes, main).value),
@@ -132,7 +136,7 @@ def level(
         return None
     pair = pd.concat([runs[runs["policy"] == policy] for policy in best[:2]])
     between = differences_table(pair, scenario.calendar.days, chance_matters=chance_matters)
-    if between.empty:
+    if between.empty or people_saved(rows_by(between, "metric", best[1]).get(_LEFT)):
         return None
     verdicts = between["verdict"][between["metric"].isin([_DAYS, outcomes.main_metric(scenario)])]
     return None if verdicts.isin(["better", "worse"]).any() else best[:2]

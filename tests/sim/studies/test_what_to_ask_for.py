@@ -67,3 +67,50 @@ def test_a_network_s_figures_are_outcomes_and_goals(cases):
     assert study.runs["peak_beds"].tolist() == [200, 100]
     assert study.chances.query("event == 'goal'")["count"].tolist() == [1, 0]
     assert study.record["details"]["headline"][0] == "left_behind"
+
+
+@pytest.fixture
+def cut_off(tmp_path):
+    """EAST shuts after two flights of 20 seats, with 10 of its people left. WEST's crowd only waits."""
+    return calm(
+        tmp_path,
+        fleet=None,
+        airports="code,name,flight_minutes\nHOME,,\nEAST,Eastby,180\nWEST,Westby,240",
+        demand="city,group,people\nEAST,other,50\nWEST,other,1000",
+        deadlines="city,last_departure\nEAST,2030-01-02 18:00",
+        services="flight,origin,destination,weekdays,departure,seats\n"
+        "E1,EAST,HOME,daily,09:00,20\nW1,WEST,HOME,daily,09:00,120",
+        options="option,key,value\nRescue,services.E1.seats,25\nSwap,services.E1.seats,10\nSwap,services.W1.seats,500",
+    )
+
+
+NO_STAY = {"quarantine.stay_days": 0, "days": 10}
+
+
+def test_the_best_remedy_saves_people_from_a_deadline_before_it_saves_time(cut_off):
+    study = homebound.compare(cut_off, remedies=True, runs=2, set=NO_STAY, workers=1)
+    rows = study.remedies.set_index("policy")
+    assert (rows["people_saved"].iloc[0], rows["people_saved"]["Swap"]) == (10, -20)
+    assert rows.index[-1] == rows["wait_days_saved"].idxmax() == "Swap"
+    assert "10 fewer people are left behind at a deadline" in study.record["details"]["findings"][0]
+
+
+@pytest.mark.parametrize(
+    ("choices", "said"),
+    [
+        (["swap"], "With “swap”, 20 more people are left behind at a deadline than with “now”."),
+        (
+            ["swap", "rescue"],
+            "Of 3 choices, the best on average is “rescue”: 10 fewer people are left behind",
+        ),
+        (
+            ["swap", "same"],
+            "None of the other choices clearly reduces waiting without leaving more people behind",
+        ),
+    ],
+)
+def test_a_comparison_is_judged_first_by_those_left_behind(cut_off, choices, said):
+    known = {"swap": {"services.E1.seats": 10, "services.W1.seats": 500}, "rescue": {"services.E1.seats": 25}}
+    policies = {name: known.get(name, {}) for name in ("now", *choices)}
+    study = homebound.compare(cut_off, policies=policies, runs=2, set=NO_STAY, workers=1)
+    assert study.record["details"]["findings"][0].startswith(said)
