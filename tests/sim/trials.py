@@ -107,7 +107,7 @@ def _holds(run, request, why):
     own = bookings[bookings["party"] == request["request"]]
     missed = (own["outcome"] != "boarded").any()
     replans, booked = run.tables["replans"]["time"], request[["booked", "date"]].dropna().max()
-    planned = replans.between(booked, request["date"] + DAY, inclusive="left").any()
+    planned = replans.between(booked, request["date"] + pd.DateOffset(days=1), inclusive="left").any()
     part_way = (own["outcome"] == "boarded").any()
     if "missed" in why:
         return missed or ("too late" in why and not planned)

@@ -124,7 +124,9 @@ class Network:
             curfews = within(airport.curfews, first, beyond)
             opens = max([first, *(until for start, until in curfews if start <= first)])
             last = min([beyond, *(start for start, until in curfews if until >= beyond)]) - 1
-            closed = within((*curfews, *snapshot.airspace.closures(airport.code)), opens, last + 1)
+            # Under a ground stop, a closure that ends before the strip opens still holds flights that are bound for it.
+            closures = within(snapshot.airspace.closures(airport.code), first, last + 1)
+            closed = (*within(curfews, opens, last + 1), *closures)
             strips.append(Strip(pump, opens, last, last, self.service.landing_fee or 0.0, closed))
         return tuple(strips)
 

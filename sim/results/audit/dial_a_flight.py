@@ -128,7 +128,8 @@ def _nights_at_base(stored: StoredRun, aircraft: dict[str, Any], legs: pd.DataFr
         return
     ends = legs.groupby("day")["landed_at"].last()
     first, beyond = int(stored.day(stored.began)), int(stored.day(stored.ended))
-    place, home_day = legs["origin"].iloc[0] if len(legs) else aircraft["location"], first - 1
+    place = legs["origin"].iloc[0] if len(legs) else stored.first_places[aircraft["aircraft"]]
+    home_day = first - 1
     for day in range(first, beyond):
         place = ends.get(day, place)
         if place == aircraft["base"]:

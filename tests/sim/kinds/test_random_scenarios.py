@@ -17,3 +17,10 @@ def test_air_services_that_once_failed(tmp_path, seed):
 @pytest.mark.parametrize("seed", [16, 18, 25, 43, 44, 98, 148, 192, 255, 602, 1122])
 def test_random_networks_pass_the_audit_with_no_failed_solve(tmp_path, seed):
     assert not any((found := faults(trial("network", seed, tmp_path))).values()), found
+
+
+@pytest.mark.parametrize(
+    "seed", [321, 344], ids=["a ground stop before opening", "flown home by the last plan"]
+)
+def test_dial_a_flight_days_that_once_failed(tmp_path, seed):
+    assert not any((found := faults(trial("dial-a-flight", seed, tmp_path))).values()), found
