@@ -65,12 +65,20 @@ def held_back(view: ReportView) -> Finding | None:
             "Neither another aircraft nor a quarter more of any limit looks likely to cut the waiting.",
         )
     first, *rest = _in_words(view).to_dict("records")
-    text = (
-        f"The limit that matters most is {first['name']}, on {counted(first['days'], 'day')}. With {first['words']}, "
-        f"waiting would fall by about {percent(first['share'])}."
-    )
+    days = counted(first["days"], "day")
+    text = f"The limit that matters most is {first['name']}, on {days}. With {first['words']}, "
+    if first["saved"]:
+        text += f"about {first['saved']:,} fewer would be left behind."
+    else:
+        text += f"waiting would fall by about {percent(first['share'])}."
     if rest:
-        others = [f"{each['words']} ({percent(each['share'])})" for each in rest[:_OTHERS_NAMED]]
+        unit = " less waiting" if first["saved"] else ""
+        others = [
+            f"{each['words']} ({each['saved']:,} fewer)"
+            if each["saved"]
+            else f"{each['words']} ({percent(each['share'])}{unit})"
+            for each in rest[:_OTHERS_NAMED]
+        ]
         text += f" Next {agreeing(len(others), 'comes', 'come')} {listed(others)}."
     return Finding(_TOPIC, text)
 
@@ -165,6 +173,7 @@ def _limits(view: ReportView) -> Iterator[Block]:
             "name": "Limit",
             "days": "Days on which it binds",
             "words": "A step more",
+            **({"saved": "Fewer left behind"} if rows["saved"].any() else {}),
             "gain": "Weighted days saved",
             "share": "Of all waiting",
         }

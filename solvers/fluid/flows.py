@@ -80,6 +80,8 @@ class Flows:
     pools: Bools
     rooms: Floats
     quotas: Sequence[Quota]
+    # The places where whoever is left at the end is left for good, which is worse than any waiting.
+    cut_off: frozenset[int] = frozenset()
 
     @property
     def days(self) -> int:

@@ -1,6 +1,6 @@
 """Flows as a linear programme over slots of time. Merging places and times makes it an estimate, not a bound."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -18,6 +18,9 @@ from homebound.solvers.fluid.flows import (
 )
 from homebound.solvers.programmes import Programme
 
+# Leaving somebody for good costs as much as so many of the heaviest people waiting throughout.
+_LEFT_FOR_GOOD = 100
+
 
 class Relaxed(NamedTuple):
     # But for a constant, which changes with no limit's amount.
@@ -25,6 +28,9 @@ class Relaxed(NamedTuple):
     prices: Prices
     # [day]: the weighted days that people spend at home.
     at_home: Floats
+    last_landing_day: int
+    # The people at the flows' `cut_off` places in the end.
+    left_behind: float
 
 
 class _Landings(NamedTuple):
@@ -54,7 +60,8 @@ def banded(flows: Flows, most_variables: int) -> Flows:
         own = flows.ways_from.get(place, [])
         ways = [flows.ways[index] for index in own]
         ends = frozenset((way.end, way.groups.tobytes()) for way in ways)
-        key = ends, uses[:, own].any(axis=1).tobytes(), place if place in flows.hubs else None
+        apart = place in flows.hubs or place in flows.cut_off
+        key = ends, uses[:, own].any(axis=1).tobytes(), place if apart else None
         sorts.setdefault(key, []).append((min((way.before + way.minutes for way in ways), default=0), place))
     share = min(1.0, most_variables / max(1, size(flows)))
     standing_for: dict[int, int] = {}
@@ -105,9 +112,13 @@ def relax(flows: Flows, per_day: int, *, day_ends: bool = False) -> Relaxed | No
     bed_rows = {
         place: programme.rows(upper=np.repeat(hub.beds, per_day)) for place, hub in flows.hubs.items()
     }
-    parts = [
-        part for queue in flows.queues for part in _queue(programme, flows, queue, edges, bed_rows, day_ends)
-    ]
+    penalty = _LEFT_FOR_GOOD * flows.days * max([1.0, *(queue.weight for queue in flows.queues)])
+    parts: list[_Landings] = []
+    left_for_good = []
+    for queue in flows.queues:
+        own, left = _queue(programme, flows, queue, edges, bed_rows, day_ends, penalty)
+        parts += own
+        left_for_good += left
     empty = _Landings(*(np.zeros(0, kind) for kind in (int, int, float, int, int, float, float)))
     landings = _Landings(*map(np.concatenate, zip(empty, *parts, strict=True)))
     seat_rows = _seats(programme, flows, landings, edges)
@@ -126,7 +137,10 @@ def relax(flows: Flows, per_day: int, *, day_ends: bool = False) -> Relaxed | No
         [(-duals[rows]).clip(0) for rows in quota_rows],
         {place: (-duals[rows]).clip(0).reshape(-1, per_day).sum(axis=1) for place, rows in bed_rows.items()},
     )
-    return Relaxed(answer.bound, prices, daily.cumsum() - daily + that_day)
+    left_behind = float(answer.values[left_for_good].sum())
+    last_day = int(np.flatnonzero(daily > 1e-6).max(initial=0))
+    at_home = daily.cumsum() - daily + that_day
+    return Relaxed(answer.bound - penalty * left_behind, prices, at_home, last_day, left_behind)
 
 
 def _queue(
@@ -136,8 +150,12 @@ def _queue(
     edges: Floats,
     bed_rows: Mapping[int, Ints],
     day_ends: bool,
-) -> Sequence[_Landings]:
-    """A backlog at the queue's own place, by the slot in which they could land, and one at each hub."""
+    penalty: float,
+) -> tuple[list[_Landings], list[int]]:
+    """A backlog at the queue's own place, by the slot in which they could land, and one at each hub.
+
+    Also returns the variables of those who are left for good, each at the `penalty`.
+    """
     slots, per_minute = len(edges) - 1, queue.weight / MINUTES_PER_DAY
     ways = {place: flows.open_to(queue, place) for place in (queue.place, *flows.hubs)}
     quickest = min((flows.ways[way].minutes for way in ways[queue.place]), default=0.0)
@@ -148,11 +166,14 @@ def _queue(
     joins, gone = slot_of(queue.ready + quickest), slot_of(queue.leaves)
     stay = queue.people * (joins < gone)
     change = (np.bincount(joins, stay, slots + 1) - np.bincount(gone, stay, slots + 1))[:slots]
-    balance = {}
+    balance, left_for_good = {}, []
     for place in ways:
         own = change * (place == queue.place)
         balance[place] = programme.rows(own, own)
-        backlog = programme.variables(objective=per_minute * np.diff(edges))
+        costs = per_minute * np.diff(edges)
+        costs[-1] += penalty * (place in flows.cut_off)
+        backlog = programme.variables(objective=costs)
+        left_for_good += [int(backlog[-1])] * (place in flows.cut_off)
         programme.add(balance[place], backlog)
         programme.add(balance[place][1:], backlog[:-1], -1.0)
         if place != queue.place:
@@ -180,7 +201,7 @@ def _queue(
         found.append(
             _Landings(taking, np.full(len(slot), index), minute, day, queue.nights[day] * home, rooms, weight)
         )
-    return found
+    return found, left_for_good
 
 
 def _seats(programme: Programme, flows: Flows, landings: _Landings, edges: Floats) -> Ints:

@@ -12,7 +12,7 @@ from homebound.sim.engine.world import rooms_known, world_of
 from homebound.sim.kinds.repatriation.estimate import Estimate
 from homebound.sim.kinds.repatriation.steps import MORE, Step, steps_of
 from homebound.solvers.fluid.flows import Flows, Prices
-from homebound.solvers.fluid.relaxation import banded, relax, size
+from homebound.solvers.fluid.relaxation import Relaxed, banded, relax, size
 
 # Each programme has about so many variables. So many steps are solved for, those of the highest price first.
 _VARIABLES = 4000
@@ -20,13 +20,23 @@ _MOST_SOLVED = 8
 _MOST_SLOTS_A_DAY = 8
 # A gain below this share of the run's waiting is nothing, and so is a day's part below this share of the gain.
 _NOTHING = 1e-3
-_TYPES = {"limit": "str", "where": "str", "days": np.int64, "step": float, "gain": float, "now": float}
+_TYPES = {
+    "limit": "str",
+    "where": "str",
+    "days": np.int64,
+    "step": float,
+    "gain": float,
+    "now": float,
+    "saved": np.int64,
+}
 
 
 def limits_table(scenario: Scenario, whole: Estimate, waited: float) -> pd.DataFrame:
     """`waited` is the run's weighted days of waiting."""
-    estimate = replace(whole, queued=banded(whole.flows(), _VARIABLES).queues)
-    flows, rows = estimate.flows(), []
+    left = whole.tables["parties"].query("left_behind")
+    cut_off = frozenset(whole.world.airport_index[code] for code in left["location"])
+    estimate = replace(whole, queued=banded(replace(whole.flows(), cut_off=cut_off), _VARIABLES).queues)
+    flows, rows = replace(estimate.flows(), cut_off=cut_off), []
     per_day = int(np.clip(_VARIABLES // max(1, size(flows)), 1, _MOST_SLOTS_A_DAY))
     base = relax(flows, per_day)
     worth = (
@@ -35,12 +45,24 @@ def limits_table(scenario: Scenario, whole: Estimate, waited: float) -> pd.DataF
         else {}
     )
     for step in _most_promising({step: each for step, each in worth.items() if each > _NOTHING * waited}):
-        eased = relax(_eased(scenario, estimate, step).flows(), per_day)
-        if base and eased and (gain := min(waited, base.waiting - eased.waiting)) > _NOTHING * waited:
-            days = int((eased.at_home - base.at_home > _NOTHING * gain).sum())
-            rows.append((step.limit, step.where or None, max(1, days), step.amount, gain, step.now))
+        eased = relax(replace(_eased(scenario, estimate, step).flows(), cut_off=cut_off), per_day)
+        if base is None or eased is None:
+            continue
+        gain = min(waited, base.waiting - eased.waiting)
+        saved = min(round(base.left_behind - eased.left_behind), left["people"].sum())
+        if saved > 0 or gain > _NOTHING * waited:
+            days = _days_held_back(base, eased)
+            rows.append((step.limit, step.where or None, days, step.amount, gain, step.now, max(0, saved)))
     table = pd.DataFrame(rows, columns=list(_TYPES)).astype(_TYPES)
-    return table.sort_values("gain", ascending=False, kind="stable", ignore_index=True)
+    return table.sort_values(["saved", "gain"], ascending=False, kind="stable", ignore_index=True)
+
+
+def _days_held_back(base: Relaxed, eased: Relaxed) -> int:
+    """Those on which more people would be home; but nothing holds back those whom a deadline has cut off."""
+    more = eased.at_home - base.at_home
+    if base.left_behind - eased.left_behind >= 0.5:
+        more = more[: max(base.last_landing_day, eased.last_landing_day) + 1]
+    return max(1, int((more > _NOTHING * more.clip(0).sum()).sum()))
 
 
 def _most_promising(worth: dict[Step, float]) -> list[Step]:

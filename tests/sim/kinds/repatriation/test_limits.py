@@ -79,3 +79,26 @@ def test_the_first_screen_names_the_home_that_binds(cases, fault, words):
 @pytest.mark.parametrize("seed", [1, 10])
 def test_the_first_row_is_worth_relaxing_in_a_random_programme(tmp_path, seed):
     assert judge(programme(seed, tmp_path)).passes
+
+
+def test_a_limit_that_leaves_people_behind_comes_before_one_that_only_delays(tmp_path):
+    tables = {
+        "fleet": None,
+        "demand": "city,group,people\nEAST,other,100\nWEST,other,1800",
+        "services": "flight,origin,destination,weekdays,departure,seats\n"
+        "E1,EAST,HOME,daily,09:00,20\nW1,WEST,HOME,daily,09:00,200",
+        "deadlines": "city,last_departure\nEAST,2030-01-04 18:00",
+    }
+    scenario = small(tmp_path, **tables)
+    run = simulate(scenario)
+    assert run.limits[["where", "saved"]].to_numpy().tolist() == [["E1", 20], ["W1", 0]]
+    assert run.limits["gain"][1] > run.limits["gain"][0]
+    assert "about 20 fewer would be left behind" in " ".join(answers(run))
+    eased = simulate(Step("seats", "E1", 20, 5)(scenario), extras=False)
+    assert run.summary["left_behind"] - eased.summary["left_behind"] == 20
+
+
+def test_no_limit_binds_once_the_flying_is_over(tmp_path):
+    deadline = "city,last_departure\nEAST,2030-01-02 12:00"
+    run = simulate(small(tmp_path, demand=CROWD, fleet="aircraft,seats\nP1,100", deadlines=deadline))
+    assert run.limits[["limit", "days"]].to_numpy().tolist() == [["aircraft", 2]]
