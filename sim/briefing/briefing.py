@@ -1,12 +1,15 @@
 """`plan`: one plan from the real state, stored for the next morning, and the forecast that follows from it."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import datetime
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from homebound.scenarios.errors import listing
 from homebound.scenarios.scenario import Scenario
 from homebound.sim.briefing.carry_over import CarriedOver, carry_over
 from homebound.sim.briefing.changes import TableChanges, TripChanges, news_since
@@ -15,7 +18,7 @@ from homebound.sim.briefing.previous_plan import BRIEFING_MINUTES, PreviousPlan,
 from homebound.sim.briefing.requests import TYPED_COLUMNS, still_to_fly
 from homebound.sim.engine.history import as_of, first_state
 from homebound.sim.engine.people import NO_ROWS
-from homebound.sim.engine.plan import Plan
+from homebound.sim.engine.plan import Plan, stops
 from homebound.sim.engine.processes import Engine, Progress
 from homebound.sim.engine.run_tables import flights_table, named
 from homebound.sim.engine.snapshot import Kind, Planner
@@ -40,6 +43,42 @@ def brief(
     progress: Progress | None = None,
     kind: Kind | None = None,
 ) -> Output:
+    """The last briefing's flights stay as announced, unless giving some up leaves fewer behind at a deadline."""
+    as_promised, promises = _briefing(scenario, at, earlier, planner, progress, kind, released=())
+    if not promises or not (left := as_promised.summary.get("left_behind")):
+        return as_promised
+    freed, _ = _briefing(scenario, at, earlier, planner, progress, kind, released=promises)
+    if freed.summary["left_behind"] >= left:
+        return as_promised
+    warning = (
+        f"Keeping every announced trip would leave {left:,} behind at a deadline, so these were open to change: "
+        f"{listing(promises)}. Tell those on the list of changes."
+    )
+    return replace(freed, record={**freed.record, "warnings": [warning, *freed.warnings]})
+
+
+def _in_the_way_of_a_deadline(state: State) -> list[str]:
+    """The briefed trips that fetch from a city with no deadline, and those that their aircraft flies afterwards."""
+    deadlines, found = state.airspace.deadlines, list[str]()
+    ends = {*state.world.homes, *state.hubs, *state.world.settings.planning.fuel_stops}
+    for craft in state.schedule.crafts() if deadlines else ():
+        ahead = [trip for trip in state.schedule.rotation(craft) if trip.briefed and not trip.started]
+        needed = (not set(stops(trip)).difference(ends, deadlines) for trip in ahead)
+        found += [trip.id for trip in ahead[len(list(takewhile(bool, needed))) :]]
+    return found
+
+
+def _briefing(
+    scenario: Scenario,
+    at: str | datetime,
+    earlier: Output | None,
+    planner: Planner | None,
+    progress: Progress | None,
+    kind: Kind | None,
+    *,
+    released: Collection[str],
+) -> tuple[Output, list[str]]:
+    """Also returns the trips that might be `released` from the last briefing's promise."""
     calendar, begin = scenario.calendar, minute_in_run(scenario, at) or 0
     scenario = as_of(scenario, begin)
     typed_requests = scenario.tables["requests"][TYPED_COLUMNS]
@@ -48,6 +87,12 @@ def brief(
     kind = kind or kind_of(scenario)
     state = first_state(scenario, begin, requests_traced=previous is not None)
     carried = CarriedOver() if previous is None else carry_over(state, previous, kind)
+    promises = _in_the_way_of_a_deadline(state)
+    if released:
+        trips = state.schedule.trips.values()
+        state.schedule.set_trips(
+            [replace(trip, briefed=trip.briefed and trip.id not in released) for trip in trips]
+        )
     engine = Engine(state, kind, planner, progress)
     plan = engine.run_to_plan()
 
@@ -93,7 +138,7 @@ def brief(
         "summary": {**output.summary, **summary},
         "details": {**output.record["details"], **plain(details)},
     }
-    return replace(output, record=record, tables={**output.tables, **tables})
+    return replace(output, record=record, tables={**output.tables, **tables}), promises
 
 
 def _planned_legs(state: State, plan: Plan) -> pd.DataFrame:

@@ -105,3 +105,19 @@ def test_a_deadline_announced_overnight_calls_off_a_briefed_trip(tmp_path):
     plan = mornings(tmp_path, tables, ("1 00:00", {}), ("1 03:00", today))
     assert (plan.summary["landed"], plan.summary["left_behind"]) == (100, 60)
     assert "deadline" in plan.differences["reason"][0]
+
+
+@pytest.mark.parametrize(("people", "moved"), [(100, False), (200, True)])
+def test_an_announced_trip_gives_way_only_if_it_would_leave_people_at_a_deadline(tmp_path, people, moved):
+    tables = {
+        "airports": "code\nHOME\nFIELD\nTOWN",
+        "routes": "origin,destination,flight_minutes\nHOME,FIELD,120\nHOME,TOWN,120",
+        "fleet": "aircraft,seats,base\nP1,100,HOME",
+        "deadlines": "city,last_departure\nFIELD,2030-01-01 11:00",
+        "demand": "city,group,people\nFIELD,urgent,100\nTOWN,other,100",
+    }
+    today = {"demand": f"city,group,people\nFIELD,urgent,{people}\nTOWN,other,100"}
+    plan = mornings(tmp_path, tables, ("1 00:00", {}), ("1 01:00", today))
+    assert (plan.summary["left_behind"], plan.summary["waiting"]) == (0, 0)
+    assert any("would leave 100 behind" in warning for warning in plan.warnings) == moved
+    assert bool(plan.summary["changes"]) == moved
