@@ -136,7 +136,9 @@ def _network(view: ReportView) -> Iterator[str]:
     if planning["overbook"]:
         yield f"{percent(planning['overbook'])} more people are called to a flight than it has seats."
     if planning["max_cost"] is not None:
-        yield f"The programme may spend {view.money(planning['max_cost'])} at most."
+        is_under_way = "at" in view.output.record["options"]
+        subject = "The rest of the programme" if is_under_way else "The programme"
+        yield f"{subject} may spend {view.money(planning['max_cost'])} at most."
 
 
 def _recovery(view: ReportView) -> str:

@@ -221,7 +221,11 @@ class Planning(Section):
         "average person's day is worth the average seat's cost.",
     )
     max_cost: float | None = Field(
-        default=None, ge=0, le=1e12, description="The most that the programme may spend. Default: unlimited."
+        default=None,
+        ge=0,
+        le=1e12,
+        description="The most that the programme may spend. With `--at`, earlier spending is not counted, so give what "
+        "is left. Default: unlimited.",
     )
     announce_days: float = Field(
         default=3.0,

@@ -27,6 +27,10 @@ SITES_ASSUMED = (
     "Some people who have flown have no site. They are assumed to have filled the sites in the order in "
     "which these are listed."
 )
+BUDGET_STARTS_AFRESH = (
+    "What was spent before --at is not counted against planning.max_cost. "
+    "Set that key to what is left of the budget."
+)
 
 
 # Entering people who came home, or set out for it, before the run began.
@@ -314,6 +318,8 @@ def first_state(scenario: Scenario, at: int | None = None, *, requests_traced: b
     """
     state = empty_state(world_of(scenario, at or 0))
     tables, arrivals = scenario.tables, EarlierArrivals(state)
+    if at and scenario.settings.kind == "repatriation" and scenario.settings.planning.max_cost is not None:
+        state.log.warnings.append(BUDGET_STARTS_AFRESH)
     has_flown = flown_in_registry(tables["registry"])
     ignored = at is None and bool(has_flown.any() or len(tables["flown"]) or tells_of_hubs(state))
     if ignored:

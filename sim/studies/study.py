@@ -10,6 +10,7 @@ import pandas as pd
 from homebound.scenarios.disruptions.events import disruptions_table
 from homebound.scenarios.errors import InputError, Problem, counted, listing, quote
 from homebound.sim import record
+from homebound.sim.engine.history import BUDGET_STARTS_AFRESH
 from homebound.sim.results.output import Output
 from homebound.sim.simulate import minute_in_run
 from homebound.sim.studies import outcomes
@@ -119,7 +120,7 @@ def _failure(row: pd.Series, runs: pd.DataFrame) -> str:
 
 
 def _from_runs(runner: Runner, runs: pd.DataFrame) -> list[str]:
-    found = []
+    found = [BUDGET_STARTS_AFRESH] if BUDGET_STARTS_AFRESH in runner.warnings else []
     unsolved = runs[outcomes.values(runs, "failed_solves") > 0]
     if len(unsolved):
         first = unsolved.iloc[0]
@@ -138,7 +139,8 @@ def _from_runs(runner: Runner, runs: pd.DataFrame) -> list[str]:
         found.append(
             "With a limit in seconds, results depend on the machine and its load, and do not repeat."
         )
-    common = [(text, count) for text, count in runner.warnings.items() if count > 1 or len(runs) == 1]
+    others = ((text, count) for text, count in runner.warnings.items() if text not in found)
+    common = [(text, count) for text, count in others if count > 1 or len(runs) == 1]
     total = counted(len(runs), "run")
     return found + [f"In {count:,} of {total}: {text}" for text, count in common[:_MOST_WARNINGS_SHOWN]]
 

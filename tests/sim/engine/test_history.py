@@ -236,3 +236,13 @@ def test_the_rest_of_the_day_is_still_expected(tmp_path, table, clock, today):
     assert planner.snapshots[0].queue.people.tolist() == [1]
     assert any(f"expected {960 - today} more" in each for each in run.warnings) == (today < 960)
     assert homebound.audit(run).ok
+
+
+@pytest.mark.parametrize(("at", "warnings"), [(None, 0), ("2030-01-01 00:00", 0), (AT, 1)])
+def test_a_budget_that_starts_afresh_is_warned_of(tmp_path, at, warnings):
+    run = play(small(tmp_path, {"planning.max_cost": 1000}), at=at)
+    study = homebound.stress(
+        tmp_path, at=at, runs=2, set=["planning.max_cost=1000"], planner=Shuttle(), workers=1
+    )
+    for output in (run, study):
+        assert sum("spent before --at is not counted" in each for each in output.warnings) == warnings
