@@ -4,7 +4,7 @@ import pandas as pd
 
 BLUE, SKY, GREEN, YELLOW = "#0072b2", "#56b4e9", "#009e73", "#f0e442"
 ORANGE, RED, PINK, INK = "#e69f00", "#d55e00", "#cc79a7", "#1c2733"
-GREY, PALE = "#8a949e", "#c9cfd6"
+GREY, PALE, WINE = "#8a949e", "#c9cfd6", "#882255"
 IN_TURN = (BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, GREY)
 
 # For each code, its words and its colour.
@@ -18,6 +18,7 @@ EMPTY_SEATS: Legend = {
     "phase": ("The rest were outside the phase", ORANGE),
     "no_show": ("No-shows", RED),
     "not_ready": ("The rest had declined, failed a test or not shown", INK),
+    "connecting": ("The rest were being processed at the hub, or on their way to it", WINE),
     "party_size": ("No family fitted", SKY),
     "plan": ("The rest were kept for another flight", GREY),
     "seats": ("Full", BLUE),

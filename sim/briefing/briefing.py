@@ -96,7 +96,7 @@ def _briefing(
     engine = Engine(state, kind, planner, progress)
     plan = engine.run_to_plan()
 
-    news = TableChanges() if previous is None else news_since(state, previous)
+    news = TableChanges() if previous is None else news_since(state, previous, carried)
     legs, bookings = _planned_legs(state, plan), _planned_bookings(state, plan)
     ahead = legs[legs["departure"] >= calendar.time(begin)]
     soon = ahead["trip"][ahead["departure"] < calendar.time(begin + BRIEFING_MINUTES)]

@@ -113,6 +113,7 @@ class CarriedOver:
     trips: dict[str, Trip] = field(default_factory=dict)
     lost: dict[str, str] = field(default_factory=dict)
     assumed_in_the_air: list[str] = field(default_factory=list)
+    left_at_hubs: Counter[str] = field(default_factory=Counter)
 
     @property
     def under_way(self) -> list[Trip]:
@@ -167,6 +168,7 @@ def carry_over(state: State, previous: PreviousPlan, kind: Kind) -> CarriedOver:
     carried.lost.update({trip.id: _OVERTAKEN for trip in kept if trip.id not in state.schedule.trips})
     if state.world.sites:
         whereabouts.settle([*state.flown, *_others_flown(state, outside, previous)])
+        carried.left_at_hubs.update(whereabouts.left_at_hubs())
     if any(trip.legs != state.schedule.trips.get(trip.id, trip).legs for trip in kept):
         # A delay may have put a trip beyond a permit or a crew's rest, and only recovery may call it off.
         state.ask_for_plan("recovery")

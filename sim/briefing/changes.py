@@ -25,7 +25,9 @@ _MOST_FACTS = 3
 _NOBODY_COULD_BOARD = {
     "demand": "nobody is left to fetch",
     "not_ready": "nobody there is ready to fly",
+    "connecting": "nobody at the hub is ready to fly on",
     "rooms": "no rooms are left for its people",
+    "beds": "no beds are left at the hub for its people",
     "cap": "the cap on arrivals is reached",
     "phase": "its phase has no places left for those waiting",
 }
@@ -36,7 +38,7 @@ _NOBODY_COULD_BOARD = {
 
 @dataclass(frozen=True)
 class TableChanges:
-    """People by city, and a sentence for each new closure."""
+    """People by the city or hub where they wait, and a sentence for each new closure."""
 
     registered: Counter[str] = field(default_factory=Counter)
     withdrawn: Counter[str] = field(default_factory=Counter)
@@ -52,21 +54,25 @@ class TableChanges:
         sentences = [f"{_people(count.total())} {what}." for count, what in counts if count.total()]
         return [*sentences, *(f"{closure}." for closure in self.closures)]
 
-    def about(self, cities: list[str]) -> list[str]:
+    def about(self, before: list[str], after: list[str]) -> list[str]:
+        """What may explain a trip that fetched from the cities `before`, and now does from those `after`.
+
+        More people are no reason to give a city up, nor are fewer a reason to add one.
+        """
         counts = (
-            (self.registered, "registered"),
-            (self.left_behind, "did not fly"),
-            (self.withdrawn, "withdrew"),
+            (self.registered, "registered", after),
+            (self.left_behind, "did not fly", after),
+            (self.withdrawn, "withdrew", before),
         )
         return [
             f"{_people(count[city])} {what} in {city}"
-            for city in cities
-            for count, what in counts
-            if count[city]
+            for city in dict.fromkeys([*before, *after])
+            for count, what, cities in counts
+            if count[city] and city in cities
         ]
 
 
-def news_since(state: State, previous: PreviousPlan) -> TableChanges:
+def news_since(state: State, previous: PreviousPlan, carried: CarriedOver) -> TableChanges:
     """Counts are compared, and not dates, since a row may be edited, or entered days after the event."""
     people, known = state.people, np.arange(state.registered)
     gone = people.having(Status.WITHDRAWN)
@@ -74,7 +80,7 @@ def news_since(state: State, previous: PreviousPlan) -> TableChanges:
     return TableChanges(
         _by_city(state, np.maximum(0, sizes - _at_last_plan(state, previous, "registered_at"))),
         _by_city(state, np.maximum(0, withdrawn - _at_last_plan(state, previous, "withdrawn_at"))),
-        _left_behind(state, previous),
+        _left_behind(state, previous) + carried.left_at_hubs,
         _new_closures(state, previous),
     )
 
@@ -203,13 +209,21 @@ class TripChanges:
     def _reason(self, change: str, old: Trip | None, new: Trip | None) -> str:
         if old is not None and (reason := self._forced(change, old, new)):
             return reason
-        codes = (code for trip in (old, new) if trip is not None for code in stops(trip))
-        cities = [code for code in dict.fromkeys(codes) if code not in self._state.world.homes]
-        if facts := self._news.about(cities):
+        if facts := self._news.about(self._fetches_from(old), self._fetches_from(new)):
             return ", and ".join(facts[:_MOST_FACTS])
         return (
             "to fit around the closure" if self._news.closures else "the re-plan found less waiting this way"
         )
+
+    def _fetches_from(self, trip: Trip | None) -> list[str]:
+        """Those who wait at a hub are nothing to a trip that does not go home from it."""
+        codes, homes = [] if trip is None else list(stops(trip)), self._state.world.homes
+        return [
+            code
+            for index, code in enumerate(codes)
+            if code not in homes
+            and (code not in self._state.hubs or any(each in homes for each in codes[index:]))
+        ]
 
     def _forced(self, change: str, old: Trip, new: Trip | None) -> str | None:
         """What would not let the trip fly as it was."""
@@ -243,7 +257,8 @@ class TripChanges:
 
     def _nobody_could_board(self, trip: Trip) -> str | None:
         leg = trip.legs[-1]
-        if not self._state.world.brings_home(leg.origin, leg.destination):
+        to_a_hub = leg.destination in self._state.hubs
+        if not (to_a_hub or self._state.world.brings_home(leg.origin, leg.destination)):
             return None
         empty = Flight(trip, leg, "cancelled", leg.destination, leg.arrival)
         return _NOBODY_COULD_BOARD.get(limited_by(self._state, self._line, empty, leg) or "")

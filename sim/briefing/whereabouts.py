@@ -42,6 +42,11 @@ class Whereabouts:
         self._carried: dict[str, Counter[str]] = {}
         self._assumed: Counter[str] = Counter()
         self.assumed_in_the_air: list[str] = []
+        # By airport and for people who are alike: those whom the last plan has there now, and those whom it flew
+        # home from there, though the tables do not say so.
+        self._expected: Counter[tuple[str, object]] = Counter()
+        self._not_home: Counter[tuple[str, object]] = Counter()
+        self._put_back: Counter[str] = Counter()
 
     def settle(self, flown: Sequence[Flown]) -> None:
         """`flown` are the last plan's legs that have left. The trips that are left of it must be in force."""
@@ -64,14 +69,31 @@ class Whereabouts:
                 self._place(name, airport, travellers, unconfirmed)
         note_under_way(state)
         if self._assumed:
-            places = ", ".join(
-                f"{people:,} at {airport}" for airport, people in sorted(self._assumed.items())
-            )
             state.log.warnings.append(
                 f"By the last plan, people have left their cities and are not yet home. They are assumed to be, or to "
-                f"land next, where it booked them: {places}. To say who is really at a hub, use the registry's `hub` "
-                "or the table `at_hubs`."
+                f"land next, where it booked them: {_by_place(self._assumed)}. To say who is really at a hub, use the "
+                "registry's `hub` or the table `at_hubs`."
             )
+        if self._put_back:
+            state.log.warnings.append(
+                "The last plan flew people home from a hub, but your tables do not say that they have landed. They "
+                f"are assumed to be at the hub still, and to hold beds: {_by_place(self._put_back)}. If they are home, "
+                "say so in the registry or in the table `flown`."
+            )
+
+    def left_at_hubs(self) -> Counter[str]:
+        """Once settled: for each hub, those who still wait there though their flight home has landed."""
+        state, people, there = self._state, self._state.people, Counter[tuple[str, object]]()
+        rows = people.where(people.under_way, 1)
+        for row in rows[(people.status[rows] == Status.WAITING) & (people.trip[rows] == NONE)].tolist():
+            if (name := state.world.parties.id[people.party[row]]) in self._party_index:
+                there[state.world.airports[people.airport[row]].code, self._alike(name)] += people.count.item(
+                    row
+                )
+        left: Counter[str] = Counter()
+        for (hub, _), count in (self._not_home & (there - self._expected)).items():
+            left[hub] += count
+        return left
 
     def _fly(self, flown: Flown) -> None:
         leg, world = flown.leg, self._state.world
@@ -159,24 +181,29 @@ class Whereabouts:
                 travellers.landed,
                 stays=(trip.id if trip else "", leg),
             )
+            self._assumed += Counter({airport: state.people.total(rows)})
             if leg.destination in world.homes:
                 booked = self._site(name, leg)
                 serves = booked != NONE and world.sites[booked].serves(leg.destination)
                 site = world.sites[booked].name if serves else None
                 state.quarantine.expect(rows, leg.destination, world.calendar.day(leg.arrival), site)
-        landed, alike = travellers.landed, self._alike(name)
+        landed, alike, tally = travellers.landed, self._alike(name), self._assumed
         if airport in world.homes:
             if landed > state.now or travellers.changed is None:
                 return
             # The tables do not say that they are home, so they have missed their flight from the hub.
             (airport, landed), count = travellers.changed, min(count, max(0, unconfirmed[alike]))
             unconfirmed[alike] -= count
+            self._not_home[airport, alike] += count
+            tally = self._put_back
         elif landed <= state.now:
             # The tables have more at home than the plan, and those who had come this far went first.
             ahead = min(count, max(0, -unconfirmed[alike]))
             count, unconfirmed[alike] = count - ahead, unconfirmed[alike] + ahead
+            self._expected[airport, alike] += count
         if landed > state.now or airport not in state.hubs or not tells_of_hubs(state):
-            self._enter(name, count, airport, travellers.left, landed)
+            rows = self._enter(name, count, airport, travellers.left, landed)
+            tally += Counter({airport: state.people.total(rows)})
 
     def _enter(
         self,
@@ -190,7 +217,6 @@ class Whereabouts:
         rows = self._take(name, count)
         aboard = None if stays is None else (stays[0], stays[1].destination)
         enter_under_way(self._state, rows, airport, left, landed, aboard)
-        self._assumed += Counter({airport: self._state.people.total(rows)})
         return rows
 
     def _take(self, name: str, wanted: int) -> Rows:
@@ -253,3 +279,7 @@ class Whereabouts:
             and other.id not in self._previous.agreed
             for other in others
         )
+
+
+def _by_place(people: Mapping[str, int]) -> str:
+    return ", ".join(f"{count:,} at {airport}" for airport, count in sorted(people.items()))

@@ -402,6 +402,8 @@ def limited_by(state: State, order: BoardingOrder, flight: Flight, end: Leg, no_
     if not len(eligible):
         return "phase" if len(order.parties(leg.origin, end.destination)) else "demand"
     if _first_ready(state, eligible, leg) is None:
+        if leg.origin in state.hubs and _is_changing(state, eligible, leg.origin):
+            return "connecting"
         # On the way home they dropped out at a gate. Elsewhere their own day or hour has yet to come.
         return "not_ready" if homeward else "demand"
     if not homeward:
@@ -412,6 +414,12 @@ def limited_by(state: State, order: BoardingOrder, flight: Flight, end: Leg, no_
     if party is not None and end.destination in state.hubs:
         return "plan" if free_beds(state, end.destination, end.arrival) >= step.min() else "beds"
     return "party_size" if party is None else _shared_limit(state, flight, end, party)
+
+
+def _is_changing(state: State, parties: Rows, hub: str) -> bool:
+    """Whether any of the parties has someone who is at the hub to change, or has boarded for it."""
+    rows = state.people.where(state.people.bound, state.world.airport_index[hub])
+    return bool(np.isin(state.people.party[rows], parties).any())
 
 
 def _first_ready(state: State, parties: Rows, leg: Leg) -> int | None:

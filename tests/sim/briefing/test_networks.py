@@ -1,11 +1,13 @@
 """`plan --at --previous` with people at a hub, aboard at a stop, and on a service."""
 
+from collections import Counter
 from dataclasses import replace
 
 import pytest
 
 from homebound.scenarios.errors import InputError
 from homebound.sim.briefing.briefing import brief
+from homebound.sim.briefing.changes import TableChanges
 from homebound.sim.kinds.registry import kind_of
 from homebound.sim.results.audit.checks import recount
 from tests.sim.builders import small, time
@@ -49,7 +51,38 @@ def test_whoever_is_not_said_to_be_home_is_still_at_the_hub(tmp_path):
     plan = mornings(tmp_path, THROUGH_A_HUB, ("1 00:00", {}), ("2 06:00", {"flown": FLOWN.format(55)}))
     assert landings(plan) == {time("1 12:00"): 55, time("2 12:00"): 45}
     assert plan.next_flights[["leg", "people"]].to_numpy().tolist() == [["XY 2030-01-02", 45]]
-    assert any("45 at TRANSIT" in warning for warning in plan.warnings)
+    assert any("where it booked them: 40 at TRANSIT" in warning for warning in plan.warnings)
+    assert any("to hold beds: 5 at TRANSIT" in warning for warning in plan.warnings)
+
+
+@pytest.mark.parametrize(
+    ("flown", "at_the_hub", "missed"), [(55, None, 5), (0, None, 60), (0, 100, 60), (50, 45, 10)]
+)
+def test_those_who_miss_their_flight_from_a_hub_are_news_once(tmp_path, flown, at_the_hub, missed):
+    today = {
+        "flown": FLOWN.format(flown) if flown else None,
+        "at_hubs": at_the_hub and f"hub,city,group,people\nTRANSIT,FIELD,other,{at_the_hub}",
+    }
+    plan = mornings(tmp_path, THROUGH_A_HUB, ("1 00:00", {}), ("2 06:00", today))
+    assert plan.record["details"]["news"] == [
+        f"{missed} people were booked on a flight that has left, and are still waiting."
+    ]
+
+
+def test_more_people_explain_no_cancellation_and_fewer_no_addition():
+    news = TableChanges(
+        registered=Counter(FIELD=200), withdrawn=Counter(FIELD=7), left_behind=Counter(FIELD=3)
+    )
+    assert news.about(["FIELD"], []) == ["7 people withdrew in FIELD"]
+    assert news.about([], ["FIELD"]) == ["200 people registered in FIELD", "3 people did not fly in FIELD"]
+
+
+def test_seats_left_by_those_still_being_processed_are_not_put_down_to_dropping_out(tmp_path):
+    """Forty have waited at the hub since midnight. Sixty land an hour before the service leaves."""
+    at_hubs = "hub,city,group,people,reached_hub\nTRANSIT,FIELD,other,40,2030-01-01 00:00\n"
+    today = {"at_hubs": at_hubs + "TRANSIT,FIELD,other,60,2030-01-01 09:00"}
+    legs = mornings(tmp_path, THROUGH_A_HUB, ("1 09:00", today)).legs.set_index("leg")
+    assert legs.loc["XY 2030-01-01", ["people", "limited_by"]].tolist() == [40, "connecting"]
 
 
 def test_landings_that_are_entered_a_day_late_free_their_beds(tmp_path):
