@@ -9,7 +9,6 @@ from homebound.reports.hubs import way_out
 from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table
 from homebound.reports.view import ReportView
 from homebound.reports.wording import agreeing, capital, counted, listed, percent
-from homebound.sim.results.bottlenecks import is_named, step_in_words
 from homebound.sim.results.figures import carrying
 from homebound.sim.results.output import began, ended, on_the_wall, stoppages
 
@@ -29,7 +28,6 @@ _NAMES = {
     "beds": ("the beds", "at"),
     "money": ("the budget", ""),
 }
-_AT_AIRPORTS = ("cap", "permit", "hours", "separation", "parking", "beds")
 _OTHERS_NAMED = 2
 WHO = ["city", "group", "aircraft"]
 
@@ -87,10 +85,10 @@ def _in_words(view: ReportView) -> pd.DataFrame:
     """`limits`, with each one's `name`, its step in `words`, and its gain as a `share` of all waiting."""
     limits, names, words = view.limits, [], []
     for limit, where, step in limits[["limit", "where", "step"]].itertuples(index=False):
-        place = (view.place(where) if limit in _AT_AIRPORTS else where) if is_named(limit, where) else None
+        place = view.place_of_limit(limit, where)
         name, preposition = _NAMES[limit]
         names.append(f"{name} {preposition} {place}" if place else name)
-        words.append(step_in_words(limit, place, step))
+        words.append(view.step(limit, where, step))
     return limits.assign(
         name=names, words=words, share=limits["gain"] / view.output.summary["weighted_wait_days"]
     )

@@ -45,12 +45,8 @@ def body_of(view: ReportView) -> PageBody:
 
 
 def _as_forecast(body: PageBody) -> PageBody:
-    # The peak may lie in the past.
     tiles = [
-        each
-        if each.key == "peak_rooms"
-        else replace(each, label=f"Forecast: {each.label[0].lower()}{each.label[1:]}")
-        for each in body.figures
+        replace(each, label=f"Forecast: {each.label[0].lower()}{each.label[1:]}") for each in body.figures
     ]
     return replace(body, figures=tiles, sections=[replace(each, forecast=True) for each in body.sections])
 

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from homebound.reports import wording
-from homebound.sim.results.bottlenecks import left_behind
+from homebound.sim.results.bottlenecks import is_named, left_behind, step_in_words
 from homebound.sim.results.figures import completed, waits_by
 from homebound.sim.results.output import Output, began, ended, on_the_wall, stoppages, zone
 
@@ -22,6 +22,7 @@ OTHER_AIRLINES = "Other airlines"
 _SUMS_PER_ROW = 1.25
 _MINUTE, _DAY = pd.Timedelta(minutes=1), pd.Timedelta(days=1)
 _MOST_CLOSURES_OFFERED = 12
+_LIMITS_AT_AIRPORTS = ("cap", "permit", "hours", "separation", "parking", "beds")
 
 
 # The one time axis of a page, on the wall clock of the scenario's zone.
@@ -200,6 +201,18 @@ class ReportView:
 
     def place(self, code: str) -> str:
         return self.places.get(code, code)
+
+    def place_of_limit(self, limit: str, where: str | float | None) -> str | None:
+        """None if it has no name. Several airports may share a cap."""
+        if not is_named(limit, where):
+            return None
+        if limit not in _LIMITS_AT_AIRPORTS:
+            return str(where)
+        return wording.listed(map(self.place, str(where).split("; ")))
+
+    def step(self, limit: str, where: str | float | None, amount: float) -> str:
+        """A step more of a limit, as it follows "with"."""
+        return step_in_words(limit, self.place_of_limit(limit, where), amount, self.currency)
 
     def with_places(self, text: str) -> str:
         """A stored sentence, with names beside its airports' codes."""

@@ -21,7 +21,8 @@ def number(value: float) -> str:
     text = (
         f"{Decimal(repr(float(value))).quantize(Decimal(10) ** -min(decimals, 6), ROUND_HALF_UP, _EXACT):,f}"
     )
-    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "\N{MINUS SIGN}")
+    text = text.rstrip("0").rstrip(".") if "." in text else text
+    return "0" if text == "-0" else text.replace("-", "\N{MINUS SIGN}")
 
 
 def counted(value: float, noun: str) -> str:

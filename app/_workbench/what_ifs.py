@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from homebound.reports.view import ReportView
 from homebound.reports.wording import number
 from homebound.scenarios.errors import InputError
 from homebound.scenarios.one_workbook import as_sheet, cells_of
@@ -12,7 +13,6 @@ from homebound.scenarios.overrides import ROW_NAMES, Overrides
 from homebound.scenarios.scenario import Scenario
 from homebound.scenarios.tables import TABLES
 from homebound.sim.kinds.repatriation.steps import Step
-from homebound.sim.results.bottlenecks import is_named, step_in_words
 from homebound.sim.results.output import Output
 
 # A `label`, as it follows "with", and one of `set`, `close` and `step`.
@@ -28,17 +28,17 @@ def offers(run: Output) -> dict[str, Any]:
         if fleet.empty or run.record["scenario"]["kind"] == "timetable"
         else fleet.groupby("type", sort=False).size()
     )
-    airports = run.inputs["airports"].head(_MOST_OFFERS)
+    airports, view = run.inputs["airports"].head(_MOST_OFFERS), ReportView(run)
     return {
         "airports": {
             code: code if name == code else f"{code}, {name}"
             for code, name in zip(airports["code"], airports["name"], strict=True)
         },
-        "aircraft": [_step("aircraft", kind, count, 1) for kind, count in types.items()],
+        "aircraft": [_step(view, "aircraft", kind, count, 1) for kind, count in types.items()],
         "caps": [
             {
                 "key": f"caps.{_row_name(caps, 'caps', row.Index)}.people",
-                "airport": row.airport,
+                "airport": view.place_of_limit("cap", row.airport),
                 "people": row.people,
                 "per": row.per,
                 "row": row.row,
@@ -46,14 +46,15 @@ def offers(run: Output) -> dict[str, Any]:
             for row in caps.head(_MOST_OFFERS).itertuples()
         ],
         "limits": [
-            _step(row.limit, row.where, row.now, row.step) | {"gain": number(row.gain), "days": row.days}
+            _step(view, row.limit, row.where, row.now, row.step)
+            | {"gain": number(row.gain), "days": row.days}
             for row in run.tables.get("limits", _NOTHING).itertuples()
         ],
     }
 
 
-def _step(limit: str, where: Any, now: float, amount: float) -> Change:
-    label = step_in_words(limit, where if is_named(limit, where) else None, amount)
+def _step(view: ReportView, limit: str, where: Any, now: float, amount: float) -> Change:
+    label = view.step(limit, where, amount)
     return {"label": label, "step": [limit, where if isinstance(where, str) else "", now, amount]}
 
 

@@ -309,7 +309,7 @@ def _typically(view: ReportView, policy: str) -> str:
     if not days or view.kind != "repatriation":
         return ""
     if math.isinf(days["median"]):
-        return f" Typically, 90% are not {view.home} by the end."
+        return f" Typically, fewer than 90% are {view.home} by the end."
     return f" Typically, 90% are {view.home} by {terms.day_of(view, days['median'], policy)}."
 
 
@@ -376,7 +376,7 @@ def size_findings(view: ReportView) -> list[Finding | None]:
     wanted = f"in {percent(size['confidence'])} of the runs" if size["confidence"] < 1 else "in every run"
     goal, limit = terms.goal(view, size["goal"]), rooms_full(chances).strip()
     if size["value"] is None:
-        most = terms.setting(size["key"], view.output.sizes["value"].max())
+        most = terms.setting(size["key"], view.output.sizes["value"].max(), view.currency)
         text = (
             f"With {most}, the most that was tried, the goal is met {how_often(view, chances['goal'])}. Something "
             "else may be the limit. The search takes it that more never hurts, so it skips the values between."
@@ -388,7 +388,7 @@ def size_findings(view: ReportView) -> list[Finding | None]:
             Finding("How near it comes", text, "bad"),
         ]
     else:
-        answer = terms.setting(size["key"], size["value"])
+        answer = terms.setting(size["key"], size["value"], view.currency)
         if "rooms" in view.details:
             answer += f" ({counted(view.details['rooms'], 'room')}, with every site at its largest)"
         found = [
@@ -400,16 +400,17 @@ def size_findings(view: ReportView) -> list[Finding | None]:
 
 
 def _margin(view: ReportView, size: Row, met: Row) -> Finding:
-    text = f"With {terms.setting(size['key'], size['value'])}, the goal is met {how_often(view, met)}."
+    setting = partial(terms.setting, size["key"], currency=view.currency)
+    text = f"With {setting(size['value'])}, the goal is met {how_often(view, met)}."
     tried = view.output.sizes
     for below in tried[tried["value"] < size["value"]].tail(1).to_dict("records"):
-        text += f" With {terms.setting(size['key'], below['value'])}, it is met in {counted(below['met'], 'run')}."
+        text += f" With {setting(below['value'])}, it is met in {counted(below['met'], 'run')}."
     return Finding("The least that is enough", text)
 
 
 def _certainty(view: ReportView, size: Row) -> Finding:
     if size["surely_enough"] is not None:
-        sure = terms.setting(size["key"], size["surely_enough"])
+        sure = terms.setting(size["key"], size["surely_enough"], view.currency)
         return Finding(
             "How sure",
             f"Allowing for the luck of these runs, the least tried that is surely enough is {sure}.",

@@ -21,7 +21,8 @@ WHO = {"days_to_50": "half", "days_to_90": "90%", "days_to_100": "all"}
 _SIGNS = {"<=": "at most ", "<": "under ", ">=": "at least ", ">": "over ", "==": "", "=": ""}
 # One clause of a goal or a rule, as the studies store them. A group's name may hold the word "and".
 _CLAUSE = re.compile(r"(.+?) ?([<>=]=?) ?(-?[\d,.]+(?:e[+-]\d+)?)(?: and |$)")
-_MONEY = ("cost", "bill", "day_value", "cost_per_night", "cost_per_hour", "cost_per_seat")
+# The last word of a key. Others that end in "cost", such as `cancel_cost`, are in minutes or weighted days.
+_MONEY = re.compile(r"cost|bill|day_value|max_cost|cost_per_\w+")
 _SWITCHES = {"true": "on", "false": "off", "none": "at its default"}
 Row = Mapping[str, Any]
 
@@ -134,7 +135,7 @@ _CELLS = ("airports", "caps", "charters", "fleet", "hubs", "permits", "phases", 
 
 
 def term(key: str, currency: str = "") -> Term:
-    return _term(key)._replace(currency=currency if key.endswith(_MONEY) else "")
+    return _term(key)._replace(currency=currency if _MONEY.fullmatch(key.rpartition(".")[2]) else "")
 
 
 def _term(key: str) -> Term:
@@ -159,9 +160,9 @@ def _term(key: str) -> Term:
     return Term(f"the {name.replace('_', ' ')}", unit)
 
 
-def setting(key: str, value: str | float) -> str:
+def setting(key: str, value: str | float, currency: str = "") -> str:
     """As it follows "with": "800 rooms", or "the stay at 7 nights"."""
-    about = term(key)
+    about = term(key, currency)
     try:
         amount = about.exact(float(value))
     except ValueError:
@@ -176,8 +177,10 @@ def policies(view: ReportView) -> dict[str, str]:
     keys += [view.output.summary["size"]["key"]] if "size" in view.output.summary else []
     is_prose = view.details.get("mode") != "compare" or "close" in options
     plain = {
-        name: name.removeprefix("with ") if is_prose and not keys else _policy(name, keys) for name in names
+        name: name.removeprefix("with ") if is_prose and not keys else _policy(view, name, keys)
+        for name in names
     }
+    plain |= {name: view.step(*step) for name, step in view.details.get("steps", {}).items()}
     # Two policies under one name would be drawn as one.
     return plain if len(set(plain.values())) == len(names) else {name: f"“{name}”" for name in names}
 
@@ -246,10 +249,13 @@ def _varied_in_words(view: ReportView) -> list[str]:
     ]
 
 
-def _policy(name: str, keys: list[str]) -> str:
+def _policy(view: ReportView, name: str, keys: list[str]) -> str:
     parts = re.split(f", (?=(?:{'|'.join(map(re.escape, keys))})=)", name) if keys else [name]
     pairs = [part.partition("=") for part in parts]
-    words = [setting(key, value) if key in keys else f"“{key}{sign}{value}”" for key, sign, value in pairs]
+    words = [
+        setting(key, value, view.currency) if key in keys else f"“{key}{sign}{value}”"
+        for key, sign, value in pairs
+    ]
     return wording.listed(words, most=len(words))
 
 

@@ -25,14 +25,15 @@ def is_named(limit: str, where: str | float | None) -> bool:
     return isinstance(where, str) and where not in ("", _UNNAMED.get(limit))
 
 
-def step_in_words(limit: str, where: str | None, step: float) -> str:
+def step_in_words(limit: str, where: str | None, step: float, currency: str = "") -> str:
     """As it follows "with": "125 more rooms at Chennai". `where` is None if it has no name."""
     if limit == "aircraft":
         return f"another {where or 'aircraft'}"
     if limit == "separation":
         return f"{step:,g} {'minute' if step == 1 else 'minutes'} less between flights at {where}"
     one, several, preposition = _STEPS[limit]
-    return f"{step:,.10g} more {one if step == 1 else several}" + (f" {preposition} {where}" if where else "")
+    amount = f"{step:,.10g} {currency if limit == 'money' else ''}".strip()
+    return f"{amount} more {one if step == 1 else several}" + (f" {preposition} {where}" if where else "")
 
 
 def unreachable(run: Output) -> list[str]:

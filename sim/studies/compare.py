@@ -132,6 +132,7 @@ def _conduct(
     details: dict[str, Any] = {"mode": mode, "main": main, "starts": starts}
     if mode == "remedies":
         best = tables["remedies"]["policy"].tolist()
+        details["steps"] = remedies.steps_tried(policies)
         details["level"] = remedies.level(runs, best, first, chance_matters=chance_matters(varied))
     return study_output("compare", runner, summary, tables, details, warnings)
 

@@ -13,6 +13,8 @@ from homebound.sim.studies.intervals import TELLING_RUNS, Estimate, Floats
 
 Row = Mapping[str, Any]
 _QUANTILES = {"p05": 0.05, "median": 0.5, "p95": 0.95}
+# The same waits, summed in another order, differ by less than this share.
+_ROUNDING = 1e-12
 
 
 def metrics_table(runs: pd.DataFrame) -> pd.DataFrame:
@@ -123,8 +125,9 @@ def _compared(
         cut_short = np.maximum(before, after) > last_day
     else:
         cut_short = (outcomes.unfinished(first, name) + outcomes.unfinished(other, name))[known] > 0
-    change = after - before
-    estimate = intervals.mean(change)
+    rounding = _ROUNDING * max(np.abs(before).max(), np.abs(after).max())
+    change = np.where(np.abs(after - before) <= rounding, 0.0, after - before)
+    estimate = Estimate(*(0.0 if abs(each) <= rounding else each for each in intervals.mean(change)))
     blind = is_day and (np.minimum(before, after) > last_day).all()
     return {
         "pairs": len(change),

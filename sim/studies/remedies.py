@@ -1,6 +1,6 @@
 """What to ask for: more of each limit that binds, and the user's own options, ranked by what they save."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
@@ -82,6 +82,15 @@ def _options(scenario: Scenario) -> Iterator[Policy]:
                 for each in error.problems
             ) from None
         yield Policy(str(name), set=changes)
+
+
+def steps_tried(policies: Iterable[Policy]) -> dict[str, tuple[str, str | None, float]]:
+    """The limit, place and amount of each remedy that is a step, for a report to put in its own words."""
+    return {
+        policy.name: (step.limit, step.where if is_named(step.limit, step.where) else None, step.amount)
+        for policy in policies
+        if isinstance(step := policy.edit, Step)
+    }
 
 
 def ranked(runs: pd.DataFrame, differences: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
