@@ -197,10 +197,12 @@ def _forecast_moved(view: ReportView) -> Iterator[Finding]:
         )
     if summary["days_to_90"] != before["days_to_90"]:
         now, then = (
-            "not within the run" if day is None else f"by {view.day(view.date_of(day))}"
+            f"fewer than 90% are {view.home} by the end"
+            if day is None
+            else f"90% are {view.home} by {view.day(view.date_of(day))}"
             for day in (summary["days_to_90"], before["days_to_90"])
         )
-        sentences.append(f"90% are {view.home} {now}; the last said {then}.")
+        sentences.append(f"{capital(now)}; the last said that {then}.")
     if summary["waiting"] != before["waiting"]:
         sentences.append(
             f"Those still waiting at the end go from {before['waiting']:,} to {summary['waiting']:,}."

@@ -91,11 +91,11 @@ def _in_run(row: Row) -> str:
 def _ninety_percent(view: ReportView, row: Row) -> str:
     end = terms.day_of(view, view.settings["days"], year=math.isinf(row["median"]))
     if math.isinf(row["median"]):
-        return f"90% are typically not {view.home} by {end}, when the simulation ends."
+        return f"fewer than 90% are typically {view.home} by {end}, when the simulation ends."
     typical = f"90% are typically {view.home} by {terms.day_of(view, row['median'], year=True)}."
     if math.isinf(row["worst"]):
         short = counted(row["unfinished"], "run")
-        return f"{typical} In {short} they are not {view.home} by {end}, when the simulation ends."
+        return f"{typical} In {short}, fewer than 90% are {view.home} by {end}, when the simulation ends."
     if row["worst"] == row["median"]:
         return f"{typical} In no run is it later."
     return f"{typical} At the latest it is {terms.day_of(view, row['worst'])}{_in_run(row)}."
@@ -205,8 +205,9 @@ def _share_home(view: ReportView, who: str, row: Row) -> str:
         return "after the end" if math.isinf(day) else terms.day_of(view, day)
 
     short = f"in {row['unfinished']:,} of {counted(row['runs'], 'run')}"
+    fewer = f"{'not all' if who == 'all' else f'fewer than {who}'} are {view.home} by the end"
     if math.isinf(row["median"]):
-        return f"{'Not all' if who == 'all' else f'Fewer than {who}'} are {view.home} by the end {short}."
+        return f"{capital(fewer)} {short}."
     most = "95% of the runs" if row["runs"] >= _RUNS_FOR_A_TAIL else "every run"
     if row["p95"] == row["median"]:
         text = f"{capital(who)} are {view.home} by {date(row['median'])} in {most}"
@@ -214,7 +215,7 @@ def _share_home(view: ReportView, who: str, row: Row) -> str:
         text = f"{capital(who)} are typically {view.home} by {date(row['median'])}"
         text += interval(row["median_low"], row["median_high"], date)
         text += f", and by {date(row['p95'])} in {most}" if math.isfinite(row["p95"]) else ""
-    return f"{text}, but not by the end {short}." if row["unfinished"] else f"{text}."
+    return f"{text}, but {short} {fewer}." if row["unfinished"] else f"{text}."
 
 
 def _left_behind(view: ReportView, figures: Mapping[str, Row], chances: Mapping[str, Row]) -> Finding | None:

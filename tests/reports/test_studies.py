@@ -110,3 +110,11 @@ def test_remedies_that_do_the_same_are_level_and_are_not_ranked_by_cost(tmp_path
     prices = study.remedies.sort_values("cost_rank")["cost_per_day_saved"]
     assert prices.iloc[0] == prices.iloc[1] and "costs least" not in " ".join(rest)
     assert " ".join(rest).count("Typically, 90%") == 1
+
+
+def test_a_share_that_is_not_reached_does_not_read_as_the_share_left(tmp_path):
+    folder, short = calm(tmp_path), {"days": 1}
+    stressed = homebound.stress(folder, runs=2, set=short, **alone())
+    assert "fewer than 90% are typically home by 1 January 2030" in " ".join(answers(stressed))
+    compared = homebound.compare(folder, vary="quarantine.rooms=50,100", runs=1, set=short, workers=1)
+    assert "Typically, fewer than 90% are home by the end." in " ".join(answers(compared))
