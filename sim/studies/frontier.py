@@ -24,9 +24,19 @@ def frontier_policies(run: Output) -> list[Policy]:
         raise InputError(
             "--frontier needs flights that cost money. Give the fleet's cost_per_nm, or the offers' prices."
         )
-    if run.summary["day_value"] is None or run.record["scenario"]["planning"]["trip_cost"]:
+    overriding = {
+        "planning.trip_cost": "planning.trip_cost" in run.record["keys_set"],
+        "planning.method": run.record["scenario"]["planning"]["method"] not in (None, "bvns"),
+    }
+    if keys := [key for key, is_set in overriding.items() if is_set]:
         raise InputError(
-            f"--frontier varies {KEY}, which this plan does not heed. Leave out planning.trip_cost and planning.method."
+            f"--frontier varies {KEY}, which this plan does not heed. Leave out {' and '.join(keys)}."
+        )
+    if run.summary["day_value"] is None:
+        raise InputError(
+            "--frontier starts from the value of a day, which comes from the price of the fleet's flights or of "
+            "charters, and none of those has a price here. Give the fleet's cost_per_nm or a charter's cost. To "
+            f"weigh the fares of services, use --vary {KEY}=A,B."
         )
     values = (float(f"{run.summary['day_value'] * multiple:.2g}") for multiple in _MULTIPLES)
     return [Policy(AS_GIVEN), *(Policy(f"a day worth {value:,.10g}", set={KEY: value}) for value in values)]

@@ -114,3 +114,20 @@ def test_a_comparison_is_judged_first_by_those_left_behind(cut_off, choices, sai
     policies = {name: known.get(name, {}) for name in ("now", *choices)}
     study = homebound.compare(cut_off, policies=policies, runs=2, set=NO_STAY, workers=1)
     assert study.record["details"]["findings"][0].startswith(said)
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        ({}, "none of those has a price here"),
+        ({"planning.trip_cost": 0}, r"Leave out planning\.trip_cost\.$"),
+        ({"planning.method": "greedy"}, r"Leave out planning\.method\.$"),
+    ],
+)
+def test_a_frontier_that_is_refused_names_the_true_cause(tmp_path, settings, said):
+    services = (
+        "flight,origin,destination,weekdays,departure,seats,cost_per_seat\nE1,EAST,HOME,daily,09:00,50,100"
+    )
+    folder = calm(tmp_path, fleet=None, services=services)
+    with pytest.raises(InputError, match=said):
+        homebound.compare(folder, frontier=True, set={"planning.method": "bvns"} | settings)
