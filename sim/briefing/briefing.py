@@ -89,7 +89,7 @@ def _briefing(
     carried = CarriedOver() if previous is None else carry_over(state, previous, kind)
     promises = _in_the_way_of_a_deadline(state)
     if released:
-        trips = state.schedule.trips.values()
+        carried.released, trips = released, state.schedule.trips.values()
         state.schedule.set_trips(
             [replace(trip, briefed=trip.briefed and trip.id not in released) for trip in trips]
         )

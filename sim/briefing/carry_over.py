@@ -1,6 +1,7 @@
 """Putting the last plan back in force, as far as today's tables allow. Where the two differ, the tables win."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from operator import itemgetter
@@ -113,6 +114,8 @@ class CarriedOver:
     trips: dict[str, Trip] = field(default_factory=dict)
     lost: dict[str, str] = field(default_factory=dict)
     assumed_in_the_air: list[str] = field(default_factory=list)
+    # Those that were announced, and may change all the same.
+    released: Collection[str] = ()
     left_at_hubs: Counter[str] = field(default_factory=Counter)
 
     @property

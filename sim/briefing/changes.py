@@ -209,6 +209,8 @@ class TripChanges:
     def _reason(self, change: str, old: Trip | None, new: Trip | None) -> str:
         if old is not None and (reason := self._forced(change, old, new)):
             return reason
+        if old is not None and old.id in self._carried.released:
+            return "open to change, so that fewer are left behind at a deadline"
         if facts := self._news.about(self._fetches_from(old), self._fetches_from(new)):
             return ", and ".join(facts[:_MOST_FACTS])
         return (

@@ -153,4 +153,4 @@ def test_an_announced_trip_gives_way_only_if_it_would_leave_people_at_a_deadline
     plan = mornings(tmp_path, tables, ("1 00:00", {}), ("1 01:00", today))
     assert (plan.summary["left_behind"], plan.summary["waiting"]) == (0, 0)
     assert any("would leave 100 behind" in warning for warning in plan.warnings) == moved
-    assert bool(plan.summary["changes"]) == moved
+    assert any("at a deadline" in change["reason"] for change in plan.summary["changes"]) == moved
