@@ -121,7 +121,8 @@ def _check_restrictions(draft: ScenarioDraft) -> None:
         used.update(plan.named_cities())
     for table, frame, column in draft.naming("airport"):
         if table not in (*_RESTRICTING, "airports"):
-            used.update(frame[column.name].dropna().unique())
+            named = rows_naming(frame, column, bool)
+            used.update(() if named is None else named[column.name].unique())
     for table, frame, column in draft.naming("airport"):
         strays = rows_naming(frame, column, lambda name: name not in used) if table in _RESTRICTING else None
         if strays is not None:

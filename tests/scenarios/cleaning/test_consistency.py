@@ -144,3 +144,11 @@ def test_requests(tmp_path):
     assert (
         problems(tmp_path, top=top, demand=None, requests=requests.format("8:00"))[0].column == "pickup_until"
     )
+
+
+def test_an_airport_in_a_list_counts_as_mentioned(tmp_path):
+    tables = {
+        "fleet": "aircraft,seats,speed_kt,may_land_at\nP1,300,450,AMM DEL CAI ATH",
+        "closures": "airport,from,until\nATH,2020-05-02,2020-05-03",
+    }
+    assert not any("nothing else" in warning for warning in loaded(tmp_path, **tables).warnings)
