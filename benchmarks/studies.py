@@ -17,7 +17,6 @@ import psutil
 from scipy import stats
 
 import homebound
-from homebound.reports.studies.stress import estimate
 from homebound.sim.studies import intervals
 from homebound.sim.studies.discovery import discover
 from homebound.sim.studies.estimates import rows_by
@@ -71,6 +70,10 @@ def speed(runs: int, serial_runs: int) -> None:
         print("runs.csv is identical:", (one / "runs.csv").read_bytes() == (two / "runs.csv").read_bytes())
 
 
+def with_interval(value: float, low: float, high: float) -> str:
+    return f"{value:,.2f} ({low:,.2f} to {high:,.2f})"
+
+
 def gain(runs: int, workers: int, changes: list[str], out: Path | None) -> None:
     study = homebound.compare("demo", policies=POLICIES, runs=runs, workers=workers, set=changes, out=out)
     print(*study.warnings, sep="\n")
@@ -80,13 +83,13 @@ def gain(runs: int, workers: int, changes: list[str], out: Path | None) -> None:
         print(f"\n{policy}, against {next(iter(POLICIES))}")
         for row in map(rows.get, SHOWN):
             cut_short = f", {row['unfinished']} pairs cut short" if row["restricted"] else ""
-            change = estimate(row, "difference", "low", "high")
+            change = with_interval(row["difference"], row["low"], row["high"])
             print(f"{row['label']}: {change} from {row['baseline_mean']:,.2f}, {row['verdict']}{cut_short}")
     by_policy = dict(list(study.runs.groupby("policy")))
     print("\nRecovery's own part")
     for name in ("weighted_wait_days", "total_delay_minutes", "cancelled_flights"):
         before, after = (by_policy[policy][name].to_numpy(float) for policy in list(POLICIES)[1:])
-        print(f"{name}: {estimate(intervals.mean(after - before).named('change'), 'change')}")
+        print(f"{name}: {with_interval(*intervals.mean(after - before))}")
 
 
 def coverage(samples: int) -> None:
