@@ -32,7 +32,8 @@ DELAYS_ONLY = {
 POLICIES = {
     "fixed plan, delays only": FIXED | DELAYS_ONLY,
     "re-planning, delays only": DELAYS_ONLY,
-    "re-planning and recovery": {},
+    "re-planning and recovery": {"recovery.cancel_after_minutes": None},
+    "and the demo's rule to cancel after a day": {},
 }
 SHOWN = (
     *("weighted_wait_days", "mean_wait_days", "days_to_50", "days_to_90", "waiting"),
@@ -88,7 +89,7 @@ def gain(runs: int, workers: int, changes: list[str], out: Path | None) -> None:
     by_policy = dict(list(study.runs.groupby("policy")))
     print("\nRecovery's own part")
     for name in ("weighted_wait_days", "total_delay_minutes", "cancelled_flights"):
-        before, after = (by_policy[policy][name].to_numpy(float) for policy in list(POLICIES)[1:])
+        before, after = (by_policy[policy][name].to_numpy(float) for policy in list(POLICIES)[1:3])
         print(f"{name}: {with_interval(*intervals.mean(after - before))}")
 
 

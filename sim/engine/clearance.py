@@ -110,6 +110,11 @@ class Duties:
         for each in lately_flown(flown, since) if airspace.limits_duty else ():
             self.fly(each.trip, each.leg, each.arrival)
 
+    def __copy__(self) -> "Duties":
+        other = object.__new__(Duties)
+        vars(other).update(vars(self), _duties=dict(self._duties))
+        return other
+
     def of(self, trip: Trip) -> tuple[int, int]:
         """Since when the trip's crew has been on duty, and when it last landed."""
         return self._duties.get(self._crew(trip), (-NEVER, -NEVER))[:2]
