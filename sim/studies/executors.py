@@ -1,5 +1,6 @@
 """Where a study's runs are played: in this process, in local ones, or on a Dask cluster."""
 
+import gc
 import os
 import pickle
 import subprocess
@@ -23,6 +24,7 @@ from homebound.sim.studies.saved_runs import code_version
 
 # Plain JSON: `error`, or else `figures`, `conditions`, `curves` and `warnings`; and the time that it took.
 Outcome = dict[str, Any]
+_LARGE_RUN_SECONDS = 1
 _MOST_WARNINGS = 10
 # The worker must find whatever this process can import, a planner's module above all.
 _START = "import sys; sys.path[:] = sys.argv[1:]; from homebound.sim.studies.worker import main; main()"
@@ -64,6 +66,9 @@ def play(design: Design, trial: Trial) -> Outcome:
     except Exception as error:
         outcome = failure(error)
     seconds = {"seconds": time.perf_counter() - began, "cpu_seconds": cpu() - began_cpu}
+    if seconds["cpu_seconds"] > _LARGE_RUN_SECONDS:
+        # A run's state is a cycle, and old by its end. Left to the collector, those of many runs would pile up.
+        gc.collect()
     return dict(plain({**outcome, **seconds}))
 
 
