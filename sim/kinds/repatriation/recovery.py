@@ -85,7 +85,7 @@ def _is_too_late(snapshot: Snapshot, trip: Trip) -> bool:
     return any(leg.departure - leg.scheduled > most for leg in trip.legs)
 
 
-def _in_free_slots(snapshot: Snapshot, trips: Sequence[Trip]) -> Sequence[Trip]:
+def _in_free_slots(snapshot: Snapshot, trips: list[Trip]) -> list[Trip]:
     """Rotations that the repair has not touched keep their slots. The others wait for theirs, and for rested crews."""
     airspace, usage = snapshot.airspace, Usage(snapshot)
     if not airspace.separation_minutes and not airspace.limits_duty:
