@@ -167,3 +167,14 @@ class Duties:
         ):
             return minute - self._report_minutes
         return since
+
+
+def first_cleared(
+    airspace: Airspace, duties: Duties, slots: Slots | None, trip: Trip, leg: Leg, minute: int
+) -> int:
+    """From `minute`, when the leg has open airports, a rested crew and, if given, its `slots`; or NEVER or later."""
+    last = None
+    while minute != last and minute < NEVER:
+        last, minute = minute, airspace.earliest(trip, leg, duties.rested(trip, leg, minute))
+        minute = slots.first_free(leg, minute) if slots else minute
+    return minute

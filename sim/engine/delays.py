@@ -7,7 +7,7 @@ import numpy as np
 
 from homebound.scenarios.calendar import MINUTES_PER_HOUR
 from homebound.sim.engine.airspace import Airspace
-from homebound.sim.engine.clearance import Duties, Slots
+from homebound.sim.engine.clearance import Duties, Slots, first_cleared
 from homebound.sim.engine.entities import NEVER, Position
 from homebound.sim.engine.people import NO_ROWS, NONE
 from homebound.sim.engine.plan import Booking, Leg, Trip
@@ -153,10 +153,7 @@ def _delayed_rotation(
             if not (airspace.is_history(trip, leg) and leg.departure >= landed):
                 # Nothing else retimes another airline's flight, so it may also come forward again.
                 planned = leg.departure if craft[0] or not trip.given else leg.scheduled
-                minute, last = max(planned, ready, state.now), None
-                while minute != last and minute < NEVER:
-                    last, minute = minute, airspace.earliest(trip, leg, duties.rested(trip, leg, minute))
-                    minute = others.first_free(leg, minute) if others else minute
+                minute = first_cleared(airspace, duties, others, trip, leg, max(planned, ready, state.now))
                 if minute >= NEVER:
                     break
                 leg = leg.delayed_to(minute)

@@ -8,10 +8,7 @@ from homebound.sim.engine.snapshot import Kind
 from homebound.sim.kinds.repatriation.outcomes import finish
 from homebound.sim.kinds.repatriation.planner import DEFAULT_METHOD, RollingPlanner
 from homebound.sim.kinds.repatriation.recovery import ProgrammeRecovery
-from homebound.sim.kinds.repatriation.rules import (
-    breaches,
-    carried_over_breaches,
-)
+from homebound.sim.kinds.repatriation.rules import breaches, carried_over_breaches
 from homebound.solvers.window.methods import METHODS
 
 # Smaller waves wait for the next scheduled re-plan.

@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import replace
 
 from homebound.sim.engine.breaches import trip_breaches
-from homebound.sim.engine.clearance import Duties, Slots
+from homebound.sim.engine.clearance import Duties, Slots, first_cleared
 from homebound.sim.engine.entities import NEVER
 from homebound.sim.engine.plan import Plan, Trip
 from homebound.sim.engine.snapshot import Snapshot
@@ -87,9 +87,10 @@ def _is_too_late(snapshot: Snapshot, trip: Trip) -> bool:
 
 def _in_free_slots(snapshot: Snapshot, trips: list[Trip]) -> list[Trip]:
     """Rotations that the repair has not touched keep their slots. The others wait for theirs, and for rested crews."""
-    airspace, usage = snapshot.airspace, Usage(snapshot)
+    airspace = snapshot.airspace
     if not airspace.separation_minutes and not airspace.limits_duty:
         return trips
+    usage = Usage(snapshot)
     touched = {trip.aircraft for trip in trips if trip != usage.in_force[trip.id]}
     kept, duties = [trip for trip in trips if trip.aircraft not in touched], usage.duties
     for leg in (leg for trip in kept for leg in trip.legs):
@@ -111,10 +112,7 @@ def _put_back(snapshot: Snapshot, trip: Trip, ready: int, slots: Slots, duties: 
     """Each leg at its first possible minute, which is entered in `duties`. One past a deadline is left as it is."""
     airspace, legs = snapshot.airspace, []
     for leg in trip.legs:
-        minute, last = max(leg.departure, ready), None
-        while minute != last and minute < NEVER:
-            last, minute = minute, airspace.earliest(trip, leg, duties.rested(trip, leg, minute))
-            minute = slots.first_free(leg, minute)
+        minute = first_cleared(airspace, duties, slots, trip, leg, max(leg.departure, ready))
         legs.append(leg.delayed_to(minute) if minute < NEVER else leg)
         duties.fly(trip, legs[-1])
         ready = legs[-1].arrival + airspace.turnaround_minutes(trip.aircraft, leg.destination)
