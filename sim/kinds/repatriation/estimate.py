@@ -1,10 +1,11 @@
 """A run's flows as they are likely to go, with every limit. Unlike those of the bound, they may err either way."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from homebound.scenarios.reading.dates import MINUTES_PER_DAY
 from homebound.sim.engine.airspace import after, merged
@@ -12,7 +13,7 @@ from homebound.sim.engine.entities import NEVER, Aircraft
 from homebound.sim.engine.world import given, records
 from homebound.sim.kinds.repatriation.hindsight import Fleet, Hindsight, Passage
 from homebound.solvers.arrays import Floats
-from homebound.solvers.fluid.flows import NO_FLEET, Hub, Queue, Quota
+from homebound.solvers.fluid.flows import NO_FLEET, Flows, Hub, Queue, Quota
 
 # Opening hours lengthen a round trip by what they do to so many in a row.
 _TRIPS_TIMED = 4
@@ -45,6 +46,16 @@ class Estimate(Hindsight):
             )
             for code, hub in self.world.hubs_at(NEVER).items()
         }
+
+    @cached_property
+    def left_behind(self) -> pd.DataFrame:
+        """The rows of `parties` that a deadline has cut off."""
+        parties = self.tables["parties"]
+        return parties[parties["left_behind"]]
+
+    def flows(self) -> Flows:
+        places = frozenset(self.world.airport_index[code] for code in self.left_behind["location"])
+        return replace(super().flows(), cut_off=places)
 
     def sets_apart(self, aircraft: Aircraft) -> tuple[object, ...]:
         return (

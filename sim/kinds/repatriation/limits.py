@@ -33,10 +33,8 @@ _TYPES = {
 
 def limits_table(scenario: Scenario, whole: Estimate, waited: float) -> pd.DataFrame:
     """`waited` is the run's weighted days of waiting."""
-    left = whole.tables["parties"].query("left_behind")
-    cut_off = frozenset(whole.world.airport_index[code] for code in left["location"])
-    estimate = replace(whole, queued=banded(replace(whole.flows(), cut_off=cut_off), _VARIABLES).queues)
-    flows, rows = replace(estimate.flows(), cut_off=cut_off), []
+    estimate = replace(whole, queued=banded(whole.flows(), _VARIABLES).queues)
+    flows, rows = estimate.flows(), []
     per_day = int(np.clip(_VARIABLES // max(1, size(flows)), 1, _MOST_SLOTS_A_DAY))
     base = relax(flows, per_day)
     worth = (
@@ -45,11 +43,11 @@ def limits_table(scenario: Scenario, whole: Estimate, waited: float) -> pd.DataF
         else {}
     )
     for step in _most_promising({step: each for step, each in worth.items() if each > _NOTHING * waited}):
-        eased = relax(replace(_eased(scenario, estimate, step).flows(), cut_off=cut_off), per_day)
+        eased = relax(_eased(scenario, estimate, step).flows(), per_day)
         if base is None or eased is None:
             continue
         gain = min(waited, base.waiting - eased.waiting)
-        saved = min(round(base.left_behind - eased.left_behind), left["people"].sum())
+        saved = min(round(base.left_behind - eased.left_behind), whole.left_behind["people"].sum())
         if saved > 0 or gain > _NOTHING * waited:
             days = _days_held_back(base, eased)
             rows.append((step.limit, step.where or None, days, step.amount, gain, step.now, max(0, saved)))
