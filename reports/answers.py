@@ -4,18 +4,18 @@ from dataclasses import replace
 
 from homebound.reports import assignment, briefing, repatriation, requests, timetable
 from homebound.reports.page_blocks import Finding
-from homebound.reports.studies import decisions, stress
+from homebound.reports.studies import decisions, sizing, stress, worst_closure
 from homebound.reports.view import ReportView
 from homebound.reports.wording import listed
 from homebound.sim.results.output import Output
 
 _BY_MODE = {
     "stress": stress.findings,
-    "worst_closure": decisions.worst_closure_findings,
+    "worst_closure": worst_closure.worst_closure_findings,
     "compare": decisions.comparison_findings,
     "remedies": decisions.remedy_findings,
     "frontier": decisions.frontier_findings,
-    "size": decisions.size_findings,
+    "size": sizing.size_findings,
 }
 
 

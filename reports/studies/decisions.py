@@ -1,4 +1,4 @@
-"""What a study says to decide on: policies, remedies, the least size that will do, and the worst closure."""
+"""What a study says to decide on: policies and remedies against the first, and cost against waiting."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -9,20 +9,20 @@ import pandas as pd
 from homebound.reports import palette
 from homebound.reports.page_blocks import Block, Chart, ChartLayer, Finding, Section, Table, Tone
 from homebound.reports.studies import terms
+from homebound.reports.studies.sizing import size_blocks
 from homebound.reports.studies.stress import labelled, relevant, with_estimates
 from homebound.reports.studies.terms import (
     Row,
     about_the_runs,
-    chance_matters,
-    glossary,
     how_often,
     interval,
     main_metric,
     rooms_full,
     rows_by,
 )
+from homebound.reports.studies.worst_closure import closure_blocks
 from homebound.reports.view import ReportView
-from homebound.reports.wording import agreeing, capital, counted, duration, listed, moment, number, percent
+from homebound.reports.wording import agreeing, capital, counted, listed, number, percent
 from homebound.sim.results.figures import people_saved
 
 _CLEAR = ("better", "worse", "higher", "lower")
@@ -31,7 +31,6 @@ _ONLY_IF_CLEAR = ("days_to_100", "peak_rooms", "waiting", "registered")
 _MOST_DESCRIBED = 6
 _DAYS = "days_to_90"
 _LEFT = "left_behind"
-_OTHER_AIRPORTS = 2
 _RESTRICTED = "Days are counted only up to the end of the run, since some runs do not finish."
 _TOO_FEW_TO_DRAW = 2
 _SAVINGS = {
@@ -368,124 +367,6 @@ def _trade(view: ReportView, used: Row, plan: Row) -> str:
     return text
 
 
-# The least value of a setting that meets a goal.
-
-
-def size_findings(view: ReportView) -> list[Finding | None]:
-    size, chances = view.output.summary["size"], rows_by(view, "chances", "event")
-    wanted = f"in {percent(size['confidence'])} of the runs" if size["confidence"] < 1 else "in every run"
-    goal, limit = terms.goal(view, size["goal"]), rooms_full(chances).strip()
-    if size["value"] is None:
-        most = terms.setting(size["key"], view.output.sizes["value"].max(), view.currency)
-        text = (
-            f"With {most}, the most that was tried, the goal is met {how_often(view, chances['goal'])}. Something "
-            "else may be the limit. The search takes it that more never hurts, so it skips the values between."
-        )
-        found = [
-            Finding(
-                "", f"Nothing that was tried, up to {most}, meets the goal {wanted}. The goal is that {goal}."
-            ),
-            Finding("How near it comes", text, "bad"),
-        ]
-    else:
-        answer = terms.setting(size["key"], size["value"], view.currency)
-        if "rooms" in view.details:
-            answer += f" ({counted(view.details['rooms'], 'room')}, with every site at its largest)"
-        found = [
-            Finding("", f"It takes {answer} to meet the goal {wanted}. The goal is that {goal}."),
-            _margin(view, size, chances["goal"]),
-            *([_certainty(view, size)] if chance_matters(view) else []),
-        ]
-    return [*found, Finding("Quarantine", limit) if limit else None, about_the_runs(view)]
-
-
-def _margin(view: ReportView, size: Row, met: Row) -> Finding:
-    setting = partial(terms.setting, size["key"], currency=view.currency)
-    text = f"With {setting(size['value'])}, the goal is met {how_often(view, met)}."
-    tried = view.output.sizes
-    for below in tried[tried["value"] < size["value"]].tail(1).to_dict("records"):
-        text += f" With {setting(below['value'])}, it is met in {counted(below['met'], 'run')}."
-    return Finding("The least that is enough", text)
-
-
-def _certainty(view: ReportView, size: Row) -> Finding:
-    if size["surely_enough"] is not None:
-        sure = terms.setting(size["key"], size["surely_enough"], view.currency)
-        return Finding(
-            "How sure",
-            f"Allowing for the luck of these runs, the least tried that is surely enough is {sure}.",
-        )
-    text = f"These runs do not show that the true chance is as high as {percent(size['confidence'])}."
-    if (needed := view.details.get("runs_to_be_sure") or 0) > view.output.summary["runs"]:
-        text += f" That takes {needed:,} runs at the very least."
-    return Finding("How sure", text, "warn")
-
-
-# Where and when a closure does most harm.
-
-
-def worst_closure_findings(view: ReportView) -> list[Finding | None]:
-    summary, closures = view.output.summary, view.output.closures.dropna(subset="harm")
-    if closures.empty:
-        return [Finding("", "No closure could be tried: no flight uses those airports, or every run failed.")]
-    term, closure = terms.term(summary["metric"]), f"{summary['hours']:.4g}-hour closure"
-    harmful = closures[closures["harm"] > 0].drop_duplicates("airport").to_dict("records")
-    if not harmful:
-        return [Finding("", f"No {closure} that was tried makes {term.subject} worse."), _scope(view)]
-    worst, *others = harmful
-    found = "" if summary["tried"] == summary["candidates"] else " found"
-    elsewhere = [
-        f"At {view.place(row['airport'])}, the worst{found} begins at {moment(row['from'])}: {_harm(summary, row)}."
-        for row in others[:_OTHER_AIRPORTS]
-    ]
-    return [
-        Finding(
-            "",
-            f"The worst {closure}{found} is of {view.place(worst['airport'])}, "
-            f"from {moment(worst['from'], year=True)}. "
-            f"{capital(_harm(summary, worst))}, from {number(summary['baseline'])}.",
-        ),
-        Finding(
-            "Delays",
-            f"With it there are {_delays(worst)}. Without it there are {_delays(view.output.runs.iloc[0])}.",
-        ),
-        Finding("Other airports", " ".join(elsewhere)) if elsewhere else None,
-        _scope(view),
-    ]
-
-
-def _direction(metric: str) -> str:
-    """Which way a closure that does harm moves the figure."""
-    return "fall" if metric == "landed" else "rise"
-
-
-def _harm(summary: Row, closure: Row) -> str:
-    name = summary["metric"]
-    # A day that is not reached was ranked as the day after the end.
-    at_least = "at least " if pd.isna(closure[name]) else ""
-    term = terms.term(name)
-    return f"{term.subject} {_direction(name)}s by {at_least}{term.amount(closure['harm'])}"
-
-
-def _delays(run: Row) -> str:
-    minutes, cancelled = run["total_delay_minutes"], run["cancelled_flights"]
-    delay = f"{duration(minutes)} of delay" if minutes else "no delays"
-    return f"{delay} and {counted(cancelled, 'cancelled flight') if cancelled else 'no cancelled flights'}"
-
-
-def _scope(view: ReportView) -> Finding:
-    summary = view.output.summary
-    text = (
-        "Each closure comes without warning, and no other disruption is drawn. The search tried "
-        f"{summary['tried']:,} of the {counted(summary['candidates'], 'start')} worth trying"
-    )
-    if summary["tried"] == summary["candidates"]:
-        return Finding("How this was found", f"{text}.{glossary(view, summary['metric'])}")
-    return Finding(
-        "How this was found", f"{text}, so a worse one may exist.{glossary(view, summary['metric'])}", "warn"
-    )
-
-
 # Charts and tables.
 
 
@@ -493,10 +374,10 @@ def decisions(view: ReportView) -> list[Section]:
     builders = {
         "remedies": ("Remedies", _remedies),
         "frontier": ("Cost against waiting", _frontier),
-        "sizes": ("How many", _sizes),
+        "sizes": ("How many", size_blocks),
         "differences": ("Differences", _differences),
         "rules": ("Causes", _rules),
-        "closures": ("Worst closures", _closures),
+        "closures": ("Worst closures", closure_blocks),
     }
     tables = view.output.tables
     return [
@@ -622,33 +503,6 @@ def _frontier(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
     yield Table("Each value of a day", table, columns, "Means, with 95% intervals.")
 
 
-def _sizes(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
-    size = view.output.summary["size"]
-    term = terms.term(size["key"])
-    rows = rows.assign(wanted=size["confidence"], answer=rows["value"] == size["value"]).sort_values("value")
-    rows["value"] *= 100 if term.unit == terms.SHARE else 1
-    layers = [
-        ChartLayer(rows, "value", "low", "band", "95% interval", colour=palette.BLUE, y_high="high"),
-        ChartLayer(rows, "value", "chance", "line+dot", "Runs that meet the goal", colour=palette.BLUE),
-        ChartLayer(rows, "value", "wanted", "line", "Confidence asked for", colour=palette.INK, dashed=True),
-        ChartLayer(rows[rows["answer"]], "value", "chance", "dot", "The answer", colour=palette.RED),
-    ]
-    unit = "" if term.units in term.subject else f" ({term.units})"
-    note = f"The goal is that {terms.goal(view, size['goal'])}."
-    yield Chart(
-        "The chance of meeting the goal", "Chance", layers, "number", term.heading + unit, note, share=True
-    )
-    columns = {
-        "value": f"{term.heading}{unit}: {size['key']}",
-        "runs": "Runs",
-        "met": "Meet the goal",
-        "chance": "Chance",
-        "low": "At least",
-        "high": "At most",
-    }
-    yield Table("Each value tried", rows, columns, shares=["chance", "low", "high"], rows=20)
-
-
 def _rules(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
     rows = rows.assign(words=[capital(terms.goal(view, rule)) for rule in rows["rule"]])
     columns = {
@@ -662,27 +516,3 @@ def _rules(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
     goal = terms.goal(view, view.output.summary["discovery"]["goal"])
     note = f"The goal is that {goal}. A rule is checked on runs that were not used to find it."
     yield Table("When the goal fails", rows, columns, note, shares=["density", "coverage", "base_rate"])
-
-
-def _closures(view: ReportView, rows: pd.DataFrame) -> Iterator[Block]:
-    metric, rows = view.output.summary["metric"], rows[["airport", "from", "until", "harm", "close"]]
-    term = terms.term(metric)
-    harm = capital(f"{_direction(metric)} in {term.units or term.subject}")
-    note = f"The harm is measured in {term.subject}."
-    worst = ChartLayer(rows, "airport", "harm", colour=palette.RED, reduce="max")
-    title = "The worst closure tried at each airport"
-    yield Chart(title, harm, [worst], "category", note=note, empty="No closure does harm.")
-    leading = rows["airport"].unique()[: len(palette.IN_TURN) - 1]
-    places = rows["airport"].map(view.place).where(rows["airport"].isin(leading), "Others")
-    tried = ChartLayer(
-        rows.assign(moment=rows["from"], place=places), "moment", "harm", "dot", by="place", reduce="none"
-    )
-    yield Chart("Each closure tried, by its start", harm, [tried])
-    columns = {
-        "airport": "Airport",
-        "from": "From",
-        "until": "Until",
-        "harm": harm,
-        "close": "To replay it, give --close",
-    }
-    yield Table("Worst first", rows, columns, during=["from", "until"])
