@@ -29,6 +29,7 @@ _DAMAGE = (
     ElementTree.ParseError,
     EOFError,
     KeyError,
+    # zipfile raises this for a method of compression that it does not know.
     NotImplementedError,
 )
 UNCALCULATED = "#UNCALCULATED"

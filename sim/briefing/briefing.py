@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 from datetime import datetime
-from itertools import takewhile
+from itertools import dropwhile
 from typing import Any
 
 import numpy as np
@@ -60,11 +60,10 @@ def brief(
 def _in_the_way_of_a_deadline(state: State) -> list[str]:
     """The briefed trips that fetch from a city with no deadline, and those that their aircraft flies afterwards."""
     deadlines, found = state.airspace.deadlines, list[str]()
-    ends = {*state.world.homes, *state.hubs, *state.world.settings.planning.fuel_stops}
+    needed = {*deadlines, *state.world.homes, *state.hubs, *state.world.settings.planning.fuel_stops}
     for craft in state.schedule.crafts() if deadlines else ():
         ahead = [trip for trip in state.schedule.rotation(craft) if trip.briefed and not trip.started]
-        needed = (not set(stops(trip)).difference(ends, deadlines) for trip in ahead)
-        found += [trip.id for trip in ahead[len(list(takewhile(bool, needed))) :]]
+        found += [trip.id for trip in dropwhile(lambda trip: needed.issuperset(stops(trip)), ahead)]
     return found
 
 
